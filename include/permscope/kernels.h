@@ -1,0 +1,96 @@
+/* The inner loops. lib/kernels compiles one source for each instruction set.
+ *
+ * Most work on "lanes": four doubles that belong to four separate, identically shaped problems
+ * (see psc_fold). Lane arrays are passed as double pointers aligned to 32 bytes, and indices and
+ * sizes count whole lanes unless they say otherwise. */
+#ifndef PERMSCOPE_KERNELS_H
+#define PERMSCOPE_KERNELS_H
+
+#include <permscope/base.h>
+
+enum { PSC_LANES = 4 };
+
+typedef struct {
+  uint32_t from, to;
+} psc_move;
+
+/* One step of a multifrontal Cholesky factorisation: it eliminates `pivots` unknowns and leaves
+ * an update on the `border` unknowns around them. Its panel of the factor is a packed triangle
+ * (with reciprocals on the diagonal) followed by `padded` full rows. */
+typedef struct psc_front {
+  size_t pivots, border;
+  size_t padded;         /* the border rounded up to four; the extra rows are zero */
+  size_t panel, update;  /* offsets in the factor and in the work space */
+  uint32_t *rows;        /* places in a vector: pivots, then border */
+  uint32_t *in_parent;   /* each border row's row in the parent front, ascending */
+  size_t parent_pivots;  /* how many of those are the parent's pivots */
+  psc_move *entries;     /* from the matrix to the panel */
+  size_t entry_count;
+  struct psc_front *children[2];
+} psc_front;
+
+/* A rectangle of nx by ny cells. Vectors on its nodes, and arrays on its cells, have a ghost ring
+ * of zeros, so their rows are nx + 3 long. Widths have one ghost at each end. */
+typedef struct {
+  size_t nx, ny;
+  double *hx, *hy, *inverse_hx, *inverse_hy;
+} psc_cell_grid;
+
+/* Part of a stack of plain (y, x) arrays: its first value, and the steps in y and in the stack. */
+typedef struct {
+  const float *first;
+  size_t row, layer;
+} psc_window;
+
+typedef struct {
+  const char *name;
+
+  /* False if a pivot is not positive. Unknowns whose `live` is zero are held at zero. */
+  bool (*factor_fronts)(const psc_front *fronts, size_t count, const double *matrix,
+                        const double *live, double *factor, double *work);
+  void (*forward_fronts)(const psc_front *fronts, size_t count, const double *factor, double *x,
+                         double *work);
+  void (*backward_fronts)(const psc_front *fronts, size_t count, const double *factor, double *x,
+                          double *work);
+  /* Dense Cholesky on a packed lower triangle of column-major 4 x 4 tiles. */
+  bool (*factor_tiles)(size_t side, double *tiles);
+  void (*solve_tiles)(size_t side, const double *tiles, double *x);
+  /* y = matrix x, for the 9-point block stencil of psc_fold. */
+  void (*apply_stencil)(size_t nx, size_t ny, size_t block, const double *matrix, const double *x,
+                        double *y);
+
+  /* Bilinear elements: the stencil of mass M + stiffness A(kappa); y = M x; and
+   * forms[cell] += scale a_cell(y, x). */
+  void (*assemble_cells)(const psc_cell_grid *grid, const double *kappa, double mass,
+                         double stiffness, double *matrix);
+  void (*apply_mass)(const psc_cell_grid *grid, const double *x, double *y, double *work);
+  void (*add_cell_forms)(const psc_cell_grid *grid, double scale, const double *y, const double *x,
+                         double *forms);
+
+  /* Coarse elements, with `count` vectors end to end. weigh_by_hat multiplies each lane's window
+   * by the hat of a corner and by `free`, unless that is NULL. gram fills [count][count + 2]
+   * products, in row i at least up to column i + 2; count is a multiple of 4. */
+  void (*weigh_by_hat)(const psc_cell_grid *grid, size_t corner, const double *free,
+                       const psc_window windows[PSC_LANES], size_t count, double *work,
+                       double *functions);
+  void (*apply_stencil_many)(const psc_cell_grid *grid, size_t count, const double *matrix,
+                             const double *x, double *y);
+  void (*gram)(const psc_cell_grid *grid, size_t count, const double *functions,
+               const double *images, double *products);
+
+  /* Plain arrays. y = exp(x + shift), or false if some |x + shift| is not below limit <= 700. */
+  bool (*exponential)(size_t count, const double *x, double shift, double limit, double *y);
+  /* previous = a t + b current + c previous */
+  void (*recur)(size_t count, const double weights[3], const double *t, const double *current,
+                double *previous);
+  /* One row of the total variation: returns the sum of width |(gx, gy)|, smoothed, and replaces
+   * gx and gy by that sum's derivatives if `derivatives` is set. */
+  double (*gradient_norms)(size_t count, const double *width, double smoothing, bool derivatives,
+                           double *gx, double *gy);
+} psc_kernels;
+
+/* The fastest set that this processor runs, or the portable one if the environment has
+ * PERMSCOPE_KERNELS=portable. */
+const psc_kernels *psc_kernels_best(void);
+
+#endif

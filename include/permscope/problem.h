@@ -1,0 +1,67 @@
+/* The flow problem, c du/dt - div(kappa grad u) = f, and what is observed of it. */
+#ifndef PERMSCOPE_PROBLEM_H
+#define PERMSCOPE_PROBLEM_H
+
+#include <permscope/linalg.h>
+#include <permscope/mesh.h>
+
+typedef enum { PSC_NOFLOW, PSC_HEAD, PSC_FLUX } psc_boundary_kind;
+
+typedef struct {
+  psc_boundary_kind kind;
+  double value[3]; /* a head is value . (1, x, y); a flux is value[0], inward, per unit length */
+} psc_boundary;
+
+enum { PSC_PLUME_X, PSC_PLUME_Y, PSC_PLUME_SD, PSC_PLUME_HEIGHT, PSC_PLUME_SIZE };
+
+/* From `start` on, `well` is pumped at `rate` in `test`. Sorted by test, well and start. */
+typedef struct {
+  size_t count;
+  size_t *test, *well;
+  double *start, *rate;
+} psc_pumping;
+
+typedef struct {
+  size_t count;
+  size_t *point, *test;
+  size_t *use;  /* 1 if fitted, 0 if only predicted */
+  size_t *line; /* in the user's table */
+  double *time;
+  double *observed, *sigma; /* NULL if not measured */
+  bool infer_sigma;         /* sigma is then known only up to a common factor */
+} psc_readings;
+
+typedef struct {
+  psc_mesh mesh;
+  psc_boundary sides[PSC_SIDES];
+  size_t plume_count;
+  double *plumes;
+  double recharge, storage;
+  bool steady;
+  double dt;        /* 0: exact in time */
+  double tolerance; /* of the expansion in time; 0: take every step */
+  size_t point_count;
+  double *x, *y;
+  /* A pumping study predicts drawdowns, and its points are its wells. */
+  size_t test_count;
+  const char **test_names, **well_names;
+  psc_pumping pumping;
+  psc_readings readings;
+} psc_problem;
+
+/* By how much row `p` raises the rate of its well. */
+double psc_rate_change(const psc_pumping *pumping, size_t p);
+/* Whether `time` is a whole number of steps. */
+bool psc_on_step(double time, double dt);
+/* Checks everything that the solvers rely on. */
+psc_status psc_problem_check(psc_scope *scope, const psc_problem *problem);
+/* Where and when the readings are taken: data fit any problem with the same layout. */
+uint64_t psc_problem_layout(const psc_problem *problem);
+uint64_t psc_problem_fingerprint(const psc_problem *problem);
+/* A copy of `problem` without data that observes every given point at every given time, points
+ * fastest. */
+psc_status psc_problem_probe(psc_scope *scope, const psc_problem *problem, size_t points, double *x,
+                             double *y, size_t times, const double *time, psc_problem *probe);
+psc_status psc_readings_new(psc_scope *scope, size_t count, psc_readings *readings);
+
+#endif

@@ -1,0 +1,46 @@
+/* Linux promises more memory than it has and kills the process later, so ask before taking much. */
+#include <permscope/base.h>
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/resource.h>
+
+/* The number after `key` at the start of a line of a kernel file, or `otherwise`. */
+static double kernel_figure(const char *path, const char *key, double otherwise) {
+  FILE *file = fopen(path, "r");
+  if (!file) return otherwise;
+  double figure = otherwise;
+  char line[256];
+  while (fgets(line, sizeof line, file)) {
+    if (strncmp(line, key, strlen(key)) != 0) continue;
+    char *end = NULL;
+    const double value = strtod(line + strlen(key), &end);
+    if (end != line + strlen(key)) figure = value;
+    break;
+  }
+  fclose(file);
+  return figure;
+}
+
+static double bytes_available(void) {
+  const double resident = 1024 * kernel_figure("/proc/self/status", "VmRSS:", 0);
+  double bytes = fmin(1024 * kernel_figure("/proc/meminfo", "MemAvailable:", INFINITY),
+                      kernel_figure("/sys/fs/cgroup/memory.max", "", INFINITY) - resident);
+  struct rlimit limit;
+  if (getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY) {
+    const double mapped = 1024 * kernel_figure("/proc/self/status", "VmSize:", 0);
+    bytes = fmin(bytes, (double)limit.rlim_cur - mapped);
+  }
+  return fmax(bytes, 0);
+}
+
+psc_status psc_memory_check(psc_scope *scope, double bytes, const char *purpose) {
+  const double available = bytes_available();
+  if (bytes <= available) return PSC_OK;
+  return PSC_FAIL(scope,
+                  "not enough memory: %s needs %.0f MB and %.0f MB are available; "
+                  "make the problem smaller or allow more memory",
+                  purpose, ceil(bytes / 1e6), floor(available / 1e6));
+}

@@ -1,0 +1,69 @@
+/* The data inform far fewer directions than there are readings or unknowns. So find the range of the
+ * whitened Jacobian J from random directions, and take one adjoint solve for each vector of it. */
+#include <permscope/posterior.h>
+
+#include <math.h>
+
+enum { MOST_ROWS = 400, MOST_ENTRIES = 4000000, PATIENCE = 4 };
+/* Stop when what is left of J has about this squared Frobenius norm, in units of the prior. */
+static const double NEGLIGIBLE = 0.5, NUDGE = 1e-6;
+
+static void whiten(const psc_likelihood *likelihood, double scale, double *values) {
+  for (size_t r = 0; r < likelihood->readings->count; r++) values[r] *= scale * likelihood->weights[r];
+}
+
+/* Lists orthonormal vectors that span J's range, as far as it matters. */
+static psc_status find_range(psc_scope *scope, psc_posterior *posterior, const double *latent,
+                             size_t most, double *range, size_t *count) {
+  const size_t dimension = psc_prior_dimension(posterior->prior);
+  const size_t readings = posterior->likelihood.readings->count;
+  const double root_precision = sqrt(posterior->likelihood.precision);
+  double *centre, *nudged, *overlaps;
+  PSC_NEW(scope, centre, readings);
+  PSC_NEW(scope, nudged, dimension);
+  PSC_NEW(scope, overlaps, most);
+  psc_copy(readings, posterior->predicted, centre);
+  psc_random random = psc_random_at(0, 0, PSC_STREAM_SKETCH, 0);
+  for (size_t quiet = 0; *count < most && quiet < PATIENCE;) {
+    double *image = range + *count * readings;
+    psc_normals(&random, dimension, nudged);
+    for (size_t i = 0; i < dimension; i++) nudged[i] = latent[i] + NUDGE * nudged[i];
+    if (!psc_posterior_evaluate(posterior, nudged, NULL)) break;
+    for (size_t r = 0; r < readings; r++) image[r] = (posterior->predicted[r] - centre[r]) / NUDGE;
+    whiten(&posterior->likelihood, root_precision, image);
+    for (size_t pass = 0; pass < 2; pass++) {
+      psc_gemv(*count, readings, range, image, overlaps);
+      psc_add_rows(*count, readings, -1, range, overlaps, image);
+    }
+    const double square = psc_dot(readings, image, image);
+    quiet = square < NEGLIGIBLE ? quiet + 1 : 0;
+    if (square < 1e-6 * NEGLIGIBLE) continue;
+    psc_scale(readings, 1 / sqrt(square), image);
+    ++*count;
+  }
+  return PSC_OK;
+}
+
+psc_status psc_gauss_newton_at(psc_scope *parent, psc_posterior *posterior, const double *latent,
+                               psc_gauss_newton *curvature) {
+  const size_t dimension = psc_prior_dimension(posterior->prior);
+  const size_t readings = posterior->likelihood.readings->count;
+  const size_t affordable = psc_max(20, MOST_ENTRIES / psc_max(dimension, readings));
+  const size_t most = psc_min(psc_min(dimension, readings), psc_min(MOST_ROWS, affordable));
+  *curvature = (psc_gauss_newton){0};
+  PSC_NEW(parent, curvature->rows, most * dimension);
+  psc_scope *scope = psc_scope_child(parent);
+  PSC_NEED(scope);
+  double *range;
+  PSC_NEW(scope, range, most * readings);
+  if (!psc_posterior_evaluate(posterior, latent, NULL))
+    return PSC_FAIL(scope, "the model overflows or cannot be factored; check the prior's mean");
+  PSC_TRY(find_range(scope, posterior, latent, most, range, &curvature->count));
+  psc_posterior_evaluate(posterior, latent, NULL);
+  for (size_t k = 0; k < curvature->count; k++) {
+    whiten(&posterior->likelihood, sqrt(posterior->likelihood.precision), range + k * readings);
+    psc_posterior_pull(posterior, range + k * readings, curvature->rows + k * dimension);
+  }
+  psc_scope_free(scope);
+  return PSC_OK;
+}

@@ -1,0 +1,46 @@
+/* The modes are stored, so a latent vector means the same field wherever the file is read. */
+#include <permscope/formats.h>
+
+static void transfer(psc_file *file, psc_prior *prior) {
+  psc_modes *modes = &prior->modes;
+  psc_io_mesh(file, &prior->mesh);
+  psc_io_number(file, "mean", &prior->mean);
+  psc_io_number(file, "mean_sd", &prior->mean_sd);
+  psc_io_number(file, "variance", &prior->variance);
+  psc_io_number(file, "length_x", &prior->length[0]);
+  psc_io_number(file, "length_y", &prior->length[1]);
+  psc_io_number(file, "tv", &prior->tv);
+  psc_io_flag(file, "has_storage", &prior->has_storage);
+  psc_io_number(file, "log_storage_mean", &prior->storage_mean);
+  psc_io_number(file, "log_storage_sd", &prior->storage_sd);
+  psc_io_dimension(file, "mode_x", &modes->count_x, PSC_MAX_SIDE);
+  psc_io_dimension(file, "mode_y", &modes->count_y, PSC_MAX_SIDE);
+  psc_io_doubles(file, "modes_x", "mode_x x", &modes->in_x, "factor of the correlation along x");
+  psc_io_doubles(file, "modes_y", "mode_y y", &modes->in_y, "factor of the correlation along y");
+  psc_io_indices(file, "kept", "mode_y", &modes->kept, PSC_MAX_SIDE + 1, "x modes paired with each y mode");
+  psc_io_dimension(file, "facies", &prior->facies, PSC_MAX_FACIES);
+  size_t interfaces = prior->facies ? prior->facies - 1 : 0;
+  psc_io_dimension(file, "interface", &interfaces, PSC_MAX_FACIES);
+  psc_file_require(file, interfaces + (prior->facies > 0) == prior->facies, "the thresholds");
+  psc_io_doubles(file, "facies_mean", "facies", &prior->facies_mean, "prior mean of a facies' value");
+  psc_io_doubles(file, "facies_sd", "facies", &prior->facies_sd, "prior sd of a facies' value");
+  psc_io_doubles(file, "threshold", "interface", &prior->thresholds, "level at which the next facies starts");
+  psc_io_number(file, "level_width", &prior->width);
+}
+
+psc_status psc_prior_read(psc_job *job, const char *path, psc_prior *prior) {
+  psc_file *file;
+  *prior = (psc_prior){0};
+  PSC_TRY(psc_file_open(job, path, "prior", &file));
+  transfer(file, prior);
+  PSC_TRY(psc_file_close(file));
+  PSC_TRY_AT(job->scope, path, psc_prior_check(job->scope, prior));
+  return PSC_OK;
+}
+
+psc_status psc_prior_write(psc_job *job, const char *path, psc_prior *prior) {
+  psc_file *file;
+  PSC_TRY(psc_file_create(job, path, "prior", &file));
+  transfer(file, prior);
+  return psc_file_commit(file);
+}

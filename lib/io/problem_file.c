@@ -1,0 +1,140 @@
+/* Problems, and the predictions and data that belong to them. */
+#include <permscope/formats.h>
+
+static void transfer_boundary(psc_file *file, psc_problem *problem) {
+  size_t sides = PSC_SIDES, coefficients = 3, written[PSC_SIDES], *kinds = written;
+  double all[PSC_SIDES * 3], *values = all;
+  for (size_t s = 0; s < PSC_SIDES; s++) {
+    written[s] = problem->sides[s].kind;
+    psc_copy(3, problem->sides[s].value, all + 3 * s);
+  }
+  psc_io_dimension(file, "boundary", &sides, PSC_SIDES);
+  psc_io_dimension(file, "coefficient", &coefficients, 3);
+  psc_file_require(file, sides == PSC_SIDES && coefficients == 3, "the boundary");
+  psc_io_indices(file, "boundary_kind", "boundary", &kinds, PSC_FLUX + 1,
+                 "0 no flow, 1 head, 2 flux; left, right, bottom, top");
+  psc_io_doubles(file, "boundary_value", "boundary coefficient", &values, "A, B and C of a head; Q of a flux");
+  for (size_t s = 0; s < PSC_SIDES && file->status == PSC_OK; s++) {
+    problem->sides[s].kind = (psc_boundary_kind)kinds[s];
+    psc_copy(3, all + 3 * s, problem->sides[s].value);
+  }
+}
+
+static void transfer_sources(psc_file *file, psc_problem *problem) {
+  size_t parameters = PSC_PLUME_SIZE;
+  psc_pumping *pumping = &problem->pumping;
+  psc_io_number(file, "recharge", &problem->recharge);
+  psc_io_dimension(file, "plume", &problem->plume_count, PSC_MAX_READINGS);
+  psc_io_dimension(file, "plume_parameter", &parameters, PSC_PLUME_SIZE);
+  psc_file_require(file, parameters == PSC_PLUME_SIZE, "the plumes");
+  psc_io_doubles(file, "plumes", "plume plume_parameter", &problem->plumes, "x, y, sd and height");
+  psc_io_dimension(file, "test", &problem->test_count, PSC_MAX_READINGS);
+  psc_io_dimension(file, "rate", &pumping->count, PSC_MAX_READINGS);
+  psc_file_require(file, (problem->test_count == 0) == (pumping->count == 0), "the pumping");
+  if (problem->test_count == 0) return;
+  psc_io_names(file, "test_name", "test", &problem->test_names, "name of a test");
+  psc_io_names(file, "well_name", "point", &problem->well_names, "name of the well at a point");
+  psc_io_indices(file, "rate_test", "rate", &pumping->test, problem->test_count, "index of the test");
+  psc_io_indices(file, "rate_point", "rate", &pumping->well, problem->point_count, "index of the pumped well");
+  psc_io_doubles(file, "rate_start", "rate", &pumping->start, "time from which the rate holds");
+  psc_io_doubles(file, "rate_value", "rate", &pumping->rate, "rate of extraction");
+}
+
+void psc_io_measurements(psc_file *file, psc_readings *readings) {
+  if (file->writing ? readings->observed != NULL : psc_io_has(file, "observed"))
+    psc_io_doubles(file, "observed", "obs", &readings->observed, "measured head or drawdown");
+  if (file->writing ? readings->sigma != NULL : psc_io_has(file, "sigma"))
+    psc_io_doubles(file, "sigma", "obs", &readings->sigma, "sd of the measurement error");
+}
+
+static void transfer(psc_file *file, psc_problem *problem) {
+  psc_readings *readings = &problem->readings;
+  psc_io_mesh(file, &problem->mesh);
+  psc_io_number(file, "storage", &problem->storage);
+  psc_io_flag(file, "steady", &problem->steady);
+  psc_io_number(file, "dt", &problem->dt);
+  psc_io_number(file, "tolerance", &problem->tolerance);
+  psc_io_flag(file, "infer_sigma", &readings->infer_sigma);
+  transfer_boundary(file, problem);
+  psc_io_dimension(file, "point", &problem->point_count, PSC_MAX_READINGS);
+  psc_io_doubles(file, "point_x", "point", &problem->x, "x of an observed point or a well");
+  psc_io_doubles(file, "point_y", "point", &problem->y, "y of an observed point or a well");
+  transfer_sources(file, problem);
+  psc_io_dimension(file, "obs", &readings->count, PSC_MAX_READINGS);
+  psc_io_indices(file, "obs_point", "obs", &readings->point, problem->point_count, "index of the point");
+  psc_io_indices(file, "obs_test", "obs", &readings->test, psc_max(problem->test_count, 1), "index of the test");
+  psc_io_doubles(file, "obs_time", "obs", &readings->time, "time of the reading");
+  psc_io_indices(file, "obs_line", "obs", &readings->line, INT32_MAX, "line in the table of observations");
+  psc_io_indices(file, "use", "obs", &readings->use, 2, "1 if fitted, 0 if only predicted");
+  psc_io_measurements(file, readings);
+}
+
+psc_status psc_problem_read(psc_job *job, const char *path, psc_problem *problem) {
+  psc_file *file;
+  *problem = (psc_problem){0};
+  PSC_TRY(psc_file_open(job, path, "problem", &file));
+  transfer(file, problem);
+  PSC_TRY(psc_file_close(file));
+  PSC_TRY_AT(job->scope, path, psc_problem_check(job->scope, problem));
+  return PSC_OK;
+}
+
+psc_status psc_problem_write(psc_job *job, const char *path, psc_problem *problem) {
+  psc_file *file;
+  PSC_TRY(psc_file_create(job, path, "problem", &file));
+  transfer(file, problem);
+  return psc_file_commit(file);
+}
+
+psc_variable psc_io_predictions(psc_file *file, const psc_problem *problem, size_t draws) {
+  uint64_t layout = psc_problem_layout(problem);
+  size_t count = problem->readings.count;
+  psc_io_hash(file, "layout", &layout);
+  psc_io_dimension(file, "obs", &count, PSC_MAX_READINGS);
+  if (!psc_io_has(file, "draw")) psc_io_counter(file, "draw", &draws, PSC_MAX_DRAWS);
+  return psc_io_variable(file, "predicted", "draw obs", PSC_DOUBLE, NULL, "predicted head or drawdown");
+}
+
+psc_status psc_data_read(psc_job *job, const char *path, psc_problem *problem) {
+  psc_file *file;
+  psc_readings data = {0};
+  uint64_t layout = 0;
+  PSC_TRY(psc_file_open(job, path, "data", &file));
+  psc_io_hash(file, "layout", &layout);
+  psc_io_dimension(file, "obs", &data.count, PSC_MAX_READINGS);
+  psc_io_measurements(file, &data);
+  PSC_TRY(psc_file_close(file));
+  if (layout != psc_problem_layout(problem) || data.count != problem->readings.count)
+    return PSC_FAIL(job->scope, "%s: made for other points or times than the problem's; run forward on the same observations", path);
+  if (!data.observed || !data.sigma)
+    return PSC_FAIL(job->scope, "%s: holds predictions but no data; run forward with --noise", path);
+  problem->readings.observed = data.observed;
+  problem->readings.sigma = data.sigma;
+  PSC_TRY_AT(job->scope, path, psc_problem_check(job->scope, problem));
+  return PSC_OK;
+}
+
+psc_status psc_readings_write_csv(psc_scope *scope, const char *path, const psc_problem *problem,
+                                  const double *values, const double *sigma) {
+  const psc_readings *readings = &problem->readings;
+  const bool pumped = problem->test_count > 0;
+  psc_text_file *file;
+  PSC_TRY(psc_text_file_create(scope, path, &file));
+  FILE *out = file->stream;
+  fprintf(out, "%s,%s%s%s\n", pumped ? "test,well" : "x,y", problem->steady ? "" : "time,",
+          pumped ? "drawdown" : "head", sigma ? ",sigma" : "");
+  for (size_t r = 0; r < readings->count; r++) {
+    if (pumped) {
+      psc_put_csv_text(out, problem->test_names[readings->test[r]]);
+      fputc(',', out);
+      psc_put_csv_text(out, problem->well_names[readings->point[r]]);
+    } else {
+      fprintf(out, "%.15g,%.15g", problem->x[readings->point[r]], problem->y[readings->point[r]]);
+    }
+    if (!problem->steady) fprintf(out, ",%.15g", readings->time[r]);
+    fprintf(out, ",%.15g", values[r]);
+    if (sigma) fprintf(out, ",%.15g", sigma[r]);
+    fputc('\n', out);
+  }
+  return psc_text_file_commit(file);
+}

@@ -1,0 +1,3 @@
+#include "table.h"
+
+const psc_kernels psc_kernels_portable = PSC_KERNEL_TABLE("portable");

@@ -1,0 +1,60 @@
+/* Whether a padded mesh is wide enough to pass for an unbounded aquifer. */
+#include <permscope/model.h>
+
+#include <math.h>
+
+/* The problem with closed sides, and more readings: each test's last one, repeated on each side
+ * opposite the first pumped well. */
+static psc_status watch_boundary(psc_scope *scope, const psc_problem *problem, psc_problem *closed) {
+  const psc_readings *readings = &problem->readings;
+  const size_t wells = problem->point_count;
+  *closed = *problem;
+  closed->point_count = wells + PSC_SIDES;
+  PSC_NEW(scope, closed->x, closed->point_count);
+  PSC_NEW(scope, closed->y, closed->point_count);
+  psc_copy(wells, problem->x, closed->x);
+  psc_copy(wells, problem->y, closed->y);
+  const psc_axis *x = &problem->mesh.x, *y = &problem->mesh.y;
+  const size_t pumped = problem->pumping.well[0];
+  const double side_x[] = {x->edges[0], x->edges[x->n], problem->x[pumped], problem->x[pumped]};
+  const double side_y[] = {problem->y[pumped], problem->y[pumped], y->edges[0], y->edges[y->n]};
+  psc_copy(PSC_SIDES, side_x, closed->x + wells);
+  psc_copy(PSC_SIDES, side_y, closed->y + wells);
+  for (size_t s = 0; s < PSC_SIDES; s++) closed->sides[s] = (psc_boundary){.kind = PSC_NOFLOW};
+  psc_readings *more = &closed->readings;
+  PSC_TRY(psc_readings_new(scope, readings->count + PSC_SIDES * problem->test_count, more));
+  for (size_t r = 0; r < readings->count; r++) {
+    more->point[r] = readings->point[r];
+    more->test[r] = readings->test[r];
+    more->time[r] = readings->time[r];
+    for (size_t s = 0; s < PSC_SIDES; s++) {
+      const size_t extra = readings->count + PSC_SIDES * readings->test[r] + s;
+      more->point[extra] = wells + s;
+      more->test[extra] = readings->test[r];
+      more->time[extra] = fmax(more->time[extra], readings->time[r]);
+    }
+  }
+  return PSC_OK;
+}
+
+psc_status psc_boundary_reach(psc_scope *parent, const psc_problem *problem, const double *log_kappa,
+                              double log_storage, double *share) {
+  psc_scope *scope = psc_scope_child(parent);
+  PSC_NEED(scope);
+  psc_problem closed;
+  psc_experiment experiment;
+  psc_model *model;
+  double *predicted, largest[2] = {0, 0};
+  PSC_TRY(watch_boundary(scope, problem, &closed));
+  PSC_TRY(psc_experiment_new(scope, &closed, &experiment));
+  PSC_TRY(psc_model_new(scope, &experiment, (psc_model_spec){.kind = PSC_FINE}, &model));
+  PSC_NEW(scope, predicted, closed.readings.count);
+  const bool solved = psc_model_predict(model, log_kappa, log_storage, predicted);
+  for (size_t r = 0; solved && r < closed.readings.count; r++) {
+    double *kept = &largest[r >= problem->readings.count];
+    *kept = fmax(*kept, fabs(predicted[r]));
+  }
+  *share = largest[0] > 0 ? largest[1] / largest[0] : 0;
+  psc_scope_free(scope);
+  return PSC_OK;
+}

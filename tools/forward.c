@@ -1,0 +1,85 @@
+#include <permscope/cli.h>
+
+#include <math.h>
+
+static const psc_about ABOUT = {
+    "forward", "predict a problem's readings for given fields",
+    "Solves the problem for every draw in the field file, on all cores. With --noise it also makes "
+    "synthetic data from the first draw, for the samplers' --data.",
+    "forward --problem problem.nc --field truth.nc --noise 0.01 --seed 1 -o data.nc"};
+
+/* Leaves the first field's predictions in `first`. */
+static psc_status predict_all(psc_tool *tool, psc_fields *fields, psc_batch *batch, psc_file *file, double *first) {
+  const psc_problem *problem = batch->experiment->problem;
+  const psc_variable predicted = psc_io_predictions(file, problem, fields->draws);
+  psc_progress progress;
+  const psc_observer observer = psc_progress_start(&progress, ABOUT.name);
+  for (size_t draw = 0; draw < fields->draws && file->status == PSC_OK; draw += batch->size) {
+    const size_t count = psc_min(batch->size, fields->draws - draw);
+    PSC_TRY(psc_fields_move(fields, draw, count, batch->log_kappa));
+    if (fields->log_storage) psc_copy(count, fields->log_storage + draw, batch->log_storage);
+    PSC_TRY_AT(tool->scope, fields->file->path, psc_batch_run(tool->scope, batch, draw, count));
+    psc_io_block(file, &predicted, (size_t[]){draw, 0}, (size_t[]){count, problem->readings.count}, batch->predicted);
+    observer.report(observer.state, draw + count, fields->draws);
+    if (draw > 0) continue;
+    psc_copy(problem->readings.count, batch->predicted, first);
+    PSC_TRY(psc_check_reach(tool->scope, problem, batch->log_kappa, batch->log_storage[0]));
+  }
+  return file->status;
+}
+
+static psc_status add_noise(psc_scope *scope, double noise, uint64_t seed, psc_readings *data) {
+  psc_random random = psc_random_at(seed, 0, PSC_STREAM_NOISE, 0);
+  PSC_NEW(scope, data->sigma, data->count);
+  for (size_t r = 0; r < data->count; r++) {
+    data->sigma[r] = noise;
+    data->observed[r] += noise * psc_normal(&random);
+  }
+  return PSC_OK;
+}
+
+static psc_status run(psc_tool *tool) {
+  const char *problem_path = NULL, *field = NULL, *csv = NULL, *output = NULL;
+  psc_model_flags model = {0};
+  double noise = 0, tolerance = 0;
+  size_t seed = 1;
+  const psc_option options[] = {
+      {"--problem", PSC_INPUT, &problem_path, "FILE", "from problem-gen", .required = true},
+      {"--field", PSC_INPUT, &field, "FILE", "from field-gen or map-fit; its storage, if it has one, replaces the problem's", .required = true},
+      PSC_MODEL_OPTIONS(model),
+      {"--noise", PSC_POSITIVE, &noise, "SD", "add normal errors, to make data", .required = false},
+      PSC_SEED_OPTION(seed),
+      {"--tolerance", PSC_NUMBER, &tolerance, "TOL", "in place of the problem's; 0 takes every time step", .required = false},
+      {"--csv", PSC_OUTPUT, &csv, "FILE", "also write the first draw's values as a table of observations", .required = false},
+      PSC_OUTPUT_OPTION(output, "the predictions to write")};
+  PSC_TRY(psc_start(tool, options, PSC_COUNT(options)));
+
+  psc_problem problem;
+  psc_fields fields;
+  psc_model_spec spec;
+  psc_experiment experiment;
+  psc_batch *batch;
+  PSC_TRY(psc_problem_read(tool->job, problem_path, &problem));
+  if (psc_given(tool, "--tolerance")) problem.tolerance = tolerance;
+  PSC_TRY(psc_fields_open(tool->job, field, &problem.mesh, &fields));
+  PSC_TRY(psc_model_load(tool, &model, &problem.mesh, NULL, &spec));
+  PSC_TRY(psc_experiment_new(tool->scope, &problem, &experiment));
+  PSC_TRY(psc_batch_new(tool->scope, &experiment, spec, fields.draws, &batch));
+
+  psc_file *file;
+  psc_readings data = {.count = problem.readings.count};
+  PSC_NEW(tool->scope, data.observed, data.count);
+  PSC_TRY(psc_file_create(tool->job, output, "data", &file));
+  PSC_TRY(predict_all(tool, &fields, batch, file, data.observed));
+  if (noise > 0) PSC_TRY(add_noise(tool->scope, noise, seed, &data));
+  if (noise > 0) psc_io_measurements(file, &data);
+  if (csv) PSC_TRY(psc_readings_write_csv(tool->scope, csv, &problem, data.observed, data.sigma));
+  PSC_TRY(psc_file_commit(file));
+  printf("forward: %zu readings for %zu field%s, by the %s model\n", data.count, fields.draws, fields.draws == 1 ? "" : "s",
+         psc_model_names[spec.kind]);
+  return PSC_OK;
+}
+
+int main(int argc, char **argv) {
+  return psc_main(&ABOUT, run, argc, argv);
+}
