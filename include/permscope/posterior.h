@@ -52,6 +52,8 @@ void psc_posterior_pull(psc_posterior *posterior, const double *weights, double 
  * have one, its gradient. */
 psc_status psc_posterior_correct(psc_scope *scope, psc_posterior *surrogate, psc_posterior *exact,
                                  const double *latent);
+/* Floating-point operations in one evaluation without a gradient. */
+double psc_posterior_flops(const psc_posterior *posterior);
 /* The nearest posterior that has a gradient: the same one if its model has. */
 psc_status psc_posterior_differentiable(psc_scope *scope, const psc_posterior *exact,
                                         psc_posterior **nearest);

@@ -91,3 +91,11 @@ psc_status psc_posterior_differentiable(psc_scope *scope, const psc_posterior *e
   spec.gradient = true;
   return psc_posterior_new(scope, exact->experiment, exact->prior, spec, nearest);
 }
+
+double psc_posterior_flops(const psc_posterior *posterior) {
+  const psc_modes *modes = &posterior->prior->modes;
+  const psc_mesh *mesh = &posterior->prior->mesh;
+  /* Two products make the field; its exponential and its TV take about 45 operations a cell. */
+  const size_t field = 2 * modes->count_y * mesh->x.n * (modes->count_x + mesh->y.n) + 45 * psc_mesh_cells(mesh);
+  return psc_model_flops(posterior->model) + (double)field;
+}
