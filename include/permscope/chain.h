@@ -54,6 +54,7 @@ static inline bool psc_has_series(const psc_sampled *sampled, size_t series) {
   return sampled->present >> series & 1;
 }
 
+bool psc_sampled_same(const psc_sampled *a, const psc_sampled *b);
 void psc_io_sampled(psc_file *file, psc_sampled *sampled);
 /* 0 if the series is absent. A record is all series of one draw, end to end. */
 size_t psc_series_width(const psc_sampled *sampled, size_t series);

@@ -71,6 +71,9 @@ psc_status psc_numbers_parse(psc_scope *scope, const char *flag, const char *tex
                              double *values, size_t *count);
 psc_status psc_boundary_parse(psc_scope *scope, const char *text, psc_boundary sides[PSC_SIDES]);
 
+/* x=X or y=Y, then perhaps @TIME; without it the time is NaN. */
+psc_status psc_cut_parse(psc_scope *scope, const char *flag, const char *text, size_t *axis, double *position, double *time);
+
 void psc_print_help(const psc_tool *tool);
 void psc_print_manual(const psc_tool *tool);
 void psc_print_flags(const psc_tool *tool);

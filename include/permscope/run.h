@@ -67,6 +67,8 @@ typedef struct {
   double log_density; /* the mean over the readings */
 } psc_fit;
 
+/* The posterior mean of the factor of the sigmas: 1 unless it was inferred. */
+double psc_noise_scale(const psc_summary *summary);
 psc_fit psc_summary_fit(const psc_summary *summary, bool fitted);
 /* A few lines on the chains, the fit and the scalars; and the scores, if `truth` is not NULL. */
 psc_status psc_summary_tell(const psc_summary *summary, const double *truth, psc_text *text);

@@ -175,3 +175,13 @@ psc_status psc_boundary_parse(psc_scope *scope, const char *text, psc_boundary s
     if (side == s || side == PSC_SIDES) sides[s] = boundary;
   return PSC_OK;
 }
+
+psc_status psc_cut_parse(psc_scope *scope, const char *flag, const char *text, size_t *axis, double *position, double *time) {
+  const bool named = (text[0] == 'x' || text[0] == 'y') && text[1] == '=';
+  const char *rest = named ? scan_number(text + 2, position) : NULL;
+  *axis = text[0] == 'y';
+  *time = NAN;
+  if (rest && *rest == '@') rest = scan_number(rest + 1, time);
+  if (rest && *rest == '\0' && !(*time < 0)) return PSC_OK;
+  return PSC_MISUSE(scope, "%s: '%s' is not a line such as x=0.3, or y=0.5@0.1 with a time", flag, text);
+}

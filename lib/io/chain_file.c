@@ -40,6 +40,11 @@ size_t psc_series_offset(const psc_sampled *sampled, size_t series) {
   return offset;
 }
 
+bool psc_sampled_same(const psc_sampled *a, const psc_sampled *b) {
+  return a->posterior == b->posterior && a->present == b->present && a->facies == b->facies &&
+         a->readings.count == b->readings.count && psc_mesh_same(&a->mesh, &b->mesh);
+}
+
 void psc_io_sampled(psc_file *file, psc_sampled *sampled) {
   psc_io_mesh(file, &sampled->mesh);
   psc_io_text(file, "model", &sampled->model);

@@ -23,7 +23,7 @@ static psc_status admit(psc_scope *scope, psc_chain_set *set, const psc_chain *c
   for (const psc_chain *other = set->chains; other < set->chains + set->count; other++) {
     const psc_sampled *a = &header->sampled, *b = &other->header.sampled;
     PSC_TRY(psc_need_mesh(scope, path, &a->mesh, &b->mesh));
-    if (a->posterior != b->posterior || a->present != b->present || a->facies != b->facies || a->readings.count != b->readings.count)
+    if (!psc_sampled_same(a, b))
       return PSC_FAIL(scope, "%s: samples another posterior than %s (the problem, data, prior or model differ); "
                       "summarise them apart", path, other->file->path);
     if (header->seeds[chain->index] == other->header.seeds[other->index] &&

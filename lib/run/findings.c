@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-static double noise_scale(const psc_summary *summary) {
+double psc_noise_scale(const psc_summary *summary) {
   return psc_has_series(&summary->sampled, PSC_SIGMA) ? psc_summary_of(summary, PSC_SIGMA, PSC_MEAN)[0] : 1;
 }
 
@@ -15,7 +15,7 @@ psc_fit psc_summary_fit(const psc_summary *summary, bool fitted) {
     const double observed = readings->observed[r], residual = observed - psc_summary_of(summary, PSC_PREDICTED, PSC_MEAN)[r];
     fit.count++;
     fit.rms += residual * residual;
-    fit.rms_in_sigmas += pow(residual / (readings->sigma[r] * noise_scale(summary)), 2);
+    fit.rms_in_sigmas += pow(residual / (readings->sigma[r] * psc_noise_scale(summary)), 2);
     fit.coverage += observed >= psc_summary_of(summary, PSC_REPLICATED, PSC_LOWER)[r] &&
                     observed <= psc_summary_of(summary, PSC_REPLICATED, PSC_UPPER)[r];
     fit.log_density += summary->log_density[r];
@@ -29,15 +29,20 @@ psc_status psc_summary_score(psc_scope *scope, const psc_summary *summary, const
                    psc_summary_of(summary, PSC_LOG_KAPPA, PSC_LOWER), psc_summary_of(summary, PSC_LOG_KAPPA, PSC_UPPER), scores);
 }
 
+static const char *judge_fit(const psc_summary *summary, const psc_fit *fit) {
+  const double chance = 3 / sqrt(2 * (double)fit->count);
+  if (psc_has_series(&summary->sampled, PSC_SIGMA)) return "sigma was inferred from them";
+  if (fit->rms_in_sigmas > 2 + chance) return "a poor fit; check the sigmas, the boundary and the prior";
+  if (fit->rms_in_sigmas > 1 + chance) return "looser than the noise: the prior or the model holds it back";
+  return fit->rms_in_sigmas < 0.7 - chance ? "closer than the sigmas suggest" : "as close as the noise allows";
+}
+
 static psc_status tell_fit(const psc_summary *summary, psc_text *text) {
   const psc_fit fit = psc_summary_fit(summary, true), held = psc_summary_fit(summary, false);
-  const char *judgement = psc_has_series(&summary->sampled, PSC_SIGMA) ? "sigma was inferred from them"
-                          : fit.rms_in_sigmas > 1.3 + 2 / sqrt((double)fit.count + 1) ? "a poor fit; check the sigmas, the boundary and the prior"
-                          : fit.rms_in_sigmas < 0.5 ? "closer than the sigmas suggest" : "as close as the noise allows";
   if (fit.count == 0)
     PSC_TRY(psc_append(text, "Fit: no readings were fitted, so this is the prior.\n"));
   else
-    PSC_TRY(psc_append(text, "Fit: %zu readings, RMS residual %.4g or %.2f sigma (%s).\n", fit.count, fit.rms, fit.rms_in_sigmas, judgement));
+    PSC_TRY(psc_append(text, "Fit: %zu readings, RMS residual %.4g or %.2f sigma (%s).\n", fit.count, fit.rms, fit.rms_in_sigmas, judge_fit(summary, &fit)));
   if (held.count == 0) return PSC_OK;
   return psc_append(text, "Held out: %zu readings, RMS residual %.4g, %.0f %% inside their 95 %% intervals, mean log density %.3f.\n",
                     held.count, held.rms, 100 * held.coverage, held.log_density);
