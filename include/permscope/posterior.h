@@ -33,6 +33,7 @@ typedef struct {
   psc_tv tv;
   /* Departures from the true posterior, for searches and guides: */
   double smoothing;
+  double blur_weight;
   double *shift; /* added to the predictions */
   double *tilt;  /* adds tilt . latent to the potential */
   /* At the last evaluation: */

@@ -51,6 +51,8 @@ typedef struct {
   void (*push)(psc_prior_map *map, const double *own);
   /* Turns a gradient by the field into one by the level, in place, and one by its own values. */
   void (*pull)(psc_prior_map *map, double *gradient, double *by_own);
+  /* The share of the cells that lie between facies, and its gradient by the level. May be NULL. */
+  double (*blur)(const psc_prior_map *map, double *by_level);
 } psc_shape_ops;
 
 extern const psc_shape_ops psc_shape_gaussian, psc_shape_level_set;
@@ -70,6 +72,9 @@ void psc_prior_push(psc_prior_map *map, const double *latent);
 /* At the last push. Spoils by_log_kappa. */
 void psc_prior_pull(psc_prior_map *map, double *by_log_kappa, double by_log_storage,
                     double *by_latent);
+
+/* Returns weight times the blur at the last push, and adds its gradient. `work` is a field. */
+double psc_prior_blur(psc_prior_map *map, double weight, double *work, double *by_latent);
 
 /* The total variation, weight * sum of area * sqrt(|forward differences|^2 + smoothing^2). */
 typedef struct {

@@ -9,6 +9,11 @@ enum { MOST_ROUNDS = 30, ITERATIONS = 120, NEARBY_STATES = 32 };
 /* Smoothing is in typical slopes, width in units of the level, and gains in nats. */
 static const double FIRST_SMOOTHING = 1, LAST_SMOOTHING = 0.01, FIRST_WIDTH = 0.5, SETTLED = 0.05;
 
+/* A level set's density peaks where the level hugs a threshold everywhere and mimics a smooth field.
+ * That peak is so narrow that it holds no probability. Charging about this many nats for each mode
+ * so pinned stands in for the lost volume, and keeps the search among fields made of facies. */
+static const double NATS_A_MODE = 0.7;
+
 typedef struct {
   psc_posterior *posterior;
   psc_mode *mode;
@@ -95,6 +100,7 @@ psc_status psc_mode_find(psc_scope *parent, psc_posterior *exact, uint64_t seed,
   PSC_NEED(scope);
   search s = {.mode = mode};
   PSC_TRY(psc_posterior_differentiable(scope, exact, &s.posterior));
+  s.posterior->blur_weight = NATS_A_MODE * (double)dimension;
   PSC_NEW(scope, s.latent, dimension);
   PSC_NEW(scope, s.best, dimension);
   double *latent = mode->metric.centre;
@@ -109,7 +115,8 @@ psc_status psc_mode_find(psc_scope *parent, psc_posterior *exact, uint64_t seed,
   PSC_TRY(psc_gauss_newton_at(parent, s.posterior, latent, &mode->data));
   if (!psc_posterior_evaluate(exact, latent, NULL))
     return PSC_FAIL(scope, "the model overflows or cannot be factored at the mode");
-  mode->energy = exact->potential + psc_dot(dimension, latent, latent) / 2;
+  mode->energy = exact->potential + psc_dot(dimension, latent, latent) / 2 +
+ psc_prior_blur(&exact->parameters, s.posterior->blur_weight, exact->by_log_kappa, NULL);
   psc_scope_free(scope);
   return PSC_OK;
 }

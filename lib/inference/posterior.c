@@ -43,6 +43,7 @@ bool psc_posterior_evaluate(psc_posterior *p, const double *latent, double *grad
     if (p->tilt) psc_axpy(dimension, 1, p->tilt, gradient);
     if (!psc_all_finite(dimension, gradient)) return false;
   }
+  p->potential += psc_prior_blur(&p->parameters, p->blur_weight, p->by_log_kappa, gradient);
   p->current = isfinite(p->potential);
   return p->current;
 }

@@ -15,4 +15,4 @@ static void pull(psc_prior_map *map, double *gradient, double *by_own) {
   psc_scale(psc_mesh_cells(&map->prior->mesh), sqrt(map->prior->variance), gradient);
 }
 
-const psc_shape_ops psc_shape_gaussian = {NULL, push, pull};
+const psc_shape_ops psc_shape_gaussian = {NULL, push, pull, NULL};

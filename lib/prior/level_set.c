@@ -58,4 +58,17 @@ static void pull(psc_prior_map *map, double *gradient, double *by_own) {
   }
 }
 
-const psc_shape_ops psc_shape_level_set = {start, push, pull};
+static double blur(const psc_prior_map *map, double *by_level) {
+  const size_t cells = psc_mesh_cells(&map->prior->mesh);
+  double total = 0;
+  psc_zero(cells, by_level);
+  for (size_t k = 0; k + 1 < map->prior->facies; k++)
+    for (size_t c = 0; c < cells; c++) {
+      const double step = map->steps[k * cells + c], between = 4 * step * (1 - step) / (double)cells;
+      total += between;
+      by_level[c] += between * (1 - 2 * step) / map->width;
+    }
+  return total;
+}
+
+const psc_shape_ops psc_shape_level_set = {start, push, pull, blur};

@@ -72,6 +72,15 @@ void psc_prior_push(psc_prior_map *map, const double *latent) {
   map->shape->push(map, latent);
 }
 
+static void add_by_modes(psc_prior_map *map, double scale, const double *by_level, double *by_latent) {
+  const psc_modes *modes = &map->prior->modes;
+  const size_t nx = map->prior->mesh.x.n, ny = map->prior->mesh.y.n;
+  psc_gemm(PSC_NN, modes->count_y, nx, ny, 1, modes->in_y, by_level, 0, map->half);
+  psc_gemm(PSC_NT, modes->count_y, modes->count_x, nx, 1, map->half, modes->in_x, 0, map->grid);
+  for (size_t j = 0; j < modes->count_y; by_latent += modes->kept[j++])
+    psc_axpy(modes->kept[j], scale, map->grid + j * modes->count_x, by_latent);
+}
+
 void psc_prior_pull(psc_prior_map *map, double *by_log_kappa, double by_log_storage,
                     double *by_latent) {
   const psc_prior *prior = map->prior;
@@ -85,8 +94,13 @@ void psc_prior_pull(psc_prior_map *map, double *by_log_kappa, double by_log_stor
   }
   if (storage_unknown(prior)) *scalar = prior->storage_sd * by_log_storage;
   map->shape->pull(map, by_log_kappa, by_own);
-  psc_gemm(PSC_NN, modes->count_y, nx, ny, 1, modes->in_y, by_log_kappa, 0, map->half);
-  psc_gemm(PSC_NT, modes->count_y, modes->count_x, nx, 1, map->half, modes->in_x, 0, map->grid);
-  for (size_t j = 0; j < modes->count_y; by_latent += modes->kept[j++])
-    psc_copy(modes->kept[j], map->grid + j * modes->count_x, by_latent);
+  psc_zero(psc_modes_count(modes), by_latent);
+  add_by_modes(map, 1, by_log_kappa, by_latent);
+}
+
+double psc_prior_blur(psc_prior_map *map, double weight, double *work, double *by_latent) {
+  if (weight == 0 || !map->shape->blur) return 0;
+  const double blur = map->shape->blur(map, work);
+  if (by_latent) add_by_modes(map, weight, work, by_latent);
+  return weight * blur;
 }

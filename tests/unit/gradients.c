@@ -1,0 +1,140 @@
+/* One adjoint test for everything that pulls a gradient back: <w, J v> = <J' w, v>, with J v from
+ * central differences of fourth order. */
+#include "unit.h"
+
+typedef struct {
+  size_t inputs, outputs;
+  void *state;
+  void (*push)(void *state, const double *x, double *y);
+  void (*pull)(void *state, double *weights, double *gradient); /* at the last push */
+} differentiable;
+
+static void check_adjoint(psc_scope *scope, differentiable map, double scale, double step) {
+  const double offsets[] = {-2, -1, 1, 2}, factors[] = {1, -8, 8, -1};
+  for (uint64_t seed = 0; seed < 9; seed += 3) {
+    const double *x = random_doubles(scope, map.inputs, scale, seed), *v = random_doubles(scope, map.inputs, 1, seed + 1);
+    double *w = random_doubles(scope, map.outputs, 1, seed + 2), *y = doubles(scope, map.outputs);
+    double *moved = doubles(scope, map.inputs), *gradient = doubles(scope, map.inputs), difference = 0;
+    for (size_t k = 0; k < 4; k++) {
+      psc_copy(map.inputs, x, moved);
+      psc_axpy(map.inputs, offsets[k] * step, v, moved);
+      map.push(map.state, moved, y);
+      difference += factors[k] * psc_dot(map.outputs, w, y) / (12 * step);
+    }
+    map.push(map.state, x, y);
+    map.pull(map.state, w, gradient);
+    assert_near(psc_dot(map.inputs, gradient, v), difference, 1e-6 * sqrt(psc_dot(map.inputs, gradient, gradient)));
+  }
+}
+
+/* A model's last input, and a prior's last output, is the logarithm of the storage. */
+typedef struct {
+  psc_model *model;
+  size_t cells;
+} model_map;
+
+static void push_model(void *state, const double *x, double *y) {
+  const model_map *m = state;
+  assert_true(psc_model_predict(m->model, x, x[m->cells], y));
+}
+
+static void pull_model(void *state, double *weights, double *gradient) {
+  const model_map *m = state;
+  psc_model_pull(m->model, weights, gradient, gradient + m->cells);
+}
+
+static void check_models(psc_scope *scope, const psc_problem *problem) {
+  const size_t cells = psc_mesh_cells(&problem->mesh);
+  psc_basis bases[2];
+  MUST(scope, psc_basis_new(scope, &problem->mesh, 3, NULL, &bases[0]));
+  MUST(scope, psc_basis_new(scope, &problem->mesh, 2, random_doubles(scope, cells, 1, 9), &bases[1]));
+  const psc_model_spec specs[] = {{PSC_FINE, NULL, true}, {PSC_FROZEN, &bases[0], true}, {PSC_FROZEN, &bases[1], true}};
+  for (size_t k = 0; k < PSC_COUNT(specs); k++) {
+    model_map m = {make_model(scope, problem, specs[k]), cells};
+    check_adjoint(scope, (differentiable){cells + 1, problem->readings.count, &m, push_model, pull_model}, 0.7, 3e-3);
+  }
+}
+
+static void models_stepped_exact_plain_and_steady(void **state) {
+  psc_problem *problem = make_case_one(*state, 15, 3);
+  problem->sides[PSC_TOP] = (psc_boundary){PSC_FLUX, {0.4}};
+  check_models(*state, problem);
+  problem->tolerance = 0;
+  check_models(*state, problem);
+  problem->tolerance = 1e-3;
+  problem->dt = 0;
+  problem->sides[PSC_LEFT].value[0] = 3;
+  check_models(*state, problem);
+  problem->steady = true;
+  check_models(*state, problem);
+}
+
+static void models_of_pumping_tests(void **state) {
+  psc_problem *problem = make_pumping(*state, make_mesh(*state, 10, 8, 4, 2, 3), 12, 1e-3, 30);
+  check_models(*state, problem);
+  problem->steady = true;
+  check_models(*state, problem);
+}
+
+static void push_prior(void *state, const double *x, double *y) {
+  psc_prior_map *map = state;
+  const size_t cells = psc_mesh_cells(&map->prior->mesh);
+  psc_prior_push(map, x);
+  psc_copy(cells, map->log_kappa, y);
+  y[cells] = map->log_storage;
+}
+
+static void pull_prior(void *state, double *weights, double *gradient) {
+  psc_prior_map *map = state;
+  psc_prior_pull(map, weights, weights[psc_mesh_cells(&map->prior->mesh)], gradient);
+}
+
+static psc_prior *full_prior(psc_scope *scope, psc_mesh mesh, bool facies) {
+  static double means[] = {0, 1, -2}, sds[] = {0.5, 1, 0.3}, thresholds[] = {-0.2, 0.8};
+  psc_prior *prior = make_prior(scope, mesh, facies ? 1 : 0.3, 0.25, facies ? 0 : 20);
+  *prior = (psc_prior){mesh, prior->modes, -0.5, 0.4, prior->variance, prior->tv, {0.25, 0.25}, true, 0.1, 0.3,
+                       facies ? 3 : 0, means, sds, thresholds, 0.2};
+  return prior;
+}
+
+static void priors(void **state) {
+  for (size_t facies = 0; facies < 2; facies++) {
+    const psc_prior *prior = full_prior(*state, make_mesh(*state, 9, 7, 0, 0, 1), facies);
+    psc_prior_map map;
+    MUST(*state, psc_prior_map_new(*state, prior, &map));
+    check_adjoint(*state, (differentiable){psc_prior_dimension(prior), 100, &map, push_prior, pull_prior}, 1, 3e-4);
+  }
+}
+
+static void push_posterior(void *state, const double *x, double *y) {
+  psc_posterior *posterior = state;
+  assert_true(psc_posterior_evaluate(posterior, x, NULL));
+  *y = posterior->potential;
+}
+
+static void pull_posterior(void *state, double *weight, double *gradient) {
+  psc_posterior *posterior = state;
+  assert_true(psc_posterior_evaluate(posterior, posterior->latent, gradient));
+  psc_scale(psc_prior_dimension(posterior->prior), *weight, gradient);
+}
+
+/* With smoothed TV, blur, an inferred sigma, held-out readings and a surrogate's corrections. */
+static void whole_posteriors(void **state) {
+  for (size_t k = 0; k < 4; k++) {
+    psc_problem *problem = make_pumping(*state, make_mesh(*state, 8, 6, 0, 0, 2), 8, 0.01, 3);
+    const psc_prior *prior = full_prior(*state, problem->mesh, k % 2);
+    const size_t dimension = psc_prior_dimension(prior);
+    measure(*state, problem, prior_field(*state, prior, 1), 0.05, 1);
+    problem->readings.infer_sigma = k / 2;
+    problem->readings.use[9] = 0;
+    psc_posterior *posterior;
+    MUST(*state, psc_posterior_new(*state, make_experiment(*state, problem), prior, (psc_model_spec){PSC_FINE, NULL, true}, &posterior));
+    posterior->smoothing = 0.3;
+    posterior->blur_weight = 40;
+    posterior->tilt = random_doubles(*state, dimension, 1, 1);
+    posterior->shift = random_doubles(*state, problem->readings.count, 0.1, 2);
+    check_adjoint(*state, (differentiable){dimension, 1, posterior, push_posterior, pull_posterior}, 1, 3e-4);
+  }
+}
+
+UNIT_MAIN(UNIT(models_stepped_exact_plain_and_steady), UNIT(models_of_pumping_tests), UNIT(priors), UNIT(whole_posteriors))
