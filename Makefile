@@ -27,7 +27,7 @@ TOOLS := $(basename $(notdir $(wildcard tools/*.c)))
 PROGRAMS := $(TOOLS:%=$(BUILD)/bin/%)
 LIBRARY := $(BUILD)/libpermscope.a
 # `make deps X` installs before it builds, with -j too.
-AFTER_DEPS := $(filter deps,$(MAKECMDGOALS))
+AFTER_DEPS := $(filter deps deps-build,$(MAKECMDGOALS))
 
 .PHONY: all programs clean
 all: $(AFTER_DEPS)
@@ -57,6 +57,6 @@ clean:
 	rm -rf $(BUILD)
 
 -include $(wildcard $(BUILD)/obj/*/*.d $(BUILD)/obj/*/*/*.d)
--include pipelines/studies.mk
--include tests/targets.mk
--include pipelines/packaging/targets.mk
+include pipelines/studies.mk
+include tests/targets.mk
+include pipelines/packaging/targets.mk

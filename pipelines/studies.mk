@@ -12,7 +12,7 @@ STUDIES := demo two-blocks nested-blocks forward-errors facies oude-korendijk la
 .PHONY: $(STUDIES) two-blocks-basis paper
 
 $(STUDIES): all
-	+@$(call study,$@)
+	+@$(call study,$@) $(STAGE)
 
 two-blocks nested-blocks: two-blocks-basis
 two-blocks-basis: all

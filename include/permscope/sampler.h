@@ -76,6 +76,9 @@ struct psc_sampler {
 void psc_sampler_keep(psc_sampler *sampler, const char *name, double *values, size_t count);
 /* A draw from the metric's Gaussian (the prior's for NULL), drawn in until every target is finite
  * there and the first is not far above its value at the centre. The targets' potentials are returned. */
+bool psc_disperse(psc_random *random, const psc_metric *metric, double spread, size_t count,
+ const psc_target *targets, double *latent, double *potentials);
+/* Likewise for a chain's first position. */
 psc_status psc_sampler_disperse(psc_scope *scope, const psc_sampler *sampler, const psc_metric *metric,
                                 double spread, size_t count, const psc_target *targets,
                                 double *potentials);

@@ -8,6 +8,8 @@
 enum { PILOTS = 16, LEAPS = 10 };
 /* In typical slopes. It rounds the kink that would otherwise cost trajectories their accuracy. */
 static const double SMOOTHING = 0.1;
+/* The nudge is large beside the rounding of single-precision local functions. */
+static const double NUDGE = 0.003, MOST_DIFFERENCE_WORK = 2e11;
 static const double LOOSE_TOLERANCES[] = {1e-2, 1e-3};
 static const size_t FUNCTIONS[] = {3, 5, 7};
 
@@ -100,6 +102,22 @@ static psc_status try_frozen(contest *c, size_t functions) {
   return PSC_OK;
 }
 
+/* Matches the gradient of a model that has no adjoint, if one solve a dimension is affordable. */
+static psc_status tilt_by_differences(psc_scope *scope, psc_posterior *nearest, psc_posterior *exact, const psc_metric *at) {
+  if (psc_model_cost(exact->model) * (double)at->dimension > MOST_DIFFERENCE_WORK) return PSC_OK;
+  double *tilt, *latent;
+  PSC_NEW(scope, tilt, at->dimension);
+  PSC_NEW(scope, latent, at->dimension);
+  for (size_t i = 0; i < at->dimension; i++) {
+    psc_copy(at->dimension, at->centre, latent);
+    latent[i] += NUDGE;
+    if (psc_posterior_evaluate(exact, latent, NULL) && psc_posterior_evaluate(nearest, latent, NULL))
+      tilt[i] = (exact->misfit - nearest->misfit) / NUDGE; /* the shift makes them equal at the centre */
+  }
+  nearest->tilt = tilt;
+  return PSC_OK;
+}
+
 static psc_status refit(psc_scope *scope, void *state, const double *states, size_t count,
                         psc_random *random, psc_metric *metric) {
   const psc_guide *guide = state;
@@ -112,16 +130,18 @@ psc_status psc_guide_new(psc_scope *scope, psc_posterior *exact, const psc_mode 
   PSC_TRY(psc_posterior_differentiable(scope, exact, &guide->nearest));
   const bool same_model = psc_model_has_gradient(exact->spec.kind);
   if (!same_model) PSC_TRY(psc_posterior_correct(scope, guide->nearest, exact, mode->metric.centre));
+  if (!same_model) PSC_TRY(tilt_by_differences(scope, guide->nearest, exact, &mode->metric));
   guide->chosen = guide->nearest;
   guide->name = guide->fallback_name = psc_model_names[guide->nearest->spec.kind];
-  /* Where it is the same model, the twin stands in for the exact one, and has a gradient to match. */
-  contest c = {.scope = scope, .guide = guide, .exact = same_model ? guide->nearest : exact};
+  /* At the mode the nearest model stands in for the exact one, and has a gradient to match. */
+  contest c = {.scope = scope, .guide = guide, .exact = guide->nearest};
   const size_t dimension = mode->metric.dimension;
   PSC_NEW(scope, c.pilots, PILOTS * dimension);
   psc_random random = psc_random_at(0, 0, PSC_STREAM_FIT, 2);
   for (size_t p = 0; p < PILOTS; p++) {
-    psc_metric_draw(&mode->metric, &random, 1, c.pilots + p * dimension);
-    c.misfits[p] = psc_posterior_evaluate(exact, c.pilots + p * dimension, NULL) ? exact->misfit : INFINITY;
+    const psc_target target = psc_posterior_target(exact);
+    double potential;
+    c.misfits[p] = psc_disperse(&random, &mode->metric, 1, 1, &target, c.pilots + p * dimension, &potential) ? exact->misfit : INFINITY;
   }
   guide->disagreement = same_model ? 0 : disagreement_of(&c, guide->nearest);
   c.merit = choice == PSC_GUIDE_AUTO ? merit_of(&c, guide->nearest, guide->disagreement) : -0.5;

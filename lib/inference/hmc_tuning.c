@@ -8,6 +8,7 @@
 static const double LARGEST_STEP = 1, SMALLEST_STEP = 1e-8;
 /* A guide is dropped if the target accepts less than this share of what the guide would. */
 static const double WORST_GUIDANCE = 0.55;
+static const double TOLERATED_EXCESS = 1.4;
 enum { SHORTEST_WINDOW = 40 };
 
 void psc_tuner_restart(double tuner[PSC_TUNER], double step_size) {
@@ -50,9 +51,9 @@ static double variance_along(const psc_hmc *hmc, size_t count, const double *dir
   return sum / (double)(count - 1);
 }
 
-/* A quarter of a period of the slowest motion: that along which the states spread furthest beyond
- * what the metric expects, allowing for the luck of the largest among many variances. */
-static double fit_duration(const psc_hmc *hmc, size_t count) {
+/* The most by which the states' spread exceeds what the metric expects, allowing for the luck of
+ * the largest among many variances. Motion that way is slower by the same factor. */
+static double excess_spread(const psc_hmc *hmc, size_t count) {
   const psc_metric *metric = &hmc->metric;
   const size_t rank = psc_metric_rank(metric);
   double widest = 0;
@@ -67,7 +68,7 @@ static double fit_duration(const psc_hmc *hmc, size_t count) {
     widest = fmax(widest, variance_along(hmc, count, NULL, i) / fmax(expected, 1e-12));
   }
   const double luck = 1 + sqrt(log((double)(rank + hmc->dimension)) / (double)count);
-  return M_PI_2 * fmax(1, sqrt(widest) / luck);
+  return fmax(1, sqrt(widest) / luck);
 }
 
 static psc_status close_window(psc_scope *scope, psc_sampler *sampler, size_t count, uint64_t index) {
@@ -78,7 +79,11 @@ static psc_status close_window(psc_scope *scope, psc_sampler *sampler, size_t co
   const psc_metric_source *source = hmc->spec.source;
   psc_random random = psc_random_at(sampler->schedule.seed, sampler->schedule.chain, PSC_STREAM_SKETCH, index);
   if (source) PSC_TRY(source->fit(scope, source->state, hmc->states, count, &random, &hmc->metric));
-  hmc->duration = fit_duration(hmc, count);
+  /* Averaged over a curved posterior, the curvature makes the informed directions too slow. Where
+   * walls in the other directions set the step size, speeding these up costs nothing. */
+  const double softening = source ? fmax(1, excess_spread(hmc, count) / TOLERATED_EXCESS) : 1;
+  psc_scale(hmc->metric.capacity, 1 / (softening * softening), hmc->metric.curvatures);
+  hmc->duration = M_PI_2 * excess_spread(hmc, count);
   for (size_t r = 0; r < hmc->spec.replicas; r++)
     psc_tuner_restart(hmc->tuners[r], exp(hmc->tuners[r][PSC_AVERAGE]));
   return PSC_OK;

@@ -82,6 +82,7 @@ psc_status psc_posterior_correct(psc_scope *scope, psc_posterior *surrogate, psc
   psc_posterior_pull(exact, exact->by_predicted, surrogate->tilt);
   psc_posterior_pull(surrogate, exact->by_predicted, own);
   psc_axpy(dimension, -1, own, surrogate->tilt);
+  if (exact->tilt) psc_axpy(dimension, 1, exact->tilt, surrogate->tilt);
   return PSC_OK;
 }
 

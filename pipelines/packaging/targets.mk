@@ -1,0 +1,60 @@
+# Dependencies, installation and packages.
+PREFIX ?= /usr/local
+
+BUILD_PACKAGES := gcc libc6-dev make pkg-config libgsl-dev libopenblas-dev liblapacke-dev libnetcdf-dev \
+  librandom123-dev liblbfgs-dev gnuplot-nox
+# Python only opens our files in the tests, as users' xarray would.
+TEST_PACKAGES := bats libcmocka-dev libsuitesparse-dev netcdf-bin cdo python3-xarray python3-netcdf4 \
+  clang-format clang-tidy libomp-dev shellcheck dpkg-dev git man-db time procps
+
+.PHONY: deps deps-build install uninstall dist deb
+deps:
+	@pipelines/scripts/install-packages $(BUILD_PACKAGES) $(TEST_PACKAGES)
+deps-build:
+	@pipelines/scripts/install-packages $(BUILD_PACKAGES)
+
+$(BUILD)/man/permscope-%.1: $(BUILD)/bin/%
+	@mkdir -p $(@D)
+	@$< --help-man > $@
+$(BUILD)/man/permscope.1: pipelines/packaging/permscope.1.in $(PROGRAMS)
+	@mkdir -p $(@D)
+	@sed 's/@VERSION@/$(VERSION)/' $< > $@
+	@for tool in $(sort $(TOOLS)); do \
+	  $(BUILD)/bin/$$tool --help | sed -n '1s/^\([^:]*\): /.TP\n.BR permscope-\1 (1)\n/p'; done >> $@
+MANUALS := $(BUILD)/man/permscope.1 $(TOOLS:%=$(BUILD)/man/permscope-%.1)
+
+root = $(DESTDIR)$(PREFIX)
+install: all
+	@$(MAKE) --silent $(MANUALS)
+	install -D -t "$(root)/bin" pipelines/scripts/permscope
+	install -D -t "$(root)/libexec/permscope" $(PROGRAMS) pipelines/scripts/slurm-launch
+	install -D -m 644 -t "$(root)/share/permscope" pipelines/stages.mk
+	install -D -m 644 -t "$(root)/share/permscope/templates" pipelines/templates/*.mk
+	for file in data/*.csv data/*/*.csv; do install -D -m 644 $$file "$(root)/share/permscope/$$file" || exit; done
+	install -D -m 644 -t "$(root)/share/man/man1" $(MANUALS)
+	install -D -m 644 -t "$(root)/share/doc/permscope" docs/* pipelines/packaging/copyright
+	install -D -m 644 pipelines/packaging/permscope.bash "$(root)/share/bash-completion/completions/permscope"
+
+uninstall:
+	rm -rf "$(root)/libexec/permscope" "$(root)/share/permscope" "$(root)/share/doc/permscope"
+	rm -f "$(root)/bin/permscope" "$(root)/share/bash-completion/completions/permscope" \
+	  $(foreach page,$(notdir $(MANUALS)),"$(root)/share/man/man1/$(page)")
+
+dist:
+	@mkdir -p $(BUILD)
+	tar --create --gzip --sort=name --owner=0 --group=0 --transform 's,^,permscope-$(VERSION)/,' \
+	  --file $(BUILD)/permscope-$(VERSION).tar.gz Makefile README.md .ci .clang-format .clang-tidy .gitignore \
+	  data docs include lib pipelines tests tools
+
+DEB_ROOT = $(BUILD)/deb/debian/permscope
+deb: all
+	rm -rf $(BUILD)/deb
+	@$(MAKE) --silent install DESTDIR=$(DEB_ROOT) PREFIX=/usr
+	strip $(TOOLS:%=$(DEB_ROOT)/usr/libexec/permscope/%)
+	gzip -9n $(DEB_ROOT)/usr/share/man/man1/*
+	mkdir $(DEB_ROOT)/DEBIAN && touch $(BUILD)/deb/debian/control
+	depends=$$(cd $(BUILD)/deb && dpkg-shlibdeps -O --warnings=0 $(TOOLS:%=debian/permscope/usr/libexec/permscope/%)) && \
+	  sed "s/@VERSION@/$(VERSION)/; s/@ARCHITECTURE@/$$(dpkg --print-architecture)/; s/@DEPENDS@/$${depends#*=}/" \
+	  pipelines/packaging/control.in > $(DEB_ROOT)/DEBIAN/control
+	chmod -R u=rwX,go=rX $(DEB_ROOT)
+	dpkg-deb --root-owner-group --build $(DEB_ROOT) $(BUILD)

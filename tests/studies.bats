@@ -1,0 +1,78 @@
+#!/usr/bin/env bats
+# The stage rules, and a reduced version of each study.
+load common
+
+# Coarse cells of 4 x 4 fine ones in both cases, so that case 2 takes case 1's basis.
+SMALL=(CELLS=16x16 COARSE=4x4 LENGTH=0.2 TV=30 TERMS=4 STEPS=400 WARMUP=200 THIN=2)
+
+commands() {
+  grep -e ' -o ' <<<"$output" | cut -d' ' -f1 | sort -u | paste -sd' '
+}
+
+@test "a stage is redone exactly when its inputs or its command line change" {
+  cp "$ROOT/data/two-blocks/observations.csv" "my readings.csv"
+  again() {
+    run -0 study two-blocks "${SMALL[@]}" OBSERVATIONS="$PWD/my readings.csv" STAGE=summary "$@"
+  }
+  again
+  again && [ "$(commands)" = '' ]
+  again TV=25 && [ "$(commands)" = 'pcn-sample prior-gen summarize' ]
+  again TV=25 CHECKPOINT_EVERY=1 && [ "$(commands)" = '' ]
+  again TV=25 TERMS=3 && [ "$(commands)" = 'ensemble-basis pcn-sample summarize vs-build' ]
+  sed -i '$d' "my readings.csv"
+  again TV=25 TERMS=3 && [ "$(commands)" = 'pcn-sample problem-gen summarize' ]
+}
+
+@test "raising STEPS extends the chains, and -j changes no draw" {
+  study two-blocks "${SMALL[@]}" STAGE=summary -j1
+  run -0 study two-blocks "${SMALL[@]}" STEPS=600 STAGE=summary -j1
+  [[ $output == *'resuming at step 400 of 600'* ]]
+  mv out extended
+  study two-blocks "${SMALL[@]}" STEPS=600 STAGE=summary -j4
+  cmp <(values extended/two-blocks/chain-1.nc /posterior/log_kappa) <(values out/two-blocks/chain-1.nc /posterior/log_kappa)
+}
+
+@test "one variable chooses the sampler" {
+  for choice in hmc:hmc:fine pcn:pcn:vs pcn-exact:pcn:fine pcn-map:pcn:fine; do
+    study two-blocks "${SMALL[@]}" CHAINS=1 SAMPLER="${choice%%:*}" STAGE=summary
+    [ "$(attribute out/two-blocks/summary.nc sampler):$(attribute out/two-blocks/summary.nc model)" = "${choice#*:}" ]
+  done
+  run ! study two-blocks SAMPLER=gibbs
+  [[ $output == *'use hmc, pcn'* ]]
+}
+
+@test "a misspelt variable draws a warning, and the environment sets none" {
+  TV=1 MODEL=vs run -0 study demo CELS=4x4 STAGE="$PWD/out/demo/prior.nc"
+  [[ $output == *'CELS is not a variable'* ]]
+  [ "$(attribute out/demo/prior.nc tv)" = 300. ]
+}
+
+@test "a reduced make paper gives the three reports, with falling errors" {
+  run -0 study paper "${SMALL[@]}" KL_FUNCTIONS='1 3 6' KL_STEPS=300 KL_WARMUP=100 ERROR_DRAWS=4 \
+    ERROR_FLAGS='--functions 1,3,6 --term-sweep 2,4'
+  [[ $output == *"--basis '$PWD/out/two-blocks/basis.nc'"*nested-blocks/chain-0.nc* && $output == *'Slope of log KL'* ]]
+  values out/forward-errors/errors.nc eps_2 | head -n 12 | awk 'NR > 4 && $1 >= before[NR % 4] { exit 1 } { before[NR % 4] = $1 }'
+  for case in two-blocks nested-blocks; do
+    values out/$case/kl.nc kl | sort -c -g -r
+    grep -q 'id="kl"' out/$case/report.html
+  done
+  grep -q 'id="errors"' out/forward-errors/report.html
+}
+
+@test "the error study at full size agrees with the independent table" {
+  study forward-errors ERROR_DRAWS=8 ERROR_FLAGS='--functions 3,7 --term-sweep 5' STAGE="$PWD/out/forward-errors/errors.nc"
+  paste <(values out/forward-errors/errors.nc eps_2 | head -n 8) <(printf '%s\n' 3.1e-5 3.4e-5 3.5e-5 4.0e-5 7.7e-6 7.7e-6 8.1e-6 1.0e-5) |
+    awk '($1 / $2 - 1) ^ 2 > 0.35 ^ 2 { exit 1 }'
+}
+
+@test "a reduced facies study gives each chain its own fit" {
+  run -0 study facies CELLS=16x16 CHAINS=2 STEPS=60 WARMUP=40 SAMPLER_FLAGS='--max-leaps 10' STAGE=summary
+  [[ $output == *map-0.nc*chain-0.nc* && $output == *map-1.nc*chain-1.nc* && $output == *'Facies 1 area'* ]]
+}
+
+@test "a reduced Aristoff-Bangerth study finds the well-determined means" {
+  need_reference aristoff-bangerth
+  run study aristoff-bangerth CHAINS=2 STEPS=1500 WARMUP=500 THIN=1 PCN_STEPS=20000
+  awk '$1 == 9 || $1 == 63 { seen++; if (($2 / $4 - 1) ^ 2 > 0.02 ^ 2) exit 1 } END { exit seen != 2 }' <<<"$output"
+  [[ $output == *'effective draws a second'* ]]
+}
