@@ -22,3 +22,29 @@ paper: two-blocks-basis
 	+@$(call study,forward-errors)
 	+@$(call study,two-blocks) KL=yes
 	+@$(call study,nested-blocks) KL=yes
+
+# The benchmark, and for comparison plain pCN.
+PCN_STEPS ?= 1000000
+BENCHMARK = $(RESULTS)/aristoff-bangerth
+.PHONY: aristoff-bangerth priors lauswiesen-held-out
+aristoff-bangerth: all
+	+@pipelines/scripts/time-work $(BENCHMARK) env $(call study,$@) summary
+	+@pipelines/scripts/time-work $(BENCHMARK)-pcn env $(call study,$@,$@-pcn) summary \
+	  SAMPLER=pcn STEPS=$(PCN_STEPS) WARMUP=$$(($(PCN_STEPS) / 4)) THIN=250
+	@pipelines/scripts/compare-benchmark $(REFERENCE)/$@/posterior_mean.csv $(BENCHMARK) $(BENCHMARK)-pcn
+
+# Each truth under the TV-Gaussian prior and under the level set.
+TRUTHS ?= two-blocks barrier channel lenses nested-blocks
+COMPARED = $(foreach truth,$(TRUTHS),$(truth).tv $(truth).facies)
+priors: all
+	+@for name in $(COMPARED); do $(call study,priors,$$name) || exit; done
+	@pipelines/scripts/tabulate-scores relative_error,overlap,block_coverage,coverage,worst_rhat $(COMPARED:%=$(RESULTS)/%)
+
+# Each test predicted from the other three, by a field and by a uniform aquifer.
+HELD_OUT = $(foreach test,B2 B3 B4 B5,$(test).field $(test).uniform)
+lauswiesen-held-out: all
+	+@for name in $(HELD_OUT); do \
+	  case $$name in *.uniform) uniform=VARIANCE=0 ;; *) uniform= ;; esac; \
+	  $(call study,lauswiesen,lauswiesen-$$name) HOLD_OUT=$${name%.*} $$uniform || exit; done
+	@pipelines/scripts/tabulate-scores fitted_rms,held_out_rms,held_out_coverage,held_out_log_density,worst_rhat \
+	  $(HELD_OUT:%=$(RESULTS)/lauswiesen-%)

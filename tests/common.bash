@@ -16,17 +16,8 @@ need_reference() {
   [ -d "$REFERENCE/$1" ] || skip "no $1 under REFERENCE"
 }
 
-# A variable's values, one a line.
-values() {
-  ncdump -p 9,17 -v "$2" "$1" | awk -v name="${2##*/}" '
-    /^ *data:/ { data = 1 }
-    data && $1 == name && $2 == "=" { on = 1; $1 = $2 = "" }
-    on { last = /;/; gsub(/[,;]/, " "); for (i = 1; i <= NF; i++) print $i; if (last) exit }'
-}
-
-attribute() {
-  ncdump -h -p 9,17 "$1" | sed -n "s/^\t\t:$2 = \"\{0,1\}\([^\"]*\)\"\{0,1\} ;\$/\1/p"
-}
+# shellcheck source=../pipelines/scripts/netcdf.sh
+. "$ROOT/pipelines/scripts/netcdf.sh"
 
 matrix() {
   tr ',' '\n' <"$1"

@@ -8,19 +8,22 @@ static const psc_about ABOUT = {
 
 static psc_status run(psc_tool *tool) {
   const char *snapshots_path = NULL, *rule = NULL, *output = NULL;
-  const psc_option options[] = {{"--snapshots", PSC_INPUT, &snapshots_path, "FILE", "from snapshots", .required = true},
-                                {"--rule", PSC_INPUT, &rule, "FILE", "from vs-build", .required = true},
-                                PSC_OUTPUT_OPTION(output, "the basis to write")};
+  const psc_option options[] = {
+      {"--snapshots", PSC_INPUT, &snapshots_path, "FILE", "from snapshots", .required = true},
+      {"--rule", PSC_INPUT, &rule, "FILE", "from vs-build", .required = true},
+      PSC_OUTPUT_OPTION(output, "the basis to write")};
   PSC_TRY(psc_start(tool, options, PSC_COUNT(options)));
 
   psc_basis snapshots, basis;
   PSC_TRY(psc_basis_read(tool->job, snapshots_path, PSC_SNAPSHOTS, &snapshots));
   PSC_TRY(psc_basis_read(tool->job, rule, PSC_RULE, &basis));
   if (psc_basis_fingerprint(&snapshots, false) != psc_basis_fingerprint(&basis, false))
-    return PSC_FAIL(tool->scope, "%s: built from other snapshots than %s; run vs-build on these", rule, snapshots_path);
+    return PSC_FAIL(tool->scope, "%s: built from other snapshots than %s; run vs-build on these",
+                    rule, snapshots_path);
   PSC_TRY_AT(tool->scope, rule, psc_ensemble_recover(tool->scope, &basis));
   PSC_TRY(psc_basis_write(tool->job, output, PSC_BASIS, &basis));
-  printf("basis: %zu functions of %zu terms on each of %zu types of neighbourhood\n", basis.functions, basis.terms, basis.types);
+  printf("basis: %zu functions of %zu terms on each of %zu types of neighbourhood\n",
+         basis.functions, basis.terms, basis.types);
   return PSC_OK;
 }
 

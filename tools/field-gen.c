@@ -34,13 +34,18 @@ static psc_status import(psc_tool *tool, const flags *f, const psc_mesh *mesh, d
   }
   for (size_t k = 0; f->linear && k < raster.x.n * raster.y.n; k++) {
     if (!(raster.values[k] > 0))
-      return PSC_FAIL(tool->scope, "%s: column %zu of row %zu from the lowest y is %g, but --linear needs positive values",
-                      f->from, k % raster.x.n + 1, k / raster.x.n + 1, raster.values[k]);
+      return PSC_FAIL(
+          tool->scope,
+          "%s: column %zu of row %zu from the lowest y is %g, but --linear needs positive values",
+          f->from, k % raster.x.n + 1, k / raster.x.n + 1, raster.values[k]);
     raster.values[k] = log(raster.values[k]);
   }
   PSC_TRY_AT(tool->scope, f->from, psc_raster_spread(tool->scope, &raster, mesh, field));
   if (!is_ascii_grid(f->output) && psc_largest(psc_mesh_cells(mesh), field) > 100)
-    psc_note(tool->scope, "warning: %s has values too large for logarithms; if they are kappa itself, add --linear", f->from);
+    psc_note(
+        tool->scope,
+        "warning: %s has values too large for logarithms; if they are kappa itself, add --linear",
+        f->from);
   return PSC_OK;
 }
 
@@ -50,7 +55,9 @@ static psc_status draw_from_prior(psc_tool *tool, const flags *f, psc_fields *fi
   double *latent;
   PSC_TRY(psc_prior_read(tool->job, f->prior, &prior));
   if (f->mesh) PSC_TRY(psc_need_mesh(tool->scope, f->prior, &prior.mesh, &fields->mesh));
-  if (prior.tv > 0) psc_note(tool->scope, "the draws are from the prior's Gaussian part; a sampler without data includes its TV term");
+  if (prior.tv > 0)
+    psc_note(tool->scope, "the draws are from the prior's Gaussian part; a sampler without data "
+                          "includes its TV term");
   PSC_TRY(psc_prior_map_new(tool->scope, &prior, &map));
   PSC_NEW(tool->scope, latent, psc_prior_dimension(&prior));
   fields->mesh = prior.mesh;
@@ -59,7 +66,8 @@ static psc_status draw_from_prior(psc_tool *tool, const flags *f, psc_fields *fi
     psc_prior_draw(&map, f->seed, PSC_STREAM_FIELD, draw, latent);
     if (prior.has_storage) fields->log_storage[draw] = map.log_storage;
   }
-  if (is_ascii_grid(f->output)) return psc_esri_write(tool->scope, f->output, &prior.mesh, map.log_kappa);
+  if (is_ascii_grid(f->output))
+    return psc_esri_write(tool->scope, f->output, &prior.mesh, map.log_kappa);
   PSC_TRY(psc_fields_create(tool->job, f->output, "field", fields));
   for (size_t draw = 0; draw < f->draws; draw++) {
     psc_prior_draw(&map, f->seed, PSC_STREAM_FIELD, draw, latent);
@@ -70,9 +78,11 @@ static psc_status draw_from_prior(psc_tool *tool, const flags *f, psc_fields *fi
 
 static psc_status make_one(psc_tool *tool, const flags *f, psc_fields *fields) {
   double *field;
-  if (f->linear && !f->from && !(f->constant > 0)) return PSC_MISUSE(tool->scope, "--constant must be positive with --linear");
+  if (f->linear && !f->from && !(f->constant > 0))
+    return PSC_MISUSE(tool->scope, "--constant must be positive with --linear");
   PSC_NEW(tool->scope, field, psc_mesh_cells(&fields->mesh));
-  for (size_t c = 0; !f->from && c < psc_mesh_cells(&fields->mesh); c++) field[c] = f->linear ? log(f->constant) : f->constant;
+  for (size_t c = 0; !f->from && c < psc_mesh_cells(&fields->mesh); c++)
+    field[c] = f->linear ? log(f->constant) : f->constant;
   if (f->from) PSC_TRY(import(tool, f, &fields->mesh, field));
   if (f->shapes) PSC_TRY(psc_shapes_paint(tool->job, f->shapes, &fields->mesh, field));
   if (is_ascii_grid(f->output)) return psc_esri_write(tool->scope, f->output, &fields->mesh, field);
@@ -85,7 +95,8 @@ static psc_status find_mesh(psc_tool *tool, const flags *f, psc_mesh *mesh) {
   if (f->mesh) return psc_mesh_read(tool->job, f->mesh, mesh);
   if (f->prior) return PSC_OK;
   psc_file *file = NULL;
-  if (f->from && psc_file_is_netcdf(f->from)) PSC_TRY(psc_file_open(tool->job, f->from, NULL, &file));
+  if (f->from && psc_file_is_netcdf(f->from))
+    PSC_TRY(psc_file_open(tool->job, f->from, NULL, &file));
   if (!file || !file->kind) return PSC_MISUSE(tool->scope, "--mesh FILE is missing; see --help");
   psc_io_mesh(file, mesh);
   return psc_file_close(file);
@@ -94,22 +105,34 @@ static psc_status find_mesh(psc_tool *tool, const flags *f, psc_mesh *mesh) {
 static psc_status run(psc_tool *tool) {
   flags f = {.index = SIZE_MAX, .draws = 1, .seed = 1};
   const psc_option options[] = {
-      {"--mesh", PSC_INPUT, &f.mesh, "FILE", "from mesh-gen; a prior or a permscope file brings its own", .required = false},
-      {"--shapes", PSC_INPUT, &f.shapes, "FILE", "a table of shape,x,y,radius,value[,radius_y,angle], painted over the constant or the file", .required = false},
-      {"--constant", PSC_NUMBER, &f.constant, "V", "one value everywhere (default 0)", .required = false},
-      {"--from", PSC_INPUT, &f.from, "FILE", "a matrix, an ESRI grid or netCDF; a coarser one is spread over the cells", .required = false},
-      {"--variable", PSC_TEXT, &f.variable, "NAME", "in the netCDF file (default log_kappa, or the only grid)", .required = false},
-      {"--index", PSC_WHOLE, &f.index, "K", "along the variable's third dimension, from 0", .most = PSC_MAX_DRAWS},
-      {"--linear", PSC_FLAG, &f.linear, "", "--from or --constant gives kappa, not its logarithm", .required = false},
-      {"--prior", PSC_INPUT, &f.prior, "FILE", "draw from this prior, without its TV term", .required = false},
+      {"--mesh", PSC_INPUT, &f.mesh, "FILE",
+       "from mesh-gen; a prior or a permscope file brings its own", .required = false},
+      {"--shapes", PSC_INPUT, &f.shapes, "FILE",
+       "a table of shape,x,y,radius,value[,radius_y,angle], painted over the constant or the file",
+       .required = false},
+      {"--constant", PSC_NUMBER, &f.constant, "V", "one value everywhere (default 0)",
+       .required = false},
+      {"--from", PSC_INPUT, &f.from, "FILE",
+       "a matrix, an ESRI grid or netCDF; a coarser one is spread over the cells",
+       .required = false},
+      {"--variable", PSC_TEXT, &f.variable, "NAME",
+       "in the netCDF file (default log_kappa, or the only grid)", .required = false},
+      {"--index", PSC_WHOLE, &f.index, "K", "along the variable's third dimension, from 0",
+       .most = PSC_MAX_DRAWS},
+      {"--linear", PSC_FLAG, &f.linear, "", "--from or --constant gives kappa, not its logarithm",
+       .required = false},
+      {"--prior", PSC_INPUT, &f.prior, "FILE", "draw from this prior, without its TV term",
+       .required = false},
       {"--draws", PSC_WHOLE, &f.draws, "N", "from the prior", .least = 1, .most = PSC_MAX_DRAWS},
       PSC_SEED_OPTION(f.seed),
       PSC_OUTPUT_OPTION(f.output, "the field to write")};
   PSC_TRY(psc_start(tool, options, PSC_COUNT(options)));
   const int backgrounds = psc_given(tool, "--constant") + (f.from != NULL) + (f.prior != NULL);
   if (backgrounds > 1 || (backgrounds == 0 && !f.shapes) || (f.prior && (f.shapes || f.linear)))
-    return PSC_MISUSE(tool->scope, "give one of --shapes, --constant, --from and --prior; only --shapes goes with --constant or --from");
-  if (f.draws > 1 && (!f.prior || is_ascii_grid(f.output))) return PSC_MISUSE(tool->scope, "--draws needs --prior, and netCDF output");
+    return PSC_MISUSE(tool->scope, "give one of --shapes, --constant, --from and --prior; only "
+                                   "--shapes goes with --constant or --from");
+  if (f.draws > 1 && (!f.prior || is_ascii_grid(f.output)))
+    return PSC_MISUSE(tool->scope, "--draws needs --prior, and netCDF output");
 
   psc_fields fields = {.draws = f.draws};
   PSC_TRY(find_mesh(tool, &f, &fields.mesh));

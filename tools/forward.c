@@ -9,7 +9,8 @@ static const psc_about ABOUT = {
     "forward --problem problem.nc --field truth.nc --noise 0.01 --seed 1 -o data.nc"};
 
 /* Leaves the first field's predictions in `first`. */
-static psc_status predict_all(psc_tool *tool, psc_fields *fields, psc_batch *batch, psc_file *file, double *first) {
+static psc_status predict_all(psc_tool *tool, psc_fields *fields, psc_batch *batch, psc_file *file,
+                              double *first) {
   const psc_problem *problem = batch->experiment->problem;
   const psc_variable predicted = psc_io_predictions(file, problem, fields->draws);
   psc_progress progress;
@@ -19,7 +20,8 @@ static psc_status predict_all(psc_tool *tool, psc_fields *fields, psc_batch *bat
     PSC_TRY(psc_fields_move(fields, draw, count, batch->log_kappa));
     if (fields->log_storage) psc_copy(count, fields->log_storage + draw, batch->log_storage);
     PSC_TRY_AT(tool->scope, fields->file->path, psc_batch_run(tool->scope, batch, draw, count));
-    psc_io_block(file, &predicted, (size_t[]){draw, 0}, (size_t[]){count, problem->readings.count}, batch->predicted);
+    psc_io_block(file, &predicted, (size_t[]){draw, 0}, (size_t[]){count, problem->readings.count},
+                 batch->predicted);
     observer.report(observer.state, draw + count, fields->draws);
     if (draw > 0) continue;
     psc_copy(problem->readings.count, batch->predicted, first);
@@ -45,12 +47,16 @@ static psc_status run(psc_tool *tool) {
   size_t seed = 1;
   const psc_option options[] = {
       {"--problem", PSC_INPUT, &problem_path, "FILE", "from problem-gen", .required = true},
-      {"--field", PSC_INPUT, &field, "FILE", "from field-gen or map-fit; its storage, if it has one, replaces the problem's", .required = true},
+      {"--field", PSC_INPUT, &field, "FILE",
+       "from field-gen or map-fit; its storage, if it has one, replaces the problem's",
+       .required = true},
       PSC_MODEL_OPTIONS(model),
       {"--noise", PSC_POSITIVE, &noise, "SD", "add normal errors, to make data", .required = false},
       PSC_SEED_OPTION(seed),
-      {"--tolerance", PSC_NUMBER, &tolerance, "TOL", "in place of the problem's; 0 takes every time step", .required = false},
-      {"--csv", PSC_OUTPUT, &csv, "FILE", "also write the first draw's values as a table of observations", .required = false},
+      {"--tolerance", PSC_NUMBER, &tolerance, "TOL",
+       "in place of the problem's; 0 takes every time step", .required = false},
+      {"--csv", PSC_OUTPUT, &csv, "FILE",
+       "also write the first draw's values as a table of observations", .required = false},
       PSC_OUTPUT_OPTION(output, "the predictions to write")};
   PSC_TRY(psc_start(tool, options, PSC_COUNT(options)));
 
@@ -75,8 +81,8 @@ static psc_status run(psc_tool *tool) {
   if (noise > 0) psc_io_measurements(file, &data);
   if (csv) PSC_TRY(psc_readings_write_csv(tool->scope, csv, &problem, data.observed, data.sigma));
   PSC_TRY(psc_file_commit(file));
-  printf("forward: %zu readings for %zu field%s, by the %s model\n", data.count, fields.draws, fields.draws == 1 ? "" : "s",
-         psc_model_names[spec.kind]);
+  printf("forward: %zu readings for %zu field%s, by the %s model\n", data.count, fields.draws,
+         fields.draws == 1 ? "" : "s", psc_model_names[spec.kind]);
   return PSC_OK;
 }
 

@@ -13,7 +13,8 @@ static const char *const GUIDES[] = {"auto", "model", "loose", "frozen", NULL};
 
 static psc_status run(psc_tool *tool) {
   psc_inversion inversion = {0};
-  psc_chain_flags chain = {.steps = 800, .warmup = 200, .thin = 1, .seed = 1, .checkpoint_seconds = 15};
+  psc_chain_flags chain = {
+      .steps = 800, .warmup = 200, .thin = 1, .seed = 1, .checkpoint_seconds = 15};
   const char *map = NULL;
   size_t choice = PSC_GUIDE_AUTO, replicas = 1, leaps = PSC_MOST_LEAPS;
   double acceptance = PSC_ACCEPTANCE_AIM;
@@ -22,12 +23,16 @@ static psc_status run(psc_tool *tool) {
       PSC_MODEL_OPTIONS(inversion.model),
       {"--map", PSC_INPUT, &map, "FILE", "from map-fit", .required = true},
       {"--guide", PSC_CHOICE, &choice, "KIND",
-       "what trajectories follow (the best of these, the model itself, it at a loose tolerance, or a basis frozen at the mode)",
+       "what trajectories follow (the best of these, the model itself, it at a loose tolerance, or "
+       "a basis frozen at the mode)",
        .choices = GUIDES},
-      {"--temper", PSC_WHOLE, &replicas, "N", "temperatures to exchange between, for several modes; costs N times the work",
-       .least = 1, .most = PSC_MAX_REPLICAS},
-      {"--acceptance", PSC_POSITIVE, &acceptance, "P", "what the step size is tuned for; raise it against divergences", .required = false},
-      {"--max-leaps", PSC_WHOLE, &leaps, "N", "most gradients in a trajectory", .least = 1, .most = 100000},
+      {"--temper", PSC_WHOLE, &replicas, "N",
+       "temperatures to exchange between, for several modes; costs N times the work", .least = 1,
+       .most = PSC_MAX_REPLICAS},
+      {"--acceptance", PSC_POSITIVE, &acceptance, "P",
+       "what the step size is tuned for; raise it against divergences", .required = false},
+      {"--max-leaps", PSC_WHOLE, &leaps, "N", "most gradients in a trajectory", .least = 1,
+       .most = 100000},
       PSC_CHAIN_OPTIONS(chain)};
   psc_schedule schedule;
   PSC_TRY(psc_start(tool, options, PSC_COUNT(options)));
@@ -39,7 +44,8 @@ static psc_status run(psc_tool *tool) {
   psc_guide guide;
   PSC_TRY(psc_inversion_load(tool, &inversion));
   PSC_TRY(psc_map_read(tool->job, map, &inversion.problem, &inversion.prior, &mode));
-  PSC_TRY(psc_posterior_new(tool->scope, &inversion.experiment, &inversion.prior, inversion.spec, &posterior));
+  PSC_TRY(psc_posterior_new(tool->scope, &inversion.experiment, &inversion.prior, inversion.spec,
+                            &posterior));
   PSC_TRY(psc_guide_new(tool->scope, posterior, &mode, (psc_guide_choice)choice, &guide));
 
   psc_sampler sampler;
@@ -48,13 +54,16 @@ static psc_status run(psc_tool *tool) {
   spec.most_leaps = leaps;
   spec.acceptance = acceptance;
   const double own[] = {(double)choice, (double)replicas, (double)leaps, acceptance};
-  const uint64_t settings = psc_hash_values(psc_hash_values(PSC_HASH_START, own, PSC_COUNT(own)), mode.metric.centre, mode.metric.dimension);
+  const uint64_t settings = psc_hash_values(psc_hash_values(PSC_HASH_START, own, PSC_COUNT(own)),
+                                            mode.metric.centre, mode.metric.dimension);
   PSC_TRY(psc_hmc_new(tool->scope, spec, schedule, &sampler));
   PSC_TRY(psc_sample(tool, &chain, "hmc", settings, &sampler, posterior));
   if (psc_hmc_fell_back(&sampler))
-    printf("chain %zu: guided by %s, as %s did badly in the warm-up\n", chain.chain, guide.fallback_name, guide.name);
+    printf("chain %zu: guided by %s, as %s did badly in the warm-up\n", chain.chain,
+           guide.fallback_name, guide.name);
   else
-    printf("chain %zu: guided by %s (error %.2g nats)\n", chain.chain, guide.name, guide.disagreement);
+    printf("chain %zu: guided by %s (error %.2g nats)\n", chain.chain, guide.name,
+           guide.disagreement);
   return PSC_OK;
 }
 

@@ -17,13 +17,16 @@ static void print_fit(const psc_posterior *posterior, const psc_mode *mode) {
     squares[readings->use[r]] += pow(posterior->predicted[r] - readings->observed[r], 2);
     counts[readings->use[r]]++;
   }
-  printf("mode: energy %.2f after %zu gradients; %zu directions are informed\n", mode->energy, mode->evaluations,
-         psc_metric_rank(&mode->metric));
+  printf("mode: energy %.2f after %zu gradients; %zu directions are informed\n", mode->energy,
+         mode->evaluations, psc_metric_rank(&mode->metric));
   for (size_t use = 2; use-- > 0;)
-    if (counts[use] > 0) printf("RMS residual %.4g on %.0f %s readings\n", sqrt(squares[use] / counts[use]), counts[use], use ? "fitted" : "held-out");
+    if (counts[use] > 0)
+      printf("RMS residual %.4g on %.0f %s readings\n", sqrt(squares[use] / counts[use]),
+             counts[use], use ? "fitted" : "held-out");
   if (prior->mean_sd > 0) printf("geometric mean of kappa %.5g\n", exp(posterior->parameters.mean));
   if (prior->has_storage) printf("storage %.5g\n", exp(posterior->log_storage));
-  for (size_t k = 0; k < prior->facies; k++) printf("facies %zu: %.4g\n", k, posterior->parameters.values[k]);
+  for (size_t k = 0; k < prior->facies; k++)
+    printf("facies %zu: %.4g\n", k, posterior->parameters.values[k]);
 }
 
 static psc_status run(psc_tool *tool) {
@@ -33,16 +36,21 @@ static psc_status run(psc_tool *tool) {
   const psc_option options[] = {
       PSC_INVERSION_OPTIONS(inversion),
       PSC_MODEL_OPTIONS(inversion.model),
-      {"--starts", PSC_WHOLE, &starts, "N", "random starts (default: the prior's centre alone, or 3 for a level set)", .least = 1, .most = 1000},
+      {"--starts", PSC_WHOLE, &starts, "N",
+       "random starts (default: the prior's centre alone, or 3 for a level set)", .least = 1,
+       .most = 1000},
       PSC_SEED_OPTION(seed),
       PSC_OUTPUT_OPTION(output, "the map to write")};
   PSC_TRY(psc_start(tool, options, PSC_COUNT(options)));
 
   psc_posterior *posterior;
   PSC_TRY(psc_inversion_load(tool, &inversion));
-  PSC_TRY(psc_posterior_new(tool->scope, &inversion.experiment, &inversion.prior, inversion.spec, &posterior));
+  PSC_TRY(psc_posterior_new(tool->scope, &inversion.experiment, &inversion.prior, inversion.spec,
+                            &posterior));
   if (!inversion.problem.readings.observed)
-    psc_note(tool->scope, "the problem has no measured values and there is no --data, so this is the prior's mode");
+    psc_note(
+        tool->scope,
+        "the problem has no measured values and there is no --data, so this is the prior's mode");
   if (starts == 0 && inversion.prior.facies > 0) starts = 3;
 
   psc_mode best = {.energy = INFINITY};
@@ -62,7 +70,8 @@ static psc_status run(psc_tool *tool) {
   }
   PSC_TRY(psc_mode_widen(tool->scope, posterior, &best));
   psc_posterior_evaluate(posterior, best.metric.centre, NULL);
-  PSC_TRY(psc_check_reach(tool->scope, &inversion.problem, posterior->parameters.log_kappa, posterior->log_storage));
+  PSC_TRY(psc_check_reach(tool->scope, &inversion.problem, posterior->parameters.log_kappa,
+                          posterior->log_storage));
   PSC_TRY(psc_map_write(tool->job, output, posterior, &best));
   print_fit(posterior, &best);
   return PSC_OK;

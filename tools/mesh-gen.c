@@ -12,15 +12,21 @@ static psc_status run(psc_tool *tool) {
   psc_numbers extent = {.values = (double[]){0, 1, 0, 1}};
   const char *output = NULL;
   const psc_option options[] = {
-      {"--cells", PSC_PAIR, cells, "NXxNY", "cells in the extent", .required = true, .least = 1, .most = PSC_MAX_SIDE},
-      {"--coarse", PSC_PAIR, coarse, "NXxNY", "coarse cells; they must divide the cells, padding included", .least = 1, .most = PSC_MAX_SIDE},
-      {"--extent", PSC_NUMBERS, &extent, "X0,X1,Y0,Y1", "the rectangle (default 0,1,0,1)", .least = 4, .most = 4},
+      {"--cells", PSC_PAIR, cells, "NXxNY", "cells in the extent", .required = true, .least = 1,
+       .most = PSC_MAX_SIDE},
+      {"--coarse", PSC_PAIR, coarse, "NXxNY",
+       "coarse cells; they must divide the cells, padding included", .least = 1,
+       .most = PSC_MAX_SIDE},
+      {"--extent", PSC_NUMBERS, &extent, "X0,X1,Y0,Y1", "the rectangle (default 0,1,0,1)",
+       .least = 4, .most = 4},
       {"--pad", PSC_WHOLE, &pad, "N", "growing cells added on each side", .most = PSC_MAX_SIDE},
-      {"--growth", PSC_POSITIVE, &growth, "G", "ratio of each padding cell to the one before", .required = false},
+      {"--growth", PSC_POSITIVE, &growth, "G", "ratio of each padding cell to the one before",
+       .required = false},
       PSC_OUTPUT_OPTION(output, "the mesh to write")};
   PSC_TRY(psc_start(tool, options, PSC_COUNT(options)));
   const double *ends = extent.values;
-  if (!(ends[0] < ends[1] && ends[2] < ends[3])) return PSC_MISUSE(tool->scope, "--extent: X0 must be below X1, and Y0 below Y1");
+  if (!(ends[0] < ends[1] && ends[2] < ends[3]))
+    return PSC_MISUSE(tool->scope, "--extent: X0 must be below X1, and Y0 below Y1");
   if (growth < 1) return PSC_MISUSE(tool->scope, "--growth must be at least 1");
 
   psc_mesh mesh;
@@ -30,8 +36,8 @@ static psc_status run(psc_tool *tool) {
   mesh.y.coarse = coarse[1];
   if (psc_mesh_finish(tool->scope, &mesh) != PSC_OK) return PSC_USAGE;
   PSC_TRY(psc_mesh_write(tool->job, output, &mesh));
-  printf("mesh: %zux%zu cells on %.10g,%.10g,%.10g,%.10g\n", mesh.x.n, mesh.y.n, mesh.x.edges[0], mesh.x.edges[mesh.x.n],
-         mesh.y.edges[0], mesh.y.edges[mesh.y.n]);
+  printf("mesh: %zux%zu cells on %.10g,%.10g,%.10g,%.10g\n", mesh.x.n, mesh.y.n, mesh.x.edges[0],
+         mesh.x.edges[mesh.x.n], mesh.y.edges[0], mesh.y.edges[mesh.y.n]);
   return PSC_OK;
 }
 

@@ -6,7 +6,8 @@ static const psc_about ABOUT = {
     "--dt, is steady with --steady, and is otherwise exact in time. With wells it predicts "
     "drawdowns, so its boundary values and other sources must be zero. Units in a table's header "
     "are converted to metres and seconds.",
-    "problem-gen --mesh mesh.nc --boundary all=head:1.7,-1.4,0 --plume 0.55,0.4,0.1,1 --dt 0.002 \\\n"
+    "problem-gen --mesh mesh.nc --boundary all=head:1.7,-1.4,0 --plume 0.55,0.4,0.1,1 --dt 0.002 "
+    "\\\n"
     "    --observations observations.csv -o problem.nc"};
 
 static bool has_background_flow(const psc_problem *problem) {
@@ -24,27 +25,36 @@ static psc_status run(psc_tool *tool) {
   const psc_option options[] = {
       {"--mesh", PSC_INPUT, &mesh, "FILE", "from mesh-gen", .required = true},
       {"--boundary", PSC_TEXTS, &boundaries, "SIDE=KIND",
-       "SIDE is left, right, bottom, top or all; KIND is noflow (the default), head:A[,B,C] for A + B x + C y, "
-       "or flux:Q for an inflow per unit length", .required = false},
-      {"--plume", PSC_NUMBERS, &plumes, "X,Y,SD,HEIGHT", "a Gaussian source", .repeats = true, .least = 4, .most = 4},
+       "SIDE is left, right, bottom, top or all; KIND is noflow (the default), head:A[,B,C] for A "
+       "+ B x + C y, "
+       "or flux:Q for an inflow per unit length",
+       .required = false},
+      {"--plume", PSC_NUMBERS, &plumes, "X,Y,SD,HEIGHT", "a Gaussian source", .repeats = true,
+       .least = 4, .most = 4},
       {"--recharge", PSC_NUMBER, &problem.recharge, "F", "a uniform source", .required = false},
       {"--storage", PSC_POSITIVE, &problem.storage, "C", "the storage c", .required = false},
-      {"--dt", PSC_POSITIVE, &problem.dt, "DT", "time step; every time must be a multiple of it", .required = false},
+      {"--dt", PSC_POSITIVE, &problem.dt, "DT", "time step; every time must be a multiple of it",
+       .required = false},
       {"--steady", PSC_FLAG, &problem.steady, "", "solve the steady problem", .required = false},
-      {"--tolerance", PSC_NUMBER, &problem.tolerance, "TOL", "relative error of the expansion in time; 0 takes every step", .required = false},
+      {"--tolerance", PSC_NUMBER, &problem.tolerance, "TOL",
+       "relative error of the expansion in time; 0 takes every step", .required = false},
       PSC_SURVEY_OPTIONS(tables, false),
       {"--sigma", PSC_POSITIVE, &tables.survey.sigma, "SD|auto",
-       "error of every reading; auto infers it, or a factor of the sigma column", .automatic = true},
+       "error of every reading; auto infers it, or a factor of the sigma column",
+       .automatic = true},
       PSC_OUTPUT_OPTION(output, "the problem to write")};
   PSC_TRY(psc_start(tool, options, PSC_COUNT(options)));
-  if (problem.steady && problem.dt > 0) return PSC_MISUSE(tool->scope, "--steady and --dt exclude each other");
-  for (size_t b = 0; b < boundaries.count; b++) PSC_TRY(psc_boundary_parse(tool->scope, boundaries.items[b], problem.sides));
+  if (problem.steady && problem.dt > 0)
+    return PSC_MISUSE(tool->scope, "--steady and --dt exclude each other");
+  for (size_t b = 0; b < boundaries.count; b++)
+    PSC_TRY(psc_boundary_parse(tool->scope, boundaries.items[b], problem.sides));
   problem.plume_count = plumes.rows;
   problem.plumes = plumes.values;
   problem.readings.infer_sigma = psc_given(tool, "--sigma") && tables.survey.sigma == 0;
   if (tables.survey.wells && has_background_flow(&problem))
-    return PSC_MISUSE(tool->scope, "--wells: a drawdown does not depend on other sources or on boundary values; "
-                                   "drop --plume and --recharge, and use head:0 or noflow");
+    return PSC_MISUSE(tool->scope,
+                      "--wells: a drawdown does not depend on other sources or on boundary values; "
+                      "drop --plume and --recharge, and use head:0 or noflow");
 
   psc_experiment experiment; /* planned only to refuse now what no later stage could solve */
   PSC_TRY(psc_mesh_read(tool->job, mesh, &problem.mesh));
@@ -52,8 +62,10 @@ static psc_status run(psc_tool *tool) {
   PSC_TRY(psc_experiment_new(tool->scope, &problem, &experiment));
   PSC_TRY(psc_problem_write(tool->job, output, &problem));
   size_t fitted = 0;
-  for (size_t r = 0; problem.readings.observed && r < problem.readings.count; r++) fitted += problem.readings.use[r];
-  printf("problem: %zu readings at %zu points, %zu of them measured and fitted\n", problem.readings.count, problem.point_count, fitted);
+  for (size_t r = 0; problem.readings.observed && r < problem.readings.count; r++)
+    fitted += problem.readings.use[r];
+  printf("problem: %zu readings at %zu points, %zu of them measured and fitted\n",
+         problem.readings.count, problem.point_count, fitted);
   return PSC_OK;
 }
 

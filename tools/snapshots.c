@@ -11,8 +11,10 @@ static psc_status run(psc_tool *tool) {
   size_t functions = 3;
   const psc_option options[] = {
       {"--mesh", PSC_INPUT, &mesh_path, "FILE", "from mesh-gen, with --coarse", .required = true},
-      {"--functions", PSC_WHOLE, &functions, "N", "local functions a coarse node", .least = 1, .most = PSC_MAX_FUNCTIONS},
-      {"--at", PSC_INPUT, &at, "FILE", "the reference field (default: a uniform one)", .required = false},
+      {"--functions", PSC_WHOLE, &functions, "N", "local functions a coarse node", .least = 1,
+       .most = PSC_MAX_FUNCTIONS},
+      {"--at", PSC_INPUT, &at, "FILE", "the reference field (default: a uniform one)",
+       .required = false},
       PSC_OUTPUT_OPTION(output, "the snapshots to write")};
   PSC_TRY(psc_start(tool, options, PSC_COUNT(options)));
 
@@ -21,9 +23,11 @@ static psc_status run(psc_tool *tool) {
   double *reference = NULL;
   PSC_TRY(psc_mesh_read(tool->job, mesh_path, &mesh));
   if (at) PSC_TRY(psc_field_read(tool->job, at, &mesh, &reference));
-  PSC_TRY_AT(tool->scope, mesh_path, psc_basis_new(tool->scope, &mesh, functions, reference, &basis));
+  PSC_TRY_AT(tool->scope, mesh_path,
+             psc_basis_new(tool->scope, &mesh, functions, reference, &basis));
   PSC_TRY(psc_basis_write(tool->job, output, PSC_SNAPSHOTS, &basis));
-  printf("snapshots: %zu functions on each of %zu types of neighbourhood\n", functions, basis.types);
+  printf("snapshots: %zu functions on each of %zu types of neighbourhood\n", functions,
+         basis.types);
   return PSC_OK;
 }
 

@@ -1,20 +1,24 @@
 #include <permscope/cli.h>
 
-static const psc_about ABOUT = {
-    "summarize", "describe a posterior and judge its convergence",
-    "Writes the mean, sd, quantiles, best draw, rank-normalised R-hat and bulk and tail ESS of every "
-    "cell, scalar and prediction, and says whether the chains have converged. A chain that is still "
-    "running is read up to its last checkpoint.",
-    "summarize chain-0.nc chain-1.nc -o summary.nc"};
+static const psc_about ABOUT = {"summarize", "describe a posterior and judge its convergence",
+                                "Writes the mean, sd, quantiles, best draw, rank-normalised R-hat "
+                                "and bulk and tail ESS of every "
+                                "cell, scalar and prediction, and says whether the chains have "
+                                "converged. A chain that is still "
+                                "running is read up to its last checkpoint.",
+                                "summarize chain-0.nc chain-1.nc -o summary.nc"};
 
 static psc_status run(psc_tool *tool) {
   psc_texts chains = {0};
   const char *truth_path = NULL, *merged = NULL, *output = NULL;
   const psc_option options[] = {
       {"", PSC_INPUTS, &chains, "CHAIN...", "from pcn-sample or hmc-sample", .required = true},
-      {"--truth", PSC_INPUT, &truth_path, "FILE", "a field to score the posterior against", .required = false},
-      {"--merge", PSC_OUTPUT, &merged, "FILE", "also write all chains as one file, in ArviZ's layout", .required = false},
-      {"--output", PSC_OUTPUT, &output, "FILE", "the summary to write; without it the findings are only printed", .required = false}};
+      {"--truth", PSC_INPUT, &truth_path, "FILE", "a field to score the posterior against",
+       .required = false},
+      {"--merge", PSC_OUTPUT, &merged, "FILE",
+       "also write all chains as one file, in ArviZ's layout", .required = false},
+      {"--output", PSC_OUTPUT, &output, "FILE",
+       "the summary to write; without it the findings are only printed", .required = false}};
   PSC_TRY(psc_start(tool, options, PSC_COUNT(options)));
 
   psc_chain_set set;

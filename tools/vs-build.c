@@ -5,7 +5,8 @@
 static const psc_about ABOUT = {
     "vs-build", "separate the variables of the ensemble problem",
     "Runs the greedy separation on the sum of each neighbourhood's functions, over draws of the "
-    "prior without its TV term. Prints the largest residual after each term, as a share of the first.",
+    "prior without its TV term. Prints the largest residual after each term, as a share of the "
+    "first.",
     "vs-build --snapshots snapshots.nc --prior prior.nc --terms 20 --seed 1 -o rule.nc"};
 
 static void print_residuals(const psc_basis *basis) {
@@ -27,7 +28,8 @@ static psc_status run(psc_tool *tool) {
       {"--snapshots", PSC_INPUT, &snapshots, "FILE", "from snapshots", .required = true},
       {"--prior", PSC_INPUT, &prior_path, "FILE", "from prior-gen", .required = true},
       {"--terms", PSC_WHOLE, &terms, "N", "separated terms", .most = PSC_MAX_TERMS},
-      {"--samples", PSC_WHOLE, &samples, "N", "draws to choose the terms from", .least = 1, .most = 100000},
+      {"--samples", PSC_WHOLE, &samples, "N", "draws to choose the terms from", .least = 1,
+       .most = 100000},
       PSC_SEED_OPTION(seed),
       PSC_OUTPUT_OPTION(output, "the rule to write")};
   PSC_TRY(psc_start(tool, options, PSC_COUNT(options)));
@@ -36,7 +38,8 @@ static psc_status run(psc_tool *tool) {
   psc_prior prior;
   PSC_TRY(psc_basis_read(tool->job, snapshots, PSC_SNAPSHOTS, &basis));
   PSC_TRY(psc_prior_read(tool->job, prior_path, &prior));
-  PSC_TRY_AT(tool->scope, prior_path, psc_basis_train(tool->scope, &prior, terms, samples, seed, &basis));
+  PSC_TRY_AT(tool->scope, prior_path,
+             psc_basis_train(tool->scope, &prior, terms, samples, seed, &basis));
   PSC_TRY(psc_basis_write(tool->job, output, PSC_RULE, &basis));
   print_residuals(&basis);
   return PSC_OK;

@@ -82,8 +82,8 @@ void psc_io_slots(psc_file *file, psc_slot *slots, size_t count);
 psc_status psc_chain_open(psc_job *job, const char *path, psc_chain *chain);
 /* Reads `columns` values from `column` on, of `draws` draws from `draw` on, a row a draw. Cells
  * must be whole rows of the mesh, or part of one row. */
-psc_status psc_chain_read(const psc_chain *chain, size_t series, size_t draw, size_t draws, size_t column,
-                          size_t columns, double *values);
+psc_status psc_chain_read(const psc_chain *chain, size_t series, size_t draw, size_t draws,
+                          size_t column, size_t columns, double *values);
 /* Writes the last header->draws draws of each chain into a created file. */
 psc_status psc_chain_copy(psc_file *file, psc_chain_header *header, const psc_chain *chains);
 
@@ -95,11 +95,14 @@ typedef struct {
   size_t *lengths;
 } psc_chain_set;
 
-psc_status psc_chain_set_open(psc_job *job, const char *const *paths, size_t count, psc_chain_set *set);
+psc_status psc_chain_set_open(psc_job *job, const char *const *paths, size_t count,
+                              psc_chain_set *set);
 /* The same columns of every draw of every chain, a row a draw. */
-psc_status psc_chain_set_read(const psc_chain_set *set, size_t series, size_t column, size_t columns, double *values);
+psc_status psc_chain_set_read(const psc_chain_set *set, size_t series, size_t column,
+                              size_t columns, double *values);
 /* Draw `index` of all `total`. */
-psc_status psc_chain_set_draw(const psc_chain_set *set, size_t series, size_t index, double *values);
+psc_status psc_chain_set_draw(const psc_chain_set *set, size_t series, size_t index,
+                              double *values);
 psc_status psc_chain_set_merge(psc_job *job, const psc_chain_set *set, const char *path);
 
 /* A run in progress keeps OUTPUT.resume/, with a lock, and for each fingerprint of settings a
@@ -118,8 +121,8 @@ typedef struct {
 
 /* Locks the output. If a checkpoint or the output itself holds this run at no more than `steps`,
  * restores the slots and the header's step and draws. */
-psc_status psc_store_open(psc_job *job, const char *output, psc_chain_header *header, psc_slot *slots,
-                          size_t slot_count, size_t steps, psc_store **store);
+psc_status psc_store_open(psc_job *job, const char *output, psc_chain_header *header,
+                          psc_slot *slots, size_t slot_count, size_t steps, psc_store **store);
 psc_status psc_store_append(psc_store *store, const double *record);
 psc_status psc_store_checkpoint(psc_store *store);
 psc_status psc_store_finish(psc_store *store);

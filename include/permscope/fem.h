@@ -15,9 +15,9 @@ typedef struct {
 typedef struct {
   const psc_mesh *mesh;
   bool fixed[PSC_SIDES];
-  bool planar;   /* the lift is one plane */
-  double *lift;  /* by node: a smooth function that has the fixed heads */
-  double *load;  /* by node: sources and boundary fluxes */
+  bool planar;  /* the lift is one plane */
+  double *lift; /* by node: a smooth function that has the fixed heads */
+  double *load; /* by node: sources and boundary fluxes */
   size_t point_count;
   psc_location *points;
   double *point_lift;
@@ -33,7 +33,8 @@ typedef struct psc_space psc_space;
 typedef struct {
   /* False if the space cannot be built for this field. */
   bool (*set_field)(psc_space *space, const double *kappa);
-  /* Fills `matrix` with mass M + stiffness A, and `lift_load` with that form applied to the lift. */
+  /* Fills `matrix` with mass M + stiffness A, and `lift_load` with that form applied to the lift.
+   */
   void (*assemble)(psc_space *space, double mass, double stiffness);
   void (*apply_mass)(psc_space *space, const double *x, bool lifted, double *y);
   /* Sum scale a_cell(y, x) over calls, then hand the sums over and start again. NULL where R
@@ -54,7 +55,7 @@ struct psc_space {
   uint32_t *point_entries;
   double *point_weights;
   double setup_flops, mass_flops; /* for one field, and for one product with M */
-  double streamed_bytes; /* of tables that are read once for each field */
+  double streamed_bytes;          /* of tables that are read once for each field */
 };
 
 /* Allocates the arrays that all spaces have. */

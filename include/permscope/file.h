@@ -16,7 +16,8 @@ typedef struct {
   psc_text inputs;  /* "kind fingerprint", one a line */
 } psc_job;
 
-psc_status psc_job_inherit(psc_job *job, const char *kind, uint64_t fingerprint, const char *history);
+psc_status psc_job_inherit(psc_job *job, const char *kind, uint64_t fingerprint,
+                           const char *history);
 
 /* Fails unless a file of `bytes` could be put at `path` now. The other two are parts of it. */
 psc_status psc_output_check(psc_scope *scope, const char *path, double bytes);
@@ -79,10 +80,12 @@ void psc_io_flag(psc_file *file, const char *name, bool *value);
 void psc_io_hash(psc_file *file, const char *name, uint64_t *value);
 void psc_io_text(psc_file *file, const char *name, const char **value);
 /* Reading allocates the array, unless the pointer is set already. */
-void psc_io_doubles(psc_file *file, const char *name, const char *shape, double **values, const char *meaning);
-void psc_io_indices(psc_file *file, const char *name, const char *shape, size_t **values, size_t bound,
+void psc_io_doubles(psc_file *file, const char *name, const char *shape, double **values,
                     const char *meaning);
-void psc_io_names(psc_file *file, const char *name, const char *shape, const char ***values, const char *meaning);
+void psc_io_indices(psc_file *file, const char *name, const char *shape, size_t **values,
+                    size_t bound, const char *meaning);
+void psc_io_names(psc_file *file, const char *name, const char *shape, const char ***values,
+                  const char *meaning);
 /* Sets an attribute of a variable when writing. */
 void psc_io_label(psc_file *file, const char *variable, const char *name, const char *text);
 /* A dimension with the coordinates 0, 1, ... */
@@ -98,9 +101,9 @@ typedef struct {
 typedef enum { PSC_DOUBLE, PSC_SINGLE, PSC_INTEGER, PSC_STRING } psc_storage;
 
 /* `chunk` may be NULL. */
-psc_variable psc_io_variable(psc_file *file, const char *name, const char *shape, psc_storage storage,
-                             const size_t *chunk, const char *meaning);
-void psc_io_block(psc_file *file, const psc_variable *variable, const size_t *start, const size_t *count,
-                  double *values);
+psc_variable psc_io_variable(psc_file *file, const char *name, const char *shape,
+                             psc_storage storage, const size_t *chunk, const char *meaning);
+void psc_io_block(psc_file *file, const psc_variable *variable, const size_t *start,
+                  const size_t *count, double *values);
 
 #endif

@@ -8,7 +8,8 @@
 /* Every kind but the bases carries its mesh. */
 void psc_io_mesh(psc_file *file, psc_mesh *mesh);
 /* Fails, naming both meshes, unless the file at `path` is on the wanted one. */
-psc_status psc_need_mesh(psc_scope *scope, const char *path, const psc_mesh *found, const psc_mesh *wanted);
+psc_status psc_need_mesh(psc_scope *scope, const char *path, const psc_mesh *found,
+                         const psc_mesh *wanted);
 psc_status psc_mesh_read(psc_job *job, const char *path, psc_mesh *mesh);
 psc_status psc_mesh_write(psc_job *job, const char *path, psc_mesh *mesh);
 
@@ -43,13 +44,15 @@ typedef struct {
 } psc_fields;
 
 /* A field or map file. `mesh` may be NULL. */
-psc_status psc_fields_open(psc_job *job, const char *path, const psc_mesh *mesh, psc_fields *fields);
+psc_status psc_fields_open(psc_job *job, const char *path, const psc_mesh *mesh,
+                           psc_fields *fields);
 psc_status psc_fields_create(psc_job *job, const char *path, const char *kind, psc_fields *fields);
 psc_status psc_fields_move(psc_fields *fields, size_t first, size_t count, double *log_kappa);
 /* The one field of a file. */
 psc_status psc_field_read(psc_job *job, const char *path, const psc_mesh *mesh, double **log_kappa);
 
-/* Writes the posterior's state at the mode. Reading refuses the mode of another problem or prior. */
+/* Writes the posterior's state at the mode. Reading refuses the mode of another problem or prior.
+ */
 psc_status psc_map_write(psc_job *job, const char *path, psc_posterior *posterior, psc_mode *mode);
 psc_status psc_map_read(psc_job *job, const char *path, const psc_problem *problem,
                         const psc_prior *prior, psc_mode *mode);

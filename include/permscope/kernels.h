@@ -19,12 +19,12 @@ typedef struct {
  * (with reciprocals on the diagonal) followed by `padded` full rows. */
 typedef struct psc_front {
   size_t pivots, border;
-  size_t padded;         /* the border rounded up to four; the extra rows are zero */
-  size_t panel, update;  /* offsets in the factor and in the work space */
-  uint32_t *rows;        /* places in a vector: pivots, then border */
-  uint32_t *in_parent;   /* each border row's row in the parent front, ascending */
-  size_t parent_pivots;  /* how many of those are the parent's pivots */
-  psc_move *entries;     /* from the matrix to the panel */
+  size_t padded;        /* the border rounded up to four; the extra rows are zero */
+  size_t panel, update; /* offsets in the factor and in the work space */
+  uint32_t *rows;       /* places in a vector: pivots, then border */
+  uint32_t *in_parent;  /* each border row's row in the parent front, ascending */
+  size_t parent_pivots; /* how many of those are the parent's pivots */
+  psc_move *entries;    /* from the matrix to the panel */
   size_t entry_count;
   struct psc_front *children[2];
 } psc_front;

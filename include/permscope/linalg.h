@@ -43,8 +43,8 @@ typedef enum { PSC_LEFT, PSC_RIGHT, PSC_BOTTOM, PSC_TOP, PSC_SIDES } psc_side;
  * A matrix holds, for each unknown, 3 runs of 3 * block entries: its 9-point stencil. */
 typedef struct {
   size_t nx, ny, block;
-  size_t qx, qy;             /* cells of a quadrant; with an odd count, one lane has a dummy */
-  size_t size, matrix_size;  /* in doubles */
+  size_t qx, qy;            /* cells of a quadrant; with an odd count, one lane has a dummy */
+  size_t size, matrix_size; /* in doubles */
 } psc_fold;
 
 psc_fold psc_fold_of(size_t nx, size_t ny, size_t block);

@@ -15,7 +15,8 @@ typedef struct {
   psc_axis x, y;
 } psc_mesh;
 
-/* `cells` equal cells from low to high, and `pad` more at each end, each `growth` times the last. */
+/* `cells` equal cells from low to high, and `pad` more at each end, each `growth` times the last.
+ */
 psc_status psc_axis_new(psc_scope *scope, size_t cells, double low, double high, size_t pad,
                         double growth, psc_axis *axis);
 /* Checks the counts and edges of both axes, and derives centres and widths. */

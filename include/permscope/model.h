@@ -81,7 +81,8 @@ void psc_model_pull(psc_model *model, const double *weights, double *by_log_kapp
 double psc_model_flops(const psc_model *model);
 /* The processor time that it takes to build the local functions again for the last field. */
 double psc_model_time_basis(psc_model *model);
-/* The flops again, with operations that wait on memory counted several times: a stand-in for time. */
+/* The flops again, with operations that wait on memory counted several times: a stand-in for time.
+ */
 double psc_model_cost(const psc_model *model);
 
 /* The fine model's largest drawdown on the outer boundary, were that closed, as a share of its

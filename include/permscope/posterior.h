@@ -10,7 +10,7 @@
  * inverse chi-squared prior and is integrated out. */
 typedef struct {
   const psc_readings *readings;
-  double *weights; /* 1 / sigma, or 0 for a reading that is not fitted */
+  double *weights;       /* 1 / sigma, or 0 for a reading that is not fitted */
   double degrees, floor; /* readings and sum of squares, the prior's included */
   double squares;        /* at the last prediction */
   double precision;      /* of the common factor there: 1 unless it is inferred */
@@ -44,7 +44,8 @@ typedef struct {
 } psc_posterior;
 
 psc_status psc_posterior_new(psc_scope *scope, const psc_experiment *experiment,
-                             const psc_prior *prior, psc_model_spec spec, psc_posterior **posterior);
+                             const psc_prior *prior, psc_model_spec spec,
+                             psc_posterior **posterior);
 psc_target psc_posterior_target(psc_posterior *posterior);
 bool psc_posterior_evaluate(psc_posterior *posterior, const double *latent, double *gradient);
 /* The gradient of weights . predicted by the latent vector, at the last evaluation. */
@@ -71,7 +72,8 @@ psc_status psc_gauss_newton_at(psc_scope *scope, psc_posterior *posterior, const
 /* Sets a metric's directions from the data's curvature plus the TV term's, which is averaged over
  * `states`. With `random`, the data's curvature at those states is sketched and blended in. */
 psc_status psc_metric_fit(psc_scope *scope, psc_posterior *posterior, const psc_gauss_newton *data,
-                          const double *states, size_t count, psc_random *random, psc_metric *metric);
+                          const double *states, size_t count, psc_random *random,
+                          psc_metric *metric);
 
 typedef struct {
   psc_metric metric; /* centred on the mode */
@@ -83,10 +85,16 @@ typedef struct {
 /* Start 0 is the prior's centre; others are random. */
 psc_status psc_mode_find(psc_scope *scope, psc_posterior *exact, uint64_t seed, uint64_t start,
                          psc_mode *mode);
-/* Replaces the TV curvature at the mode, where flat regions exaggerate it, by its average nearby. */
+/* Replaces the TV curvature at the mode, where flat regions exaggerate it, by its average nearby.
+ */
 psc_status psc_mode_widen(psc_scope *scope, psc_posterior *exact, psc_mode *mode);
 
-typedef enum { PSC_GUIDE_AUTO, PSC_GUIDE_EXACT, PSC_GUIDE_LOOSE, PSC_GUIDE_FROZEN } psc_guide_choice;
+typedef enum {
+  PSC_GUIDE_AUTO,
+  PSC_GUIDE_EXACT,
+  PSC_GUIDE_LOOSE,
+  PSC_GUIDE_FROZEN
+} psc_guide_choice;
 
 /* What HMC needs to sample a posterior. */
 typedef struct {

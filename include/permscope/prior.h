@@ -1,4 +1,5 @@
-/* Priors map a standard normal latent vector to a field and its scalars, and pull a gradient back. */
+/* Priors map a standard normal latent vector to a field and its scalars, and pull a gradient back.
+ */
 #ifndef PERMSCOPE_PRIOR_H
 #define PERMSCOPE_PRIOR_H
 

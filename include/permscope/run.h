@@ -23,7 +23,14 @@ typedef struct {
 } psc_run;
 
 /* Totals over the steps after the warm-up; `failed` includes the warm-up. */
-enum { PSC_TOTAL_ACCEPTED, PSC_TOTAL_DIVERGED, PSC_TOTAL_FAILED, PSC_TOTAL_EVALUATIONS, PSC_LAST_STEP_SIZE, PSC_TOTALS };
+enum {
+  PSC_TOTAL_ACCEPTED,
+  PSC_TOTAL_DIVERGED,
+  PSC_TOTAL_FAILED,
+  PSC_TOTAL_EVALUATIONS,
+  PSC_LAST_STEP_SIZE,
+  PSC_TOTALS
+};
 
 uint64_t psc_posterior_fingerprint(const psc_posterior *posterior);
 /* Starts, resumes or extends the chain, and writes it. */
@@ -50,7 +57,8 @@ typedef struct {
   const char *verdict; /* in plain words, with what to change */
 } psc_summary;
 
-static inline double *psc_summary_of(const psc_summary *summary, size_t series, psc_statistic statistic) {
+static inline double *psc_summary_of(const psc_summary *summary, size_t series,
+                                     psc_statistic statistic) {
   return summary->statistics[series] + statistic * psc_series_width(&summary->sampled, series);
 }
 
@@ -72,7 +80,8 @@ double psc_noise_scale(const psc_summary *summary);
 psc_fit psc_summary_fit(const psc_summary *summary, bool fitted);
 /* A few lines on the chains, the fit and the scalars; and the scores, if `truth` is not NULL. */
 psc_status psc_summary_tell(const psc_summary *summary, const double *truth, psc_text *text);
-psc_status psc_summary_score(psc_scope *scope, const psc_summary *summary, const double *truth, psc_scores *scores);
+psc_status psc_summary_score(psc_scope *scope, const psc_summary *summary, const double *truth,
+                             psc_scores *scores);
 
 /* Predicts for many fields on every core, a batch at a time. */
 typedef struct psc_batch psc_batch;
@@ -88,26 +97,46 @@ struct psc_batch {
 };
 
 /* `fields` is how many there will be in all. */
-psc_status psc_batch_new(psc_scope *scope, const psc_experiment *experiment, psc_model_spec spec, size_t fields,
-                         psc_batch **batch);
+psc_status psc_batch_new(psc_scope *scope, const psc_experiment *experiment, psc_model_spec spec,
+                         size_t fields, psc_batch **batch);
 /* `first` numbers the fields in the message if one cannot be solved. */
 psc_status psc_batch_run(psc_scope *scope, psc_batch *batch, size_t first, size_t count);
 /* Loads `count` of `wanted` evenly spaced draws, from number `first` on. */
-psc_status psc_batch_load(psc_batch *batch, const psc_chain_set *set, size_t wanted, size_t first, size_t count);
+psc_status psc_batch_load(psc_batch *batch, const psc_chain_set *set, size_t wanted, size_t first,
+                          size_t count);
 /* A seeded draw of the prior, its TV term aside. `latent` is work space. */
-void psc_prior_draw(psc_prior_map *map, uint64_t seed, psc_stream stream, uint64_t index, double *latent);
+void psc_prior_draw(psc_prior_map *map, uint64_t seed, psc_stream stream, uint64_t index,
+                    double *latent);
 
 enum { PSC_TRAINING_SAMPLES = 200 };
 /* What a basis remembers of its prior: the variance, and the lengths in cells. */
 void psc_training_of(const psc_prior *prior, double training[3]);
-psc_status psc_basis_train(psc_scope *scope, const psc_prior *prior, size_t terms, size_t samples, uint64_t seed,
-                           psc_basis *basis);
+psc_status psc_basis_train(psc_scope *scope, const psc_prior *prior, size_t terms, size_t samples,
+                           uint64_t seed, psc_basis *basis);
 
 /* The columns of the two studies' files. */
-enum { PSC_E_MODEL, PSC_E_FUNCTIONS, PSC_E_TERMS, PSC_E_INFINITY, PSC_E_TWO, PSC_E_SECONDS,
-       PSC_E_PAPER_INFINITY, PSC_E_PAPER_TWO, PSC_E_PAPER_SECONDS, PSC_ERROR_COLUMNS };
-enum { PSC_K_FUNCTIONS, PSC_K_DIVERGENCE, PSC_K_ERROR, PSC_K_SD, PSC_K_EFFECTIVE, PSC_K_FORWARD,
-       PSC_K_FORWARD_ERROR, PSC_KL_COLUMNS };
+enum {
+  PSC_E_MODEL,
+  PSC_E_FUNCTIONS,
+  PSC_E_TERMS,
+  PSC_E_INFINITY,
+  PSC_E_TWO,
+  PSC_E_SECONDS,
+  PSC_E_PAPER_INFINITY,
+  PSC_E_PAPER_TWO,
+  PSC_E_PAPER_SECONDS,
+  PSC_ERROR_COLUMNS
+};
+enum {
+  PSC_K_FUNCTIONS,
+  PSC_K_DIVERGENCE,
+  PSC_K_ERROR,
+  PSC_K_SD,
+  PSC_K_EFFECTIVE,
+  PSC_K_FORWARD,
+  PSC_K_FORWARD_ERROR,
+  PSC_KL_COLUMNS
+};
 
 typedef struct {
   const char *name, *meaning;
@@ -127,10 +156,11 @@ psc_status psc_study_read(psc_job *job, const char *path, const char *kind, psc_
 
 /* Fills in the errors and times of the rows that `specs` describe, over draws of the prior. */
 psc_status psc_error_sweep(psc_scope *scope, const psc_problem *problem, const psc_prior *prior,
-                           const psc_model_spec *specs, size_t draws, uint64_t seed, psc_observer observer,
-                           psc_study *study);
+                           const psc_model_spec *specs, size_t draws, uint64_t seed,
+                           psc_observer observer, psc_study *study);
 /* Fills in one row of a KL study from a chain of the surrogate `spec`. */
-psc_status psc_kl_row(psc_scope *scope, const psc_experiment *experiment, const psc_prior *prior, psc_model_spec spec,
-                      const psc_chain_set *set, size_t prior_draws, uint64_t seed, size_t row, psc_study *study);
+psc_status psc_kl_row(psc_scope *scope, const psc_experiment *experiment, const psc_prior *prior,
+                      psc_model_spec spec, const psc_chain_set *set, size_t prior_draws,
+                      uint64_t seed, size_t row, psc_study *study);
 
 #endif

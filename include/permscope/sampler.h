@@ -75,13 +75,14 @@ struct psc_sampler {
 
 void psc_sampler_keep(psc_sampler *sampler, const char *name, double *values, size_t count);
 /* A draw from the metric's Gaussian (the prior's for NULL), drawn in until every target is finite
- * there and the first is not far above its value at the centre. The targets' potentials are returned. */
+ * there and the first is not far above its value at the centre. The targets' potentials are
+ * returned. */
 bool psc_disperse(psc_random *random, const psc_metric *metric, double spread, size_t count,
- const psc_target *targets, double *latent, double *potentials);
+                  const psc_target *targets, double *latent, double *potentials);
 /* Likewise for a chain's first position. */
-psc_status psc_sampler_disperse(psc_scope *scope, const psc_sampler *sampler, const psc_metric *metric,
-                                double spread, size_t count, const psc_target *targets,
-                                double *potentials);
+psc_status psc_sampler_disperse(psc_scope *scope, const psc_sampler *sampler,
+                                const psc_metric *metric, double spread, size_t count,
+                                const psc_target *targets, double *potentials);
 
 typedef struct {
   psc_target target;
@@ -104,8 +105,8 @@ enum { PSC_MAX_REPLICAS = 32, PSC_MOST_LEAPS = 200 };
 #define PSC_ACCEPTANCE_AIM 0.8
 
 typedef struct {
-  psc_target target; /* decides acceptance, and needs no gradient */
-  psc_target guide;  /* steers the trajectories */
+  psc_target target;          /* decides acceptance, and needs no gradient */
+  psc_target guide;           /* steers the trajectories */
   const psc_target *fallback; /* replaces a guide that does badly in the warm-up, or NULL */
   const psc_metric *metric;
   const psc_metric_source *source; /* NULL keeps the metric */

@@ -74,7 +74,8 @@ typedef struct {
   psc_block blocks[PSC_LISTED_BLOCKS];
 } psc_scores;
 
-psc_status psc_score(psc_scope *scope, const psc_mesh *mesh, const double *truth, const double *mean,
-                     const double *lower, const double *upper, psc_scores *scores);
+psc_status psc_score(psc_scope *scope, const psc_mesh *mesh, const double *truth,
+                     const double *mean, const double *lower, const double *upper,
+                     psc_scores *scores);
 
 #endif

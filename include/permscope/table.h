@@ -12,7 +12,8 @@ typedef struct {
   char *text;
 } psc_source_text;
 
-psc_status psc_text_decode(psc_scope *scope, const char *path, char *bytes, size_t size, psc_source_text *source);
+psc_status psc_text_decode(psc_scope *scope, const char *path, char *bytes, size_t size,
+                           psc_source_text *source);
 psc_status psc_text_load(psc_job *job, const char *path, psc_source_text *source);
 
 /* Splits text into records. A delimiter of ' ' stands for any run of blanks. */
@@ -82,10 +83,13 @@ psc_status psc_raster_parse(const psc_source_text *source, psc_raster *raster);
 bool psc_is_esri(const char *text);
 psc_status psc_esri_parse(const psc_source_text *source, psc_raster *raster);
 /* Leaves the padding out. */
-psc_status psc_esri_write(psc_scope *scope, const char *path, const psc_mesh *mesh, const double *values);
+psc_status psc_esri_write(psc_scope *scope, const char *path, const psc_mesh *mesh,
+                          const double *values);
 /* `variable` may be NULL. Of several draws, takes number `draw`, or refuses if that is SIZE_MAX. */
-psc_status psc_raster_read_netcdf(psc_job *job, const char *path, const char *variable, size_t draw, psc_raster *raster);
-psc_status psc_raster_spread(psc_scope *scope, const psc_raster *raster, const psc_mesh *mesh, double *field);
+psc_status psc_raster_read_netcdf(psc_job *job, const char *path, const char *variable, size_t draw,
+                                  psc_raster *raster);
+psc_status psc_raster_spread(psc_scope *scope, const psc_raster *raster, const psc_mesh *mesh,
+                             double *field);
 /* Paints a table's shapes over a field, in order. */
 psc_status psc_shapes_paint(psc_job *job, const char *path, const psc_mesh *mesh, double *field);
 

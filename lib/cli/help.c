@@ -23,8 +23,8 @@ static void describe(const psc_option *option, char *text, size_t size) {
 }
 
 static void spell(const psc_option *option, char *text, size_t size) {
-  snprintf(text, size, "%s%s%s%s", strcmp(option->name, "--output") == 0 ? "-o, " : "", option->name,
-           *option->name && *option->placeholder ? " " : "", option->placeholder);
+  snprintf(text, size, "%s%s%s%s", strcmp(option->name, "--output") == 0 ? "-o, " : "",
+           option->name, *option->name && *option->placeholder ? " " : "", option->placeholder);
 }
 
 static void print_wrapped(const char *text, size_t column, size_t indent) {
@@ -46,16 +46,19 @@ static const char *operands_of(const psc_tool *tool) {
 
 void psc_print_help(const psc_tool *tool) {
   const psc_about *about = tool->about;
-  printf("%s: %s\n\nUsage: %s [OPTION]... %s\n\n", about->name, about->summary, about->name, operands_of(tool));
+  printf("%s: %s\n\nUsage: %s [OPTION]... %s\n\n", about->name, about->summary, about->name,
+         operands_of(tool));
   print_wrapped(about->description, 0, 0);
   printf("\nOptions:\n");
-  for (const psc_option *option = tool->options; option < tool->options + tool->option_count; option++) {
+  for (const psc_option *option = tool->options; option < tool->options + tool->option_count;
+       option++) {
     char spelled[80], described[512];
     spell(option, spelled, sizeof spelled);
     describe(option, described, sizeof described);
     print_wrapped(described, (size_t)printf("  %-*s ", INDENT - 3, spelled), INDENT);
   }
-  printf("  %-*s show this help\n  %-*s show the version\n", INDENT - 3, "-h, --help", INDENT - 3, "--version");
+  printf("  %-*s show this help\n  %-*s show the version\n", INDENT - 3, "-h, --help", INDENT - 3,
+         "--version");
   printf("\nExample:\n  %s\n", about->example);
 }
 
@@ -70,12 +73,14 @@ static void print_roff(const char *before, const char *text) {
 
 void psc_print_manual(const psc_tool *tool) {
   const psc_about *about = tool->about;
-  printf(".TH \"permscope-%s\" 1 \"\" \"permscope " PSC_VERSION "\" \"permscope manual\"\n", about->name);
+  printf(".TH \"permscope-%s\" 1 \"\" \"permscope " PSC_VERSION "\" \"permscope manual\"\n",
+         about->name);
   printf(".SH NAME\npermscope-%s \\- %s\n", about->name, about->summary);
   printf(".SH SYNOPSIS\n.B permscope %s\n[OPTION]... %s\n", about->name, operands_of(tool));
   print_roff(".SH DESCRIPTION\n", about->description);
   printf(".SH OPTIONS\n");
-  for (const psc_option *option = tool->options; option < tool->options + tool->option_count; option++) {
+  for (const psc_option *option = tool->options; option < tool->options + tool->option_count;
+       option++) {
     char spelled[80], described[512];
     spell(option, spelled, sizeof spelled);
     describe(option, described, sizeof described);
@@ -83,15 +88,18 @@ void psc_print_manual(const psc_tool *tool) {
     print_roff("", described);
   }
   print_roff(".SH EXAMPLE\n.nf\npermscope ", about->example);
-  printf(".fi\n.SH EXIT STATUS\n0 on success, 1 on failure, 2 for wrong usage.\n.SH SEE ALSO\n.BR permscope (1)\n");
+  printf(".fi\n.SH EXIT STATUS\n0 on success, 1 on failure, 2 for wrong usage.\n.SH SEE ALSO\n.BR "
+         "permscope (1)\n");
 }
 
 /* A line a flag: the flag, then its choices if it has any. */
 void psc_print_flags(const psc_tool *tool) {
-  for (const psc_option *option = tool->options; option < tool->options + tool->option_count; option++) {
+  for (const psc_option *option = tool->options; option < tool->options + tool->option_count;
+       option++) {
     if (*option->name == '\0') continue;
     fputs(option->name, stdout);
-    for (size_t c = 0; option->choices && option->choices[c]; c++) printf(" %s", option->choices[c]);
+    for (size_t c = 0; option->choices && option->choices[c]; c++)
+      printf(" %s", option->choices[c]);
     putchar('\n');
   }
   printf("--help\n--version\n");

@@ -6,46 +6,60 @@
 /* With closed sides, more than this share of the largest drawdown at the boundary is felt. */
 static const double FELT = 0.02;
 
-static void compare_training(psc_scope *scope, const char *path, const psc_basis *basis, const psc_prior *prior) {
+static void compare_training(psc_scope *scope, const char *path, const psc_basis *basis,
+                             const psc_prior *prior) {
   double now[3];
   psc_training_of(prior, now);
   const double *then = basis->trained_on;
   bool differs = false;
   for (size_t k = 0; k < 3; k++) differs |= fabs(now[k] - then[k]) > 0.01 * then[k];
   if (differs)
-    psc_note(scope, "warning: %s was trained on another prior (variance %g, lengths %.3g and %.3g cells; this one has %g, "
-             "%.3g and %.3g), so vs may be less accurate", path, then[0], then[1], then[2], now[0], now[1], now[2]);
+    psc_note(scope,
+             "warning: %s was trained on another prior (variance %g, lengths %.3g and %.3g cells; "
+             "this one has %g, "
+             "%.3g and %.3g), so vs may be less accurate",
+             path, then[0], then[1], then[2], now[0], now[1], now[2]);
 }
 
-psc_status psc_model_load(psc_tool *tool, const psc_model_flags *flags, const psc_mesh *mesh, const psc_prior *prior,
-                          psc_model_spec *spec) {
+psc_status psc_model_load(psc_tool *tool, const psc_model_flags *flags, const psc_mesh *mesh,
+                          const psc_prior *prior, psc_model_spec *spec) {
   *spec = (psc_model_spec){.kind = (psc_model_kind)flags->kind};
   if (spec->kind == PSC_FINE) {
-    if (flags->basis || flags->functions) psc_note(tool->scope, "the fine model needs no basis; --model chooses another");
+    if (flags->basis || flags->functions)
+      psc_note(tool->scope, "the fine model needs no basis; --model chooses another");
     return PSC_OK;
   }
-  if (!flags->basis && spec->kind == PSC_VS) return PSC_MISUSE(tool->scope, "--model vs needs --basis, from ensemble-basis");
+  if (!flags->basis && spec->kind == PSC_VS)
+    return PSC_MISUSE(tool->scope, "--model vs needs --basis, from ensemble-basis");
   if (!flags->basis && !flags->functions)
-    return PSC_MISUSE(tool->scope, "--model %s needs --basis FILE or --functions N", psc_model_names[spec->kind]);
+    return PSC_MISUSE(tool->scope, "--model %s needs --basis FILE or --functions N",
+                      psc_model_names[spec->kind]);
   psc_basis *basis;
   size_t *types;
   PSC_NEW(tool->scope, basis, 1);
   spec->basis = basis;
   if (!flags->basis) return psc_basis_new(tool->scope, mesh, flags->functions, NULL, basis);
-  PSC_TRY(psc_basis_read(tool->job, flags->basis, spec->kind == PSC_VS ? PSC_BASIS : PSC_SNAPSHOTS, basis));
+  PSC_TRY(psc_basis_read(tool->job, flags->basis, spec->kind == PSC_VS ? PSC_BASIS : PSC_SNAPSHOTS,
+                         basis));
   if (flags->functions && flags->functions != basis->functions)
-    return PSC_MISUSE(tool->scope, "--functions: %s has %zu; drop the flag", flags->basis, basis->functions);
+    return PSC_MISUSE(tool->scope, "--functions: %s has %zu; drop the flag", flags->basis,
+                      basis->functions);
   PSC_TRY_AT(tool->scope, flags->basis, psc_basis_place(tool->scope, basis, mesh, &types));
   if (prior && spec->kind == PSC_VS) compare_training(tool->scope, flags->basis, basis, prior);
   return PSC_OK;
 }
 
-psc_status psc_check_reach(psc_scope *scope, const psc_problem *problem, const double *log_kappa, double log_storage) {
+psc_status psc_check_reach(psc_scope *scope, const psc_problem *problem, const double *log_kappa,
+                           double log_storage) {
   double share = 0;
-  if (problem->test_count > 0 && !problem->steady) PSC_TRY(psc_boundary_reach(scope, problem, log_kappa, log_storage, &share));
+  if (problem->test_count > 0 && !problem->steady)
+    PSC_TRY(psc_boundary_reach(scope, problem, log_kappa, log_storage, &share));
   if (share > FELT)
-    psc_note(scope, "warning: the drawdown reaches the outer boundary (%.0f %% of the largest reading, were it closed); "
-             "for an unbounded aquifer raise mesh-gen --pad (PAD)", 100 * share);
+    psc_note(scope,
+             "warning: the drawdown reaches the outer boundary (%.0f %% of the largest reading, "
+             "were it closed); "
+             "for an unbounded aquifer raise mesh-gen --pad (PAD)",
+             100 * share);
   return PSC_OK;
 }
 
@@ -53,17 +67,22 @@ psc_status psc_inversion_load(psc_tool *tool, psc_inversion *inversion) {
   psc_problem *problem = &inversion->problem;
   PSC_TRY(psc_problem_read(tool->job, inversion->problem_path, problem));
   PSC_TRY(psc_prior_read(tool->job, inversion->prior_path, &inversion->prior));
-  PSC_TRY(psc_need_mesh(tool->scope, inversion->prior_path, &inversion->prior.mesh, &problem->mesh));
+  PSC_TRY(
+      psc_need_mesh(tool->scope, inversion->prior_path, &inversion->prior.mesh, &problem->mesh));
   if (inversion->data_path) PSC_TRY(psc_data_read(tool->job, inversion->data_path, problem));
-  PSC_TRY(psc_model_load(tool, &inversion->model, &problem->mesh, &inversion->prior, &inversion->spec));
-  PSC_TRY_AT(tool->scope, inversion->problem_path, psc_experiment_new(tool->scope, problem, &inversion->experiment));
+  PSC_TRY(
+      psc_model_load(tool, &inversion->model, &problem->mesh, &inversion->prior, &inversion->spec));
+  PSC_TRY_AT(tool->scope, inversion->problem_path,
+             psc_experiment_new(tool->scope, problem, &inversion->experiment));
   return PSC_OK;
 }
 
 psc_status psc_survey_load(psc_tool *tool, psc_survey_flags *flags, psc_problem *problem) {
   psc_survey *survey = &flags->survey;
-  if (!survey->wells != !survey->pumping) return PSC_MISUSE(tool->scope, "--wells and --pumping go together; give both");
-  if (!(survey->hold_out_share >= 0 && survey->hold_out_share < 1)) return PSC_MISUSE(tool->scope, "--hold-out-share must be from 0 to below 1");
+  if (!survey->wells != !survey->pumping)
+    return PSC_MISUSE(tool->scope, "--wells and --pumping go together; give both");
+  if (!(survey->hold_out_share >= 0 && survey->hold_out_share < 1))
+    return PSC_MISUSE(tool->scope, "--hold-out-share must be from 0 to below 1");
   survey->hold_out = flags->hold_out.items;
   survey->hold_out_count = flags->hold_out.count;
   return psc_survey_read(tool->job, survey, problem);

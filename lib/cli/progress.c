@@ -17,22 +17,26 @@ void psc_hold_signals(void) {
 
 static bool stop_requested(void) {
   sigset_t pending;
-  return sigpending(&pending) == 0 && (sigismember(&pending, SIGINT) == 1 || sigismember(&pending, SIGTERM) == 1);
+  return sigpending(&pending) == 0 &&
+         (sigismember(&pending, SIGINT) == 1 || sigismember(&pending, SIGTERM) == 1);
 }
 
 static bool report(void *state, size_t done, size_t total) {
   psc_progress *progress = state;
   const double now = psc_wall_seconds();
   const bool stop = stop_requested();
-  if (!progress->started) *progress = (psc_progress){progress->label, progress->terminal, true, now, now, done};
+  if (!progress->started)
+    *progress = (psc_progress){progress->label, progress->terminal, true, now, now, done};
   if (done == total || stop) {
     if (progress->terminal && progress->shown > progress->start) fputs("\r\033[K", stderr);
-  } else if (done > progress->first && now - progress->shown >= (progress->terminal ? BAR_EVERY : LINE_EVERY)) {
-    const double left = (now - progress->start) * (double)(total - done) / (double)(done - progress->first);
+  } else if (done > progress->first &&
+             now - progress->shown >= (progress->terminal ? BAR_EVERY : LINE_EVERY)) {
+    const double left =
+        (now - progress->start) * (double)(total - done) / (double)(done - progress->first);
     const int filled = (int)(BAR_WIDTH * done / total);
     if (progress->terminal)
-      fprintf(stderr, "\r%s [%-*.*s] %3zu %%, %.0f s left\033[K", progress->label, BAR_WIDTH, filled,
-              "========================", 100 * done / total, left);
+      fprintf(stderr, "\r%s [%-*.*s] %3zu %%, %.0f s left\033[K", progress->label, BAR_WIDTH,
+              filled, "========================", 100 * done / total, left);
     else
       fprintf(stderr, "%s: %zu of %zu, about %.0f s left\n", progress->label, done, total, left);
     progress->shown = now;

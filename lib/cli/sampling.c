@@ -4,21 +4,27 @@
 psc_status psc_chain_flags_check(psc_tool *tool, psc_chain_flags *flags, psc_schedule *schedule) {
   if (!psc_given(tool, "--warmup")) flags->warmup = psc_min(flags->warmup, flags->steps / 2);
   if (flags->warmup >= flags->steps)
-    return PSC_MISUSE(tool->scope, "--warmup %zu is not shorter than the run; --steps %zu counts the warm-up, so raise it",
-                      flags->warmup, flags->steps);
+    return PSC_MISUSE(
+        tool->scope,
+        "--warmup %zu is not shorter than the run; --steps %zu counts the warm-up, so raise it",
+        flags->warmup, flags->steps);
   const size_t draws = (flags->steps - flags->warmup) / flags->thin;
   if (draws == 0)
-    return PSC_MISUSE(tool->scope, "--thin %zu keeps no draw of the %zu steps after the warm-up; lower it", flags->thin,
-                      flags->steps - flags->warmup);
+    return PSC_MISUSE(tool->scope,
+                      "--thin %zu keeps no draw of the %zu steps after the warm-up; lower it",
+                      flags->thin, flags->steps - flags->warmup);
   if (draws > PSC_MAX_DRAWS)
-    return PSC_MISUSE(tool->scope, "--steps: that keeps %zu draws, and the limit is %d; raise --thin", draws, PSC_MAX_DRAWS);
-  if (flags->checkpoint_seconds < 0) return PSC_MISUSE(tool->scope, "--checkpoint-every must not be negative");
+    return PSC_MISUSE(tool->scope,
+                      "--steps: that keeps %zu draws, and the limit is %d; raise --thin", draws,
+                      PSC_MAX_DRAWS);
+  if (flags->checkpoint_seconds < 0)
+    return PSC_MISUSE(tool->scope, "--checkpoint-every must not be negative");
   *schedule = (psc_schedule){flags->seed, flags->chain, flags->warmup};
   return PSC_OK;
 }
 
-psc_status psc_sample(psc_tool *tool, const psc_chain_flags *flags, const char *name, uint64_t settings,
-                      psc_sampler *sampler, psc_posterior *posterior) {
+psc_status psc_sample(psc_tool *tool, const psc_chain_flags *flags, const char *name,
+                      uint64_t settings, psc_sampler *sampler, psc_posterior *posterior) {
   psc_progress progress;
   const char *label = psc_format(tool->scope, "%s: chain %zu", tool->about->name, flags->chain);
   PSC_NEED(label);
@@ -32,13 +38,18 @@ psc_status psc_sample(psc_tool *tool, const psc_chain_flags *flags, const char *
                        .output = flags->output,
                        .observer = psc_progress_start(&progress, label)};
   if (!posterior->experiment->problem->readings.observed)
-    psc_note(tool->scope, "the problem has no measured values and there is no --data, so this samples the prior");
+    psc_note(
+        tool->scope,
+        "the problem has no measured values and there is no --data, so this samples the prior");
   double totals[PSC_TOTALS];
   psc_hold_signals();
   PSC_TRY(psc_run_chain(tool->job, &run, totals));
   const double steps = (double)(flags->steps - flags->warmup);
-  printf("chain %zu: %zu draws; acceptance %.1f %%, last step size %.3g, %.1f evaluations a step; %.0f divergent, %.0f failed\n",
-         flags->chain, (flags->steps - flags->warmup) / flags->thin, 100 * totals[PSC_TOTAL_ACCEPTED] / steps,
-         totals[PSC_LAST_STEP_SIZE], totals[PSC_TOTAL_EVALUATIONS] / steps, totals[PSC_TOTAL_DIVERGED], totals[PSC_TOTAL_FAILED]);
+  printf("chain %zu: %zu draws; acceptance %.1f %%, last step size %.3g, %.1f evaluations a step; "
+         "%.0f divergent, %.0f failed\n",
+         flags->chain, (flags->steps - flags->warmup) / flags->thin,
+         100 * totals[PSC_TOTAL_ACCEPTED] / steps, totals[PSC_LAST_STEP_SIZE],
+         totals[PSC_TOTAL_EVALUATIONS] / steps, totals[PSC_TOTAL_DIVERGED],
+         totals[PSC_TOTAL_FAILED]);
   return PSC_OK;
 }

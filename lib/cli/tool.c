@@ -20,19 +20,24 @@ static void restart_without_blas_threads(char **argv) {
   const char *threads = getenv("OPENBLAS_NUM_THREADS");
   if (threads && strcmp(threads, "1") == 0) return;
   char self[PATH_MAX] = "";
-  if (setenv("OPENBLAS_NUM_THREADS", "1", 1) == 0 && readlink("/proc/self/exe", self, sizeof self - 1) > 0) execv(self, argv);
+  if (setenv("OPENBLAS_NUM_THREADS", "1", 1) == 0 &&
+      readlink("/proc/self/exe", self, sizeof self - 1) > 0)
+    execv(self, argv);
 }
 
 /* The command as one line that a shell would read back. */
 static psc_status quote_command(psc_tool *tool) {
-  static const char plain[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+=:,./";
+  static const char plain[] =
+      "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+=:,./";
   psc_text command = {.scope = tool->scope};
   PSC_TRY(psc_append(&command, "%s", tool->about->name));
   for (size_t at = 1; at < tool->argument_count; at++) {
-    const char *argument = tool->arguments[at], *quote = *argument && argument[strspn(argument, plain)] == '\0' ? "" : "'";
+    const char *argument = tool->arguments[at],
+               *quote = *argument && argument[strspn(argument, plain)] == '\0' ? "" : "'";
     PSC_TRY(psc_append(&command, " %s", quote));
     for (const char *c = argument; *c; c++)
-      PSC_TRY(*c == '\'' ? psc_append(&command, "'\\''") : psc_append(&command, "%c", *c == '\n' ? ' ' : *c));
+      PSC_TRY(*c == '\'' ? psc_append(&command, "'\\''")
+                         : psc_append(&command, "%c", *c == '\n' ? ' ' : *c));
     PSC_TRY(psc_append(&command, "%s", quote));
   }
   tool->job->command = command.text;
@@ -42,17 +47,22 @@ static psc_status quote_command(psc_tool *tool) {
 static bool same_file(const char *a, const char *b) {
   struct stat first, second;
   if (!a || !b) return false;
-  return strcmp(a, b) == 0 || (stat(a, &first) == 0 && stat(b, &second) == 0 && first.st_dev == second.st_dev && first.st_ino == second.st_ino);
+  return strcmp(a, b) == 0 || (stat(a, &first) == 0 && stat(b, &second) == 0 &&
+                               first.st_dev == second.st_dev && first.st_ino == second.st_ino);
 }
 
 static psc_status check_output(const psc_tool *tool, const psc_option *output) {
   const char *path = *(const char **)output->value;
   if (!path) return PSC_OK;
-  for (const psc_option *other = tool->options; other < tool->options + tool->option_count; other++) {
-    bool clash = other != output && (other->type == PSC_INPUT || other->type == PSC_OUTPUT) && same_file(path, *(const char **)other->value);
+  for (const psc_option *other = tool->options; other < tool->options + tool->option_count;
+       other++) {
+    bool clash = other != output && (other->type == PSC_INPUT || other->type == PSC_OUTPUT) &&
+                 same_file(path, *(const char **)other->value);
     const psc_texts *inputs = other->type == PSC_INPUTS ? other->value : NULL;
     for (size_t k = 0; inputs && k < inputs->count; k++) clash |= same_file(path, inputs->items[k]);
-    if (clash) return PSC_MISUSE(tool->scope, "%s: %s is also given as %s; write to another file", output->name, path, *other->name ? other->name : "an input");
+    if (clash)
+      return PSC_MISUSE(tool->scope, "%s: %s is also given as %s; write to another file",
+                        output->name, path, *other->name ? other->name : "an input");
   }
   return psc_output_check(tool->scope, path, 1);
 }
@@ -65,8 +75,11 @@ psc_status psc_start(psc_tool *tool, const psc_option *options, size_t count) {
   static const struct {
     const char *flag;
     void (*answer)(const psc_tool *tool);
-  } questions[] = {{"--help", psc_print_help}, {"-h", psc_print_help}, {"--version", print_version},
-                   {"--help-man", psc_print_manual}, {"--help-flags", psc_print_flags}};
+  } questions[] = {{"--help", psc_print_help},
+                   {"-h", psc_print_help},
+                   {"--version", print_version},
+                   {"--help-man", psc_print_manual},
+                   {"--help-flags", psc_print_flags}};
   tool->options = options;
   tool->option_count = count;
   for (size_t at = 1; at < tool->argument_count && strcmp(tool->arguments[at], "--") != 0; at++)
@@ -92,10 +105,15 @@ int psc_main(const psc_about *about, psc_status (*run)(psc_tool *tool), int argc
     print_note(about, "out of memory");
     return PSC_FAILED;
   }
-  psc_tool tool = {.about = about, .scope = job.scope, .job = &job, .argument_count = (size_t)argc, .arguments = argv};
+  psc_tool tool = {.about = about,
+                   .scope = job.scope,
+                   .job = &job,
+                   .argument_count = (size_t)argc,
+                   .arguments = argv};
   psc_status status = run(&tool);
   if (status == PSC_DONE) status = PSC_OK;
-  if (fflush(stdout) != 0 && status == PSC_OK) status = PSC_FAIL(job.scope, "cannot write the results: %s", strerror(errno));
+  if (fflush(stdout) != 0 && status == PSC_OK)
+    status = PSC_FAIL(job.scope, "cannot write the results: %s", strerror(errno));
   if (status != PSC_OK) print_note(about, psc_message(job.scope));
   psc_scope_free(job.scope);
   /* After a failed write, HDF5's own exit handler can crash on the file that it could not flush. */

@@ -39,7 +39,8 @@ static void apply_mass(psc_space *space, const double *x, bool lifted, double *y
 static void add_forms(psc_space *space, double scale, const double *y, const double *x,
                       bool lifted) {
   const fine_space *fine = space->state;
-  fine->kernels->add_cell_forms(&fine->grid, scale, y, whole_function(space, x, lifted), fine->forms);
+  fine->kernels->add_cell_forms(&fine->grid, scale, y, whole_function(space, x, lifted),
+                                fine->forms);
 }
 
 static void take_forms(psc_space *space, double *by_cell) {

@@ -119,7 +119,8 @@ static void locate_points(const psc_problem *problem, psc_forcing *forcing) {
     psc_axis_locate(&problem->mesh.y, problem->y[p], &at->j, &t);
     for (size_t c = 0; c < 4; c++) {
       at->weights[c] = (c % 2 ? s : 1 - s) * (c / 2 ? t : 1 - t);
-      forcing->point_lift[p] += at->weights[c] * forcing->lift[(at->j + c / 2) * row + at->i + c % 2];
+      forcing->point_lift[p] +=
+          at->weights[c] * forcing->lift[(at->j + c / 2) * row + at->i + c % 2];
     }
   }
   forcing->point_count = problem->point_count;

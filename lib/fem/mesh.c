@@ -10,7 +10,8 @@ psc_status psc_axis_new(psc_scope *scope, size_t cells, double low, double high,
   *axis = (psc_axis){.n = cells + 2 * pad, .pad = pad};
   PSC_NEW(scope, axis->edges, axis->n + 1);
   double *edges = axis->edges, width = (high - low) / (double)cells;
-  for (size_t i = 0; i < cells; i++) edges[pad + i] = low + (high - low) * (double)i / (double)cells;
+  for (size_t i = 0; i < cells; i++)
+    edges[pad + i] = low + (high - low) * (double)i / (double)cells;
   edges[pad + cells] = high;
   for (size_t k = 1; k <= pad; k++) {
     width *= growth;
@@ -24,7 +25,8 @@ static psc_status finish_axis(psc_scope *scope, char name, psc_axis *axis) {
   if (axis->n == 0 || axis->n > PSC_MAX_SIDE)
     return PSC_FAIL(scope, "%zu cells along %c; the limits are 1 and %d", axis->n, name,
                     PSC_MAX_SIDE);
-  if (2 * axis->pad >= axis->n) return PSC_FAIL(scope, "the padding along %c leaves no cells", name);
+  if (2 * axis->pad >= axis->n)
+    return PSC_FAIL(scope, "the padding along %c leaves no cells", name);
   if (axis->coarse > 0 && axis->n % axis->coarse != 0)
     return PSC_FAIL(scope,
                     "%zu coarse cells do not divide the %zu fine cells along %c%s; "
@@ -35,8 +37,9 @@ static psc_status finish_axis(psc_scope *scope, char name, psc_axis *axis) {
   for (size_t i = 0; i < axis->n; i++) {
     const double width = axis->edges[i + 1] - axis->edges[i];
     if (!(width > 1e-30 && width < 1e30 && width > 1e-11 * fabs(axis->edges[i])))
-      return PSC_FAIL(scope, "cell %zu along %c has the unusable width %g; check the extent and growth",
-                      i, name, width);
+      return PSC_FAIL(scope,
+                      "cell %zu along %c has the unusable width %g; check the extent and growth", i,
+                      name, width);
     axis->widths[i] = width;
     axis->centres[i] = axis->edges[i] + width / 2;
   }

@@ -76,7 +76,8 @@ bool psc_patch_factor(psc_patch_matrix *matrix) {
       const bool east = i + 1 < nx, north = j + 1 < ny;
       const bool inside[DIAGONALS] = {true, east, north && i > 1, north, north && east};
       for (size_t d = 0; d < DIAGONALS; d++)
-        if (inside[d]) column[offset_of(d, nx - 1)] = matrix->diagonals[d * nodes + j * (nx + 1) + i];
+        if (inside[d])
+          column[offset_of(d, nx - 1)] = matrix->diagonals[d * nodes + j * (nx + 1) + i];
     }
   return LAPACKE_dpbtrf_work(LAPACK_COL_MAJOR, 'L', (int)count, (int)nx, matrix->band,
                              (int)nx + 1) == 0;

@@ -3,7 +3,8 @@
 #include <math.h>
 
 double psc_rate_change(const psc_pumping *pumping, size_t p) {
-  const bool follows = p > 0 && pumping->test[p - 1] == pumping->test[p] && pumping->well[p - 1] == pumping->well[p];
+  const bool follows =
+      p > 0 && pumping->test[p - 1] == pumping->test[p] && pumping->well[p - 1] == pumping->well[p];
   return pumping->rate[p] - (follows ? pumping->rate[p - 1] : 0);
 }
 
@@ -76,7 +77,7 @@ uint64_t psc_problem_fingerprint(const psc_problem *problem) {
     hash = psc_hash_values(psc_hash_word(hash, problem->sides[s].kind), problem->sides[s].value, 3);
   hash = psc_hash_values(hash, problem->plumes, problem->plume_count * PSC_PLUME_SIZE);
   const psc_readings *readings = &problem->readings;
-  const double settings[] = {problem->recharge, problem->storage, problem->steady,
+  const double settings[] = {problem->recharge, problem->storage,   problem->steady,
                              problem->dt,       problem->tolerance, readings->infer_sigma};
   hash = psc_hash_values(hash, settings, PSC_COUNT(settings));
   const psc_pumping *pumping = &problem->pumping;

@@ -29,12 +29,14 @@ static psc_status blend_sketches(psc_scope *scope, hessian *h, const double *sta
   PSC_NEW(scope, noise, likelihood->readings->count);
   PSC_NEW(scope, h->data.rows, (mode.count + count * each) * h->dimension);
   if (mode.count > 0)
-    psc_axpy(mode.count * h->dimension, sqrt(2 * (double)mode.count / total), mode.rows, h->data.rows);
+    psc_axpy(mode.count * h->dimension, sqrt(2 * (double)mode.count / total), mode.rows,
+             h->data.rows);
   for (size_t s = 0; s < count; s++) {
     if (!psc_posterior_evaluate(posterior, states + s * h->dimension, NULL)) continue;
     for (size_t k = 0; k < each; k++) {
       for (size_t r = 0; r < likelihood->readings->count; r++)
-        noise[r] = psc_normal(random) * likelihood->weights[r] * sqrt(likelihood->precision / total);
+        noise[r] =
+            psc_normal(random) * likelihood->weights[r] * sqrt(likelihood->precision / total);
       psc_posterior_pull(posterior, noise, h->data.rows + h->data.count++ * h->dimension);
     }
   }
@@ -47,7 +49,8 @@ static psc_status average_tv(psc_scope *scope, hessian *h, const double *states,
   PSC_NEW(scope, h->tensors, 3 * psc_mesh_cells(posterior->tv.mesh));
   for (size_t s = 0; s < count; s++) {
     psc_prior_push(&posterior->parameters, states + s * h->dimension);
-    psc_tv_add_tensors(&posterior->tv, posterior->parameters.log_kappa, smoothing, 1 / (double)count, h->tensors);
+    psc_tv_add_tensors(&posterior->tv, posterior->parameters.log_kappa, smoothing,
+                       1 / (double)count, h->tensors);
   }
   posterior->current = false;
   return PSC_OK;
@@ -59,13 +62,15 @@ static psc_status apply(psc_scope *scope, const hessian *h, size_t count, const 
   psc_posterior *posterior = h->posterior;
   for (size_t v = 0; h->tensors && v < count; v++) {
     psc_prior_push(&posterior->parameters, vectors + v * h->dimension);
-    psc_tv_apply_tensors(&posterior->tv, h->tensors, posterior->parameters.log_kappa, posterior->by_log_kappa);
+    psc_tv_apply_tensors(&posterior->tv, h->tensors, posterior->parameters.log_kappa,
+                         posterior->by_log_kappa);
     psc_prior_pull(&posterior->parameters, posterior->by_log_kappa, 0, images + v * h->dimension);
   }
   double *overlaps;
   PSC_NEW(scope, overlaps, count * h->data.count);
   psc_gemm(PSC_NT, count, h->data.count, h->dimension, 1, vectors, h->data.rows, 0, overlaps);
-  psc_gemm(PSC_NN, count, h->dimension, h->data.count, 1, overlaps, h->data.rows, h->tensors ? 1 : 0, images);
+  psc_gemm(PSC_NN, count, h->dimension, h->data.count, 1, overlaps, h->data.rows,
+           h->tensors ? 1 : 0, images);
   return PSC_OK;
 }
 
@@ -84,7 +89,8 @@ static psc_status leading_subspace(psc_scope *scope, const hessian *h, size_t si
 
 static psc_status diagonalise(psc_scope *scope, const hessian *h, psc_metric *metric) {
   const size_t dimension = h->dimension;
-  const size_t low_rank = h->tensors ? metric->capacity : psc_min(metric->capacity, psc_max(h->data.count, 1));
+  const size_t low_rank =
+      h->tensors ? metric->capacity : psc_min(metric->capacity, psc_max(h->data.count, 1));
   const bool dense = dimension <= DENSE_UP_TO && 2 * low_rank > dimension;
   const size_t size = dense ? dimension : low_rank;
   double *basis, *images, *projected, *values;
@@ -107,7 +113,8 @@ static psc_status diagonalise(psc_scope *scope, const hessian *h, psc_metric *me
 }
 
 psc_status psc_metric_fit(psc_scope *parent, psc_posterior *posterior, const psc_gauss_newton *data,
-                          const double *states, size_t count, psc_random *random, psc_metric *metric) {
+                          const double *states, size_t count, psc_random *random,
+                          psc_metric *metric) {
   psc_scope *scope = psc_scope_child(parent);
   PSC_NEED(scope);
   hessian h = {.posterior = posterior, .dimension = metric->dimension, .data = *data};

@@ -63,7 +63,8 @@ static void score_distances(psc_describer *d, double centre) {
   size_t above = 0;
   while (above < d->total && d->sorted[above] < centre) above++;
   for (size_t below = above, count = 0; count < d->used;) {
-    const bool up = below == 0 || (above < d->total && d->sorted[above] - centre < centre - d->sorted[below - 1]);
+    const bool up = below == 0 ||
+                    (above < d->total && d->sorted[above] - centre < centre - d->sorted[below - 1]);
     const size_t k = up ? above++ : --below, place = d->place[d->order[k].index];
     if (place == UNUSED) continue;
     d->folded[count] = place;
@@ -117,7 +118,8 @@ void psc_describe(psc_describer *d, const double *draws, double statistics[PSC_S
   for (size_t k = 0; k < d->total; k++) d->sorted[k] = draws[d->order[k].index];
   moments(d->total, draws, &statistics[PSC_MEAN], &statistics[PSC_SD]);
   const double probabilities[] = {0.025, 0.25, 0.5, 0.95, 0.975};
-  for (size_t q = 0; q < PSC_COUNT(probabilities); q++) statistics[PSC_LOWER + q] = quantile(d, probabilities[q]);
+  for (size_t q = 0; q < PSC_COUNT(probabilities); q++)
+    statistics[PSC_LOWER + q] = quantile(d, probabilities[q]);
   double sd;
   for (size_t i = 0; i < d->total; i++) d->spare[i] = exp(fmin(draws[i], 300));
   moments(d->total, d->spare, &statistics[PSC_EXP_MEAN], &sd);

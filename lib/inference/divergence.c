@@ -8,7 +8,8 @@ psc_status psc_divergence_of(psc_scope *scope, size_t chains, const size_t *leng
                              const double *differences, psc_divergence *divergence) {
   size_t count = 0;
   for (size_t c = 0; c < chains; c++) count += lengths[c];
-  if (count < 4) return PSC_FAIL(scope, "a divergence needs at least 4 draws; run the chain longer");
+  if (count < 4)
+    return PSC_FAIL(scope, "a divergence needs at least 4 draws; run the chain longer");
   psc_describer *describer;
   double *terms;
   PSC_TRY(psc_describer_new(scope, chains, lengths, &describer));

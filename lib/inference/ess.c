@@ -63,7 +63,8 @@ static void transform_all_lags(psc_ess_work *w, const double *series) {
     psc_copy(w->length, series + c * w->length, w->transform);
     gsl_fft_real_radix2_transform(w->transform, 1, n);
     /* Entry k holds a real part and entry n - k its imaginary part. */
-    for (size_t k = 0; k < n; k++) w->covariance[psc_min(k, n - k)] += w->transform[k] * w->transform[k];
+    for (size_t k = 0; k < n; k++)
+      w->covariance[psc_min(k, n - k)] += w->transform[k] * w->transform[k];
   }
   gsl_fft_halfcomplex_radix2_inverse(w->covariance, 1, n);
   psc_scale(w->length, 1 / (double)(w->chains * w->length), w->covariance);
@@ -89,7 +90,8 @@ double psc_ess(psc_ess_work *w, double *series) {
   }
   w->known = 0;
   /* Geyer's sequence: sums of pairs of correlations, while positive, and never rising. */
-  double even = 1, odd = 1 - (within - covariance_at(w, series, 1)) / pooled, sum = 0, cap = INFINITY;
+  double even = 1, odd = 1 - (within - covariance_at(w, series, 1)) / pooled, sum = 0,
+         cap = INFINITY;
   size_t lag = 0;
   while (lag + 5 < w->length && even + odd > 0) {
     cap = fmin(cap, even + odd);

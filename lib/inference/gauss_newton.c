@@ -1,5 +1,6 @@
-/* The data inform far fewer directions than there are readings or unknowns. So find the range of the
- * whitened Jacobian J from random directions, and take one adjoint solve for each vector of it. */
+/* The data inform far fewer directions than there are readings or unknowns. So find the range of
+ * the whitened Jacobian J from random directions, and take one adjoint solve for each vector of it.
+ */
 #include <permscope/posterior.h>
 
 #include <math.h>
@@ -9,7 +10,8 @@ enum { MOST_ROWS = 400, MOST_ENTRIES = 4000000, PATIENCE = 4 };
 static const double NEGLIGIBLE = 0.5, NUDGE = 1e-6;
 
 static void whiten(const psc_likelihood *likelihood, double scale, double *values) {
-  for (size_t r = 0; r < likelihood->readings->count; r++) values[r] *= scale * likelihood->weights[r];
+  for (size_t r = 0; r < likelihood->readings->count; r++)
+    values[r] *= scale * likelihood->weights[r];
 }
 
 /* Lists orthonormal vectors that span J's range, as far as it matters. */

@@ -27,7 +27,8 @@ static double merit_of(const contest *c, const psc_posterior *candidate, double 
   const psc_metric *metric = &c->guide->mode->metric;
   const double overhead = 8 * (double)(psc_metric_rank(metric) * metric->dimension) +
                           200 * (double)psc_mesh_cells(&c->exact->prior->mesh);
-  const double work = LEAPS * (2 * psc_model_cost(candidate->model) + overhead) + psc_model_cost(c->exact->model);
+  const double work =
+      LEAPS * (2 * psc_model_cost(candidate->model) + overhead) + psc_model_cost(c->exact->model);
   const double accepted = 0.8 * erfc(disagreement / 2);
   return accepted / (2 - accepted) / work;
 }
@@ -81,8 +82,10 @@ static psc_status try_loose(contest *c, double tolerance) {
   *loose = *problem;
   loose->tolerance = tolerance;
   PSC_TRY(psc_experiment_new(holder, loose, experiment));
-  PSC_TRY(psc_posterior_new(holder, experiment, c->exact->prior, c->guide->nearest->spec, &candidate));
-  return judge(c, holder, candidate, psc_format(holder, "%s at a tolerance of %g", c->guide->fallback_name, tolerance));
+  PSC_TRY(
+      psc_posterior_new(holder, experiment, c->exact->prior, c->guide->nearest->spec, &candidate));
+  return judge(c, holder, candidate,
+               psc_format(holder, "%s at a tolerance of %g", c->guide->fallback_name, tolerance));
 }
 
 /* A surrogate that cannot be built, for lack of memory or of a coarse grid, is just not offered. */
@@ -95,15 +98,18 @@ static psc_status try_frozen(contest *c, size_t functions) {
   PSC_NEW(holder, basis, 1);
   const psc_model_spec spec = {.kind = PSC_FROZEN, .basis = basis, .gradient = true};
   if (psc_posterior_evaluate(exact, c->guide->mode->metric.centre, NULL) &&
-      psc_basis_new(holder, &exact->experiment->problem->mesh, functions, exact->parameters.log_kappa, basis) == PSC_OK &&
+      psc_basis_new(holder, &exact->experiment->problem->mesh, functions,
+                    exact->parameters.log_kappa, basis) == PSC_OK &&
       psc_posterior_new(holder, exact->experiment, exact->prior, spec, &candidate) == PSC_OK)
-    return judge(c, holder, candidate, psc_format(holder, "frozen with %zu functions, built at the mode", functions));
+    return judge(c, holder, candidate,
+                 psc_format(holder, "frozen with %zu functions, built at the mode", functions));
   psc_scope_free(holder);
   return PSC_OK;
 }
 
 /* Matches the gradient of a model that has no adjoint, if one solve a dimension is affordable. */
-static psc_status tilt_by_differences(psc_scope *scope, psc_posterior *nearest, psc_posterior *exact, const psc_metric *at) {
+static psc_status tilt_by_differences(psc_scope *scope, psc_posterior *nearest,
+                                      psc_posterior *exact, const psc_metric *at) {
   if (psc_model_cost(exact->model) * (double)at->dimension > MOST_DIFFERENCE_WORK) return PSC_OK;
   double *tilt, *latent;
   PSC_NEW(scope, tilt, at->dimension);
@@ -111,8 +117,10 @@ static psc_status tilt_by_differences(psc_scope *scope, psc_posterior *nearest, 
   for (size_t i = 0; i < at->dimension; i++) {
     psc_copy(at->dimension, at->centre, latent);
     latent[i] += NUDGE;
-    if (psc_posterior_evaluate(exact, latent, NULL) && psc_posterior_evaluate(nearest, latent, NULL))
-      tilt[i] = (exact->misfit - nearest->misfit) / NUDGE; /* the shift makes them equal at the centre */
+    if (psc_posterior_evaluate(exact, latent, NULL) &&
+        psc_posterior_evaluate(nearest, latent, NULL))
+      tilt[i] =
+          (exact->misfit - nearest->misfit) / NUDGE; /* the shift makes them equal at the centre */
   }
   nearest->tilt = tilt;
   return PSC_OK;
@@ -129,7 +137,8 @@ psc_status psc_guide_new(psc_scope *scope, psc_posterior *exact, const psc_mode 
   *guide = (psc_guide){.mode = mode, .source = {guide, refit}};
   PSC_TRY(psc_posterior_differentiable(scope, exact, &guide->nearest));
   const bool same_model = psc_model_has_gradient(exact->spec.kind);
-  if (!same_model) PSC_TRY(psc_posterior_correct(scope, guide->nearest, exact, mode->metric.centre));
+  if (!same_model)
+    PSC_TRY(psc_posterior_correct(scope, guide->nearest, exact, mode->metric.centre));
   if (!same_model) PSC_TRY(tilt_by_differences(scope, guide->nearest, exact, &mode->metric));
   guide->chosen = guide->nearest;
   guide->name = guide->fallback_name = psc_model_names[guide->nearest->spec.kind];
@@ -141,13 +150,19 @@ psc_status psc_guide_new(psc_scope *scope, psc_posterior *exact, const psc_mode 
   for (size_t p = 0; p < PILOTS; p++) {
     const psc_target target = psc_posterior_target(exact);
     double potential;
-    c.misfits[p] = psc_disperse(&random, &mode->metric, 1, 1, &target, c.pilots + p * dimension, &potential) ? exact->misfit : INFINITY;
+    c.misfits[p] =
+        psc_disperse(&random, &mode->metric, 1, 1, &target, c.pilots + p * dimension, &potential)
+            ? exact->misfit
+            : INFINITY;
   }
   guide->disagreement = same_model ? 0 : disagreement_of(&c, guide->nearest);
   c.merit = choice == PSC_GUIDE_AUTO ? merit_of(&c, guide->nearest, guide->disagreement) : -0.5;
-  for (size_t t = 0; (choice == PSC_GUIDE_AUTO || choice == PSC_GUIDE_LOOSE) && t < PSC_COUNT(LOOSE_TOLERANCES); t++)
+  for (size_t t = 0;
+       (choice == PSC_GUIDE_AUTO || choice == PSC_GUIDE_LOOSE) && t < PSC_COUNT(LOOSE_TOLERANCES);
+       t++)
     PSC_TRY(try_loose(&c, LOOSE_TOLERANCES[t]));
-  for (size_t f = 0; (choice == PSC_GUIDE_AUTO || choice == PSC_GUIDE_FROZEN) && f < PSC_COUNT(FUNCTIONS); f++)
+  for (size_t f = 0;
+       (choice == PSC_GUIDE_AUTO || choice == PSC_GUIDE_FROZEN) && f < PSC_COUNT(FUNCTIONS); f++)
     PSC_TRY(try_frozen(&c, FUNCTIONS[f]));
   guide->chosen->smoothing = guide->nearest->smoothing = SMOOTHING * exact->tv.typical_slope;
   guide->fallback = psc_posterior_target(guide->nearest);
@@ -161,5 +176,6 @@ psc_hmc_spec psc_guide_spec(psc_guide *guide, psc_posterior *exact) {
                         .metric = &guide->mode->metric,
                         .source = &guide->source,
                         .replicas = 1,
-                        .most_leaps = PSC_MOST_LEAPS, .acceptance = PSC_ACCEPTANCE_AIM};
+                        .most_leaps = PSC_MOST_LEAPS,
+                        .acceptance = PSC_ACCEPTANCE_AIM};
 }

@@ -14,13 +14,16 @@ static double *potentials_of(const psc_hmc *hmc, double *point) {
 
 static bool evaluate_guide(const psc_hmc *hmc, double *point) {
   const psc_target *guide = psc_hmc_guide(hmc);
-  return guide->evaluate(guide->state, point, &potentials_of(hmc, point)[PSC_GUIDED], point + hmc->dimension);
+  return guide->evaluate(guide->state, point, &potentials_of(hmc, point)[PSC_GUIDED],
+                         point + hmc->dimension);
 }
 
 psc_status psc_hmc_refresh(psc_scope *scope, psc_hmc *hmc) {
   for (size_t r = 0; r < hmc->spec.replicas; r++)
     if (!evaluate_guide(hmc, hmc->points + r * hmc->point_size))
-      return PSC_FAIL(scope, "the gradient overflows at the chain's state; check the prior's mean and variance");
+      return PSC_FAIL(
+          scope,
+          "the gradient overflows at the chain's state; check the prior's mean and variance");
   return PSC_OK;
 }
 
@@ -57,7 +60,8 @@ static void rotate(psc_hmc *hmc, double angle) {
 
 /* The trial's energy, less the potential. */
 static double gaussian_energy(const psc_hmc *hmc, double heat) {
-  return psc_dot(hmc->dimension, hmc->trial, hmc->trial) / 2 + psc_metric_energy(&hmc->metric, heat, hmc->velocity);
+  return psc_dot(hmc->dimension, hmc->trial, hmc->trial) / 2 +
+         psc_metric_energy(&hmc->metric, heat, hmc->velocity);
 }
 
 /* Moves the trial along a trajectory, and returns the rise in energy by each potential. */
@@ -93,7 +97,8 @@ static psc_transition move(psc_hmc *hmc, size_t replica, psc_random *random,
   psc_metric_apply(&hmc->metric, heat, -0.5, hmc->velocity);
   transition.failed = !travel(hmc, heat, count, &transition, rise);
   transition.diverged = transition.failed || rise[PSC_GUIDED] > DIVERGENT;
-  for (size_t p = 0; p < PSC_POTENTIALS; p++) chances[p] = transition.failed ? 0 : exp(fmin(-rise[p], 0));
+  for (size_t p = 0; p < PSC_POTENTIALS; p++)
+    chances[p] = transition.failed ? 0 : exp(fmin(-rise[p], 0));
   transition.accepted = psc_uniform(random) < chances[PSC_EXACT];
   if (transition.accepted) psc_copy(hmc->point_size, hmc->trial, point);
   return transition;
@@ -123,7 +128,8 @@ static psc_transition step(psc_sampler *sampler, uint64_t index) {
     evaluations += transition.evaluations;
     /* No step size mends a surrogate's error, so tune on the guide's own energy. */
     if (index < schedule->warmup)
-      psc_tuner_update(hmc->tuners[r], hmc->spec.acceptance - chances[PSC_GUIDED], index + 1 == schedule->warmup);
+      psc_tuner_update(hmc->tuners[r], hmc->spec.acceptance - chances[PSC_GUIDED],
+                       index + 1 == schedule->warmup);
   }
   psc_axpy(PSC_POTENTIALS, 1, chances, hmc->chances);
   exchange(hmc, index, &random);
@@ -136,7 +142,8 @@ static void set_ladder(psc_hmc *hmc) {
   double informed = 0;
   for (size_t k = 0; k < hmc->metric.capacity; k++)
     informed += pow(hmc->metric.curvatures[k] / (1 + hmc->metric.curvatures[k]), 2);
-  for (size_t r = 0; r < hmc->spec.replicas; r++) hmc->heat[r] = exp(-2 * (double)r / sqrt(fmax(informed, 2)));
+  for (size_t r = 0; r < hmc->spec.replicas; r++)
+    hmc->heat[r] = exp(-2 * (double)r / sqrt(fmax(informed, 2)));
 }
 
 static const psc_sampler_ops HMC = {start, step, psc_hmc_adapt};
@@ -158,7 +165,8 @@ psc_status psc_hmc_new(psc_scope *scope, psc_hmc_spec spec, psc_schedule schedul
   PSC_NEW(scope, hmc->velocity, dimension);
   PSC_NEW(scope, hmc->force, dimension);
   set_ladder(hmc);
-  *sampler = (psc_sampler){.ops = &HMC, .state = hmc, .schedule = schedule, .position = hmc->points};
+  *sampler =
+      (psc_sampler){.ops = &HMC, .state = hmc, .schedule = schedule, .position = hmc->points};
   psc_sampler_keep(sampler, "points", hmc->points, spec.replicas * hmc->point_size);
   psc_sampler_keep(sampler, "tuners", &hmc->tuners[0][0], spec.replicas * PSC_TUNER);
   psc_sampler_keep(sampler, "duration", &hmc->duration, 1);

@@ -42,11 +42,13 @@ static window window_around(uint64_t warmup, uint64_t index) {
   }
 }
 
-static double variance_along(const psc_hmc *hmc, size_t count, const double *direction, size_t axis) {
+static double variance_along(const psc_hmc *hmc, size_t count, const double *direction,
+                             size_t axis) {
   const double *centre = hmc->metric.centre;
   const double middle = direction ? psc_dot(hmc->dimension, direction, centre) : centre[axis];
   double sum = 0;
-  for (const double *state = hmc->states; state < hmc->states + count * hmc->dimension; state += hmc->dimension)
+  for (const double *state = hmc->states; state < hmc->states + count * hmc->dimension;
+       state += hmc->dimension)
     sum += pow((direction ? psc_dot(hmc->dimension, direction, state) : state[axis]) - middle, 2);
   return sum / (double)(count - 1);
 }
@@ -64,20 +66,24 @@ static double excess_spread(const psc_hmc *hmc, size_t count) {
   for (size_t i = 0; i < hmc->dimension; i++) {
     double expected = 1;
     for (size_t k = 0; k < rank; k++)
-      expected -= pow(metric->directions[k * hmc->dimension + i], 2) * (1 - 1 / (1 + metric->curvatures[k]));
+      expected -= pow(metric->directions[k * hmc->dimension + i], 2) *
+                  (1 - 1 / (1 + metric->curvatures[k]));
     widest = fmax(widest, variance_along(hmc, count, NULL, i) / fmax(expected, 1e-12));
   }
   const double luck = 1 + sqrt(log((double)(rank + hmc->dimension)) / (double)count);
   return fmax(1, sqrt(widest) / luck);
 }
 
-static psc_status close_window(psc_scope *scope, psc_sampler *sampler, size_t count, uint64_t index) {
+static psc_status close_window(psc_scope *scope, psc_sampler *sampler, size_t count,
+                               uint64_t index) {
   psc_hmc *hmc = sampler->state;
   psc_zero(hmc->dimension, hmc->metric.centre);
   for (size_t s = 0; s < count; s++)
-    psc_axpy(hmc->dimension, 1 / (double)count, hmc->states + s * hmc->dimension, hmc->metric.centre);
+    psc_axpy(hmc->dimension, 1 / (double)count, hmc->states + s * hmc->dimension,
+             hmc->metric.centre);
   const psc_metric_source *source = hmc->spec.source;
-  psc_random random = psc_random_at(sampler->schedule.seed, sampler->schedule.chain, PSC_STREAM_SKETCH, index);
+  psc_random random =
+      psc_random_at(sampler->schedule.seed, sampler->schedule.chain, PSC_STREAM_SKETCH, index);
   if (source) PSC_TRY(source->fit(scope, source->state, hmc->states, count, &random, &hmc->metric));
   /* Averaged over a curved posterior, the curvature makes the informed directions too slow. Where
    * walls in the other directions set the step size, speeding these up costs nothing. */
@@ -104,6 +110,7 @@ psc_status psc_hmc_adapt(psc_scope *scope, psc_sampler *sampler, uint64_t index)
   if (index < around.start || index >= around.end || around.end < SHORTEST_WINDOW) return PSC_OK;
   /* Each place keeps the last state of its share of the window. */
   const size_t count = psc_min(hmc->state_capacity, length);
-  psc_copy(hmc->dimension, sampler->position, hmc->states + (index - around.start) * count / length * hmc->dimension);
+  psc_copy(hmc->dimension, sampler->position,
+           hmc->states + (index - around.start) * count / length * hmc->dimension);
   return left == 0 ? close_window(scope, sampler, count, index) : PSC_OK;
 }

@@ -22,7 +22,8 @@ psc_status psc_likelihood_new(psc_scope *scope, const psc_readings *readings,
     fitted++;
   }
   likelihood->degrees = fitted + PRIOR_READINGS;
-  likelihood->floor = PRIOR_READINGS * PRIOR_SHARE * PRIOR_SHARE * (squares > 0 ? squares / fitted : 1);
+  likelihood->floor =
+      PRIOR_READINGS * PRIOR_SHARE * PRIOR_SHARE * (squares > 0 ? squares / fitted : 1);
   return PSC_OK;
 }
 
@@ -44,5 +45,6 @@ double psc_misfit(psc_likelihood *likelihood, const double *predicted, double *g
 
 double psc_noise_draw(const psc_likelihood *likelihood, psc_random *random) {
   if (!likelihood->readings->infer_sigma || !likelihood->readings->observed) return 1;
-  return sqrt((likelihood->squares + likelihood->floor) / psc_chi_squared(random, likelihood->degrees));
+  return sqrt((likelihood->squares + likelihood->floor) /
+              psc_chi_squared(random, likelihood->degrees));
 }

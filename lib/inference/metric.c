@@ -44,7 +44,8 @@ double psc_metric_energy(const psc_metric *metric, double heat, const double *x)
   const size_t rank = psc_metric_rank(metric);
   psc_gemv(rank, metric->dimension, metric->directions, x, metric->work);
   double twice = psc_dot(metric->dimension, x, x);
-  for (size_t k = 0; k < rank; k++) twice += heat * metric->curvatures[k] * metric->work[k] * metric->work[k];
+  for (size_t k = 0; k < rank; k++)
+    twice += heat * metric->curvatures[k] * metric->work[k] * metric->work[k];
   return twice / 2;
 }
 

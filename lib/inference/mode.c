@@ -9,9 +9,10 @@ enum { MOST_ROUNDS = 30, ITERATIONS = 120, NEARBY_STATES = 32 };
 /* Smoothing is in typical slopes, width in units of the level, and gains in nats. */
 static const double FIRST_SMOOTHING = 1, LAST_SMOOTHING = 0.01, FIRST_WIDTH = 0.5, SETTLED = 0.05;
 
-/* A level set's density peaks where the level hugs a threshold everywhere and mimics a smooth field.
- * That peak is so narrow that it holds no probability. Charging about this many nats for each mode
- * so pinned stands in for the lost volume, and keeps the search among fields made of facies. */
+/* A level set's density peaks where the level hugs a threshold everywhere and mimics a smooth
+ * field. That peak is so narrow that it holds no probability. Charging about this many nats for
+ * each mode so pinned stands in for the lost volume, and keeps the search among fields made of
+ * facies. */
 static const double NATS_A_MODE = 0.7;
 
 typedef struct {
@@ -75,7 +76,8 @@ static psc_status descend(psc_scope *parent, search *s, psc_posterior *exact) {
   settings.epsilon = 1e-3;
   s->lowest = INFINITY;
   lbfgs((int)metric->dimension, whitened, NULL, objective, NULL, s, &settings);
-  if (isinf(s->lowest)) return PSC_FAIL(scope, "the gradient overflows; check the prior's mean and the sigmas");
+  if (isinf(s->lowest))
+    return PSC_FAIL(scope, "the gradient overflows; check the prior's mean and the sigmas");
   psc_copy(metric->dimension, s->best, metric->centre);
   psc_scope_free(scope);
   return PSC_OK;
@@ -115,8 +117,9 @@ psc_status psc_mode_find(psc_scope *parent, psc_posterior *exact, uint64_t seed,
   PSC_TRY(psc_gauss_newton_at(parent, s.posterior, latent, &mode->data));
   if (!psc_posterior_evaluate(exact, latent, NULL))
     return PSC_FAIL(scope, "the model overflows or cannot be factored at the mode");
-  mode->energy = exact->potential + psc_dot(dimension, latent, latent) / 2 +
- psc_prior_blur(&exact->parameters, s.posterior->blur_weight, exact->by_log_kappa, NULL);
+  mode->energy =
+      exact->potential + psc_dot(dimension, latent, latent) / 2 +
+      psc_prior_blur(&exact->parameters, s.posterior->blur_weight, exact->by_log_kappa, NULL);
   psc_scope_free(scope);
   return PSC_OK;
 }
@@ -127,7 +130,8 @@ psc_status psc_mode_widen(psc_scope *scope, psc_posterior *exact, psc_mode *mode
   PSC_NEW(scope, states, NEARBY_STATES * metric->dimension);
   psc_random random = psc_random_at(0, 0, PSC_STREAM_FIT, 1);
   for (size_t round = 0; round < (exact->tv.weight > 0 ? 3 : 1); round++) {
-    for (size_t s = 0; s < NEARBY_STATES; s++) psc_metric_draw(metric, &random, 1, states + s * metric->dimension);
+    for (size_t s = 0; s < NEARBY_STATES; s++)
+      psc_metric_draw(metric, &random, 1, states + s * metric->dimension);
     PSC_TRY(psc_metric_fit(scope, exact, &mode->data, states, NEARBY_STATES, NULL, metric));
   }
   return PSC_OK;

@@ -21,7 +21,8 @@ static double reference_at(const pcn *chain, const double *latent) {
   if (!metric) return 0;
   psc_copy(metric->dimension, latent, chain->offset);
   psc_axpy(metric->dimension, -1, metric->centre, chain->offset);
-  return psc_dot(metric->dimension, latent, latent) / 2 - psc_metric_energy(metric, 1, chain->offset);
+  return psc_dot(metric->dimension, latent, latent) / 2 -
+         psc_metric_energy(metric, 1, chain->offset);
 }
 
 static psc_status start(psc_scope *scope, psc_sampler *sampler) {
@@ -55,7 +56,8 @@ static bool passes(const pcn *chain, const psc_target *stage, double before, dou
 static psc_transition step(psc_sampler *sampler, uint64_t index) {
   pcn *chain = sampler->state;
   const psc_pcn_spec *spec = &chain->spec;
-  psc_random random = psc_random_at(sampler->schedule.seed, sampler->schedule.chain, PSC_STREAM_STEP, index);
+  psc_random random =
+      psc_random_at(sampler->schedule.seed, sampler->schedule.chain, PSC_STREAM_STEP, index);
   psc_transition transition = {.step_size = chain->beta, .accepted = true};
   propose(chain, sampler->position, &random);
   const double reference = reference_at(chain, chain->proposal);
@@ -66,8 +68,9 @@ static psc_transition step(psc_sampler *sampler, uint64_t index) {
     /* Christen and Fox (2005): the second stage takes back what the first decided on. */
     credit = proposed[SCREEN] - chain->potentials[SCREEN];
   }
-  transition.accepted = transition.accepted && passes(chain, &spec->target, chain->potentials[TARGET], credit,
-                                                      &random, &proposed[TARGET], &transition);
+  transition.accepted =
+      transition.accepted && passes(chain, &spec->target, chain->potentials[TARGET], credit,
+                                    &random, &proposed[TARGET], &transition);
   if (transition.accepted) {
     psc_copy(spec->target.dimension, chain->proposal, sampler->position);
     psc_copy(STAGES, proposed, chain->potentials);

@@ -3,7 +3,8 @@
 #include <math.h>
 
 psc_status psc_posterior_new(psc_scope *scope, const psc_experiment *experiment,
-                             const psc_prior *prior, psc_model_spec spec, psc_posterior **posterior) {
+                             const psc_prior *prior, psc_model_spec spec,
+                             psc_posterior **posterior) {
   const psc_problem *problem = experiment->problem;
   if (psc_prior_dimension(prior) == 0)
     return PSC_FAIL(scope, "the prior leaves nothing unknown; give prior-gen a --variance, a "
@@ -30,7 +31,8 @@ bool psc_posterior_evaluate(psc_posterior *p, const double *latent, double *grad
   psc_copy(dimension, latent, p->latent);
   psc_prior_push(&p->parameters, latent);
   p->log_storage = p->prior->has_storage ? p->parameters.log_storage : log(problem->storage);
-  if (!psc_model_predict(p->model, p->parameters.log_kappa, p->log_storage, p->predicted)) return false;
+  if (!psc_model_predict(p->model, p->parameters.log_kappa, p->log_storage, p->predicted))
+    return false;
   if (p->shift) psc_axpy(problem->readings.count, 1, p->shift, p->predicted);
   p->misfit = psc_misfit(&p->likelihood, p->predicted, gradient ? p->by_predicted : NULL);
   double by_log_storage = 0;
@@ -70,10 +72,12 @@ psc_status psc_posterior_correct(psc_scope *scope, psc_posterior *surrogate, psc
   const size_t readings = exact->experiment->problem->readings.count;
   const size_t dimension = psc_prior_dimension(exact->prior);
   surrogate->shift = surrogate->tilt = NULL;
-  if (!psc_posterior_evaluate(exact, latent, NULL) || !psc_posterior_evaluate(surrogate, latent, NULL))
+  if (!psc_posterior_evaluate(exact, latent, NULL) ||
+      !psc_posterior_evaluate(surrogate, latent, NULL))
     return PSC_FAIL(scope, "the model cannot be solved at the mode; check the prior's mean");
   PSC_NEW(scope, surrogate->shift, readings);
-  for (size_t r = 0; r < readings; r++) surrogate->shift[r] = exact->predicted[r] - surrogate->predicted[r];
+  for (size_t r = 0; r < readings; r++)
+    surrogate->shift[r] = exact->predicted[r] - surrogate->predicted[r];
   if (!exact->spec.gradient || !surrogate->spec.gradient) return PSC_OK;
   double *own;
   PSC_NEW(scope, own, dimension);
@@ -98,6 +102,7 @@ double psc_posterior_flops(const psc_posterior *posterior) {
   const psc_modes *modes = &posterior->prior->modes;
   const psc_mesh *mesh = &posterior->prior->mesh;
   /* Two products make the field; its exponential and its TV take about 45 operations a cell. */
-  const size_t field = 2 * modes->count_y * mesh->x.n * (modes->count_x + mesh->y.n) + 45 * psc_mesh_cells(mesh);
+  const size_t field =
+      2 * modes->count_y * mesh->x.n * (modes->count_x + mesh->y.n) + 45 * psc_mesh_cells(mesh);
   return psc_model_flops(posterior->model) + (double)field;
 }

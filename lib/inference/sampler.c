@@ -31,10 +31,13 @@ bool psc_disperse(psc_random *random, const psc_metric *metric, double spread, s
   return false;
 }
 
-psc_status psc_sampler_disperse(psc_scope *scope, const psc_sampler *sampler, const psc_metric *metric,
-                                double spread, size_t count, const psc_target *targets, double *potentials) {
-  psc_random random = psc_random_at(sampler->schedule.seed, sampler->schedule.chain, PSC_STREAM_START, 0);
-  if (psc_disperse(&random, metric, spread, count, targets, sampler->position, potentials)) return PSC_OK;
+psc_status psc_sampler_disperse(psc_scope *scope, const psc_sampler *sampler,
+                                const psc_metric *metric, double spread, size_t count,
+                                const psc_target *targets, double *potentials) {
+  psc_random random =
+      psc_random_at(sampler->schedule.seed, sampler->schedule.chain, PSC_STREAM_START, 0);
+  if (psc_disperse(&random, metric, spread, count, targets, sampler->position, potentials))
+    return PSC_OK;
   return PSC_FAIL(scope, "the model overflows or cannot be factored at every starting point; "
                          "check the prior's mean and variance");
 }

@@ -68,8 +68,9 @@ static int side_of(double value, double background, double threshold) {
   return (value > background + threshold) - (value < background - threshold);
 }
 
-psc_status psc_score(psc_scope *scope, const psc_mesh *mesh, const double *truth, const double *mean,
-                     const double *lower, const double *upper, psc_scores *scores) {
+psc_status psc_score(psc_scope *scope, const psc_mesh *mesh, const double *truth,
+                     const double *mean, const double *lower, const double *upper,
+                     psc_scores *scores) {
   const size_t cells = psc_mesh_cells(mesh);
   double background, threshold;
   bool sharp, *seen;
@@ -81,7 +82,8 @@ psc_status psc_score(psc_scope *scope, const psc_mesh *mesh, const double *truth
   double error = 0, norm = 0, whole = 0, blocks = 0, both = 0, either = 0;
   for (size_t c = 0; c < cells; c++) {
     const double area = psc_core_area(mesh, c);
-    const int wanted = side_of(truth[c], background, threshold), found = side_of(mean[c], background, threshold);
+    const int wanted = side_of(truth[c], background, threshold),
+              found = side_of(mean[c], background, threshold);
     const bool held = truth[c] >= lower[c] && truth[c] <= upper[c];
     whole += area;
     error += area * pow(mean[c] - truth[c], 2);

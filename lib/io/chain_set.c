@@ -13,7 +13,8 @@ static psc_status open_one(psc_job *job, const char *path, psc_chain *chain) {
   const char *checkpoint = psc_newest_checkpoint(job->scope, folder);
   PSC_TRY(psc_chain_open(job, checkpoint ? checkpoint : path, chain));
   if (chain->journal >= 0)
-    psc_note(job->scope, "%s: a run in progress, with %zu draws at step %zu", path, chain->header.draws, chain->header.step);
+    psc_note(job->scope, "%s: a run in progress, with %zu draws at step %zu", path,
+             chain->header.draws, chain->header.step);
   return PSC_OK;
 }
 
@@ -24,12 +25,18 @@ static psc_status admit(psc_scope *scope, psc_chain_set *set, const psc_chain *c
     const psc_sampled *a = &header->sampled, *b = &other->header.sampled;
     PSC_TRY(psc_need_mesh(scope, path, &a->mesh, &b->mesh));
     if (!psc_sampled_same(a, b))
-      return PSC_FAIL(scope, "%s: samples another posterior than %s (the problem, data, prior or model differ); "
-                      "summarise them apart", path, other->file->path);
+      return PSC_FAIL(
+          scope,
+          "%s: samples another posterior than %s (the problem, data, prior or model differ); "
+          "summarise them apart",
+          path, other->file->path);
     if (header->seeds[chain->index] == other->header.seeds[other->index] &&
-        header->numbers[chain->index] == other->header.numbers[other->index] && strcmp(a->sampler, b->sampler) == 0)
-      return PSC_FAIL(scope, "%s: has the same seed and chain number as %s, so they are not independent; "
-                      "give each its own --chain", path, other->file->path);
+        header->numbers[chain->index] == other->header.numbers[other->index] &&
+        strcmp(a->sampler, b->sampler) == 0)
+      return PSC_FAIL(scope,
+                      "%s: has the same seed and chain number as %s, so they are not independent; "
+                      "give each its own --chain",
+                      path, other->file->path);
   }
   set->lengths[set->count] = header->draws;
   set->total += header->draws;
@@ -37,9 +44,11 @@ static psc_status admit(psc_scope *scope, psc_chain_set *set, const psc_chain *c
   return PSC_OK;
 }
 
-psc_status psc_chain_set_open(psc_job *job, const char *const *paths, size_t count, psc_chain_set *set) {
+psc_status psc_chain_set_open(psc_job *job, const char *const *paths, size_t count,
+                              psc_chain_set *set) {
   struct rlimit files; /* all stay open, and a cluster's worth passes the usual soft limit */
-  if (getrlimit(RLIMIT_NOFILE, &files) == 0) setrlimit(RLIMIT_NOFILE, &(struct rlimit){files.rlim_max, files.rlim_max});
+  if (getrlimit(RLIMIT_NOFILE, &files) == 0)
+    setrlimit(RLIMIT_NOFILE, &(struct rlimit){files.rlim_max, files.rlim_max});
   psc_chain *opened;
   size_t chains = 0;
   *set = (psc_chain_set){0};
@@ -51,13 +60,16 @@ psc_status psc_chain_set_open(psc_job *job, const char *const *paths, size_t cou
   PSC_NEW(job->scope, set->chains, chains);
   PSC_NEW(job->scope, set->lengths, chains);
   for (psc_chain *chain = opened; chain < opened + count; chain++)
-    for (; chain->header.draws > 0 && chain->index < chain->header.chains; chain->index++) PSC_TRY(admit(job->scope, set, chain));
-  if (set->count == 0) return PSC_FAIL(job->scope, "%s: no draws yet; try again after the warm-up", paths[0]);
+    for (; chain->header.draws > 0 && chain->index < chain->header.chains; chain->index++)
+      PSC_TRY(admit(job->scope, set, chain));
+  if (set->count == 0)
+    return PSC_FAIL(job->scope, "%s: no draws yet; try again after the warm-up", paths[0]);
   set->sampled = &set->chains->header.sampled;
   return PSC_OK;
 }
 
-psc_status psc_chain_set_read(const psc_chain_set *set, size_t series, size_t column, size_t columns, double *values) {
+psc_status psc_chain_set_read(const psc_chain_set *set, size_t series, size_t column,
+                              size_t columns, double *values) {
   /* HDF5 keeps a record of every chunk that one call touches. */
   const size_t most = 1024;
   for (size_t c = 0; c < set->count; c++)
@@ -69,10 +81,12 @@ psc_status psc_chain_set_read(const psc_chain_set *set, size_t series, size_t co
   return PSC_OK;
 }
 
-psc_status psc_chain_set_draw(const psc_chain_set *set, size_t series, size_t index, double *values) {
+psc_status psc_chain_set_draw(const psc_chain_set *set, size_t series, size_t index,
+                              double *values) {
   size_t c = 0;
   for (; index >= set->lengths[c]; c++) index -= set->lengths[c];
-  return psc_chain_read(&set->chains[c], series, index, 1, 0, psc_series_width(set->sampled, series), values);
+  return psc_chain_read(&set->chains[c], series, index, 1, 0,
+                        psc_series_width(set->sampled, series), values);
 }
 
 psc_status psc_chain_set_merge(psc_job *job, const psc_chain_set *set, const char *path) {
@@ -88,7 +102,9 @@ psc_status psc_chain_set_merge(psc_job *job, const psc_chain_set *set, const cha
     header.draws = psc_min(header.draws, set->lengths[c]);
   }
   if (header.draws * set->count < set->total)
-    psc_note(job->scope, "%s: ArviZ needs chains of one length, so it holds the last %zu draws of each", path, header.draws);
+    psc_note(job->scope,
+             "%s: ArviZ needs chains of one length, so it holds the last %zu draws of each", path,
+             header.draws);
   psc_file *file;
   PSC_TRY(psc_file_create(job, path, "chain", &file));
   PSC_TRY(psc_chain_copy(file, &header, set->chains));

@@ -40,7 +40,8 @@ psc_status psc_file_check_length(psc_file *file, double size) {
   nc_inq_format(id, &format);
   if (format == NC_FORMAT_NETCDF4 || format == NC_FORMAT_NETCDF4_CLASSIC) return PSC_OK;
   nc_inq(id, &dimensions, &variables, NULL, NULL);
-  const double word = format == NC_FORMAT_CDF5 ? 8 : 4, offset = format == NC_FORMAT_CLASSIC ? 4 : 8;
+  const double word = format == NC_FORMAT_CDF5 ? 8 : 4,
+               offset = format == NC_FORMAT_CLASSIC ? 4 : 8;
   double bytes = 4 + word + 2 * (4 + word) + attribute_bytes(id, NC_GLOBAL, word);
   char name[NC_MAX_NAME + 1] = "";
   for (int d = 0; d < dimensions; d++) {
@@ -51,7 +52,8 @@ psc_status psc_file_check_length(psc_file *file, double size) {
     int rank = 0, shape[NC_MAX_VAR_DIMS];
     nc_type type = NC_BYTE;
     nc_inq_varndims(id, v, &rank);
-    if (rank > NC_MAX_VAR_DIMS) return PSC_FAIL(file->scope, "%s: damaged (its header)", file->path);
+    if (rank > NC_MAX_VAR_DIMS)
+      return PSC_FAIL(file->scope, "%s: damaged (its header)", file->path);
     nc_inq_var(id, v, name, &type, NULL, shape, NULL);
     double data = value_bytes(id, type);
     for (int d = 0; d < rank; d++) {
@@ -59,8 +61,10 @@ psc_status psc_file_check_length(psc_file *file, double size) {
       nc_inq_dimlen(id, shape[d], &length);
       data *= (double)length;
     }
-    bytes += name_bytes(name, word) + word * (2 + rank) + attribute_bytes(id, v, word) + 4 + offset + data;
+    bytes += name_bytes(name, word) + word * (2 + rank) + attribute_bytes(id, v, word) + 4 +
+             offset + data;
   }
   if (size >= bytes) return PSC_OK;
-  return PSC_FAIL(file->scope, "%s: cut off: it has %.0f bytes of at least %.0f; copy it again", file->path, size, bytes);
+  return PSC_FAIL(file->scope, "%s: cut off: it has %.0f bytes of at least %.0f; copy it again",
+                  file->path, size, bytes);
 }

@@ -18,7 +18,9 @@ psc_status psc_read_bytes(psc_scope *scope, const char *path, char **bytes, size
   PSC_TRY(psc_defer(scope, close_stream, stream));
   struct stat about;
   /* A pipe's length is not known beforehand. */
-  size_t capacity = fstat(fileno(stream), &about) == 0 && S_ISREG(about.st_mode) ? (size_t)about.st_size + 1 : 1 << 16;
+  size_t capacity = fstat(fileno(stream), &about) == 0 && S_ISREG(about.st_mode)
+                        ? (size_t)about.st_size + 1
+                        : 1 << 16;
   for (*size = 0; capacity <= LARGEST_TEXT; capacity *= 4) {
     char *larger;
     PSC_NEW(scope, larger, capacity + 1);
@@ -28,7 +30,8 @@ psc_status psc_read_bytes(psc_scope *scope, const char *path, char **bytes, size
     if (ferror(stream)) return PSC_FAIL(scope, "%s: cannot read: %s", path, strerror(errno));
     if (*size < capacity) return PSC_OK;
   }
-  return PSC_FAIL(scope, "%s: larger than the limit of %zu MB for a text file", path, LARGEST_TEXT >> 20);
+  return PSC_FAIL(scope, "%s: larger than the limit of %zu MB for a text file", path,
+                  LARGEST_TEXT >> 20);
 }
 
 /* The encoding that a byte-order mark declares, or that the zeros of ASCII in UTF-16 betray. */
@@ -42,7 +45,8 @@ static const char *wide_encoding(const char *bytes, size_t size) {
 }
 
 /* `text` has room for `room` bytes. False if the bytes are not valid in the encoding. */
-static bool convert(const char *encoding, char *bytes, size_t size, char *text, size_t room, size_t *length) {
+static bool convert(const char *encoding, char *bytes, size_t size, char *text, size_t room,
+                    size_t *length) {
   iconv_t converter = iconv_open("UTF-8", encoding);
   if ((intptr_t)converter == -1) return false;
   char *end = text;
@@ -55,9 +59,9 @@ static bool convert(const char *encoding, char *bytes, size_t size, char *text, 
 /* Word processors and spreadsheets put these in place of ASCII. */
 static const struct {
   const char *from, *to;
-} PLAINER[] = {{"\r\r\n", "\n"},       {"\r\n", "\n"},        {"\r", "\n"},          {"\xef\xbb\xbf", ""},
-               {"\xc2\xa0", " "},      {"\xe2\x80\xaf", " "}, {"\xe2\x88\x92", "-"}, {"\xe2\x80\x8b", ""},
-               {"\x1a", ""}};
+} PLAINER[] = {{"\r\r\n", "\n"},      {"\r\n", "\n"},       {"\r", "\n"},
+               {"\xef\xbb\xbf", ""},  {"\xc2\xa0", " "},    {"\xe2\x80\xaf", " "},
+               {"\xe2\x88\x92", "-"}, {"\xe2\x80\x8b", ""}, {"\x1a", ""}};
 
 static psc_status tidy(const psc_source_text *source, size_t length) {
   char *to = source->text;
@@ -65,10 +69,12 @@ static psc_status tidy(const psc_source_text *source, size_t length) {
   size_t line = 1;
   for (const char *from = to, *end = from + length; from < end;) {
     if (*from == '\0')
-      return PSC_FAIL(source->scope, "%s:%zu: holds binary data; save the table as CSV", source->path, line);
+      return PSC_FAIL(source->scope, "%s:%zu: holds binary data; save the table as CSV",
+                      source->path, line);
     const bool plain = *from >= ' ' && (unsigned char)*from < 0x80;
     size_t k = plain ? PSC_COUNT(PLAINER) : 0;
-    while (k < PSC_COUNT(PLAINER) && strncmp(from, PLAINER[k].from, strlen(PLAINER[k].from)) != 0) k++;
+    while (k < PSC_COUNT(PLAINER) && strncmp(from, PLAINER[k].from, strlen(PLAINER[k].from)) != 0)
+      k++;
     const char *put = k < PSC_COUNT(PLAINER) ? PLAINER[k].to : from;
     from += k < PSC_COUNT(PLAINER) ? strlen(PLAINER[k].from) : 1;
     if (*put == '\0') continue;
@@ -78,17 +84,20 @@ static psc_status tidy(const psc_source_text *source, size_t length) {
       line_start = to;
     }
     if (to - line_start > PSC_MAX_LINE)
-      return PSC_FAIL(source->scope, "%s:%zu: the line is longer than the limit of %d bytes", source->path, line, PSC_MAX_LINE);
+      return PSC_FAIL(source->scope, "%s:%zu: the line is longer than the limit of %d bytes",
+                      source->path, line, PSC_MAX_LINE);
   }
   *to = '\0';
   return PSC_OK;
 }
 
-psc_status psc_text_decode(psc_scope *scope, const char *path, char *bytes, size_t size, psc_source_text *source) {
+psc_status psc_text_decode(psc_scope *scope, const char *path, char *bytes, size_t size,
+                           psc_source_text *source) {
   *source = (psc_source_text){.scope = scope, .path = path};
   if (size >= 4 && (memcmp(bytes, "PK\3\4", 4) == 0 || memcmp(bytes, "\xd0\xcf\x11\xe0", 4) == 0))
     return PSC_FAIL(scope, "%s: a spreadsheet's own format; save the sheet as CSV", path);
-  if (size >= 4 && (memcmp(bytes, "\211HDF", 4) == 0 || (memcmp(bytes, "CDF", 3) == 0 && bytes[3] <= 5)))
+  if (size >= 4 &&
+      (memcmp(bytes, "\211HDF", 4) == 0 || (memcmp(bytes, "CDF", 3) == 0 && bytes[3] <= 5)))
     return PSC_FAIL(scope, "%s: a netCDF file, where a text table is needed", path);
   size_t room = size, length = 0;
   for (size_t i = 0; i < size; i++) room += (unsigned char)bytes[i] >= 0x80 ? 2 : 0;
@@ -98,7 +107,9 @@ psc_status psc_text_decode(psc_scope *scope, const char *path, char *bytes, size
   const bool valid = wide ? convert(wide, bytes, size, source->text, room, &length)
                           : convert("UTF-8", bytes, size, source->text, room, &length) ||
                                 convert("WINDOWS-1252", bytes, size, source->text, room, &length);
-  if (!valid) return PSC_FAIL(scope, "%s: not valid %s; save it as UTF-8", path, wide ? wide : "UTF-8 or Windows-1252");
+  if (!valid)
+    return PSC_FAIL(scope, "%s: not valid %s; save it as UTF-8", path,
+                    wide ? wide : "UTF-8 or Windows-1252");
   source->text[length] = '\0';
   return tidy(source, length);
 }

@@ -9,10 +9,12 @@ static void transfer(psc_fields *fields) {
   fields->log_kappa = psc_io_variable(file, "log_kappa", "draw y x", PSC_DOUBLE, NULL,
                                       "natural logarithm of permeability or transmissivity");
   if (file->writing ? fields->log_storage != NULL : psc_io_has(file, "log_storage"))
-    psc_io_doubles(file, "log_storage", "draw", &fields->log_storage, "natural logarithm of the storage");
+    psc_io_doubles(file, "log_storage", "draw", &fields->log_storage,
+                   "natural logarithm of the storage");
 }
 
-psc_status psc_fields_open(psc_job *job, const char *path, const psc_mesh *mesh, psc_fields *fields) {
+psc_status psc_fields_open(psc_job *job, const char *path, const psc_mesh *mesh,
+                           psc_fields *fields) {
   *fields = (psc_fields){0};
   PSC_TRY(psc_file_open(job, path, "field map", &fields->file));
   transfer(fields);
@@ -32,7 +34,8 @@ psc_status psc_fields_move(psc_fields *fields, size_t first, size_t count, doubl
   return fields->file->status;
 }
 
-psc_status psc_field_read(psc_job *job, const char *path, const psc_mesh *mesh, double **log_kappa) {
+psc_status psc_field_read(psc_job *job, const char *path, const psc_mesh *mesh,
+                          double **log_kappa) {
   psc_fields fields;
   PSC_TRY(psc_fields_open(job, path, mesh, &fields));
   if (fields.draws != 1)
@@ -51,10 +54,13 @@ static void transfer_mode(psc_file *file, psc_mode *mode) {
   psc_file_require(file, dimension == metric->dimension, "the latent dimension");
   psc_io_doubles(file, "mode", "latent", &metric->centre, "latent vector of the mode");
   psc_io_dimension(file, "direction", &rank, metric->capacity);
-  psc_io_doubles(file, "directions", "direction latent", &metric->directions, "eigenvectors of the curvature of data and TV");
-  psc_io_doubles(file, "curvatures", "direction", &metric->curvatures, "its eigenvalues; the prior adds 1");
+  psc_io_doubles(file, "directions", "direction latent", &metric->directions,
+                 "eigenvectors of the curvature of data and TV");
+  psc_io_doubles(file, "curvatures", "direction", &metric->curvatures,
+                 "its eigenvalues; the prior adds 1");
   psc_io_dimension(file, "informed", &mode->data.count, metric->dimension);
-  psc_io_doubles(file, "gauss_newton", "informed latent", &mode->data.rows, "B, where B'B is the data's curvature");
+  psc_io_doubles(file, "gauss_newton", "informed latent", &mode->data.rows,
+                 "B, where B'B is the data's curvature");
 }
 
 psc_status psc_map_write(psc_job *job, const char *path, psc_posterior *posterior, psc_mode *mode) {
@@ -65,7 +71,8 @@ psc_status psc_map_write(psc_job *job, const char *path, psc_posterior *posterio
   psc_file *file = fields.file;
   const psc_variable predicted = psc_io_predictions(file, problem, 1);
   psc_io_block(file, &predicted, (size_t[]){0, 0}, predicted.lengths, posterior->predicted);
-  uint64_t of_problem = psc_problem_fingerprint(problem), of_prior = psc_prior_fingerprint(posterior->prior);
+  uint64_t of_problem = psc_problem_fingerprint(problem),
+           of_prior = psc_prior_fingerprint(posterior->prior);
   psc_io_hash(file, "problem", &of_problem);
   psc_io_hash(file, "prior", &of_prior);
   transfer_mode(file, mode);
@@ -82,7 +89,8 @@ psc_status psc_map_read(psc_job *job, const char *path, const psc_problem *probl
   PSC_TRY(file->status);
   if (of_problem != psc_problem_fingerprint(problem) || of_prior != psc_prior_fingerprint(prior))
     return PSC_FAIL(job->scope, "%s: fitted to %s; run map-fit again with the same inputs", path,
-                    of_prior != psc_prior_fingerprint(prior) ? "another prior" : "another problem or other data");
+                    of_prior != psc_prior_fingerprint(prior) ? "another prior"
+                                                             : "another problem or other data");
   *mode = (psc_mode){0};
   PSC_TRY(psc_metric_new(job->scope, psc_prior_dimension(prior), &mode->metric));
   transfer_mode(file, mode);

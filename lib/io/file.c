@@ -21,13 +21,15 @@ static bool lists(const char *list, char separator, const char *item, size_t len
 static psc_status add_new_lines(psc_text *text, const char *lines) {
   while (lines && *lines) {
     const size_t length = strcspn(lines, "\n");
-    if (!lists(text->text, '\n', lines, length)) PSC_TRY(psc_append(text, "%.*s\n", (int)length, lines));
+    if (!lists(text->text, '\n', lines, length))
+      PSC_TRY(psc_append(text, "%.*s\n", (int)length, lines));
     lines += length + (lines[length] == '\n');
   }
   return PSC_OK;
 }
 
-psc_status psc_job_inherit(psc_job *job, const char *kind, uint64_t fingerprint, const char *history) {
+psc_status psc_job_inherit(psc_job *job, const char *kind, uint64_t fingerprint,
+                           const char *history) {
   char line[80];
   snprintf(line, sizeof line, "%.40s %016" PRIx64, kind, fingerprint);
   job->history.scope = job->inputs.scope = job->scope;
@@ -38,11 +40,14 @@ psc_status psc_job_inherit(psc_job *job, const char *kind, uint64_t fingerprint,
 bool psc_file_check(psc_file *file, int code, const char *name) {
   if (file->status != PSC_OK || code == NC_NOERR) return file->status == PSC_OK;
   if (!file->writing)
-    file->status = PSC_FAIL(file->scope, "%s: damaged or cut off (%s: %s); make it again", file->path, name, nc_strerror(code));
+    file->status = PSC_FAIL(file->scope, "%s: damaged or cut off (%s: %s); make it again",
+                            file->path, name, nc_strerror(code));
   else if (errno == EFBIG || errno == ENOSPC || errno == EDQUOT)
-    file->status = PSC_FAIL(file->scope, "%s: cannot write: %s; make room or raise the limit", file->path, strerror(errno));
+    file->status = PSC_FAIL(file->scope, "%s: cannot write: %s; make room or raise the limit",
+                            file->path, strerror(errno));
   else
-    file->status = PSC_FAIL(file->scope, "%s: cannot write %s: %s", file->path, name, nc_strerror(code));
+    file->status =
+        PSC_FAIL(file->scope, "%s: cannot write %s: %s", file->path, name, nc_strerror(code));
   return false;
 }
 
@@ -54,7 +59,8 @@ void psc_file_require(psc_file *file, bool holds, const char *what) {
 /* HDF5 can crash in closing a file that it cannot flush, so such a file is left to the exit. */
 static void release(void *resource) {
   psc_file *file = resource;
-  if (file->open && (!file->writing || (file->status == PSC_OK && nc_sync(file->root) == NC_NOERR))) nc_close(file->root);
+  if (file->open && (!file->writing || (file->status == PSC_OK && nc_sync(file->root) == NC_NOERR)))
+    nc_close(file->root);
   file->open = false;
 }
 
@@ -70,14 +76,20 @@ static const char *local_path(psc_scope *scope, const char *path) {
 psc_status psc_file_create(psc_job *job, const char *path, const char *kind, psc_file **file) {
   psc_file *f;
   PSC_NEW(job->scope, f, 1);
-  *f = (psc_file){.scope = job->scope, .path = path, .kind = kind, .writing = true, .fingerprint = PSC_HASH_START};
+  *f = (psc_file){.scope = job->scope,
+                  .path = path,
+                  .kind = kind,
+                  .writing = true,
+                  .fingerprint = PSC_HASH_START};
   PSC_TRY(psc_output_check(job->scope, path, 8000));
   PSC_TRY(psc_output_begin(job->scope, path, &f->temporary));
   const char *local = local_path(job->scope, f->temporary);
-  const char *history = psc_format(job->scope, "%s%s", job->history.text ? job->history.text : "", job->command);
+  const char *history =
+      psc_format(job->scope, "%s%s", job->history.text ? job->history.text : "", job->command);
   PSC_NEED(local);
   PSC_NEED(history);
-  if (!psc_file_check(f, nc_create(local, NC_NETCDF4 | NC_CLOBBER, &f->root), "the header")) return f->status;
+  if (!psc_file_check(f, nc_create(local, NC_NETCDF4 | NC_CLOBBER, &f->root), "the header"))
+    return f->status;
   f->group = f->root;
   f->open = true;
   PSC_TRY(psc_defer(job->scope, release, f));
@@ -96,7 +108,8 @@ psc_status psc_file_commit(psc_file *file) {
   uint64_t fingerprint = file->fingerprint;
   psc_io_group(file, NULL);
   psc_io_hash(file, "fingerprint", &fingerprint);
-  if (file->status != PSC_OK || !psc_file_check(file, nc_sync(file->root), "the data")) return file->status;
+  if (file->status != PSC_OK || !psc_file_check(file, nc_sync(file->root), "the data"))
+    return file->status;
   file->open = false;
   if (!psc_file_check(file, nc_close(file->root), "the data")) return file->status;
   return psc_output_commit(file->scope, file->temporary, file->path);
@@ -109,7 +122,8 @@ bool psc_file_is_netcdf(const char *path) {
   if (!stream) return false;
   const bool whole = fread(magic, 1, sizeof magic, stream) == sizeof magic;
   fclose(stream);
-  return whole && ((memcmp(magic, "CDF", 3) == 0 && magic[3] <= 5) || memcmp(magic, "\211HDF", 4) == 0);
+  return whole &&
+         ((memcmp(magic, "CDF", 3) == 0 && magic[3] <= 5) || memcmp(magic, "\211HDF", 4) == 0);
 }
 
 static psc_status check_kind(psc_job *job, psc_file *file, const char *kinds) {
@@ -118,24 +132,29 @@ static psc_status check_kind(psc_job *job, psc_file *file, const char *kinds) {
   if (!kinds) kinds = file->kind;
   const int first = (int)strcspn(kinds, " ");
   if (!file->kind)
-    return PSC_FAIL(job->scope, "%s: not a permscope file, where a %.*s file is needed%s", file->path, first, kinds,
+    return PSC_FAIL(job->scope, "%s: not a permscope file, where a %.*s file is needed%s",
+                    file->path, first, kinds,
                     lists(kinds, ' ', "field", 5) ? "; import it with field-gen --from" : "");
   if (!lists(kinds, ' ', file->kind, strlen(file->kind)))
-    return PSC_FAIL(job->scope, "%s: a %s file, where a %.*s file is needed", file->path, file->kind, first, kinds);
+    return PSC_FAIL(job->scope, "%s: a %s file, where a %.*s file is needed", file->path,
+                    file->kind, first, kinds);
   size_t version = 0;
   psc_io_count(file, "permscope_format", &version, SIZE_MAX);
   PSC_TRY(file->status);
   if (version > PSC_FORMAT_VERSION)
-    return PSC_FAIL(job->scope, "%s: format version %zu is newer than this permscope (%d); upgrade it", file->path,
-                    version, PSC_FORMAT_VERSION);
+    return PSC_FAIL(job->scope,
+                    "%s: format version %zu is newer than this permscope (%d); upgrade it",
+                    file->path, version, PSC_FORMAT_VERSION);
   psc_io_hash(file, "fingerprint", &file->fingerprint);
   PSC_TRY(file->status);
-  return psc_job_inherit(job, file->kind, file->fingerprint, psc_file_text(file, NC_GLOBAL, "history"));
+  return psc_job_inherit(job, file->kind, file->fingerprint,
+                         psc_file_text(file, NC_GLOBAL, "history"));
 }
 
 psc_status psc_file_open(psc_job *job, const char *path, const char *kinds, psc_file **file) {
   struct stat about;
-  if (stat(path, &about) != 0) return PSC_FAIL(job->scope, "%s: cannot read: %s", path, strerror(errno));
+  if (stat(path, &about) != 0)
+    return PSC_FAIL(job->scope, "%s: cannot read: %s", path, strerror(errno));
   if (!S_ISREG(about.st_mode)) return PSC_FAIL(job->scope, "%s: not a regular file", path);
   psc_file *f;
   PSC_NEW(job->scope, f, 1);
@@ -145,7 +164,8 @@ psc_status psc_file_open(psc_job *job, const char *path, const char *kinds, psc_
   const int code = nc_open(local, NC_NOWRITE, &f->root);
   if (code == EACCES) return PSC_FAIL(job->scope, "%s: cannot read: %s", path, strerror(code));
   if (code != NC_NOERR && !psc_file_is_netcdf(path))
-    return PSC_FAIL(job->scope, "%s: %s, where a netCDF file is needed", path, about.st_size ? "not netCDF" : "empty");
+    return PSC_FAIL(job->scope, "%s: %s, where a netCDF file is needed", path,
+                    about.st_size ? "not netCDF" : "empty");
   if (!psc_file_check(f, code, "the header")) return f->status;
   f->group = f->root;
   f->open = true;

@@ -21,7 +21,8 @@ static bool is_gap(char c) {
 /* What follows `name` in the heading, or NULL if it does not start so. */
 static const char *after_name(const char *heading, const char *name, size_t length) {
   for (size_t i = 0; i < length; i++)
-    if (tolower((unsigned char)heading[i]) != name[i] && !(is_gap(heading[i]) && is_gap(name[i]))) return NULL;
+    if (tolower((unsigned char)heading[i]) != name[i] && !(is_gap(heading[i]) && is_gap(name[i])))
+      return NULL;
   return heading[length] == '\0' || strchr(" _([/,", heading[length]) ? heading + length : NULL;
 }
 
@@ -38,8 +39,10 @@ static reading read_unit(const psc_table_column *column, const char *rest, match
   const bool measured = column->quantity >= PSC_LENGTH;
   if (bracketed && !measured) result.unit[0] = '\0';
   const bool known = result.unit[0] == '\0' || psc_unit_factor(column->quantity, result.unit) > 0;
-  if (trailing) result.quality = NO_MATCH;
-  else if (!known && !bracketed) result.quality = measured && quality == BY_NAME ? DOUBTFUL : NO_MATCH;
+  if (trailing)
+    result.quality = NO_MATCH;
+  else if (!known && !bracketed)
+    result.quality = measured && quality == BY_NAME ? DOUBTFUL : NO_MATCH;
   return result;
 }
 
@@ -48,7 +51,8 @@ static reading read_heading(const psc_table_column *column, const char *heading)
   for (const char *name = column->names; *name;) {
     const size_t length = strcspn(name, "|");
     const char *rest = after_name(heading, name, length);
-    const reading found = rest ? read_unit(column, rest, name == column->names ? BY_NAME : BY_ALIAS) : best;
+    const reading found =
+        rest ? read_unit(column, rest, name == column->names ? BY_NAME : BY_ALIAS) : best;
     if (found.quality > best.quality) best = found;
     name += length + (name[length] == '|');
   }
@@ -69,13 +73,15 @@ static void rejoin_units(psc_records *records) {
 }
 
 /* Reads the line at `start` as a header, and rates it: needed columns count most. */
-static size_t try_line(const psc_table *table, psc_records *records, const psc_records *start, char delimiter) {
+static size_t try_line(const psc_table *table, psc_records *records, const psc_records *start,
+                       char delimiter) {
   *records = *start;
   if (psc_is_comment(records->next)) records->next += strspn(records->next, " \t#%/");
   if (!psc_record_read(records, delimiter) || records->unclosed) return 0;
   if (delimiter == ' ') rejoin_units(records);
   size_t rating = 0;
-  for (const psc_table_column *column = table->columns; column < table->columns + table->column_count; column++)
+  for (const psc_table_column *column = table->columns;
+       column < table->columns + table->column_count; column++)
     for (size_t c = 0; c < records->count; c++) {
       if (read_heading(column, records->cells[c]).quality == NO_MATCH) continue;
       rating += column->optional ? 1 : table->column_count;
@@ -84,7 +90,8 @@ static size_t try_line(const psc_table *table, psc_records *records, const psc_r
   return rating;
 }
 
-static psc_status assign(const psc_source_text *source, const psc_records *records, psc_table_column *column) {
+static psc_status assign(const psc_source_text *source, const psc_records *records,
+                         psc_table_column *column) {
   const int name_length = (int)strcspn(column->names, "|");
   reading best = {NO_MATCH, ""};
   bool twice = false;
@@ -99,16 +106,17 @@ static psc_status assign(const psc_source_text *source, const psc_records *recor
   column->found = best.quality != NO_MATCH;
   if (!column->found && column->optional) return PSC_OK;
   if (!column->found)
-    return PSC_FAIL(source->scope, "%s:%zu: the header has no column '%.*s'; add or rename one", source->path,
-                    records->line, name_length, column->names);
+    return PSC_FAIL(source->scope, "%s:%zu: the header has no column '%.*s'; add or rename one",
+                    source->path, records->line, name_length, column->names);
   if (twice && best.quality > DOUBTFUL)
-    return PSC_FAIL(source->scope, "%s:%zu: two columns could be '%.*s'; rename one", source->path, records->line,
-                    name_length, column->names);
+    return PSC_FAIL(source->scope, "%s:%zu: two columns could be '%.*s'; rename one", source->path,
+                    records->line, name_length, column->names);
   column->has_unit = best.unit[0] != '\0';
   column->factor = column->has_unit ? psc_unit_factor(column->quantity, best.unit) : 1;
   if (column->factor > 0) return PSC_OK;
-  return PSC_FAIL(source->scope, "%s:%zu: unknown unit '%s' in column '%s'; use %s", source->path, records->line,
-                  best.unit, records->cells[column->position], psc_unit_examples(column->quantity));
+  return PSC_FAIL(source->scope, "%s:%zu: unknown unit '%s' in column '%s'; use %s", source->path,
+                  records->line, best.unit, records->cells[column->position],
+                  psc_unit_examples(column->quantity));
 }
 
 /* Loggers put the units in a row of their own, under the names. */
@@ -116,8 +124,10 @@ static void take_unit_row(psc_table *table, psc_records *records, char delimiter
   psc_records below = *records;
   if (!psc_record_read(&below, delimiter)) return;
   for (size_t pass = 0, units = 0; pass < 2; pass++) {
-    for (psc_table_column *column = table->columns; column < table->columns + table->column_count; column++) {
-      if (!column->found || column->quantity < PSC_LENGTH || column->position >= below.count) continue;
+    for (psc_table_column *column = table->columns; column < table->columns + table->column_count;
+         column++) {
+      if (!column->found || column->quantity < PSC_LENGTH || column->position >= below.count)
+        continue;
       const reading unit = read_unit(column, below.cells[column->position], BY_NAME);
       const double factor = psc_unit_factor(column->quantity, unit.unit);
       if (unit.unit[0] == '\0') continue;
@@ -140,7 +150,8 @@ psc_status psc_header_find(const psc_source_text *source, psc_table *table, psc_
   for (; *line.next && line.next_line <= MOST_LINES_ABOVE; line.next_line++) {
     for (const char *d = "\t;,| "; *d; d++) {
       const size_t rating = try_line(table, records, &line, *d);
-      const bool supersedes = rating == best && best_line.next != line.next && psc_is_comment(best_line.next);
+      const bool supersedes =
+          rating == best && best_line.next != line.next && psc_is_comment(best_line.next);
       if (rating == 0 || (rating <= best && !supersedes)) continue;
       best = rating;
       best_line = line;
@@ -150,12 +161,15 @@ psc_status psc_header_find(const psc_source_text *source, psc_table *table, psc_
     line.next += *line.next == '\n';
   }
   if (best == 0)
-    return PSC_FAIL(source->scope, "%s:1: %s; the table needs a header that names its columns, such as '%.*s'", source->path,
-                    source->text[strspn(source->text, " \t\n")] ? "no header found" : "the file is empty",
-                    (int)strcspn(table->columns->names, "|"), table->columns->names);
+    return PSC_FAIL(
+        source->scope, "%s:1: %s; the table needs a header that names its columns, such as '%.*s'",
+        source->path,
+        source->text[strspn(source->text, " \t\n")] ? "no header found" : "the file is empty",
+        (int)strcspn(table->columns->names, "|"), table->columns->names);
   try_line(table, records, &best_line, *delimiter);
   *width = records->count;
-  for (size_t c = 0; c < table->column_count; c++) PSC_TRY(assign(source, records, &table->columns[c]));
+  for (size_t c = 0; c < table->column_count; c++)
+    PSC_TRY(assign(source, records, &table->columns[c]));
   take_unit_row(table, records, *delimiter);
   return PSC_OK;
 }

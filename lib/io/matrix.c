@@ -10,8 +10,10 @@ static char delimiter_of(const char *line) {
   if (memchr(line, ';', length)) return ';';
   for (size_t i = 1; i < length; i++) {
     const size_t blanks = strspn(line + i, " \t");
-    const bool after_value = isdigit((unsigned char)line[i - 1]) || line[i - 1] == '"' || line[i - 1] == '.';
-    if (blanks > 0 && after_value && i + blanks < length && line[i + blanks] != ',') return line[i] == '\t' ? '\t' : ' ';
+    const bool after_value =
+        isdigit((unsigned char)line[i - 1]) || line[i - 1] == '"' || line[i - 1] == '.';
+    if (blanks > 0 && after_value && i + blanks < length && line[i + blanks] != ',')
+      return line[i] == '\t' ? '\t' : ' ';
   }
   return memchr(line, '|', length) ? '|' : ',';
 }
@@ -29,8 +31,11 @@ static void skip_titles(psc_records *records) {
   for (; *records->next; records->next_line++) {
     const char *start = records->next + strspn(records->next, " \t\",;");
     char word[8];
-    snprintf(word, sizeof word, "%.*s", (int)psc_min(strcspn(start, " \t\",;\n"), sizeof word), start);
-    if (*word && (strchr("0123456789+-.", *word) || psc_is_missing(word) || tolower((unsigned char)*word) == 'i')) return;
+    snprintf(word, sizeof word, "%.*s", (int)psc_min(strcspn(start, " \t\",;\n"), sizeof word),
+             start);
+    if (*word && (strchr("0123456789+-.", *word) || psc_is_missing(word) ||
+                  tolower((unsigned char)*word) == 'i'))
+      return;
     records->next += strcspn(records->next, "\n");
     records->next += *records->next == '\n';
   }
@@ -46,8 +51,8 @@ static psc_status parse_matrix(const psc_source_text *source, psc_raster *raster
   for (; next_row(&records, delimiter); raster->y.n++) {
     if (raster->y.n == 0) raster->x.n = records.count;
     if (records.count != raster->x.n)
-      return PSC_FAIL(source->scope, "%s:%zu: %zu values, where the first row has %zu", source->path, records.line,
-                      records.count, raster->x.n);
+      return PSC_FAIL(source->scope, "%s:%zu: %zu values, where the first row has %zu",
+                      source->path, records.line, records.count, raster->x.n);
     for (size_t c = 0; c < records.count; c++) psc_marks_notice(&marks, records.cells[c]);
   }
   if (raster->y.n == 0) return PSC_FAIL(source->scope, "%s:1: holds no numbers", source->path);
@@ -56,8 +61,11 @@ static psc_status parse_matrix(const psc_source_text *source, psc_raster *raster
   for (double *value = raster->values; next_row(&records, delimiter);)
     for (size_t c = 0; c < records.count; c++, value++) {
       const char *cell = records.cells[c];
-      const char *fault = psc_is_missing(cell) ? "is missing; a field needs every cell" : psc_number_parse(&marks, cell, value);
-      if (fault) return PSC_FAIL(source->scope, "%s:%zu: value %zu, '%.60s', %s", source->path, records.line, c + 1, cell, fault);
+      const char *fault = psc_is_missing(cell) ? "is missing; a field needs every cell"
+                                               : psc_number_parse(&marks, cell, value);
+      if (fault)
+        return PSC_FAIL(source->scope, "%s:%zu: value %zu, '%.60s', %s", source->path, records.line,
+                        c + 1, cell, fault);
     }
   return PSC_OK;
 }
@@ -68,12 +76,15 @@ psc_status psc_raster_parse(const psc_source_text *source, psc_raster *raster) {
 }
 
 /* The raster's index for each cell of an axis. Padding takes the nearest value. */
-static psc_status index_axis(psc_scope *scope, char name, const psc_axis *from, const psc_axis *to, size_t **index) {
+static psc_status index_axis(psc_scope *scope, char name, const psc_axis *from, const psc_axis *to,
+                             size_t **index) {
   PSC_NEW(scope, *index, to->n);
   const size_t core = to->n - 2 * to->pad;
   const size_t pad = from->n == to->n || core % from->n != 0 ? 0 : to->pad, span = to->n - 2 * pad;
   if (!from->edges && span % from->n != 0)
-    return PSC_FAIL(scope, "%zu values along %c do not divide the mesh's %zu cells; change one of them", from->n, name, core);
+    return PSC_FAIL(scope,
+                    "%zu values along %c do not divide the mesh's %zu cells; change one of them",
+                    from->n, name, core);
   for (size_t i = 0; i < to->n; i++) {
     if (!from->edges) {
       (*index)[i] = psc_min(i < pad ? 0 : i - pad, span - 1) / (span / from->n);
@@ -82,20 +93,25 @@ static psc_status index_axis(psc_scope *scope, char name, const psc_axis *from, 
     double fraction;
     const bool inside = psc_axis_locate(from, to->centres[i], &(*index)[i], &fraction);
     if (!inside && i >= to->pad && i < to->n - to->pad)
-      return PSC_FAIL(scope, "covers %c from %.10g to %.10g, but the mesh has a cell at %.10g; change mesh-gen --extent",
+      return PSC_FAIL(scope,
+                      "covers %c from %.10g to %.10g, but the mesh has a cell at %.10g; change "
+                      "mesh-gen --extent",
                       name, from->edges[0], from->edges[from->n], to->centres[i]);
   }
   return PSC_OK;
 }
 
-psc_status psc_raster_spread(psc_scope *scope, const psc_raster *raster, const psc_mesh *mesh, double *field) {
+psc_status psc_raster_spread(psc_scope *scope, const psc_raster *raster, const psc_mesh *mesh,
+                             double *field) {
   size_t *columns, *rows;
   PSC_TRY(index_axis(scope, 'x', &raster->x, &mesh->x, &columns));
   PSC_TRY(index_axis(scope, 'y', &raster->y, &mesh->y, &rows));
   for (size_t j = 0; j < mesh->y.n; j++)
-    for (size_t i = 0; i < mesh->x.n; i++) field[j * mesh->x.n + i] = raster->values[rows[j] * raster->x.n + columns[i]];
+    for (size_t i = 0; i < mesh->x.n; i++)
+      field[j * mesh->x.n + i] = raster->values[rows[j] * raster->x.n + columns[i]];
   const size_t i = mesh->x.n / 2, j = mesh->y.n / 2;
-  if (raster->x.edges && (raster->x.widths[columns[i]] < 0.99 * mesh->x.widths[i] || raster->y.widths[rows[j]] < 0.99 * mesh->y.widths[j]))
+  if (raster->x.edges && (raster->x.widths[columns[i]] < 0.99 * mesh->x.widths[i] ||
+                          raster->y.widths[rows[j]] < 0.99 * mesh->y.widths[j]))
     psc_note(scope, "the grid is finer than the mesh; each cell takes the value at its centre");
   return PSC_OK;
 }

@@ -30,17 +30,19 @@ void psc_io_mesh(psc_file *file, psc_mesh *mesh) {
     psc_file_require(file, psc_mesh_finish(file->scope, mesh) == PSC_OK, psc_message(file->scope));
 }
 
-psc_status psc_need_mesh(psc_scope *scope, const char *path, const psc_mesh *found, const psc_mesh *wanted) {
+psc_status psc_need_mesh(psc_scope *scope, const char *path, const psc_mesh *found,
+                         const psc_mesh *wanted) {
   if (psc_mesh_same(found, wanted)) return PSC_OK;
   const psc_mesh *both[] = {found, wanted};
   const char *described[2];
   for (size_t k = 0; k < 2; k++) {
     const psc_axis *x = &both[k]->x, *y = &both[k]->y;
-    PSC_NEED(described[k] = psc_format(scope, "%zux%zu cells on %.10g,%.10g,%.10g,%.10g", x->n, y->n, x->edges[0],
-                                       x->edges[x->n], y->edges[0], y->edges[y->n]));
+    PSC_NEED(described[k] =
+                 psc_format(scope, "%zux%zu cells on %.10g,%.10g,%.10g,%.10g", x->n, y->n,
+                            x->edges[0], x->edges[x->n], y->edges[0], y->edges[y->n]));
   }
-  return PSC_FAIL(scope, "%s: made for another mesh (%s, not %s); make it again from the same mesh", path,
-                  described[0], described[1]);
+  return PSC_FAIL(scope, "%s: made for another mesh (%s, not %s); make it again from the same mesh",
+                  path, described[0], described[1]);
 }
 
 psc_status psc_mesh_read(psc_job *job, const char *path, psc_mesh *mesh) {

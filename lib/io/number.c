@@ -35,7 +35,7 @@ void psc_marks_notice(psc_marks *marks, const char *cell) {
 }
 
 bool psc_is_missing(const char *cell) {
-  static const char *const words[] = {"",   "na", "n/a", "n.a.", "nan",  "#n/a", "null",
+  static const char *const words[] = {"",     "na", "n/a", "n.a.", "nan",    "#n/a",  "null",
                                       "none", "-",  "--",  "?",    "\u2013", "\u2014"};
   for (size_t w = 0; w < PSC_COUNT(words); w++)
     if (strcasecmp(cell, words[w]) == 0) return true;
@@ -54,7 +54,8 @@ static char group_separator(const char *digits) {
   for (const char *separator = ",. '"; *separator; separator++) {
     const size_t length = grouped_length(digits, *separator);
     const bool decimals_follow = digits[length] == '.' || digits[length] == ',';
-    if (length > 0 && (decimals_follow || length > 7 || *separator == ' ' || *separator == '\'')) return *separator;
+    if (length > 0 && (decimals_follow || length > 7 || *separator == ' ' || *separator == '\''))
+      return *separator;
   }
   return '\0';
 }
@@ -63,7 +64,8 @@ static const char *check_mark(const psc_marks *marks, const char *digits) {
   if (could_be_thousands(digits, ',') && (marks->point || !(marks->comma || marks->semicolons)))
     return "could be a decimal or thousands; write it with a decimal point and no separator";
   if (strchr(digits, '.') && marks->comma)
-    return "has a point where other numbers have a decimal comma; use one decimal mark and no separator";
+    return "has a point where other numbers have a decimal comma; use one decimal mark and no "
+           "separator";
   return NULL;
 }
 
@@ -73,12 +75,15 @@ const char *psc_number_parse(const psc_marks *marks, const char *cell, double *v
   const char separator = group_separator(unsigned_part(cell));
   for (const char *c = cell; *c; c++) {
     if (*c == separator) continue;
-    *end++ = (char)(*c == ',' ? '.' : *c == 'd' || *c == 'D' ? 'e' : *c); /* D is Fortran's exponent */
+    *end++ = (char)(*c == ','                ? '.'
+                    : *c == 'd' || *c == 'D' ? 'e'
+                                             : *c); /* D is Fortran's exponent */
   }
   *end = '\0';
   *value = strtod(plain, &end);
   if (end == plain || *end != '\0' || strpbrk(plain, "xX"))
-    return looks_like_a_date(cell) ? "is a date or a clock time; give the time elapsed as a number" : "is not a number";
+    return looks_like_a_date(cell) ? "is a date or a clock time; give the time elapsed as a number"
+                                   : "is not a number";
   if (!(fabs(*value) < 1e100)) return "is not a finite number of a usable size";
   return separator ? NULL : check_mark(marks, unsigned_part(cell));
 }

@@ -1,4 +1,5 @@
-/* Output is written beside its target, flushed and renamed, so a failure leaves the old file whole. */
+/* Output is written beside its target, flushed and renamed, so a failure leaves the old file whole.
+ */
 #include <permscope/file.h>
 
 #include <errno.h>
@@ -23,16 +24,18 @@ psc_status psc_output_check(psc_scope *scope, const char *path, double bytes) {
   if (stat(path, &existing) == 0 && !S_ISREG(existing.st_mode))
     return PSC_FAIL(scope, "%s: not a regular file; name a file to write", path);
   if (access(folder, W_OK | X_OK) != 0)
-    return PSC_FAIL(scope, "%s: cannot write in %s: %s; choose or make another folder", path, folder, strerror(errno));
+    return PSC_FAIL(scope, "%s: cannot write in %s: %s; choose or make another folder", path,
+                    folder, strerror(errno));
   PSC_TRY(psc_size_limit_check(scope, path, bytes));
   return psc_disk_check(scope, path, bytes);
 }
 
 psc_status psc_size_limit_check(psc_scope *scope, const char *path, double bytes) {
   struct rlimit limit;
-  if (getrlimit(RLIMIT_FSIZE, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY && (double)limit.rlim_cur < bytes)
-    return PSC_FAIL(scope, "%s: needs %.0f kB, but the file size limit is %.0f kB; raise ulimit -f", path,
-                    ceil(bytes / 1e3), (double)limit.rlim_cur / 1e3);
+  if (getrlimit(RLIMIT_FSIZE, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY &&
+      (double)limit.rlim_cur < bytes)
+    return PSC_FAIL(scope, "%s: needs %.0f kB, but the file size limit is %.0f kB; raise ulimit -f",
+                    path, ceil(bytes / 1e3), (double)limit.rlim_cur / 1e3);
   return PSC_OK;
 }
 
@@ -43,8 +46,8 @@ psc_status psc_disk_check(psc_scope *scope, const char *path, double bytes) {
   if (statvfs(folder, &disk) != 0 || disk.f_blocks == 0) return PSC_OK;
   const double room = (double)disk.f_bavail * (double)disk.f_frsize;
   if (room >= bytes) return PSC_OK;
-  return PSC_FAIL(scope, "%s: no space on the disk: needs %.0f kB and %.0f kB are free; make room", path,
-                  ceil(bytes / 1e3), room / 1e3);
+  return PSC_FAIL(scope, "%s: no space on the disk: needs %.0f kB and %.0f kB are free; make room",
+                  path, ceil(bytes / 1e3), room / 1e3);
 }
 
 static void discard(void *temporary) {
@@ -96,12 +99,14 @@ psc_status psc_text_file_create(psc_scope *scope, const char *path, psc_text_fil
 psc_status psc_text_file_commit(psc_text_file *file) {
   const bool failed = ferror(file->stream), closed = fclose(file->stream) == 0;
   file->stream = NULL;
-  if (failed || !closed) return PSC_FAIL(file->scope, "%s: cannot write: %s", file->path, strerror(errno));
+  if (failed || !closed)
+    return PSC_FAIL(file->scope, "%s: cannot write: %s", file->path, strerror(errno));
   return psc_output_commit(file->scope, file->temporary, file->path);
 }
 
 void psc_put_csv_text(FILE *stream, const char *text) {
-  const bool formula = *text && strchr("=+-@\t\r", *text), quoted = formula || strpbrk(text, ",;\"\n\r#");
+  const bool formula = *text && strchr("=+-@\t\r", *text),
+             quoted = formula || strpbrk(text, ",;\"\n\r#");
   if (quoted) fputs(formula ? "\"'" : "\"", stream);
   for (; *text; text++) {
     if (*text == '"') fputc('"', stream);

@@ -17,14 +17,17 @@ static void transfer(psc_file *file, psc_prior *prior) {
   psc_io_dimension(file, "mode_y", &modes->count_y, PSC_MAX_SIDE);
   psc_io_doubles(file, "modes_x", "mode_x x", &modes->in_x, "factor of the correlation along x");
   psc_io_doubles(file, "modes_y", "mode_y y", &modes->in_y, "factor of the correlation along y");
-  psc_io_indices(file, "kept", "mode_y", &modes->kept, PSC_MAX_SIDE + 1, "x modes paired with each y mode");
+  psc_io_indices(file, "kept", "mode_y", &modes->kept, PSC_MAX_SIDE + 1,
+                 "x modes paired with each y mode");
   psc_io_dimension(file, "facies", &prior->facies, PSC_MAX_FACIES);
   size_t interfaces = prior->facies ? prior->facies - 1 : 0;
   psc_io_dimension(file, "interface", &interfaces, PSC_MAX_FACIES);
   psc_file_require(file, interfaces + (prior->facies > 0) == prior->facies, "the thresholds");
-  psc_io_doubles(file, "facies_mean", "facies", &prior->facies_mean, "prior mean of a facies' value");
+  psc_io_doubles(file, "facies_mean", "facies", &prior->facies_mean,
+                 "prior mean of a facies' value");
   psc_io_doubles(file, "facies_sd", "facies", &prior->facies_sd, "prior sd of a facies' value");
-  psc_io_doubles(file, "threshold", "interface", &prior->thresholds, "level at which the next facies starts");
+  psc_io_doubles(file, "threshold", "interface", &prior->thresholds,
+                 "level at which the next facies starts");
   psc_io_number(file, "level_width", &prior->width);
 }
 

@@ -13,7 +13,8 @@ static void transfer_boundary(psc_file *file, psc_problem *problem) {
   psc_file_require(file, sides == PSC_SIDES && coefficients == 3, "the boundary");
   psc_io_indices(file, "boundary_kind", "boundary", &kinds, PSC_FLUX + 1,
                  "0 no flow, 1 head, 2 flux; left, right, bottom, top");
-  psc_io_doubles(file, "boundary_value", "boundary coefficient", &values, "A, B and C of a head; Q of a flux");
+  psc_io_doubles(file, "boundary_value", "boundary coefficient", &values,
+                 "A, B and C of a head; Q of a flux");
   for (size_t s = 0; s < PSC_SIDES && file->status == PSC_OK; s++) {
     problem->sides[s].kind = (psc_boundary_kind)kinds[s];
     psc_copy(3, all + 3 * s, problem->sides[s].value);
@@ -34,8 +35,10 @@ static void transfer_sources(psc_file *file, psc_problem *problem) {
   if (problem->test_count == 0) return;
   psc_io_names(file, "test_name", "test", &problem->test_names, "name of a test");
   psc_io_names(file, "well_name", "point", &problem->well_names, "name of the well at a point");
-  psc_io_indices(file, "rate_test", "rate", &pumping->test, problem->test_count, "index of the test");
-  psc_io_indices(file, "rate_point", "rate", &pumping->well, problem->point_count, "index of the pumped well");
+  psc_io_indices(file, "rate_test", "rate", &pumping->test, problem->test_count,
+                 "index of the test");
+  psc_io_indices(file, "rate_point", "rate", &pumping->well, problem->point_count,
+                 "index of the pumped well");
   psc_io_doubles(file, "rate_start", "rate", &pumping->start, "time from which the rate holds");
   psc_io_doubles(file, "rate_value", "rate", &pumping->rate, "rate of extraction");
 }
@@ -61,10 +64,13 @@ static void transfer(psc_file *file, psc_problem *problem) {
   psc_io_doubles(file, "point_y", "point", &problem->y, "y of an observed point or a well");
   transfer_sources(file, problem);
   psc_io_dimension(file, "obs", &readings->count, PSC_MAX_READINGS);
-  psc_io_indices(file, "obs_point", "obs", &readings->point, problem->point_count, "index of the point");
-  psc_io_indices(file, "obs_test", "obs", &readings->test, psc_max(problem->test_count, 1), "index of the test");
+  psc_io_indices(file, "obs_point", "obs", &readings->point, problem->point_count,
+                 "index of the point");
+  psc_io_indices(file, "obs_test", "obs", &readings->test, psc_max(problem->test_count, 1),
+                 "index of the test");
   psc_io_doubles(file, "obs_time", "obs", &readings->time, "time of the reading");
-  psc_io_indices(file, "obs_line", "obs", &readings->line, INT32_MAX, "line in the table of observations");
+  psc_io_indices(file, "obs_line", "obs", &readings->line, INT32_MAX,
+                 "line in the table of observations");
   psc_io_indices(file, "use", "obs", &readings->use, 2, "1 if fitted, 0 if only predicted");
   psc_io_measurements(file, readings);
 }
@@ -92,7 +98,8 @@ psc_variable psc_io_predictions(psc_file *file, const psc_problem *problem, size
   psc_io_hash(file, "layout", &layout);
   psc_io_dimension(file, "obs", &count, PSC_MAX_READINGS);
   if (!psc_io_has(file, "draw")) psc_io_counter(file, "draw", &draws, PSC_MAX_DRAWS);
-  return psc_io_variable(file, "predicted", "draw obs", PSC_DOUBLE, NULL, "predicted head or drawdown");
+  return psc_io_variable(file, "predicted", "draw obs", PSC_DOUBLE, NULL,
+                         "predicted head or drawdown");
 }
 
 psc_status psc_data_read(psc_job *job, const char *path, psc_problem *problem) {
@@ -105,9 +112,13 @@ psc_status psc_data_read(psc_job *job, const char *path, psc_problem *problem) {
   psc_io_measurements(file, &data);
   PSC_TRY(psc_file_close(file));
   if (layout != psc_problem_layout(problem) || data.count != problem->readings.count)
-    return PSC_FAIL(job->scope, "%s: made for other points or times than the problem's; run forward on the same observations", path);
+    return PSC_FAIL(job->scope,
+                    "%s: made for other points or times than the problem's; run forward on the "
+                    "same observations",
+                    path);
   if (!data.observed || !data.sigma)
-    return PSC_FAIL(job->scope, "%s: holds predictions but no data; run forward with --noise", path);
+    return PSC_FAIL(job->scope, "%s: holds predictions but no data; run forward with --noise",
+                    path);
   problem->readings.observed = data.observed;
   problem->readings.sigma = data.sigma;
   PSC_TRY_AT(job->scope, path, psc_problem_check(job->scope, problem));

@@ -14,7 +14,8 @@ static double cells_apart(const psc_problem *problem, size_t pumped, size_t obse
   double fraction;
   psc_axis_locate(&problem->mesh.x, problem->x[pumped], &i, &fraction);
   psc_axis_locate(&problem->mesh.y, problem->y[pumped], &j, &fraction);
-  return hypot(problem->x[pumped] - problem->x[observed], problem->y[pumped] - problem->y[observed]) /
+  return hypot(problem->x[pumped] - problem->x[observed],
+               problem->y[pumped] - problem->y[observed]) /
          fmax(problem->mesh.x.widths[i], problem->mesh.y.widths[j]);
 }
 
@@ -28,17 +29,22 @@ psc_status psc_survey_leave_out_pumped(const psc_survey_reader *reader, bool *ke
     for (size_t p = 0; p < pumping->count && keep[r]; p++) {
       if (pumping->test[p] != readings->test[r] || pumping->rate[p] == 0) continue;
       const size_t pumped = pumping->well[p], observed = readings->point[r];
-      keep[r] = problem->x[pumped] != problem->x[observed] || problem->y[pumped] != problem->y[observed];
+      keep[r] =
+          problem->x[pumped] != problem->x[observed] || problem->y[pumped] != problem->y[observed];
       own += !keep[r];
-      if (!keep[r] || problem->mesh.x.n == 0 || cells_apart(problem, pumped, observed) >= closest) continue;
+      if (!keep[r] || problem->mesh.x.n == 0 || cells_apart(problem, pumped, observed) >= closest)
+        continue;
       closest = cells_apart(problem, pumped, observed);
       pair[0] = observed;
       pair[1] = pumped;
     }
   if (own > 0)
-    psc_note(reader->job->scope, "left out %zu readings in pumped wells, which a point source cannot predict", own);
+    psc_note(reader->job->scope,
+             "left out %zu readings in pumped wells, which a point source cannot predict", own);
   if (closest < FEWEST_CELLS)
-    psc_note(reader->job->scope, "warning: well '%s' is only %.1f cells from the pumped well '%s'; use smaller cells, for at least %g",
+    psc_note(reader->job->scope,
+             "warning: well '%s' is only %.1f cells from the pumped well '%s'; use smaller cells, "
+             "for at least %g",
              problem->well_names[pair[0]], closest, problem->well_names[pair[1]], FEWEST_CELLS);
   return PSC_OK;
 }
@@ -68,11 +74,14 @@ static binned bin_of(const psc_problem *problem, size_t r, double per_decade) {
   const psc_readings *readings = &problem->readings;
   double since = 0;
   for (size_t p = 0; p < problem->pumping.count; p++)
-    if (problem->pumping.test[p] == readings->test[r] && problem->pumping.start[p] < readings->time[r])
+    if (problem->pumping.test[p] == readings->test[r] &&
+        problem->pumping.start[p] < readings->time[r])
       since = fmax(since, problem->pumping.start[p]);
   const double position = per_decade * log10(fmax(readings->time[r] - since, 1e-300));
-  return (binned){{(double)readings->test[r], (double)readings->point[r], (double)readings->use[r], since, round(position)},
-                  fabs(position - round(position)), r};
+  return (binned){{(double)readings->test[r], (double)readings->point[r], (double)readings->use[r],
+                   since, round(position)},
+                  fabs(position - round(position)),
+                  r};
 }
 
 psc_status psc_survey_thin(const psc_survey_reader *reader, bool *keep) {
@@ -88,7 +97,8 @@ psc_status psc_survey_thin(const psc_survey_reader *reader, bool *keep) {
     kept += keep[bins[k].reading];
   }
   if (kept < count)
-    psc_note(reader->job->scope, "thinned %zu readings to %zu, at most %zu a decade of time", count, kept, reader->survey->per_decade);
+    psc_note(reader->job->scope, "thinned %zu readings to %zu, at most %zu a decade of time", count,
+             kept, reader->survey->per_decade);
   return PSC_OK;
 }
 
@@ -112,9 +122,11 @@ psc_status psc_survey_hold_out(const psc_survey_reader *reader) {
   const psc_problem *problem = reader->problem;
   const psc_survey *survey = reader->survey;
   for (size_t h = 0; h < survey->hold_out_count; h++) {
-    const size_t test = psc_name_index(problem->test_names, problem->test_count, survey->hold_out[h]);
+    const size_t test =
+        psc_name_index(problem->test_names, problem->test_count, survey->hold_out[h]);
     if (test == problem->test_count)
-      return PSC_MISUSE(reader->job->scope, "--hold-out: there is no test '%s'", survey->hold_out[h]);
+      return PSC_MISUSE(reader->job->scope, "--hold-out: there is no test '%s'",
+                        survey->hold_out[h]);
     for (size_t r = 0; r < problem->readings.count; r++)
       if (problem->readings.test[r] == test) problem->readings.use[r] = 0;
   }

@@ -21,7 +21,8 @@ static bool in_heart(double u, double v) {
 static const struct {
   const char *name;
   bool (*contains)(double u, double v);
-} SHAPES[] = {{"disc", in_disc}, {"ellipse", in_disc}, {"rectangle", in_rectangle}, {"heart", in_heart}};
+} SHAPES[] = {
+    {"disc", in_disc}, {"ellipse", in_disc}, {"rectangle", in_rectangle}, {"heart", in_heart}};
 
 enum { SHAPE, X, Y, RADIUS, VALUE, RADIUS_Y, ANGLE, COLUMNS };
 
@@ -30,24 +31,30 @@ static double number_or(const psc_table_column *column, size_t row, double other
 }
 
 psc_status psc_shapes_paint(psc_job *job, const char *path, const psc_mesh *mesh, double *field) {
-  psc_table_column columns[COLUMNS] = {{.names = "shape", .quantity = PSC_NAME},
-                                       {.names = "x", .quantity = PSC_LENGTH},
-                                       {.names = "y", .quantity = PSC_LENGTH},
-                                       {.names = "radius", .quantity = PSC_LENGTH},
-                                       {.names = "value", .quantity = PSC_PLAIN},
-                                       {.names = "radius_y", .quantity = PSC_LENGTH, .optional = true, .gaps = true},
-                                       {.names = "angle", .quantity = PSC_PLAIN, .optional = true, .gaps = true}};
+  psc_table_column columns[COLUMNS] = {
+      {.names = "shape", .quantity = PSC_NAME},
+      {.names = "x", .quantity = PSC_LENGTH},
+      {.names = "y", .quantity = PSC_LENGTH},
+      {.names = "radius", .quantity = PSC_LENGTH},
+      {.names = "value", .quantity = PSC_PLAIN},
+      {.names = "radius_y", .quantity = PSC_LENGTH, .optional = true, .gaps = true},
+      {.names = "angle", .quantity = PSC_PLAIN, .optional = true, .gaps = true}};
   psc_table table = {.columns = columns, .column_count = COLUMNS};
   PSC_TRY(psc_table_read(job, path, &table));
   for (size_t row = 0; row < table.rows; row++) {
     size_t shape = 0;
-    while (shape < PSC_COUNT(SHAPES) && strcasecmp(SHAPES[shape].name, columns[SHAPE].texts[row]) != 0) shape++;
+    while (shape < PSC_COUNT(SHAPES) &&
+           strcasecmp(SHAPES[shape].name, columns[SHAPE].texts[row]) != 0)
+      shape++;
     if (shape == PSC_COUNT(SHAPES))
-      return PSC_FAIL(job->scope, "%s:%zu: unknown shape '%s'; use disc, ellipse, rectangle or heart", path,
+      return PSC_FAIL(job->scope,
+                      "%s:%zu: unknown shape '%s'; use disc, ellipse, rectangle or heart", path,
                       table.lines[row], columns[SHAPE].texts[row]);
     const double rx = columns[RADIUS].numbers[row], ry = number_or(&columns[RADIUS_Y], row, rx);
-    const double angle = number_or(&columns[ANGLE], row, 0) * M_PI / 180, c = cos(angle), s = sin(angle);
-    if (!(rx > 0 && ry > 0)) return PSC_FAIL(job->scope, "%s:%zu: a radius must be positive", path, table.lines[row]);
+    const double angle = number_or(&columns[ANGLE], row, 0) * M_PI / 180, c = cos(angle),
+                 s = sin(angle);
+    if (!(rx > 0 && ry > 0))
+      return PSC_FAIL(job->scope, "%s:%zu: a radius must be positive", path, table.lines[row]);
     size_t painted = 0;
     for (size_t cell = 0; cell < psc_mesh_cells(mesh); cell++) {
       const double dx = mesh->x.centres[cell % mesh->x.n] - columns[X].numbers[row];
@@ -56,7 +63,8 @@ psc_status psc_shapes_paint(psc_job *job, const char *path, const psc_mesh *mesh
       field[cell] = columns[VALUE].numbers[row];
       painted++;
     }
-    if (painted == 0) psc_note(job->scope, "%s:%zu: the shape holds no cell's centre", path, table.lines[row]);
+    if (painted == 0)
+      psc_note(job->scope, "%s:%zu: the shape holds no cell's centre", path, table.lines[row]);
   }
   return PSC_OK;
 }

@@ -18,7 +18,8 @@ static void close_listing(void *listing) {
 }
 
 /* The next file in a listing with this ending, or NULL. */
-static const char *next_file(psc_scope *scope, DIR *listing, const char *folder, const char *ending) {
+static const char *next_file(psc_scope *scope, DIR *listing, const char *folder,
+                             const char *ending) {
   for (const struct dirent *entry = readdir(listing); entry; entry = readdir(listing))
     if (ends_with(entry->d_name, ending)) return psc_format(scope, "%s/%s", folder, entry->d_name);
   return NULL;
@@ -61,12 +62,17 @@ static psc_status lock(psc_store *store) {
     const bool locked = fcntl(store->lock, F_SETLK, &(struct flock){.l_type = F_WRLCK}) == 0;
     if (!locked && (errno == EACCES || errno == EAGAIN)) {
       close(store->lock);
-      return PSC_FAIL(scope, "%s: another process is writing this chain; wait for it, or choose another output", store->output);
+      return PSC_FAIL(
+          scope, "%s: another process is writing this chain; wait for it, or choose another output",
+          store->output);
     }
-    if (!locked) psc_note(scope, "warning: %s: this file system has no locks, so run only one process on it", store->output);
+    if (!locked)
+      psc_note(scope, "warning: %s: this file system has no locks, so run only one process on it",
+               store->output);
     /* The holder before us may have removed the file between our opening and locking it. */
     struct stat ours, named;
-    if (fstat(store->lock, &ours) == 0 && stat(store->lock_path, &named) == 0 && ours.st_ino == named.st_ino)
+    if (fstat(store->lock, &ours) == 0 && stat(store->lock_path, &named) == 0 &&
+        ours.st_ino == named.st_ino)
       return psc_defer(scope, release, store);
     close(store->lock);
   }
@@ -83,16 +89,20 @@ static psc_status tidy(psc_store *store) {
   rewinddir(listing);
   for (const char *path; (path = next_file(scope, listing, store->folder, ".checkpoint"));)
     if (strcmp(path, store->checkpoint_path) != 0)
-      psc_note(scope, "%s is from other inputs or settings; it is kept, and its own command resumes it", path);
+      psc_note(scope,
+               "%s is from other inputs or settings; it is kept, and its own command resumes it",
+               path);
   return PSC_OK;
 }
 
 static psc_status write_record(const psc_store *store, size_t draw, const double *record) {
   const size_t bytes = store->record * sizeof *record;
   for (size_t done = 0; done < bytes;) {
-    const ssize_t more = pwrite(store->journal, (const char *)record + done, bytes - done, (off_t)(draw * bytes + done));
+    const ssize_t more = pwrite(store->journal, (const char *)record + done, bytes - done,
+                                (off_t)(draw * bytes + done));
     if (more < 0)
-      return PSC_FAIL(store->job->scope, "%s: cannot write: %s; make room, and the same command resumes",
+      return PSC_FAIL(store->job->scope,
+                      "%s: cannot write: %s; make room, and the same command resumes",
                       store->journal_path, strerror(errno));
     done += (size_t)more;
   }
@@ -108,8 +118,13 @@ static psc_status restore(psc_store *store, const psc_chain *chain) {
   PSC_TRY(chain->file->status);
   const psc_chain_header *found = &chain->header;
   const psc_sampled *sampled = &store->header->sampled;
-  const size_t due = found->step > store->header->warmup ? (found->step - store->header->warmup) / store->header->thin : 0;
-  psc_file_require(chain->file, found->draws == due && psc_series_offset(&found->sampled, PSC_SERIES) == store->record, "its counts");
+  const size_t due = found->step > store->header->warmup
+                         ? (found->step - store->header->warmup) / store->header->thin
+                         : 0;
+  psc_file_require(chain->file,
+                   found->draws == due &&
+                       psc_series_offset(&found->sampled, PSC_SERIES) == store->record,
+                   "its counts");
   PSC_TRY(chain->file->status);
   store->header->step = found->step;
   store->header->draws = found->draws;
@@ -118,7 +133,8 @@ static psc_status restore(psc_store *store, const psc_chain *chain) {
   for (size_t draw = 0; chain->journal < 0 && draw < found->draws; draw++) {
     for (size_t s = 0; s < PSC_SERIES; s++)
       if (psc_has_series(sampled, s))
-        PSC_TRY(psc_chain_read(chain, s, draw, 1, 0, psc_series_width(sampled, s), record + psc_series_offset(sampled, s)));
+        PSC_TRY(psc_chain_read(chain, s, draw, 1, 0, psc_series_width(sampled, s),
+                               record + psc_series_offset(sampled, s)));
     PSC_TRY(write_record(store, draw, record));
   }
   return PSC_OK;
@@ -131,34 +147,45 @@ static psc_status resume(psc_store *store, size_t steps) {
   psc_chain chain;
   if (store->saved) {
     PSC_TRY(psc_chain_open(&aside, store->checkpoint_path, &chain));
-    psc_file_require(chain.file, chain.header.settings == store->header->settings, "it is another run's");
+    psc_file_require(chain.file, chain.header.settings == store->header->settings,
+                     "it is another run's");
     if (chain.header.step > steps)
-      return PSC_FAIL(aside.scope, "%s: already at step %zu; raise --steps, or remove it to start again", store->checkpoint_path, chain.header.step);
+      return PSC_FAIL(aside.scope,
+                      "%s: already at step %zu; raise --steps, or remove it to start again",
+                      store->checkpoint_path, chain.header.step);
     PSC_TRY(restore(store, &chain));
-  } else if (psc_chain_open(&aside, store->output, &chain) == PSC_OK && chain.header.settings == store->header->settings &&
-             chain.header.step <= steps) {
+  } else if (psc_chain_open(&aside, store->output, &chain) == PSC_OK &&
+             chain.header.settings == store->header->settings && chain.header.step <= steps) {
     PSC_TRY(restore(store, &chain));
   }
   psc_scope_free(aside.scope);
   return PSC_OK;
 }
 
-psc_status psc_store_open(psc_job *job, const char *output, psc_chain_header *header, psc_slot *slots,
-                          size_t slot_count, size_t steps, psc_store **store) {
+psc_status psc_store_open(psc_job *job, const char *output, psc_chain_header *header,
+                          psc_slot *slots, size_t slot_count, size_t steps, psc_store **store) {
   psc_scope *scope = job->scope;
   psc_store *s;
   PSC_NEW(scope, s, 1);
-  *s = (psc_store){.job = job, .output = output, .journal = -1, .header = header, .slots = slots, .slot_count = slot_count,
-                   .record = psc_series_offset(&header->sampled, PSC_SERIES), .saved = true};
+  *s = (psc_store){.job = job,
+                   .output = output,
+                   .journal = -1,
+                   .header = header,
+                   .slots = slots,
+                   .slot_count = slot_count,
+                   .record = psc_series_offset(&header->sampled, PSC_SERIES),
+                   .saved = true};
   PSC_NEED(s->folder = psc_format(scope, "%s.resume", output));
   PSC_NEED(s->lock_path = psc_format(scope, "%s/lock", s->folder));
-  PSC_NEED(s->checkpoint_path = psc_format(scope, "%s/%016" PRIx64 ".checkpoint", s->folder, header->settings));
+  PSC_NEED(s->checkpoint_path =
+               psc_format(scope, "%s/%016" PRIx64 ".checkpoint", s->folder, header->settings));
   PSC_NEED(s->journal_path = psc_format(scope, "%s.draws", s->checkpoint_path));
   PSC_TRY(lock(s));
   s->saved = access(s->checkpoint_path, F_OK) == 0;
   PSC_TRY(tidy(s));
   s->journal = open(s->journal_path, O_RDWR | O_CREAT, 0666);
-  if (s->journal < 0) return PSC_FAIL(scope, "%s: cannot write: %s", s->journal_path, strerror(errno));
+  if (s->journal < 0)
+    return PSC_FAIL(scope, "%s: cannot write: %s", s->journal_path, strerror(errno));
   *store = s;
   return resume(s, steps);
 }
@@ -167,7 +194,8 @@ psc_status psc_store_open(psc_job *job, const char *output, psc_chain_header *he
 static psc_status save(psc_store *store, bool finished) {
   psc_job job = *store->job;
   PSC_NEED(job.scope = psc_scope_child(job.scope));
-  if (!finished && fsync(store->journal) != 0) return PSC_FAIL(job.scope, "%s: cannot write: %s", store->journal_path, strerror(errno));
+  if (!finished && fsync(store->journal) != 0)
+    return PSC_FAIL(job.scope, "%s: cannot write: %s", store->journal_path, strerror(errno));
   psc_file *file;
   PSC_TRY(psc_file_create(&job, store->checkpoint_path, finished ? "chain" : "checkpoint", &file));
   if (finished) {

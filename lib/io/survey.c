@@ -10,7 +10,8 @@ enum { FIRST, SECOND, TIME, VALUE, SIGMA, USE, COLUMNS };
 
 psc_status psc_survey_table(psc_survey_reader *reader, const char *path, psc_table *table) {
   PSC_TRY(psc_table_read(reader->job, path, table));
-  for (const psc_table_column *column = table->columns; column < table->columns + table->column_count; column++) {
+  for (const psc_table_column *column = table->columns;
+       column < table->columns + table->column_count; column++) {
     if (!column->found || column->quantity < PSC_LENGTH) continue;
     reader->converted |= column->factor != 1;
     bool all_zero = true;
@@ -22,36 +23,47 @@ psc_status psc_survey_table(psc_survey_reader *reader, const char *path, psc_tab
   return PSC_OK;
 }
 
-psc_status psc_survey_check_point(const psc_survey_reader *reader, const char *path, size_t line, double x, double y) {
+psc_status psc_survey_check_point(const psc_survey_reader *reader, const char *path, size_t line,
+                                  double x, double y) {
   const psc_mesh *mesh = &reader->problem->mesh;
   size_t cell;
   double fraction;
-  if (mesh->x.n == 0 || (psc_axis_locate(&mesh->x, x, &cell, &fraction) && psc_axis_locate(&mesh->y, y, &cell, &fraction)))
+  if (mesh->x.n == 0 || (psc_axis_locate(&mesh->x, x, &cell, &fraction) &&
+                         psc_axis_locate(&mesh->y, y, &cell, &fraction)))
     return PSC_OK;
-  return PSC_FAIL(reader->job->scope, "%s:%zu: the point (%.10g, %.10g) is outside the mesh (%.10g,%.10g,%.10g,%.10g); "
-                  "move it or widen mesh-gen --extent", path, line, x, y, mesh->x.edges[0], mesh->x.edges[mesh->x.n],
-                  mesh->y.edges[0], mesh->y.edges[mesh->y.n]);
+  return PSC_FAIL(reader->job->scope,
+                  "%s:%zu: the point (%.10g, %.10g) is outside the mesh (%.10g,%.10g,%.10g,%.10g); "
+                  "move it or widen mesh-gen --extent",
+                  path, line, x, y, mesh->x.edges[0], mesh->x.edges[mesh->x.n], mesh->y.edges[0],
+                  mesh->y.edges[mesh->y.n]);
 }
 
-psc_status psc_survey_check_time(const psc_survey_reader *reader, const char *path, size_t line, double time) {
+psc_status psc_survey_check_time(const psc_survey_reader *reader, const char *path, size_t line,
+                                 double time) {
   const double dt = reader->problem->dt;
   if (time < 0)
-    return PSC_FAIL(reader->job->scope, "%s:%zu: the time %g is negative; count from the start of the test", path, line, time);
+    return PSC_FAIL(reader->job->scope,
+                    "%s:%zu: the time %g is negative; count from the start of the test", path, line,
+                    time);
   if (dt == 0 || psc_on_step(time, dt)) return PSC_OK;
-  return PSC_FAIL(reader->job->scope, "%s:%zu: the time %.10g lies between steps of %g; change --dt, or drop it to be exact in time",
+  return PSC_FAIL(reader->job->scope,
+                  "%s:%zu: the time %.10g lies between steps of %g; change --dt, or drop it to be "
+                  "exact in time",
                   path, line, time, dt);
 }
 
 static psc_status identify_well(const psc_survey_reader *reader, const psc_table *table, size_t r) {
   const psc_problem *problem = reader->problem;
   const char *path = reader->survey->observations;
-  PSC_TRY(psc_survey_find_well(reader, path, table->lines[r], table->columns[FIRST].texts[r], &problem->readings.point[r]));
+  PSC_TRY(psc_survey_find_well(reader, path, table->lines[r], table->columns[FIRST].texts[r],
+                               &problem->readings.point[r]));
   if (!table->columns[SECOND].found) return PSC_OK;
   const char *test = table->columns[SECOND].texts[r];
   problem->readings.test[r] = psc_name_index(problem->test_names, problem->test_count, test);
   if (problem->readings.test[r] < problem->test_count) return PSC_OK;
-  return PSC_FAIL(reader->job->scope, "%s:%zu: unknown test '%s'; spell it as in %s, or add it there", path, table->lines[r], test,
-                  reader->survey->pumping);
+  return PSC_FAIL(reader->job->scope,
+                  "%s:%zu: unknown test '%s'; spell it as in %s, or add it there", path,
+                  table->lines[r], test, reader->survey->pumping);
 }
 
 static int by_position(const void *left, const void *right) {
@@ -68,8 +80,12 @@ static psc_status share_points(const psc_survey_reader *reader, const psc_table 
   PSC_NEW(reader->job->scope, problem->x, table->rows);
   PSC_NEW(reader->job->scope, problem->y, table->rows);
   for (size_t r = 0; r < table->rows; r++) {
-    psc_copy(3, (double[]){table->columns[FIRST].numbers[r], table->columns[SECOND].numbers[r], (double)r}, places[r]);
-    PSC_TRY(psc_survey_check_point(reader, reader->survey->observations, table->lines[r], places[r][0], places[r][1]));
+    psc_copy(
+        3,
+        (double[]){table->columns[FIRST].numbers[r], table->columns[SECOND].numbers[r], (double)r},
+        places[r]);
+    PSC_TRY(psc_survey_check_point(reader, reader->survey->observations, table->lines[r],
+                                   places[r][0], places[r][1]));
   }
   qsort(places, table->rows, sizeof *places, by_position);
   for (size_t k = 0; k < table->rows; k++) {
@@ -100,9 +116,11 @@ static psc_status take_rows(const psc_survey_reader *reader, const psc_table *ta
     if (readings->sigma && isnan(readings->sigma[r]))
       return PSC_FAIL(scope, "%s:%zu: sigma is missing; fill it in, or give --sigma", path, line);
     if (readings->sigma && !(readings->sigma[r] > 1e-100))
-      return PSC_FAIL(scope, "%s:%zu: sigma is %g, but must be positive and finite", path, line, readings->sigma[r]);
+      return PSC_FAIL(scope, "%s:%zu: sigma is %g, but must be positive and finite", path, line,
+                      readings->sigma[r]);
   }
-  if (missing > 0) psc_note(scope, "%s: skipped %zu missing reading%s", path, missing, missing == 1 ? "" : "s");
+  if (missing > 0)
+    psc_note(scope, "%s: skipped %zu missing reading%s", path, missing, missing == 1 ? "" : "s");
   return PSC_OK;
 }
 
@@ -139,9 +157,12 @@ static psc_status check_signs(const psc_survey_reader *reader) {
       if (signed_value < 0 && line == 0) line = readings->line[r];
     }
     if (opposed > 20 * agreeing)
-      return PSC_FAIL(reader->job->scope, "%s:%zu: the drawdowns of test '%s' are %s, but its rates are %s; a fall of the water "
-                      "level and extraction both count as positive", reader->survey->observations, line,
-                      problem->test_names[test], extracts ? "negative" : "positive", extracts ? "positive" : "negative");
+      return PSC_FAIL(
+          reader->job->scope,
+          "%s:%zu: the drawdowns of test '%s' are %s, but its rates are %s; a fall of the water "
+          "level and extraction both count as positive",
+          reader->survey->observations, line, problem->test_names[test],
+          extracts ? "negative" : "positive", extracts ? "positive" : "negative");
   }
   return PSC_OK;
 }
@@ -152,18 +173,22 @@ static psc_status read_observations(psc_survey_reader *reader, psc_table *table)
   psc_table_column *columns = table->columns;
   if (survey->wells) {
     columns[FIRST] = (psc_table_column){.names = "well|well name|well id", .quantity = PSC_NAME};
-    columns[SECOND] = (psc_table_column){.names = "test|test name|test id", .quantity = PSC_NAME, .optional = problem->test_count == 1};
+    columns[SECOND] = (psc_table_column){.names = "test|test name|test id",
+                                         .quantity = PSC_NAME,
+                                         .optional = problem->test_count == 1};
     columns[VALUE].names = "drawdown";
   }
   PSC_TRY(psc_survey_table(reader, survey->observations, table));
-  if (problem->steady && columns[TIME].found) psc_note(reader->job->scope, "%s: a steady problem ignores the times", survey->observations);
+  if (problem->steady && columns[TIME].found)
+    psc_note(reader->job->scope, "%s: a steady problem ignores the times", survey->observations);
   psc_readings *readings = &problem->readings;
   const bool infer_sigma = readings->infer_sigma;
   PSC_TRY(psc_readings_new(reader->job->scope, table->rows, readings));
   readings->infer_sigma = infer_sigma;
   readings->observed = columns[VALUE].numbers;
   readings->sigma = columns[SIGMA].numbers;
-  if (survey->sigma > 0 && readings->sigma) psc_note(reader->job->scope, "%s: --sigma replaces the sigma column", survey->observations);
+  if (survey->sigma > 0 && readings->sigma)
+    psc_note(reader->job->scope, "%s: --sigma replaces the sigma column", survey->observations);
   if (survey->sigma > 0 || (infer_sigma && !readings->sigma)) {
     PSC_NEW(reader->job->scope, readings->sigma, table->rows);
     for (size_t r = 0; r < table->rows; r++) readings->sigma[r] = infer_sigma ? 1 : survey->sigma;
@@ -176,7 +201,10 @@ psc_status psc_survey_read(psc_job *job, const psc_survey *survey, psc_problem *
   psc_table_column columns[COLUMNS] = {
       {.names = "x|easting", .quantity = PSC_LENGTH},
       {.names = "y|northing", .quantity = PSC_LENGTH},
-      {.names = "time|elapsed time|elapsed|t", .quantity = PSC_TIME, .optional = problem->steady, .gaps = problem->steady},
+      {.names = "time|elapsed time|elapsed|t",
+       .quantity = PSC_TIME,
+       .optional = problem->steady,
+       .gaps = problem->steady},
       {.names = "head", .quantity = PSC_LENGTH, .optional = true, .gaps = true},
       {.names = "sigma", .quantity = PSC_LENGTH, .optional = true, .gaps = true},
       {.names = "use", .quantity = PSC_SWITCH, .optional = true, .gaps = true}};
@@ -185,10 +213,15 @@ psc_status psc_survey_read(psc_job *job, const psc_survey *survey, psc_problem *
   if (survey->wells) PSC_TRY(psc_pumping_read(&reader));
   PSC_TRY(read_observations(&reader, &table));
   /* A bare sigma beside "drawdown (cm)" may be in either unit. */
-  if (columns[SIGMA].found && !columns[SIGMA].has_unit && columns[VALUE].found && columns[VALUE].factor != 1 && survey->sigma == 0)
-    return PSC_FAIL(job->scope, "%s: the readings have a unit but sigma has none; add it, as in 'sigma (cm)'", survey->observations);
+  if (columns[SIGMA].found && !columns[SIGMA].has_unit && columns[VALUE].found &&
+      columns[VALUE].factor != 1 && survey->sigma == 0)
+    return PSC_FAIL(job->scope,
+                    "%s: the readings have a unit but sigma has none; add it, as in 'sigma (cm)'",
+                    survey->observations);
   if (reader.converted && reader.bare_column)
-    psc_note(job->scope, "warning: %s has no unit while others have; it is taken in metres and seconds", reader.bare_column);
+    psc_note(job->scope,
+             "warning: %s has no unit while others have; it is taken in metres and seconds",
+             reader.bare_column);
   bool *keep;
   PSC_NEW(job->scope, keep, table.rows);
   PSC_TRY(take_rows(&reader, &table, keep));
@@ -196,7 +229,9 @@ psc_status psc_survey_read(psc_job *job, const psc_survey *survey, psc_problem *
   if (survey->per_decade > 0 && !problem->steady) PSC_TRY(psc_survey_thin(&reader, keep));
   compact(&problem->readings, keep);
   if (problem->readings.count == 0)
-    return PSC_FAIL(job->scope, "%s: no readings are left; it needs values from wells that are not pumped", survey->observations);
+    return PSC_FAIL(job->scope,
+                    "%s: no readings are left; it needs values from wells that are not pumped",
+                    survey->observations);
   PSC_TRY(check_signs(&reader));
   return psc_survey_hold_out(&reader);
 }

@@ -14,14 +14,17 @@ typedef struct {
 } psc_survey_reader;
 
 psc_status psc_survey_table(psc_survey_reader *reader, const char *path, psc_table *table);
-psc_status psc_survey_check_point(const psc_survey_reader *reader, const char *path, size_t line, double x, double y);
-psc_status psc_survey_check_time(const psc_survey_reader *reader, const char *path, size_t line, double time);
+psc_status psc_survey_check_point(const psc_survey_reader *reader, const char *path, size_t line,
+                                  double x, double y);
+psc_status psc_survey_check_time(const psc_survey_reader *reader, const char *path, size_t line,
+                                 double time);
 /* The index of a name, or `count`. */
 size_t psc_name_index(const char *const *names, size_t count, const char *name);
 
 psc_status psc_wells_read(psc_survey_reader *reader);
 psc_status psc_pumping_read(psc_survey_reader *reader);
-psc_status psc_survey_find_well(const psc_survey_reader *reader, const char *path, size_t line, const char *name, size_t *well);
+psc_status psc_survey_find_well(const psc_survey_reader *reader, const char *path, size_t line,
+                                const char *name, size_t *well);
 
 /* These clear `keep`, or `use`, for the readings that are left out, or not fitted. */
 psc_status psc_survey_leave_out_pumped(const psc_survey_reader *reader, bool *keep);

@@ -45,11 +45,14 @@ static const char *cell_of(const reader *r, const psc_table_column *column) {
 static psc_status check_row(const reader *r) {
   const psc_records *row = &r->records;
   psc_scope *scope = r->source->scope;
-  if (row->unclosed) return PSC_FAIL(scope, "%s:%zu: a quote is never closed", r->source->path, row->line);
+  if (row->unclosed)
+    return PSC_FAIL(scope, "%s:%zu: a quote is never closed", r->source->path, row->line);
   if (row->count > r->width || (r->delimiter == ' ' && row->count < r->width))
-    return PSC_FAIL(scope, "%s:%zu: %zu cells under a header of %zu; %s", r->source->path, row->line, row->count, r->width,
-                    r->delimiter == ' ' ? "quote names with spaces, and write NA for a missing value"
-                                        : "quote cells that hold the delimiter, and check the decimal mark");
+    return PSC_FAIL(scope, "%s:%zu: %zu cells under a header of %zu; %s", r->source->path,
+                    row->line, row->count, r->width,
+                    r->delimiter == ' '
+                        ? "quote names with spaces, and write NA for a missing value"
+                        : "quote cells that hold the delimiter, and check the decimal mark");
   return PSC_OK;
 }
 
@@ -59,7 +62,9 @@ static const char *parse_switch(const psc_marks *marks, const char *cell, double
     *value = (double)(w % 2);
     if (strcasecmp(cell, words[w]) == 0) return NULL;
   }
-  return !psc_number_parse(marks, cell, value) && (*value == 0 || *value == 1) ? NULL : "is neither 0 nor 1";
+  return !psc_number_parse(marks, cell, value) && (*value == 0 || *value == 1)
+             ? NULL
+             : "is neither 0 nor 1";
 }
 
 static psc_status store(const reader *r, psc_table_column *column, size_t row) {
@@ -68,19 +73,22 @@ static psc_status store(const reader *r, psc_table_column *column, size_t row) {
   const int name_length = (int)strcspn(column->names, "|");
   const bool missing = column->quantity == PSC_NAME ? *cell == '\0' : psc_is_missing(cell);
   if (missing && !column->gaps)
-    return PSC_FAIL(scope, "%s:%zu: %.*s is missing; fill it in or remove the row", r->source->path, r->records.line,
-                    name_length, column->names);
+    return PSC_FAIL(scope, "%s:%zu: %.*s is missing; fill it in or remove the row", r->source->path,
+                    r->records.line, name_length, column->names);
   if (column->quantity == PSC_NAME) {
     const bool repeats = row > 0 && strcmp(column->texts[row - 1], cell) == 0;
     PSC_NEED(column->texts[row] = repeats ? column->texts[row - 1] : psc_format(scope, "%s", cell));
     return PSC_OK;
   }
   double value = NAN;
-  if (!missing) fault = (column->quantity == PSC_SWITCH ? parse_switch : psc_number_parse)(&r->marks, cell, &value);
+  if (!missing)
+    fault =
+        (column->quantity == PSC_SWITCH ? parse_switch : psc_number_parse)(&r->marks, cell, &value);
   if (!fault && column->gaps && (value == -999 || value == -9999 || value == -99999))
     fault = "looks like a code for a missing value; leave the cell empty";
   if (fault)
-    return PSC_FAIL(scope, "%s:%zu: %.*s '%.60s' %s", r->source->path, r->records.line, name_length, column->names, cell, fault);
+    return PSC_FAIL(scope, "%s:%zu: %.*s '%.60s' %s", r->source->path, r->records.line, name_length,
+                    column->names, cell, fault);
   column->numbers[row] = value * column->factor;
   return PSC_OK;
 }
@@ -92,13 +100,16 @@ static psc_status survey(reader *r) {
   for (table->rows = 0; next_row(r); table->rows++) {
     PSC_TRY(check_row(r));
     if (table->rows == PSC_MAX_READINGS)
-      return PSC_FAIL(r->source->scope, "%s:%zu: more rows than the limit of %d; thin the table", r->source->path,
-                      r->records.line, PSC_MAX_READINGS);
-    for (const psc_table_column *column = table->columns; column < table->columns + table->column_count; column++)
-      if (column->found && column->quantity != PSC_NAME) psc_marks_notice(&r->marks, cell_of(r, column));
+      return PSC_FAIL(r->source->scope, "%s:%zu: more rows than the limit of %d; thin the table",
+                      r->source->path, r->records.line, PSC_MAX_READINGS);
+    for (const psc_table_column *column = table->columns;
+         column < table->columns + table->column_count; column++)
+      if (column->found && column->quantity != PSC_NAME)
+        psc_marks_notice(&r->marks, cell_of(r, column));
   }
   if (table->rows > 0) return PSC_OK;
-  return PSC_FAIL(r->source->scope, "%s:%zu: there are no rows under the header", r->source->path, header_line);
+  return PSC_FAIL(r->source->scope, "%s:%zu: there are no rows under the header", r->source->path,
+                  header_line);
 }
 
 psc_status psc_table_parse(const psc_source_text *source, psc_table *table) {
@@ -111,8 +122,10 @@ psc_status psc_table_parse(const psc_source_text *source, psc_table *table) {
   psc_table_column *end = table->columns + table->column_count;
   PSC_NEW(source->scope, table->lines, table->rows);
   for (psc_table_column *column = table->columns; column < end; column++) {
-    if (column->found && column->quantity == PSC_NAME) PSC_NEW(source->scope, column->texts, table->rows);
-    if (column->found && column->quantity != PSC_NAME) PSC_NEW(source->scope, column->numbers, table->rows);
+    if (column->found && column->quantity == PSC_NAME)
+      PSC_NEW(source->scope, column->texts, table->rows);
+    if (column->found && column->quantity != PSC_NAME)
+      PSC_NEW(source->scope, column->numbers, table->rows);
   }
   r.records = body;
   for (size_t row = 0; next_row(&r); row++) {

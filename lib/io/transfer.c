@@ -29,7 +29,8 @@ const char *psc_file_text(psc_file *file, int variable, const char *name) {
     return text && nc_get_att_text(file->group, variable, name, text) == NC_NOERR ? text : NULL;
   }
   char *stored = NULL;
-  if (type != NC_STRING || length != 1 || nc_get_att_string(file->group, variable, name, &stored) != NC_NOERR)
+  if (type != NC_STRING || length != 1 ||
+      nc_get_att_string(file->group, variable, name, &stored) != NC_NOERR)
     return NULL;
   const char *text = psc_format(file->scope, "%s", stored ? stored : "");
   nc_free_string(1, &stored);
@@ -60,9 +61,11 @@ void psc_io_dimension(psc_file *file, const char *name, size_t *length, size_t m
     return;
   }
   *length = 0;
-  if (nc_inq_dimid(file->group, name, &id) == NC_NOERR) (void)CALL(file, nc_inq_dimlen(file->group, id, length), name);
+  if (nc_inq_dimid(file->group, name, &id) == NC_NOERR)
+    (void)CALL(file, nc_inq_dimlen(file->group, id, length), name);
   if (*length > most && file->status == PSC_OK)
-    file->status = PSC_FAIL(file->scope, "%s: dimension %s has length %zu; the limit is %zu", file->path, name, *length, most);
+    file->status = PSC_FAIL(file->scope, "%s: dimension %s has length %zu; the limit is %zu",
+                            file->path, name, *length, most);
   if (file->status != PSC_OK) *length = 0;
 }
 
@@ -74,8 +77,10 @@ static void transfer_number(psc_file *file, const char *name, nc_type type, doub
   }
   size_t length = 0;
   *value = 0;
-  if (CALL(file, nc_inq_attlen(file->group, NC_GLOBAL, name, &length), name)) psc_file_require(file, length == 1, name);
-  if (CALL(file, nc_get_att_double(file->group, NC_GLOBAL, name, value), name)) psc_file_require(file, isfinite(*value), name);
+  if (CALL(file, nc_inq_attlen(file->group, NC_GLOBAL, name, &length), name))
+    psc_file_require(file, length == 1, name);
+  if (CALL(file, nc_get_att_double(file->group, NC_GLOBAL, name, value), name))
+    psc_file_require(file, isfinite(*value), name);
 }
 
 void psc_io_number(psc_file *file, const char *name, double *value) {
@@ -85,7 +90,8 @@ void psc_io_number(psc_file *file, const char *name, double *value) {
 void psc_io_count(psc_file *file, const char *name, size_t *value, size_t most) {
   double number = file->writing ? (double)*value : 0;
   transfer_number(file, name, number <= INT32_MAX ? NC_INT : NC_DOUBLE, &number);
-  psc_file_require(file, number >= 0 && number <= fmin((double)most, 0x1p53) && number == floor(number), name);
+  psc_file_require(
+      file, number >= 0 && number <= fmin((double)most, 0x1p53) && number == floor(number), name);
   if (!file->writing) *value = file->status == PSC_OK ? (size_t)number : 0;
 }
 
@@ -121,7 +127,8 @@ static void resolve(psc_file *file, const char *shape, int ids[4], psc_variable 
     char name[NC_MAX_NAME + 1];
     const size_t length = strcspn(shape, " "), d = variable->rank++;
     snprintf(name, sizeof name, "%.*s", (int)length, shape);
-    if (nc_inq_dimid(file->group, name, &ids[d]) == NC_NOERR) nc_inq_dimlen(file->group, ids[d], &variable->lengths[d]);
+    if (nc_inq_dimid(file->group, name, &ids[d]) == NC_NOERR)
+      nc_inq_dimlen(file->group, ids[d], &variable->lengths[d]);
     size *= (double)variable->lengths[d];
     shape += length + (shape[length] == ' ');
   }
@@ -129,11 +136,14 @@ static void resolve(psc_file *file, const char *shape, int ids[4], psc_variable 
   variable->size = file->status == PSC_OK ? (size_t)size : 0;
 }
 
-static void define(psc_file *file, const int ids[4], psc_storage storage, const size_t *chunk, psc_variable *v) {
+static void define(psc_file *file, const int ids[4], psc_storage storage, const size_t *chunk,
+                   psc_variable *v) {
   const nc_type types[] = {NC_DOUBLE, NC_FLOAT, NC_INT, NC_STRING};
   const double bytes = (double)v->size * (storage == PSC_DOUBLE ? 8 : 4);
   if (bytes > CHECKED_BYTES) file->status = psc_output_check(file->scope, file->path, bytes);
-  if (!CALL(file, nc_def_var(file->group, v->name, types[storage], (int)v->rank, ids, &v->id), v->name)) return;
+  if (!CALL(file, nc_def_var(file->group, v->name, types[storage], (int)v->rank, ids, &v->id),
+            v->name))
+    return;
   if (!chunk) return;
   size_t fitted[4];
   for (size_t d = 0; d < v->rank; d++) fitted[d] = psc_min(chunk[d], v->lengths[d]);
@@ -145,13 +155,14 @@ static void find(psc_file *file, const int ids[4], psc_variable *v) {
   if (!CALL(file, nc_inq_varid(file->group, v->name, &v->id), v->name)) return;
   nc_inq_varndims(file->group, v->id, &rank);
   psc_file_require(file,
-                   (size_t)rank == v->rank && nc_inq_vardimid(file->group, v->id, found) == NC_NOERR &&
+                   (size_t)rank == v->rank &&
+                       nc_inq_vardimid(file->group, v->id, found) == NC_NOERR &&
                        memcmp(found, ids, v->rank * sizeof *ids) == 0,
                    psc_format(file->scope, "%s has the wrong dimensions", v->name));
 }
 
-psc_variable psc_io_variable(psc_file *file, const char *name, const char *shape, psc_storage storage,
-                             const size_t *chunk, const char *meaning) {
+psc_variable psc_io_variable(psc_file *file, const char *name, const char *shape,
+                             psc_storage storage, const size_t *chunk, const char *meaning) {
   psc_variable v = {.name = name, .group = file->group};
   int ids[4] = {0};
   resolve(file, shape, ids, &v);
@@ -162,12 +173,14 @@ psc_variable psc_io_variable(psc_file *file, const char *name, const char *shape
     find(file, ids, &v);
   psc_io_label(file, name, "long_name", meaning);
   /* Chunks are visited once, so a large cache would only hold memory. */
-  if (chunk && file->status == PSC_OK) nc_set_var_chunk_cache(file->group, v.id, CHUNK_CACHE, 521, 1);
+  if (chunk && file->status == PSC_OK)
+    nc_set_var_chunk_cache(file->group, v.id, CHUNK_CACHE, 521, 1);
   if (file->status != PSC_OK) v.size = 0;
   return v;
 }
 
-void psc_io_block(psc_file *file, const psc_variable *v, const size_t *start, const size_t *count, double *values) {
+void psc_io_block(psc_file *file, const psc_variable *v, const size_t *start, const size_t *count,
+                  double *values) {
   size_t size = 1;
   for (size_t d = 0; d < v->rank; d++) size *= count[d];
   if (v->size == 0 || size == 0) return;
@@ -178,20 +191,24 @@ void psc_io_block(psc_file *file, const psc_variable *v, const size_t *start, co
   }
   if (!CALL(file, nc_get_vara_double(v->group, v->id, start, count, values), v->name)) return;
   bool usable = true;
-  for (size_t i = 0; i < size; i++) usable &= fabs(values[i]) < INFINITY && values[i] != NC_FILL_DOUBLE;
-  if (!usable) file->status = PSC_FAIL(file->scope, "%s: %s has missing or non-finite values", file->path, v->name);
+  for (size_t i = 0; i < size; i++)
+    usable &= fabs(values[i]) < INFINITY && values[i] != NC_FILL_DOUBLE;
+  if (!usable)
+    file->status =
+        PSC_FAIL(file->scope, "%s: %s has missing or non-finite values", file->path, v->name);
 }
 
 static const size_t ORIGIN[4] = {0};
 
-void psc_io_doubles(psc_file *file, const char *name, const char *shape, double **values, const char *meaning) {
+void psc_io_doubles(psc_file *file, const char *name, const char *shape, double **values,
+                    const char *meaning) {
   const psc_variable v = psc_io_variable(file, name, shape, PSC_DOUBLE, NULL, meaning);
   if (!file->writing && !*values) *values = allocate(file, v.size, sizeof **values);
   if (*values) psc_io_block(file, &v, ORIGIN, v.lengths, *values);
 }
 
-void psc_io_indices(psc_file *file, const char *name, const char *shape, size_t **values, size_t bound,
-                    const char *meaning) {
+void psc_io_indices(psc_file *file, const char *name, const char *shape, size_t **values,
+                    size_t bound, const char *meaning) {
   const psc_variable v = psc_io_variable(file, name, shape, PSC_INTEGER, NULL, meaning);
   double *numbers = allocate(file, v.size, sizeof *numbers);
   if (!file->writing) *values = allocate(file, v.size, sizeof **values);
@@ -202,11 +219,14 @@ void psc_io_indices(psc_file *file, const char *name, const char *shape, size_t 
     if (numbers[i] >= 0 && numbers[i] < (double)bound)
       (*values)[i] = (size_t)numbers[i];
     else
-      psc_file_require(file, false, psc_format(file->scope, "%s holds %g, which is out of range", name, numbers[i]));
+      psc_file_require(
+          file, false,
+          psc_format(file->scope, "%s holds %g, which is out of range", name, numbers[i]));
   }
 }
 
-void psc_io_names(psc_file *file, const char *name, const char *shape, const char ***values, const char *meaning) {
+void psc_io_names(psc_file *file, const char *name, const char *shape, const char ***values,
+                  const char *meaning) {
   const psc_variable v = psc_io_variable(file, name, shape, PSC_STRING, NULL, meaning);
   if (v.size == 0) return;
   if (file->writing) {

@@ -11,14 +11,26 @@ typedef struct {
 #define FOOT 0.3048
 #define GALLON 3.785411784e-3 /* US */
 
-static const unit LENGTHS[] = {{" m metre metres meter meters ", 1}, {" cm ", 0.01}, {" mm ", 0.001}, {" km ", 1000},
-                               {" ft foot feet ", FOOT}, {" in inch inches ", 0.0254}, {NULL, 0}};
-static const unit TIMES[] = {{" s sec secs second seconds ", 1}, {" min mins minute minutes ", 60},
-                             {" h hr hrs hour hours ", 3600}, {" d day days ", 86400}, {NULL, 0}};
-static const unit VOLUMES[] = {{" m3 cbm ", 1}, {" l litre litres liter liters dm3 ", 0.001},
-                               {" ft3 ", FOOT * FOOT * FOOT}, {" gal usgal gallons ", GALLON}, {NULL, 0}};
-static const unit RATES[] = {{" gpm usgpm ", GALLON / 60}, {" gpd ", GALLON / 86400}, {" cfs ", FOOT * FOOT * FOOT},
-                             {" lps ", 0.001}, {" lpm ", 0.001 / 60}, {NULL, 0}};
+static const unit LENGTHS[] = {{" m metre metres meter meters ", 1},
+                               {" cm ", 0.01},
+                               {" mm ", 0.001},
+                               {" km ", 1000},
+                               {" ft foot feet ", FOOT},
+                               {" in inch inches ", 0.0254},
+                               {NULL, 0}};
+static const unit TIMES[] = {{" s sec secs second seconds ", 1},
+                             {" min mins minute minutes ", 60},
+                             {" h hr hrs hour hours ", 3600},
+                             {" d day days ", 86400},
+                             {NULL, 0}};
+static const unit VOLUMES[] = {{" m3 cbm ", 1},
+                               {" l litre litres liter liters dm3 ", 0.001},
+                               {" ft3 ", FOOT *FOOT *FOOT},
+                               {" gal usgal gallons ", GALLON},
+                               {NULL, 0}};
+static const unit RATES[] = {{" gpm usgpm ", GALLON / 60}, {" gpd ", GALLON / 86400},
+                             {" cfs ", FOOT *FOOT *FOOT},  {" lps ", 0.001},
+                             {" lpm ", 0.001 / 60},        {NULL, 0}};
 
 static double look_up(const unit *units, const char *name) {
   char padded[80];
@@ -30,12 +42,14 @@ static double look_up(const unit *units, const char *name) {
 
 /* Lower case, with a plain 3 for a cube and one slash for any way of writing "per". */
 static void simplify(const char *text, char *simple, size_t size) {
-  static const char *const rewrites[][2] = {{"_per_", "/"}, {" per ", "/"}, {" / ", "/"}, {"_", "/"}, {" ", "/"},
-                                            {"\u00b3", "3"}, {"^", ""},      {"**", ""},   {"-1", ""}, {".", ""}};
+  static const char *const rewrites[][2] = {
+      {"_per_", "/"},  {" per ", "/"}, {" / ", "/"}, {"_", "/"}, {" ", "/"},
+      {"\u00b3", "3"}, {"^", ""},      {"**", ""},   {"-1", ""}, {".", ""}};
   size_t length = 0;
   while (*text && length + 1 < size) {
     size_t k = 0;
-    while (k < PSC_COUNT(rewrites) && strncmp(text, rewrites[k][0], strlen(rewrites[k][0])) != 0) k++;
+    while (k < PSC_COUNT(rewrites) && strncmp(text, rewrites[k][0], strlen(rewrites[k][0])) != 0)
+      k++;
     const char *put = k < PSC_COUNT(rewrites) ? rewrites[k][1] : text;
     text += k < PSC_COUNT(rewrites) ? strlen(rewrites[k][0]) : 1;
     if (*put) simple[length++] = (char)tolower((unsigned char)*put);
@@ -59,5 +73,6 @@ double psc_unit_factor(psc_quantity quantity, const char *text) {
 const char *psc_unit_examples(psc_quantity quantity) {
   if (quantity == PSC_LENGTH) return "m, cm, mm, km, ft or in";
   if (quantity == PSC_TIME) return "s, min, h or d";
-  return quantity == PSC_RATE ? "m3, L, ft3 or gal per s, min, h or d; gpm; gpd; or cfs" : "no unit";
+  return quantity == PSC_RATE ? "m3, L, ft3 or gal per s, min, h or d; gpm; gpd; or cfs"
+                              : "no unit";
 }

@@ -12,10 +12,12 @@ size_t psc_name_index(const char *const *names, size_t count, const char *name) 
   return index;
 }
 
-psc_status psc_survey_find_well(const psc_survey_reader *reader, const char *path, size_t line, const char *name, size_t *well) {
+psc_status psc_survey_find_well(const psc_survey_reader *reader, const char *path, size_t line,
+                                const char *name, size_t *well) {
   *well = psc_name_index(reader->problem->well_names, reader->problem->point_count, name);
   if (*well < reader->problem->point_count) return PSC_OK;
-  return PSC_FAIL(reader->job->scope, "%s:%zu: unknown well '%s'; spell it as in %s, or add it there", path, line, name,
+  return PSC_FAIL(reader->job->scope,
+                  "%s:%zu: unknown well '%s'; spell it as in %s, or add it there", path, line, name,
                   reader->survey->wells);
 }
 
@@ -27,7 +29,8 @@ psc_status psc_wells_read(psc_survey_reader *reader) {
   psc_table table = {.columns = columns, .column_count = PSC_COUNT(columns)};
   PSC_TRY(psc_survey_table(reader, path, &table));
   if (table.rows > MOST_WELLS)
-    return PSC_FAIL(reader->job->scope, "%s: %zu wells; the limit is %d", path, table.rows, MOST_WELLS);
+    return PSC_FAIL(reader->job->scope, "%s: %zu wells; the limit is %d", path, table.rows,
+                    MOST_WELLS);
   psc_problem *problem = reader->problem;
   problem->point_count = table.rows;
   problem->well_names = columns[0].texts;
@@ -36,7 +39,8 @@ psc_status psc_wells_read(psc_survey_reader *reader) {
   for (size_t w = 0; w < table.rows; w++) {
     const size_t first = psc_name_index(problem->well_names, w, problem->well_names[w]);
     if (first < w)
-      return PSC_FAIL(reader->job->scope, "%s:%zu: well '%s' is repeated from line %zu; keep one row for it", path,
+      return PSC_FAIL(reader->job->scope,
+                      "%s:%zu: well '%s' is repeated from line %zu; keep one row for it", path,
                       table.lines[w], problem->well_names[w], table.lines[first]);
     PSC_TRY(psc_survey_check_point(reader, path, table.lines[w], problem->x[w], problem->y[w]));
   }
@@ -66,8 +70,10 @@ static psc_status store_rates(const psc_survey_reader *reader, rate_row *rows, s
   PSC_NEW(scope, pumping->start, count);
   PSC_NEW(scope, pumping->rate, count);
   for (size_t p = 0; p < count; p++) {
-    if (p > 0 && rows[p].test == rows[p - 1].test && rows[p].well == rows[p - 1].well && rows[p].start == rows[p - 1].start)
-      return PSC_FAIL(scope, "%s:%zu: the well already has a rate from this start, on line %zu; keep one",
+    if (p > 0 && rows[p].test == rows[p - 1].test && rows[p].well == rows[p - 1].well &&
+        rows[p].start == rows[p - 1].start)
+      return PSC_FAIL(scope,
+                      "%s:%zu: the well already has a rate from this start, on line %zu; keep one",
                       reader->survey->pumping, rows[p].line, rows[p - 1].line);
     pumping->test[p] = rows[p].test;
     pumping->well[p] = rows[p].well;
@@ -82,13 +88,15 @@ psc_status psc_pumping_read(psc_survey_reader *reader) {
   psc_scope *scope = reader->job->scope;
   psc_problem *problem = reader->problem;
   enum { WELL, TEST, START, RATE };
-  psc_table_column columns[] = {{.names = "well|well name|well id", .quantity = PSC_NAME},
-                                {.names = "test|test name|test id", .quantity = PSC_NAME, .optional = true},
-                                {.names = "start|start time", .quantity = PSC_TIME, .optional = problem->steady},
-                                {.names = "rate|pumping rate|discharge|q", .quantity = PSC_RATE}};
+  psc_table_column columns[] = {
+      {.names = "well|well name|well id", .quantity = PSC_NAME},
+      {.names = "test|test name|test id", .quantity = PSC_NAME, .optional = true},
+      {.names = "start|start time", .quantity = PSC_TIME, .optional = problem->steady},
+      {.names = "rate|pumping rate|discharge|q", .quantity = PSC_RATE}};
   psc_table table = {.columns = columns, .column_count = PSC_COUNT(columns)};
   PSC_TRY(psc_survey_table(reader, path, &table));
-  if (table.rows > MOST_RATES) return PSC_FAIL(scope, "%s: %zu rates; the limit is %d", path, table.rows, MOST_RATES);
+  if (table.rows > MOST_RATES)
+    return PSC_FAIL(scope, "%s: %zu rates; the limit is %d", path, table.rows, MOST_RATES);
   rate_row *rows;
   PSC_NEW(scope, rows, table.rows);
   PSC_NEW(scope, problem->test_names, table.rows);
@@ -99,7 +107,8 @@ psc_status psc_pumping_read(psc_survey_reader *reader) {
                          .start = columns[START].found ? columns[START].numbers[p] : 0,
                          .rate = columns[RATE].numbers[p]};
     if (rows[p].test == problem->test_count) problem->test_names[problem->test_count++] = test;
-    PSC_TRY(psc_survey_find_well(reader, path, rows[p].line, columns[WELL].texts[p], &rows[p].well));
+    PSC_TRY(
+        psc_survey_find_well(reader, path, rows[p].line, columns[WELL].texts[p], &rows[p].well));
     PSC_TRY(psc_survey_check_time(reader, path, rows[p].line, rows[p].start));
   }
   return store_rates(reader, rows, table.rows);

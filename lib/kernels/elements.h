@@ -74,6 +74,7 @@ static void gram(const psc_cell_grid *grid, size_t count, const double *function
         for (size_t r = 0; r < 4; r++)
           for (size_t c = 0; c < 2; c++) sum[r][c] += u[r * size + k] * v[c * size + k];
       for (size_t r = 0; r < 4; r++)
-        for (size_t c = 0; c < 2; c++) ((lanes *)products)[(i + r) * (count + 2) + j + c] = sum[r][c];
+        for (size_t c = 0; c < 2; c++)
+          ((lanes *)products)[(i + r) * (count + 2) + j + c] = sum[r][c];
     }
 }

@@ -11,6 +11,7 @@
     .name = (label), .factor_fronts = factor_fronts, .forward_fronts = forward_fronts,             \
     .backward_fronts = backward_fronts, .factor_tiles = factor_tiles, .solve_tiles = solve_tiles,  \
     .apply_stencil = apply_stencil, .assemble_cells = assemble_cells, .apply_mass = apply_mass,    \
-    .add_cell_forms = add_cell_forms, .weigh_by_hat = weigh_by_hat, .apply_stencil_many = apply_stencil_many, .gram = gram, .exponential = exponential, .recur = recur,                  \
-    .gradient_norms = gradient_norms                                                               \
+    .add_cell_forms = add_cell_forms, .weigh_by_hat = weigh_by_hat,                                \
+    .apply_stencil_many = apply_stencil_many, .gram = gram, .exponential = exponential,            \
+    .recur = recur, .gradient_norms = gradient_norms                                               \
   }

@@ -17,9 +17,9 @@ typedef struct {
   psc_scope *scope;
   psc_dissection *plan;
   size_t stride;
-  box used;          /* nodes that are live in some lane */
-  uint32_t *rank;    /* by node: when it is eliminated */
-  uint32_t ranked;   /* nodes ranked so far; ranks count down, since parents are met first */
+  box used;           /* nodes that are live in some lane */
+  uint32_t *rank;     /* by node: when it is eliminated */
+  uint32_t ranked;    /* nodes ranked so far; ranks count down, since parents are met first */
   uint32_t *in_front; /* by vector row: its row in the front being built */
   uint64_t *ring;
 } builder;
@@ -83,7 +83,8 @@ static psc_status link_front(builder *build, psc_front *front) {
   PSC_NEW(build->scope, front->entries, pivots * 9 * build->plan->fold.block);
   for (size_t i = 0; i < rows; i++) {
     build->in_front[front->rows[i]] = (uint32_t)i;
-    const size_t start = i < pivots ? psc_triangle(i) : psc_triangle(pivots) + (i - pivots) * pivots;
+    const size_t start =
+        i < pivots ? psc_triangle(i) : psc_triangle(pivots) + (i - pivots) * pivots;
     for (size_t j = 0; j < psc_min(i + 1, pivots); j++) {
       uint32_t entry;
       if (entry_between(build, front->rows[j], front->rows[i], &entry))
@@ -105,7 +106,8 @@ static psc_status link_front(builder *build, psc_front *front) {
 static psc_status dissect(builder *build, box area, size_t update) {
   psc_dissection *plan = build->plan;
   const size_t width = area.a1 - area.a0, height = area.b1 - area.b0;
-  const bool leaf = node_count(area) * plan->fold.block <= LEAF_UNKNOWNS || psc_max(width, height) < 3;
+  const bool leaf =
+      node_count(area) * plan->fold.block <= LEAF_UNKNOWNS || psc_max(width, height) < 3;
   box pivots = area, halves[2] = {area, area};
   if (!leaf && width >= height) {
     halves[0].a1 = pivots.a0 = area.a0 + (width - 1) / 2;
@@ -176,10 +178,12 @@ static psc_status number_creases(builder *build, const uint32_t *rows, size_t co
     if (plan->live[row * PSC_LANES + lane] == 0) continue;
     size_t i, j;
     psc_fold_node(fold, node % build->stride - 1, node / build->stride - 1, lane, &i, &j);
-    uint32_t *number = &known[(i == fold->qx ? j : fold->ny + 1 + i) * fold->block + row % fold->block];
+    uint32_t *number =
+        &known[(i == fold->qx ? j : fold->ny + 1 + i) * fold->block + row % fold->block];
     if (*number == 0) *number = (uint32_t)++plan->crease_size;
     numbers[at] = *number;
-    plan->from_vector[plan->vector_moves++] = (psc_move){(uint32_t)(row * PSC_LANES + lane), *number - 1};
+    plan->from_vector[plan->vector_moves++] =
+        (psc_move){(uint32_t)(row * PSC_LANES + lane), *number - 1};
   }
   return PSC_OK;
 }

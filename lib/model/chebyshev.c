@@ -1,5 +1,6 @@
 /* A step response as a Chebyshev series in theta = 1 / (1 + shift lambda). Every eigenvalue lambda
- * of every field maps into (0, 1], so the series and its error bound hold before any field is seen. */
+ * of every field maps into (0, 1], so the series and its error bound hold before any field is seen.
+ */
 #include <permscope/model.h>
 
 #include <math.h>
@@ -12,7 +13,8 @@ struct psc_chebyshev {
   double transform[NODES][NODES];
 };
 
-psc_status psc_chebyshev_new(psc_scope *scope, double dt, double tolerance, psc_chebyshev **series) {
+psc_status psc_chebyshev_new(psc_scope *scope, double dt, double tolerance,
+                             psc_chebyshev **series) {
   psc_chebyshev *s;
   PSC_NEW(scope, s, 1);
   s->dt = dt;

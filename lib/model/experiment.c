@@ -73,8 +73,10 @@ static psc_status fill_span(const planner *plan, const step *steps, size_t count
   for (size_t k = 0, lag = 0; k < count; k++) {
     if (k == 0 || steps[k].lag != steps[k - 1].lag) {
       double *row = span->coefficients + lag++ * span->length;
-      if (!span->powers) psc_chebyshev_fit(plan->series, steps[k].lag, span->shift, span->length, row);
-      for (size_t n = 0; span->powers && n < (size_t)round(steps[k].lag / span->shift); n++) row[n] = 1;
+      if (!span->powers)
+        psc_chebyshev_fit(plan->series, steps[k].lag, span->shift, span->length, row);
+      for (size_t n = 0; span->powers && n < (size_t)round(steps[k].lag / span->shift); n++)
+        row[n] = 1;
     }
     psc_source *source = source_in(span, steps[k].source);
     source->responses[source->count++] = (psc_response){
@@ -86,12 +88,14 @@ static psc_status fill_span(const planner *plan, const step *steps, size_t count
 
 /* Splits the lags into `parts` equal ratios. Returns the cost in solves, and lists the spans that
  * are not empty with the index at which each ends. */
-static double split(const planner *plan, size_t parts, psc_span *spans, size_t *ends, size_t *count) {
+static double split(const planner *plan, size_t parts, psc_span *spans, size_t *ends,
+                    size_t *count) {
   const double first = plan->steps[0].lag, ratio = plan->steps[plan->count - 1].lag / first;
   double cost = 0;
   *count = 0;
   for (size_t part = 1, start = 0, end = 0; part <= parts; part++, start = end) {
-    const double limit = part == parts ? INFINITY : first * pow(ratio, (double)part / (double)parts);
+    const double limit =
+        part == parts ? INFINITY : first * pow(ratio, (double)part / (double)parts);
     while (end < plan->count && plan->steps[end].lag <= limit) end++;
     if (end == start) continue;
     psc_span span = {.mass = 1};
@@ -113,7 +117,8 @@ static psc_status choose_spans(planner *plan, psc_experiment *experiment, size_t
   double best = INFINITY;
   if (dt > 0 && last / dt <= MOST_STEPS) {
     const size_t length = (size_t)round(last / dt);
-    experiment->spans[0] = (psc_span){.mass = !problem->steady, .shift = dt, .powers = true, .length = length};
+    experiment->spans[0] =
+        (psc_span){.mass = !problem->steady, .shift = dt, .powers = true, .length = length};
     experiment->span_count = 1;
     ends[0] = plan->count;
     best = (double)(FACTOR_COST + plan->sources * length);

@@ -1,5 +1,6 @@
 /* Runs an experiment's recurrences in a space, forwards for predictions and backwards for their
- * exact gradient. The storage is divided out: kappa and the sources stand for kappa / c and f / c. */
+ * exact gradient. The storage is divided out: kappa and the sources stand for kappa / c and f / c.
+ */
 #include <permscope/model.h>
 
 #include <math.h>
@@ -7,7 +8,8 @@
 /* Beyond this, products of kappa could overflow. */
 static const double LARGEST_LOG = 200;
 
-const char *const psc_model_names[PSC_MODELS + 1] = {"fine", "gmsfem", "local", "vs", "frozen", NULL};
+const char *const psc_model_names[PSC_MODELS + 1] = {"fine", "gmsfem", "local",
+                                                     "vs",   "frozen", NULL};
 
 struct psc_model {
   const psc_experiment *experiment;
@@ -40,19 +42,22 @@ psc_status psc_model_new(psc_scope *scope, const psc_experiment *experiment, psc
     solves += solves_in(&experiment->spans[s]);
     longest = psc_max(longest, experiment->spans[s].length);
   }
-  const size_t factors = spec.gradient ? experiment->span_count : 1, kept = spec.gradient ? solves : 1;
+  const size_t factors = spec.gradient ? experiment->span_count : 1,
+               kept = spec.gradient ? solves : 1;
   const psc_fold fold = spec.kind == PSC_FINE
                             ? psc_fold_of(mesh->x.n, mesh->y.n, 1)
                             : psc_fold_of(mesh->x.coarse, mesh->y.coarse, spec.basis->functions);
   const size_t arrays = fold.matrix_size + (kept + 10) * fold.size + 8 * psc_mesh_cells(mesh);
-  PSC_TRY(psc_memory_check(scope, psc_dissection_bytes(&fold, factors) + 8 * (double)arrays, "the model"));
+  PSC_TRY(psc_memory_check(scope, psc_dissection_bytes(&fold, factors) + 8 * (double)arrays,
+                           "the model"));
   psc_model *m;
   PSC_NEW(scope, m, 1);
   m->experiment = experiment;
   m->gradient = spec.gradient;
-  PSC_TRY(spec.kind == PSC_FINE ? psc_fine_space_new(scope, &experiment->forcing, &m->space)
-                                : psc_coarse_space_new(scope, &experiment->forcing,
-                                                       psc_model_locals(spec.kind), spec.basis, &m->space));
+  PSC_TRY(spec.kind == PSC_FINE
+              ? psc_fine_space_new(scope, &experiment->forcing, &m->space)
+              : psc_coarse_space_new(scope, &experiment->forcing, psc_model_locals(spec.kind),
+                                     spec.basis, &m->space));
   PSC_TRY(psc_dissection_new(scope, &fold, m->space.fixed, &m->plan));
   PSC_NEW(scope, m->factors, factors);
   for (size_t f = 0; f < factors; f++) PSC_TRY(psc_cholesky_new(scope, &m->plan, &m->factors[f]));
@@ -123,7 +128,8 @@ static bool set_field(psc_model *m, const double *log_kappa, double log_storage)
          m->space.ops->set_field(&m->space, m->kappa);
 }
 
-bool psc_model_predict(psc_model *m, const double *log_kappa, double log_storage, double *predicted) {
+bool psc_model_predict(psc_model *m, const double *log_kappa, double log_storage,
+                       double *predicted) {
   const size_t readings = m->experiment->problem->readings.count;
   if (!set_field(m, log_kappa, log_storage)) return false;
   psc_zero(readings, predicted);
@@ -133,11 +139,13 @@ bool psc_model_predict(psc_model *m, const double *log_kappa, double log_storage
     psc_cholesky *factor = &m->factors[m->gradient ? s : 0];
     m->space.ops->assemble(&m->space, span->mass, span->shift);
     if (!psc_cholesky_factor(factor, m->space.matrix)) return false;
-    for (const psc_source *source = span->sources; source < span->sources + span->source_count; source++) {
+    for (const psc_source *source = span->sources; source < span->sources + span->source_count;
+         source++) {
       solved = advance(m, span, factor, source->source, solved);
       for (const psc_response *r = source->responses; r < source->responses + source->count; r++)
-        predicted[r->reading] += r->weight * psc_dot(span->length, span->coefficients + r->lag * span->length,
-                                                     m->at_points + r->point * span->length);
+        predicted[r->reading] +=
+            r->weight * psc_dot(span->length, span->coefficients + r->lag * span->length,
+                                m->at_points + r->point * span->length);
     }
   }
   return psc_all_finite(readings, predicted);
@@ -154,7 +162,8 @@ static double retreat(psc_model *m, const psc_span *span, const psc_cholesky *fa
   psc_zero(size, m->previous);
   psc_zero(size, m->load);
   for (size_t k = span->length; k-- > 0;) {
-    const double weights[3] = {recurrence(span, k)[0], recurrence(span, k)[1], recurrence(span, k + 1)[2]};
+    const double weights[3] = {recurrence(span, k)[0], recurrence(span, k)[1],
+                               recurrence(span, k + 1)[2]};
     m->plan.kernels->recur(size, weights, m->load, m->current, m->previous);
     swap_vectors(m);
     for (size_t p = 0; p < space->forcing->point_count; p++)
@@ -176,17 +185,20 @@ void psc_model_pull(psc_model *m, const double *weights, double *by_log_kappa,
   double by_sources = 0;
   for (size_t s = 0; s < m->experiment->span_count; s++) {
     const psc_span *span = &m->experiment->spans[s];
-    for (const psc_source *source = span->sources; source < span->sources + span->source_count; source++) {
+    for (const psc_source *source = span->sources; source < span->sources + span->source_count;
+         source++) {
       psc_zero(m->space.forcing->point_count * span->length, m->at_points);
       for (const psc_response *r = source->responses; r < source->responses + source->count; r++)
-        psc_axpy(span->length, r->weight * weights[r->reading], span->coefficients + r->lag * span->length,
+        psc_axpy(span->length, r->weight * weights[r->reading],
+                 span->coefficients + r->lag * span->length,
                  m->at_points + r->point * span->length);
       by_sources += retreat(m, span, &m->factors[s], source->source, solved);
       solved += span->length * m->space.fold.size;
     }
   }
   m->space.ops->take_forms(&m->space, by_log_kappa);
-  *by_log_storage = m->experiment->problem->steady ? 0 : -by_sources - psc_dot(cells, by_log_kappa, m->kappa);
+  *by_log_storage =
+      m->experiment->problem->steady ? 0 : -by_sources - psc_dot(cells, by_log_kappa, m->kappa);
   for (size_t c = 0; c < cells; c++) by_log_kappa[c] *= m->kappa[c];
 }
 

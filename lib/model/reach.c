@@ -5,7 +5,8 @@
 
 /* The problem with closed sides, and more readings: each test's last one, repeated on each side
  * opposite the first pumped well. */
-static psc_status watch_boundary(psc_scope *scope, const psc_problem *problem, psc_problem *closed) {
+static psc_status watch_boundary(psc_scope *scope, const psc_problem *problem,
+                                 psc_problem *closed) {
   const psc_readings *readings = &problem->readings;
   const size_t wells = problem->point_count;
   *closed = *problem;
@@ -37,8 +38,8 @@ static psc_status watch_boundary(psc_scope *scope, const psc_problem *problem, p
   return PSC_OK;
 }
 
-psc_status psc_boundary_reach(psc_scope *parent, const psc_problem *problem, const double *log_kappa,
-                              double log_storage, double *share) {
+psc_status psc_boundary_reach(psc_scope *parent, const psc_problem *problem,
+                              const double *log_kappa, double log_storage, double *share) {
   psc_scope *scope = psc_scope_child(parent);
   PSC_NEED(scope);
   psc_problem closed;

@@ -8,7 +8,8 @@ static double well_function(double u) {
   return u < 600 ? gsl_sf_expint_E1(u) : 0; /* GSL treats the underflow as an error */
 }
 
-double psc_theis(const psc_problem *problem, size_t reading, double transmissivity, double storage) {
+double psc_theis(const psc_problem *problem, size_t reading, double transmissivity,
+                 double storage) {
   const psc_pumping *pumping = &problem->pumping;
   const size_t at = problem->readings.point[reading];
   double drawdown = 0;
@@ -63,7 +64,9 @@ psc_status psc_theis_fit(psc_scope *scope, const psc_problem *problem, psc_aquif
   double square = 0, used = 0;
   for (size_t r = 0; r < readings->count; r++) {
     if (!readings->use[r]) continue;
-    square += pow(psc_theis(problem, r, aquifer->transmissivity, aquifer->storage) - readings->observed[r], 2);
+    square += pow(psc_theis(problem, r, aquifer->transmissivity, aquifer->storage) -
+                      readings->observed[r],
+                  2);
     used++;
   }
   aquifer->rms = sqrt(square / used);

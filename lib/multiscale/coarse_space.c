@@ -67,8 +67,10 @@ static void assemble(psc_space *space, double mass, double stiffness) {
   psc_axpy(fold->size, mass, coarse->lift_mass, space->lift_load);
   add_records(coarse, stiffness, coarse->elements.stiffness, space->matrix, space->lift_load);
   for (size_t row = 0; row < (fold->qx + 1) * (fold->qy + 1) * fold->block; row++) {
-    double *diagonal = space->matrix + ((9 * row + 4) * fold->block + row % fold->block) * PSC_LANES;
-    for (size_t lane = 0; lane < PSC_LANES; lane++) diagonal[lane] += JITTER * diagonal[lane] + FLOOR;
+    double *diagonal =
+        space->matrix + ((9 * row + 4) * fold->block + row % fold->block) * PSC_LANES;
+    for (size_t lane = 0; lane < PSC_LANES; lane++)
+      diagonal[lane] += JITTER * diagonal[lane] + FLOOR;
   }
 }
 
@@ -124,7 +126,8 @@ psc_status psc_coarse_space_new(psc_scope *scope, const psc_forcing *forcing,
   PSC_NEW(scope, coarse, 1);
   psc_elements *elements = &coarse->elements;
   PSC_TRY(psc_elements_new(scope, forcing, ops, basis, elements));
-  const psc_fold fold = psc_fold_of(forcing->mesh->x.coarse, forcing->mesh->y.coarse, basis->functions);
+  const psc_fold fold =
+      psc_fold_of(forcing->mesh->x.coarse, forcing->mesh->y.coarse, basis->functions);
   PSC_TRY(psc_space_start(scope, forcing, fold, space));
   space->ops = ops->update ? &ADAPTED : &FROZEN;
   space->state = coarse;

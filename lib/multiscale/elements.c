@@ -99,10 +99,12 @@ void psc_elements_load(psc_elements *e, const psc_element_group *group) {
       const size_t i = group->elements[lane] % cx, j = group->elements[lane] / cx;
       const size_t node = (j + corner / 2) * (cx + 1) + i + corner % 2;
       const size_t type = e->locals.type_of_node[node], row = basis->nx[type] + 1;
-      /* The element is the second of its neighbourhood if the node is its first, and not the mesh's. */
+      /* The element is the second of its neighbourhood if the node is its first, and not the
+       * mesh's. */
       const size_t a = corner % 2 == 0 && i > 0 ? basis->rx : 0;
       const size_t b = corner / 2 == 0 && j > 0 ? basis->ry : 0;
-      windows[lane] = (psc_window){e->locals.values[node] + b * row + a, row, row * (basis->ny[type] + 1)};
+      windows[lane] =
+          (psc_window){e->locals.values[node] + b * row + a, row, row * (basis->ny[type] + 1)};
     }
     e->kernels->weigh_by_hat(&group->grid, corner, group->free, windows, basis->functions, e->hats,
                              e->functions + corner * basis->functions * e->vector);
@@ -114,7 +116,8 @@ static void cut_kappa(psc_elements *e, const psc_element_group *group, const dou
   const size_t rx = group->grid.nx, ry = group->grid.ny;
   for (size_t lane = 0; lane < PSC_LANES; lane++) {
     const size_t element = group->elements[lane];
-    const double *from = kappa + element / mesh->x.coarse * ry * mesh->x.n + element % mesh->x.coarse * rx;
+    const double *from =
+        kappa + element / mesh->x.coarse * ry * mesh->x.n + element % mesh->x.coarse * rx;
     for (size_t b = 0; b < ry; b++) {
       double *to = e->kappa + entry_at(e, 0, b) + lane;
       for (size_t a = 0; a < rx; a++) to[a * PSC_LANES] = from[b * mesh->x.n + a];
@@ -136,7 +139,8 @@ static void file_records(psc_elements *e, const psc_element_group *group, double
   }
 }
 
-static void evaluate_points(const psc_elements *e, const psc_element_group *group, double *weights) {
+static void evaluate_points(const psc_elements *e, const psc_element_group *group,
+                            double *weights) {
   const size_t above = entry_at(e, 0, 1) - entry_at(e, 0, 0);
   for (size_t k = 0; k < group->point_count; k++) {
     const psc_location *at = &e->forcing->points[group->points[k]];

@@ -1,5 +1,6 @@
 /* Coarse elements. Each carries n = 4 * functions basis functions, corner by corner. Its matrix is
- * a record of n rows; row i holds the form of function i with the lift, then with functions 0..i. */
+ * a record of n rows; row i holds the form of function i with the lift, then with functions 0..i.
+ */
 #ifndef PERMSCOPE_MULTISCALE_ELEMENTS_H
 #define PERMSCOPE_MULTISCALE_ELEMENTS_H
 

@@ -54,7 +54,8 @@ psc_status psc_ensemble_recover(psc_scope *scope, psc_basis *basis) {
       const double *kappa = basis->selected + (type * basis->terms + k) * psc_basis_cells(basis);
       weigh(&work, basis, type, kappa, eta);
       if (!psc_patch_factor(&work.stiffness))
-        return PSC_FAIL(scope, "sample %zu of the rule is no valid field; run vs-build again", k + 1);
+        return PSC_FAIL(scope, "sample %zu of the rule is no valid field; run vs-build again",
+                        k + 1);
       for (size_t f = 0; f < basis->functions; f++) {
         double *parts = basis->parts + type * basis->terms * size + f * nodes;
         psc_copy(nodes, basis->reference + type * size + f * nodes, work.solution);

@@ -39,9 +39,12 @@ static psc_status start_solver(psc_scope *scope, psc_locals *locals) {
   PSC_NEW(scope, solver->functions, basis->functions * psc_basis_nodes(basis));
   for (size_t node = 0; node < psc_coarse_nodes(locals->mesh); node++) {
     const psc_patch patch = psc_basis_patch(basis, locals->type_of_node[node]);
-    const size_t nodes = psc_patch_nodes(&patch), rim = 2 * (patch.nx + patch.ny), extension = nodes * (4 * patch.nx + 18);
+    const size_t nodes = psc_patch_nodes(&patch), rim = 2 * (patch.nx + patch.ny),
+                 extension = nodes * (4 * patch.nx + 18);
     const size_t spectral = rim * (extension + 36 * nodes + 2 * rim * nodes + 3 * rim * rim);
-    locals->flops += (double)(nodes * patch.nx * patch.nx + (locals->ops == &psc_locals_gmsfem ? spectral : basis->functions * extension));
+    locals->flops +=
+        (double)(nodes * patch.nx * patch.nx +
+                 (locals->ops == &psc_locals_gmsfem ? spectral : basis->functions * extension));
   }
   return start_frozen(scope, locals);
 }

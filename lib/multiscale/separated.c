@@ -80,8 +80,8 @@ static psc_status start(psc_scope *scope, psc_locals *locals) {
     PSC_NEW(scope, table->terms, (basis->terms + 1) * table->size);
     PSC_NEW(scope, table->values, table->members * table->size);
     PSC_TRY(tabulate(scope, basis, type, table));
-    locals->flops +=
-        (double)(2 * table->members * (state->pairs * table->cells + (basis->terms + 1) * table->size));
+    locals->flops += (double)(2 * table->members *
+                              (state->pairs * table->cells + (basis->terms + 1) * table->size));
     table->members = 0;
   }
   for (size_t node = 0; node < coarse_nodes; node++) {

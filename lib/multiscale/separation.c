@@ -28,11 +28,13 @@ psc_status psc_separation_start(psc_scope *scope, size_t terms, psc_basis *basis
 static double improve(training *train, size_t sample, const double *mode) {
   const size_t nodes = psc_patch_nodes(&train->patch);
   double *solution = train->solutions + sample * train->nodes;
-  psc_patch_assemble(&train->stiffness, &train->patch, train->samples + sample * train->cells, 0, 1);
+  psc_patch_assemble(&train->stiffness, &train->patch, train->samples + sample * train->cells, 0,
+                     1);
   if (mode) {
     psc_patch_apply(&train->stiffness, mode, train->image);
     const double energy = psc_dot(nodes, train->image, mode);
-    if (energy > 0) psc_axpy(nodes, -psc_dot(nodes, train->image, solution) / energy, mode, solution);
+    if (energy > 0)
+      psc_axpy(nodes, -psc_dot(nodes, train->image, solution) / energy, mode, solution);
   }
   psc_patch_apply(&train->stiffness, solution, train->image);
   psc_copy(nodes, train->image, train->riesz);

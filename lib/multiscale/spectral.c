@@ -89,8 +89,8 @@ bool psc_spectral_solve(psc_spectral *s, const psc_patch *patch, const double *k
   for (size_t e = 0; e < rim * rim; e++) total_mass += s->mass[e];
   const int n = (int)rim;
   int found = 0;
-  if (LAPACKE_dsygvx_work(LAPACK_COL_MAJOR, 1, 'V', 'I', 'L', n, s->stiffness, n, s->mass, n, 0, 0, 1,
-                          (int)wanted, 0, &found, s->values, s->vectors, n, s->work,
+  if (LAPACKE_dsygvx_work(LAPACK_COL_MAJOR, 1, 'V', 'I', 'L', n, s->stiffness, n, s->mass, n, 0, 0,
+                          1, (int)wanted, 0, &found, s->values, s->vectors, n, s->work,
                           LAPACK_WORK * n, s->integers, s->integers + 5 * rim) != 0)
     return false;
   for (size_t first = 0, end = 1; first < wanted; first = end++) {
@@ -117,7 +117,8 @@ psc_status psc_basis_new(psc_scope *scope, const psc_mesh *mesh, size_t function
   PSC_TRY(psc_basis_classify(scope, mesh, varies(psc_mesh_cells(mesh), log_kappa), basis));
   const size_t most = psc_min(2 * (basis->rx + basis->ry), PSC_MAX_FUNCTIONS);
   if (functions < 1 || functions > most)
-    return PSC_FAIL(scope, "--functions: coarse cells of %zux%zu fine cells take 1 to %zu functions",
+    return PSC_FAIL(scope,
+                    "--functions: coarse cells of %zux%zu fine cells take 1 to %zu functions",
                     basis->rx, basis->ry, most);
   basis->functions = functions;
   const size_t size = functions * psc_basis_nodes(basis);

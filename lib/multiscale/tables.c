@@ -62,7 +62,8 @@ static void tabulate(psc_elements *e, element_kind *kind, double *plain) {
   }
 }
 
-psc_status psc_element_tables_new(psc_scope *scope, psc_elements *e, psc_element_tables **tables, double *bytes) {
+psc_status psc_element_tables_new(psc_scope *scope, psc_elements *e, psc_element_tables **tables,
+                                  double *bytes) {
   psc_element_tables *t;
   size_t *kind_index;
   double *plain;
@@ -84,8 +85,7 @@ psc_status psc_element_tables_new(psc_scope *scope, psc_elements *e, psc_element
     t->kinds[k].members++;
   }
   *bytes = (double)(t->kind_count * t->cells * e->record * sizeof(double));
-  PSC_TRY(psc_memory_check(scope, *bytes,
-                           "the frozen model"));
+  PSC_TRY(psc_memory_check(scope, *bytes, "the frozen model"));
   for (size_t k = 0, start = 0; k < t->kind_count; k++) {
     element_kind *kind = &t->kinds[k];
     PSC_NEW(scope, kind->table, t->cells * e->record);

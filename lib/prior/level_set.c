@@ -43,7 +43,8 @@ static void pull(psc_prior_map *map, double *gradient, double *by_own) {
   double reached = 0; /* the gradient summed over the cells that are in facies k or beyond */
   for (size_t c = 0; c < cells; c++) reached += gradient[c];
   for (size_t k = 0; k < prior->facies; k++) {
-    const double beyond = k + 1 < prior->facies ? psc_dot(cells, gradient, map->steps + k * cells) : 0;
+    const double beyond =
+        k + 1 < prior->facies ? psc_dot(cells, gradient, map->steps + k * cells) : 0;
     by_own[k] = prior->facies_sd[k] * (reached - beyond);
     reached = beyond;
   }
@@ -64,7 +65,8 @@ static double blur(const psc_prior_map *map, double *by_level) {
   psc_zero(cells, by_level);
   for (size_t k = 0; k + 1 < map->prior->facies; k++)
     for (size_t c = 0; c < cells; c++) {
-      const double step = map->steps[k * cells + c], between = 4 * step * (1 - step) / (double)cells;
+      const double step = map->steps[k * cells + c],
+                   between = 4 * step * (1 - step) / (double)cells;
       total += between;
       by_level[c] += between * (1 - 2 * step) / map->width;
     }

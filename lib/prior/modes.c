@@ -1,4 +1,5 @@
-/* The covariance is numerically singular, so only its two one-dimensional factors are ever formed. */
+/* The covariance is numerically singular, so only its two one-dimensional factors are ever formed.
+ */
 #include <permscope/prior.h>
 
 #include <math.h>

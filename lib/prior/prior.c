@@ -8,7 +8,8 @@ static bool storage_unknown(const psc_prior *prior) {
 }
 
 size_t psc_prior_dimension(const psc_prior *prior) {
-  return psc_modes_count(&prior->modes) + prior->facies + (prior->mean_sd > 0) + storage_unknown(prior);
+  return psc_modes_count(&prior->modes) + prior->facies + (prior->mean_sd > 0) +
+         storage_unknown(prior);
 }
 
 psc_status psc_prior_check(psc_scope *scope, const psc_prior *prior) {
@@ -22,7 +23,8 @@ psc_status psc_prior_check(psc_scope *scope, const psc_prior *prior) {
   if (prior->facies == 0) return PSC_OK;
   if (prior->facies < 2 || prior->facies > PSC_MAX_FACIES)
     return PSC_FAIL(scope, "--facies: give it once for each of 2 to %d facies", PSC_MAX_FACIES);
-  if (prior->tv > 0) return PSC_FAIL(scope, "--tv and --facies are two ways to get edges; choose one");
+  if (prior->tv > 0)
+    return PSC_FAIL(scope, "--tv and --facies are two ways to get edges; choose one");
   if (!(prior->width > 0)) return PSC_FAIL(scope, "--width must be positive");
   for (size_t k = 0; k < prior->facies; k++) {
     if (prior->facies_sd[k] < 0) return PSC_FAIL(scope, "--facies: an sd must not be negative");
@@ -33,8 +35,8 @@ psc_status psc_prior_check(psc_scope *scope, const psc_prior *prior) {
 }
 
 uint64_t psc_prior_fingerprint(const psc_prior *prior) {
-  const double settings[] = {prior->mean,         prior->mean_sd,    prior->variance,
-                             prior->tv,           prior->width,      prior->has_storage,
+  const double settings[] = {prior->mean,         prior->mean_sd,   prior->variance,
+                             prior->tv,           prior->width,     prior->has_storage,
                              prior->storage_mean, prior->storage_sd};
   const psc_modes *modes = &prior->modes;
   uint64_t hash = psc_hash_values(PSC_HASH_START, settings, PSC_COUNT(settings));
@@ -68,11 +70,13 @@ void psc_prior_push(psc_prior_map *map, const double *latent) {
   psc_gemm(PSC_TN, ny, nx, modes->count_y, 1, modes->in_y, map->half, 0, map->level);
   const double *scalar = latent + prior->facies;
   map->mean = prior->mean + (prior->mean_sd > 0 ? prior->mean_sd * *scalar++ : 0);
-  map->log_storage = prior->storage_mean + (storage_unknown(prior) ? prior->storage_sd * *scalar : 0);
+  map->log_storage =
+      prior->storage_mean + (storage_unknown(prior) ? prior->storage_sd * *scalar : 0);
   map->shape->push(map, latent);
 }
 
-static void add_by_modes(psc_prior_map *map, double scale, const double *by_level, double *by_latent) {
+static void add_by_modes(psc_prior_map *map, double scale, const double *by_level,
+                         double *by_latent) {
   const psc_modes *modes = &map->prior->modes;
   const size_t nx = map->prior->mesh.x.n, ny = map->prior->mesh.y.n;
   psc_gemm(PSC_NN, modes->count_y, nx, ny, 1, modes->in_y, by_level, 0, map->half);

@@ -1,4 +1,5 @@
-/* Total variation by forward differences between cell centres, zero past the last row and column. */
+/* Total variation by forward differences between cell centres, zero past the last row and column.
+ */
 #include <permscope/prior.h>
 
 #include <math.h>
@@ -6,11 +7,13 @@
 psc_status psc_tv_new(psc_scope *scope, const psc_prior *prior, psc_tv *tv) {
   const psc_axis *x = &prior->mesh.x;
   const bool flat = prior->variance == 0;
-  *tv = (psc_tv){.kernels = psc_kernels_best(), .mesh = &prior->mesh, .weight = flat ? 0 : prior->tv};
+  *tv =
+      (psc_tv){.kernels = psc_kernels_best(), .mesh = &prior->mesh, .weight = flat ? 0 : prior->tv};
   /* The Gaussian part allows a slope of sd / length; the penalty, one nat for each patch that
    * moves as a whole. */
   const double patch = prior->length[0] * prior->length[1];
-  if (tv->weight > 0) tv->typical_slope = fmin(sqrt(prior->variance / patch), 1 / (tv->weight * patch));
+  if (tv->weight > 0)
+    tv->typical_slope = fmin(sqrt(prior->variance / patch), 1 / (tv->weight * patch));
   PSC_NEW(scope, tv->inverse_dx, x->n);
   PSC_NEW(scope, tv->gx, x->n);
   PSC_NEW(scope, tv->gy, x->n);
@@ -49,8 +52,8 @@ double psc_tv_value(const psc_tv *tv, const double *field, double smoothing, dou
   for (size_t j = 0; tv->weight > 0 && j < mesh->y.n; j++) {
     const double scale = tv->weight * mesh->y.widths[j];
     take_slopes(tv, field, j);
-    total += scale * tv->kernels->gradient_norms(mesh->x.n, mesh->x.widths, smoothing, gradient != NULL,
-                                                 tv->gx, tv->gy);
+    total += scale * tv->kernels->gradient_norms(mesh->x.n, mesh->x.widths, smoothing,
+                                                 gradient != NULL, tv->gx, tv->gy);
     if (gradient) return_slopes(tv, scale, j, gradient);
   }
   return total;
@@ -62,8 +65,10 @@ void psc_tv_add_tensors(const psc_tv *tv, const double *field, double smoothing,
   for (size_t j = 0; j < mesh->y.n; j++) {
     take_slopes(tv, field, j);
     for (size_t i = 0; i < mesh->x.n; i++, tensors += 3) {
-      const double gx = tv->gx[i], gy = tv->gy[i], square = gx * gx + gy * gy + smoothing * smoothing;
-      const double scale = share * tv->weight * mesh->x.widths[i] * mesh->y.widths[j] / (square * sqrt(square));
+      const double gx = tv->gx[i], gy = tv->gy[i],
+                   square = gx * gx + gy * gy + smoothing * smoothing;
+      const double scale =
+          share * tv->weight * mesh->x.widths[i] * mesh->y.widths[j] / (square * sqrt(square));
       tensors[0] += scale * (square - gx * gx);
       tensors[1] -= scale * gx * gy;
       tensors[2] += scale * (square - gy * gy);

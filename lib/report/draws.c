@@ -12,7 +12,8 @@ static const double *statistic(const psc_report *report, psc_statistic which) {
   return psc_summary_of(report->spec->summary, PSC_LOG_KAPPA, which);
 }
 
-static void plot_cell(psc_figure *figure, const psc_mesh *mesh, size_t cell, size_t count, double *draws) {
+static void plot_cell(psc_figure *figure, const psc_mesh *mesh, size_t cell, size_t count,
+                      double *draws) {
   double probability[QUANTILES], score[QUANTILES], quantile[QUANTILES], fitted[QUANTILES];
   const psc_report *report = figure->report;
   gsl_sort(draws, 1, count);
@@ -23,9 +24,12 @@ static void plot_cell(psc_figure *figure, const psc_mesh *mesh, size_t cell, siz
     fitted[q] = statistic(report, PSC_MEAN)[cell] + statistic(report, PSC_SD)[cell] * score[q];
   }
   char place[64];
-  snprintf(place, sizeof place, "(%.8g, %.8g)", mesh->x.centres[cell % mesh->x.n], mesh->y.centres[cell / mesh->x.n]);
-  psc_panel(figure, PSC_KEY_LEFT, "standard normal quantile", "log kappa", "Quantiles at %s", place);
-  psc_plot(figure, (psc_curve){PSC_DASHES, "normal", PSC_BLACK, QUANTILES, score, fitted, NULL, NULL});
+  snprintf(place, sizeof place, "(%.8g, %.8g)", mesh->x.centres[cell % mesh->x.n],
+           mesh->y.centres[cell / mesh->x.n]);
+  psc_panel(figure, PSC_KEY_LEFT, "standard normal quantile", "log kappa", "Quantiles at %s",
+            place);
+  psc_plot(figure,
+           (psc_curve){PSC_DASHES, "normal", PSC_BLACK, QUANTILES, score, fitted, NULL, NULL});
   psc_plot(figure, (psc_curve){PSC_DOTS, "draws", 0, QUANTILES, score, quantile, NULL, NULL});
   psc_panel(figure, 0, "log kappa", "density", "Histogram at %s", place);
   psc_plot_histogram(figure, count, draws, draws[0], draws[count - 1]);
@@ -37,7 +41,8 @@ static void plot_cell(psc_figure *figure, const psc_mesh *mesh, size_t cell, siz
 static psc_status show_cells(psc_report *report, double *draws) {
   const psc_report_spec *spec = report->spec;
   const psc_mesh *mesh = &spec->summary->sampled.mesh;
-  const size_t extremes[] = {psc_extreme_cell(mesh, statistic(report, PSC_MEAN), 1), psc_extreme_cell(mesh, statistic(report, PSC_MEAN), -1),
+  const size_t extremes[] = {psc_extreme_cell(mesh, statistic(report, PSC_MEAN), 1),
+                             psc_extreme_cell(mesh, statistic(report, PSC_MEAN), -1),
                              psc_extreme_cell(mesh, statistic(report, PSC_SD), 1)};
   const size_t count = spec->cell_count ? spec->cell_count : PSC_COUNT(extremes);
   psc_figure figure;
@@ -51,12 +56,16 @@ static psc_status show_cells(psc_report *report, double *draws) {
     PSC_TRY(psc_chain_set_read(spec->chains, PSC_LOG_KAPPA, cell, 1, draws));
     plot_cell(&figure, mesh, cell, spec->chains->total, draws);
   }
-  return psc_figure_finish(&figure, "Single cells", spec->cell_count ? "The chosen cells." : "The cells with the highest mean, the lowest mean and the largest sd.");
+  return psc_figure_finish(
+      &figure, "Single cells",
+      spec->cell_count ? "The chosen cells."
+                       : "The cells with the highest mean, the lowest mean and the largest sd.");
 }
 
 static psc_status show_histograms(psc_report *report) {
   const psc_mesh *mesh = &report->spec->summary->sampled.mesh;
-  const double *fields[] = {report->spec->truth, statistic(report, PSC_Q25), statistic(report, PSC_MEAN), statistic(report, PSC_Q95)};
+  const double *fields[] = {report->spec->truth, statistic(report, PSC_Q25),
+                            statistic(report, PSC_MEAN), statistic(report, PSC_Q95)};
   const char *titles[] = {"Truth", "0.25 quantile", "Mean", "0.95 quantile"};
   psc_colours range = {.low = INFINITY, .high = -INFINITY};
   for (size_t k = 0; k < 4; k++) psc_colours_cover(mesh, fields[k], &range);
@@ -85,7 +94,9 @@ static size_t list_scalars(const psc_sampled *sampled, quantity *list) {
   for (size_t s = PSC_MEAN_LOG_KAPPA; s < PSC_MISFIT; s++)
     for (size_t k = 0; k < psc_series_width(sampled, s); k++, count++) {
       list[count] = (quantity){.series = s, .column = k};
-      snprintf(list[count].name, sizeof list->name, psc_series_table[s].extent == PSC_SCALAR ? "%s" : "%s %zu", psc_series_table[s].name, k);
+      snprintf(list[count].name, sizeof list->name,
+               psc_series_table[s].extent == PSC_SCALAR ? "%s" : "%s %zu", psc_series_table[s].name,
+               k);
     }
   return count;
 }
@@ -99,14 +110,18 @@ static psc_status show_scalars(psc_report *report, double *draws) {
   PSC_TRY(psc_figure_start(report, "scalars", count, count == 4 ? 4 : 3, 0.7, &figure));
   for (const quantity *q = list; q < list + count; q++) {
     const bool logarithm = q->series == PSC_MEAN_LOG_KAPPA || q->series == PSC_LOG_STORAGE;
-    const char *label = q->series == PSC_LOG_STORAGE ? "storage" : !logarithm ? q->name
-                        : psc_report_pumped(report) ? "geometric mean transmissivity (m\u00b2/s)" : "geometric mean of kappa";
+    const char *label = q->series == PSC_LOG_STORAGE ? "storage"
+                        : !logarithm                 ? q->name
+                        : psc_report_pumped(report)  ? "geometric mean transmissivity (m\u00b2/s)"
+                                                     : "geometric mean of kappa";
     PSC_TRY(psc_chain_set_read(set, q->series, q->column, 1, draws));
     for (size_t d = 0; logarithm && d < set->total; d++) draws[d] = exp(draws[d]);
     psc_panel(&figure, 0, label, "density", "%s", label);
-    psc_plot_histogram(&figure, set->total, draws, gsl_stats_min(draws, 1, set->total), gsl_stats_max(draws, 1, set->total));
+    psc_plot_histogram(&figure, set->total, draws, gsl_stats_min(draws, 1, set->total),
+                       gsl_stats_max(draws, 1, set->total));
   }
-  return psc_figure_finish(&figure, "Other unknowns", "Their intervals are at the top of the page.");
+  return psc_figure_finish(&figure, "Other unknowns",
+                           "Their intervals are at the top of the page.");
 }
 
 psc_status psc_show_distributions(psc_report *report) {
@@ -126,7 +141,8 @@ static psc_status plot_trace(psc_figure *figure, const quantity *q, double *draw
     double x[TRACE_POINTS], y[TRACE_POINTS];
     char label[32];
     size_t count = 0;
-    for (size_t d = 0; d < set->lengths[c]; d += (set->lengths[c] + TRACE_POINTS - 1) / TRACE_POINTS, count++) {
+    for (size_t d = 0; d < set->lengths[c];
+         d += (set->lengths[c] + TRACE_POINTS - 1) / TRACE_POINTS, count++) {
       x[count] = (double)d;
       y[count] = draws[d];
     }
@@ -140,21 +156,31 @@ psc_status psc_show_convergence(psc_report *report) {
   const psc_summary *summary = report->spec->summary;
   const psc_mesh *mesh = &summary->sampled.mesh;
   const size_t judged = summary->sampled.facies ? PSC_LEVEL : PSC_LOG_KAPPA;
-  const double *rhat = psc_summary_of(summary, judged, PSC_RHAT), *ess = psc_summary_of(summary, judged, PSC_ESS_BULK);
-  quantity list[6 + 2 * PSC_MAX_FACIES] = {{PSC_LP, 0, "Log density"}, {PSC_MISFIT, 0, "Misfit"}, {judged, psc_extreme_cell(mesh, ess, -1), "The slowest cell"}};
+  const double *rhat = psc_summary_of(summary, judged, PSC_RHAT),
+               *ess = psc_summary_of(summary, judged, PSC_ESS_BULK);
+  quantity list[6 + 2 * PSC_MAX_FACIES] = {
+      {PSC_LP, 0, "Log density"},
+      {PSC_MISFIT, 0, "Misfit"},
+      {judged, psc_extreme_cell(mesh, ess, -1), "The slowest cell"}};
   const size_t count = 3 + list_scalars(&summary->sampled, list + 3);
   psc_figure figure;
   double *draws;
   PSC_NEW(report->scope, draws, report->spec->chains->total);
   PSC_TRY(psc_figure_start(report, "traces", count, 3, 0.68, &figure));
   for (size_t k = 0; k < count; k++) PSC_TRY(plot_trace(&figure, &list[k], draws));
-  PSC_TRY(psc_figure_finish(&figure, "Traces", "A colour for each chain, up to eight. Converged chains overlap and show no trend."));
-  psc_colours of_rhat = {.label = "R-hat", .low = 1, .high = PSC_CONVERGED_RHAT}, of_ess = {.label = "bulk ESS"};
+  PSC_TRY(psc_figure_finish(
+      &figure, "Traces",
+      "A colour for each chain, up to eight. Converged chains overlap and show no trend."));
+  psc_colours of_rhat = {.label = "R-hat", .low = 1, .high = PSC_CONVERGED_RHAT},
+              of_ess = {.label = "bulk ESS"};
   psc_colours_cover(mesh, rhat, &of_rhat);
   psc_colours_cover(mesh, ess, &of_ess);
   PSC_TRY(psc_figure_start(report, "rhat", 2, 2, psc_map_aspect(mesh), &figure));
   psc_plot_map(&figure, "R-hat", rhat, of_rhat);
   psc_plot_map(&figure, "Effective sample size", ess, of_ess);
-  return psc_figure_finish(&figure, "Convergence", summary->sampled.facies ? "Of the level function, since a cell's own value is two-valued."
-                                                                           : "R-hat should be at most 1.05 everywhere, and the ESS at least 100.");
+  return psc_figure_finish(
+      &figure, "Convergence",
+      summary->sampled.facies
+          ? "Of the level function, since a cell's own value is two-valued."
+          : "R-hat should be at most 1.05 everywhere, and the ESS at least 100.");
 }

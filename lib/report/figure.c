@@ -26,7 +26,8 @@ void psc_figure_row(psc_figure *figure, const char *series, const double values[
   psc_put_csv_text(out, figure->panel);
   fputc(',', out);
   psc_put_csv_text(out, series);
-  for (size_t k = 0; k < 5; k++) isnan(values[k]) ? fputc(',', out) : fprintf(out, ",%.10g", values[k]);
+  for (size_t k = 0; k < 5; k++)
+    isnan(values[k]) ? fputc(',', out) : fprintf(out, ",%.10g", values[k]);
   fputc('\n', out);
 }
 
@@ -40,7 +41,8 @@ static psc_status scratch_file(psc_scope *scope, FILE **stream) {
   return psc_defer(scope, close_stream, *stream);
 }
 
-psc_status psc_figure_start(psc_report *report, const char *name, size_t panels, size_t columns, double aspect, psc_figure *figure) {
+psc_status psc_figure_start(psc_report *report, const char *name, size_t panels, size_t columns,
+                            double aspect, psc_figure *figure) {
   *figure = (psc_figure){.report = report, .scope = psc_scope_child(report->scope), .name = name};
   PSC_NEED(figure->scope);
   figure->plot.scope = figure->scope;
@@ -51,7 +53,9 @@ psc_status psc_figure_start(psc_report *report, const char *name, size_t panels,
   PSC_TRY(scratch_file(figure->scope, &figure->script));
   columns = psc_min(columns, panels);
   const size_t rows = (panels + columns - 1) / columns, width = PAGE_WIDTH / psc_max(columns, 2);
-  fprintf(figure->script, "set encoding utf8\nset terminal pngcairo noenhanced size %zu,%.0f font 'sans,11'\nset multiplot layout %zu,%zu\n",
+  fprintf(figure->script,
+          "set encoding utf8\nset terminal pngcairo noenhanced size %zu,%.0f font 'sans,11'\nset "
+          "multiplot layout %zu,%zu\n",
           width * columns, (double)(rows * width) * aspect, rows, columns);
   return PSC_OK;
 }
@@ -59,7 +63,8 @@ psc_status psc_figure_start(psc_report *report, const char *name, size_t panels,
 static psc_status run_gnuplot(psc_figure *figure, FILE *picture) {
   FILE *complaints;
   PSC_TRY(scratch_file(figure->scope, &complaints));
-  if (fflush(figure->script) != 0) return PSC_FAIL(figure->scope, "cannot write a temporary file: %s", strerror(errno));
+  if (fflush(figure->script) != 0)
+    return PSC_FAIL(figure->scope, "cannot write a temporary file: %s", strerror(errno));
   rewind(figure->script);
   posix_spawn_file_actions_t actions;
   posix_spawn_file_actions_init(&actions);
@@ -68,15 +73,19 @@ static psc_status run_gnuplot(psc_figure *figure, FILE *picture) {
   posix_spawn_file_actions_adddup2(&actions, fileno(complaints), STDERR_FILENO);
   pid_t child;
   int outcome = 0;
-  const int refused = posix_spawnp(&child, "gnuplot", &actions, NULL, (char *[]){"gnuplot", "--default-settings", NULL}, environ);
+  const int refused = posix_spawnp(&child, "gnuplot", &actions, NULL,
+                                   (char *[]){"gnuplot", "--default-settings", NULL}, environ);
   posix_spawn_file_actions_destroy(&actions);
-  if (refused) return PSC_FAIL(figure->scope, "cannot run gnuplot: %s; install it (Debian: gnuplot-nox)", strerror(refused));
+  if (refused)
+    return PSC_FAIL(figure->scope, "cannot run gnuplot: %s; install it (Debian: gnuplot-nox)",
+                    strerror(refused));
   if (waitpid(child, &outcome, 0) == child && outcome == 0) return PSC_OK;
   char line[256], last[256] = "no reason given";
   rewind(complaints);
   while (fgets(line, sizeof line, complaints))
     if (strlen(line) > 1) memcpy(last, line, sizeof last);
-  return PSC_FAIL(figure->scope, "gnuplot failed on the figure '%s': %s", figure->name, last + strspn(last, " "));
+  return PSC_FAIL(figure->scope, "gnuplot failed on the figure '%s': %s", figure->name,
+                  last + strspn(last, " "));
 }
 
 static void put_base64(FILE *page, const unsigned char *bytes, size_t size) {
@@ -84,7 +93,8 @@ static void put_base64(FILE *page, const unsigned char *bytes, size_t size) {
   for (size_t at = 0; at < size; at += 3) {
     uint32_t group = 0;
     for (size_t k = 0; k < 3; k++) group = group << 8 | (at + k < size ? bytes[at + k] : 0U);
-    for (size_t k = 0; k < 4; k++) fputc(at + k <= size ? digits[group >> (18 - 6 * k) & 63] : '=', page);
+    for (size_t k = 0; k < 4; k++)
+      fputc(at + k <= size ? digits[group >> (18 - 6 * k) & 63] : '=', page);
   }
 }
 
@@ -99,13 +109,16 @@ psc_status psc_figure_finish(psc_figure *figure, const char *heading, const char
   PSC_TRY(psc_text_file_create(figure->scope, path, &picture));
   PSC_TRY(run_gnuplot(figure, picture->stream));
   PSC_TRY(psc_read_bytes(figure->scope, picture->temporary, &bytes, &size));
-  if (size < 8 || memcmp(bytes + size - 8, "IEND", 4) != 0) return PSC_FAIL(figure->scope, "%s: cut short; is the disk full?", path);
+  if (size < 8 || memcmp(bytes + size - 8, "IEND", 4) != 0)
+    return PSC_FAIL(figure->scope, "%s: cut short; is the disk full?", path);
   PSC_TRY(psc_text_file_commit(picture));
   PSC_TRY(psc_text_file_commit(figure->numbers));
   FILE *page = figure->report->page;
-  fprintf(page, "<h2 id=\"%s\">%s</h2>\n<figure><img alt=\"%s\" src=\"data:image/png;base64,", figure->name, heading, heading);
+  fprintf(page, "<h2 id=\"%s\">%s</h2>\n<figure><img alt=\"%s\" src=\"data:image/png;base64,",
+          figure->name, heading, heading);
   put_base64(page, (const unsigned char *)bytes, size);
-  fprintf(page, "\">\n<figcaption>%s <span>(%s.png, %s.csv)</span></figcaption></figure>\n", caption, figure->name, figure->name);
+  fprintf(page, "\">\n<figcaption>%s <span>(%s.png, %s.csv)</span></figcaption></figure>\n",
+          caption, figure->name, figure->name);
   psc_scope_free(figure->scope);
   return PSC_OK;
 }

@@ -24,7 +24,17 @@ typedef struct {
   psc_status status;
 } psc_figure;
 
-typedef enum { PSC_LINE, PSC_DASHES, PSC_DOTS, PSC_BAND, PSC_FAINT_BAND, PSC_BARS, PSC_MARKED_LINE, PSC_ERROR_BARS, PSC_THIN_LINE } psc_style;
+typedef enum {
+  PSC_LINE,
+  PSC_DASHES,
+  PSC_DOTS,
+  PSC_BAND,
+  PSC_FAINT_BAND,
+  PSC_BARS,
+  PSC_MARKED_LINE,
+  PSC_ERROR_BARS,
+  PSC_THIN_LINE
+} psc_style;
 
 enum { PSC_BLACK = 8 };
 
@@ -45,11 +55,14 @@ typedef struct {
 } psc_colours;
 
 /* `aspect` is a panel's height over its width. */
-psc_status psc_figure_start(psc_report *report, const char *name, size_t panels, size_t columns, double aspect, psc_figure *figure);
-void psc_panel(psc_figure *figure, unsigned flags, const char *x_label, const char *y_label, const char *format, ...) PSC_PRINTF(5, 6);
+psc_status psc_figure_start(psc_report *report, const char *name, size_t panels, size_t columns,
+                            double aspect, psc_figure *figure);
+void psc_panel(psc_figure *figure, unsigned flags, const char *x_label, const char *y_label,
+               const char *format, ...) PSC_PRINTF(5, 6);
 void psc_plot(psc_figure *figure, psc_curve curve);
 /* As a density between `low` and `high`. */
-void psc_plot_histogram(psc_figure *figure, size_t count, const double *values, double low, double high);
+void psc_plot_histogram(psc_figure *figure, size_t count, const double *values, double low,
+                        double high);
 /* A whole panel: a field without its padding, and the observed points or wells. */
 void psc_plot_map(psc_figure *figure, const char *title, const double *field, psc_colours colours);
 psc_status psc_figure_finish(psc_figure *figure, const char *heading, const char *caption);

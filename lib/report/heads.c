@@ -25,7 +25,9 @@ typedef struct {
 
 static double coordinate(const psc_problem *problem, size_t reading, size_t which) {
   const size_t point = problem->readings.point[reading];
-  return which == X ? problem->x[point] : which == Y ? problem->y[point] : problem->readings.time[reading];
+  return which == X   ? problem->x[point]
+         : which == Y ? problem->y[point]
+                      : problem->readings.time[reading];
 }
 
 /* The reading nearest the middle of all, in space and time. */
@@ -33,13 +35,17 @@ static path central_reading(const psc_problem *problem) {
   double mean[COORDINATES] = {0}, scale[COORDINATES] = {0}, nearest = INFINITY;
   const size_t count = problem->readings.count;
   path central = {0};
-  for (size_t k = 0; k < count * COORDINATES; k++) mean[k % COORDINATES] += coordinate(problem, k / COORDINATES, k % COORDINATES) / (double)count;
   for (size_t k = 0; k < count * COORDINATES; k++)
-    scale[k % COORDINATES] += fabs(coordinate(problem, k / COORDINATES, k % COORDINATES) - mean[k % COORDINATES]);
+    mean[k % COORDINATES] += coordinate(problem, k / COORDINATES, k % COORDINATES) / (double)count;
+  for (size_t k = 0; k < count * COORDINATES; k++)
+    scale[k % COORDINATES] +=
+        fabs(coordinate(problem, k / COORDINATES, k % COORDINATES) - mean[k % COORDINATES]);
   for (size_t r = 0; r < count; r++) {
     double distance = 0;
-    for (size_t k = 0; k < COORDINATES; k++) distance += fabs(coordinate(problem, r, k) - mean[k]) / (scale[k] + 1e-300);
-    for (size_t k = 0; k < COORDINATES && distance < nearest; k++) central.at[k] = coordinate(problem, r, k);
+    for (size_t k = 0; k < COORDINATES; k++)
+      distance += fabs(coordinate(problem, r, k) - mean[k]) / (scale[k] + 1e-300);
+    for (size_t k = 0; k < COORDINATES && distance < nearest; k++)
+      central.at[k] = coordinate(problem, r, k);
     nearest = fmin(nearest, distance);
   }
   return central;
@@ -69,7 +75,8 @@ static psc_status make_probe(psc_scope *scope, survey *s) {
   const psc_problem *problem = s->problem;
   const psc_axis *x = &problem->mesh.x, *y = &problem->mesh.y;
   const double last = psc_largest(problem->readings.count, problem->readings.time);
-  const double first[] = {x->edges[x->pad], y->edges[y->pad], last / SAMPLES}, end[] = {x->edges[x->n - x->pad], y->edges[y->n - y->pad], last};
+  const double first[] = {x->edges[x->pad], y->edges[y->pad], last / SAMPLES},
+               end[] = {x->edges[x->n - x->pad], y->edges[y->n - y->pad], last};
   psc_problem *probe = &s->probe;
   *probe = *problem;
   probe->point_count = s->count * SAMPLES;
@@ -78,11 +85,13 @@ static psc_status make_probe(psc_scope *scope, survey *s) {
   PSC_TRY(psc_readings_new(scope, probe->point_count, &probe->readings));
   for (size_t r = 0; r < probe->point_count; r++) {
     path here = s->paths[r / SAMPLES];
-    here.at[here.varying] = first[here.varying] + (end[here.varying] - first[here.varying]) * (double)(r % SAMPLES) / (SAMPLES - 1);
+    here.at[here.varying] = first[here.varying] + (end[here.varying] - first[here.varying]) *
+                                                      (double)(r % SAMPLES) / (SAMPLES - 1);
     probe->x[r] = here.at[X];
     probe->y[r] = here.at[Y];
     probe->readings.point[r] = r;
-    probe->readings.time[r] = problem->dt > 0 ? round(here.at[TIME] / problem->dt) * problem->dt : here.at[TIME];
+    probe->readings.time[r] =
+        problem->dt > 0 ? round(here.at[TIME] / problem->dt) * problem->dt : here.at[TIME];
   }
   return PSC_OK;
 }
@@ -104,7 +113,8 @@ static psc_status predict(psc_scope *scope, const psc_report_spec *spec, survey 
     const size_t count = psc_min(batch->size, s->draws - first);
     PSC_TRY(psc_batch_load(batch, spec->chains, s->draws, first, count));
     PSC_TRY(psc_batch_run(scope, batch, first, count));
-    for (size_t k = 0; k < count * readings; k++) s->heads[k % readings * s->draws + first + k / readings] = batch->predicted[k];
+    for (size_t k = 0; k < count * readings; k++)
+      s->heads[k % readings * s->draws + first + k / readings] = batch->predicted[k];
   }
   return PSC_OK;
 }
@@ -117,16 +127,20 @@ static double interpolate(const psc_curve *curve, double x) {
 }
 
 /* The readings on a path, less `baseline` unless that is NULL. */
-static psc_status plot_data(psc_figure *figure, const psc_problem *problem, const path *along, const psc_curve *baseline) {
+static psc_status plot_data(psc_figure *figure, const psc_problem *problem, const path *along,
+                            const psc_curve *baseline) {
   const psc_readings *readings = &figure->report->spec->summary->sampled.readings;
-  const double slack[] = {problem->mesh.x.widths[problem->mesh.x.n / 2] / 2, problem->mesh.y.widths[problem->mesh.y.n / 2] / 2, 1e-6 * along->at[TIME]};
+  const double slack[] = {problem->mesh.x.widths[problem->mesh.x.n / 2] / 2,
+                          problem->mesh.y.widths[problem->mesh.y.n / 2] / 2,
+                          1e-6 * along->at[TIME]};
   double *x, *y;
   size_t count = 0;
   PSC_NEW(figure->scope, x, readings->count);
   PSC_NEW(figure->scope, y, readings->count);
   for (size_t r = 0; readings->observed && r < readings->count; r++) {
     bool on_path = true;
-    for (size_t k = 0; k < COORDINATES; k++) on_path &= k == along->varying || fabs(coordinate(problem, r, k) - along->at[k]) <= slack[k];
+    for (size_t k = 0; k < COORDINATES; k++)
+      on_path &= k == along->varying || fabs(coordinate(problem, r, k) - along->at[k]) <= slack[k];
     x[count] = coordinate(problem, r, along->varying);
     y[count] = readings->observed[r];
     if (on_path && baseline) y[count] -= interpolate(baseline, x[count]);
@@ -136,12 +150,16 @@ static psc_status plot_data(psc_figure *figure, const psc_problem *problem, cons
   return PSC_OK;
 }
 
-static void title_panel(psc_figure *figure, const survey *s, const path *along, const char *y_label) {
+static void title_panel(psc_figure *figure, const survey *s, const path *along,
+                        const char *y_label) {
   const size_t fixed = along->varying == X ? Y : X;
   if (along->varying == TIME)
-    psc_panel(figure, PSC_KEY_LEFT, "time", y_label, "x = %.6g, y = %.6g", along->at[X], along->at[Y]);
+    psc_panel(figure, PSC_KEY_LEFT, "time", y_label, "x = %.6g, y = %.6g", along->at[X],
+              along->at[Y]);
   else
-    psc_panel(figure, 0, fixed == X ? "y" : "x", y_label, s->problem->steady ? "%c = %.6g" : "%c = %.6g, t = %.6g", "xy"[fixed], along->at[fixed], along->at[TIME]);
+    psc_panel(figure, 0, fixed == X ? "y" : "x", y_label,
+              s->problem->steady ? "%c = %.6g" : "%c = %.6g, t = %.6g", "xy"[fixed],
+              along -> at[fixed], along -> at[TIME]);
 }
 
 /* The bands are thin beside the range of the heads, so `centred` shows them around the mean. */
@@ -149,7 +167,9 @@ static psc_status plot_path(psc_figure *figure, const survey *s, size_t index, b
   const psc_summary *summary = figure->report->spec->summary;
   const psc_readings *readings = &summary->sampled.readings;
   const path *along = &s->paths[index];
-  const double sigma = readings->sigma ? gsl_stats_mean(readings->sigma, 1, readings->count) * psc_noise_scale(summary) : 0;
+  const double sigma = readings->sigma ? gsl_stats_mean(readings->sigma, 1, readings->count) *
+                                             psc_noise_scale(summary)
+                                       : 0;
   double x[SAMPLES], mean[SAMPLES], shown[6][SAMPLES];
   for (size_t k = 0; k < SAMPLES; k++) {
     const size_t r = index * SAMPLES + k;
@@ -158,19 +178,27 @@ static psc_status plot_path(psc_figure *figure, const survey *s, size_t index, b
     x[k] = coordinate(&s->probe, r, along->varying);
     mean[k] = gsl_stats_mean(heads, 1, s->draws);
     const double reach = 1.96 * hypot(sigma, s->draws > 1 ? gsl_stats_sd(heads, 1, s->draws) : 0);
-    const double values[] = {mean[k], gsl_stats_quantile_from_sorted_data(heads, 1, s->draws, 0.025),
-                             gsl_stats_quantile_from_sorted_data(heads, 1, s->draws, 0.975), mean[k] - reach, mean[k] + reach,
+    const double values[] = {mean[k],
+                             gsl_stats_quantile_from_sorted_data(heads, 1, s->draws, 0.025),
+                             gsl_stats_quantile_from_sorted_data(heads, 1, s->draws, 0.975),
+                             mean[k] - reach,
+                             mean[k] + reach,
                              s->heads[s->probe.readings.count * s->draws + r]};
     for (size_t v = 0; v < 6; v++) shown[v][k] = values[v] - (centred ? mean[k] : 0);
   }
   title_panel(figure, s, along, centred ? "head less its posterior mean" : "head");
   psc_plot_ticks(figure, x[SAMPLES - 1] - x[0]);
   const size_t in_key = !centred; /* skips the dot that hides a label */
-  psc_plot(figure, (psc_curve){PSC_FAINT_BAND, &".95 % prediction"[in_key], 0, SAMPLES, x, NULL, shown[3], shown[4]});
-  psc_plot(figure, (psc_curve){PSC_BAND, &".95 % credible"[in_key], 0, SAMPLES, x, NULL, shown[1], shown[2]});
+  psc_plot(figure, (psc_curve){PSC_FAINT_BAND, &".95 % prediction"[in_key], 0, SAMPLES, x, NULL,
+                               shown[3], shown[4]});
+  psc_plot(figure, (psc_curve){PSC_BAND, &".95 % credible"[in_key], 0, SAMPLES, x, NULL, shown[1],
+                               shown[2]});
   psc_plot(figure, (psc_curve){PSC_LINE, &".mean"[in_key], 0, SAMPLES, x, shown[0], NULL, NULL});
-  if (figure->report->spec->truth) psc_plot(figure, (psc_curve){PSC_DASHES, &".truth"[in_key], PSC_BLACK, SAMPLES, x, shown[5], NULL, NULL});
-  return plot_data(figure, s->problem, along, centred ? &(psc_curve){.count = SAMPLES, .x = x, .y = mean} : NULL);
+  if (figure->report->spec->truth)
+    psc_plot(figure, (psc_curve){PSC_DASHES, &".truth"[in_key], PSC_BLACK, SAMPLES, x, shown[5],
+                                 NULL, NULL});
+  return plot_data(figure, s->problem, along,
+                   centred ? &(psc_curve){.count = SAMPLES, .x = x, .y = mean} : NULL);
 }
 
 psc_status psc_show_heads(psc_report *report) {
@@ -181,6 +209,8 @@ psc_status psc_show_heads(psc_report *report) {
   PSC_TRY(predict(report->scope, report->spec, &s));
   PSC_TRY(psc_figure_start(report, "heads", 2 * s.count, 2, 0.5, &figure));
   for (size_t k = 0; k < 2 * s.count; k++) PSC_TRY(plot_path(&figure, &s, k / 2, k % 2));
-  return psc_figure_finish(&figure, "Heads", "From the fine model at up to 200 of the draws. The prediction interval adds the "
-                                             "measurement error. On the right the posterior mean is subtracted.");
+  return psc_figure_finish(
+      &figure, "Heads",
+      "From the fine model at up to 200 of the draws. The prediction interval adds the "
+      "measurement error. On the right the posterior mean is subtracted.");
 }

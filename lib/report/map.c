@@ -6,8 +6,9 @@
 enum { MOST_MARKS = 400, MOST_NAMES = 40 };
 
 /* Nine samples of viridis, which is perceptually uniform. */
-static const char PALETTE[] = "set palette defined (0 '#440154', 1 '#472d7b', 2 '#3b528b', 3 '#2c728e', 4 '#21918c', "
-                              "5 '#28ae80', 6 '#5ec962', 7 '#addc30', 8 '#fde725')\n";
+static const char PALETTE[] =
+    "set palette defined (0 '#440154', 1 '#472d7b', 2 '#3b528b', 3 '#2c728e', 4 '#21918c', "
+    "5 '#28ae80', 6 '#5ec962', 7 '#addc30', 8 '#fde725')\n";
 
 static double core_low(const psc_axis *axis) {
   return axis->edges[axis->pad];
@@ -43,11 +44,14 @@ size_t psc_extreme_cell(const psc_mesh *mesh, const double *field, double sign) 
 static void set_colours(FILE *script, psc_colours colours) {
   const double margin = colours.whole ? 0.5 : colours.high - colours.low < 1e-6 ? 0.01 : 0;
   const double low = colours.low - margin, high = colours.high + margin;
-  fprintf(script, "%sset palette maxcolors %.0f; set cbrange [%.9g:%.9g]; set format cb '%%g'; set cbtics %s\n", PALETTE,
-          colours.whole ? high - low : 0, low, high, colours.whole ? "1" : "autofreq");
+  fprintf(
+      script,
+      "%sset palette maxcolors %.0f; set cbrange [%.9g:%.9g]; set format cb '%%g'; set cbtics %s\n",
+      PALETTE, colours.whole ? high - low : 0, low, high, colours.whole ? "1" : "autofreq");
   for (size_t k = 0; colours.exponential && k < 5; k++) {
     const double at = low + (high - low) * (0.02 + 0.24 * (double)k);
-    fprintf(script, "%s'%.*g' %.9g%s", k ? ", " : "set cbtics (", high - low > 0.5 ? 2 : 4, exp(at), at, k == 4 ? ")\n" : "");
+    fprintf(script, "%s'%.*g' %.9g%s", k ? ", " : "set cbtics (", high - low > 0.5 ? 2 : 4, exp(at),
+            at, k == 4 ? ")\n" : "");
   }
   fputs("set cblabel ", script);
   psc_put_string(script, colours.label);
@@ -60,8 +64,11 @@ static void mark_points(psc_figure *figure) {
   const bool wells = problem->test_count > 0;
   for (size_t p = 0; p < problem->point_count; p++) {
     fputs("set label ", figure->script);
-    psc_put_string(figure->script, wells && problem->point_count <= MOST_NAMES ? problem->well_names[p] : "");
-    fprintf(figure->script, " at %.12g,%.12g front tc rgb 'white' font 'sans Bold,9' point pt 7 ps %g lc rgb '%s' offset 0.4,0.3\n",
+    psc_put_string(figure->script,
+                   wells && problem->point_count <= MOST_NAMES ? problem->well_names[p] : "");
+    fprintf(figure->script,
+            " at %.12g,%.12g front tc rgb 'white' font 'sans Bold,9' point pt 7 ps %g lc rgb '%s' "
+            "offset 0.4,0.3\n",
             problem->x[p], problem->y[p], wells ? 0.9 : 0.3, wells ? "#ff4040" : "white");
   }
 }
@@ -72,13 +79,18 @@ void psc_plot_map(psc_figure *figure, const char *title, const double *field, ps
   const bool metres = psc_report_pumped(figure->report);
   FILE *script = figure->script;
   psc_panel(figure, 0, metres ? "x (m)" : "x", metres ? "y (m)" : "y", "%s", title);
-  fprintf(script, "unset grid; set size ratio %g; set xrange [%.12g:%.12g]; set yrange [%.12g:%.12g]; set xtics %g; set ytics %g\n",
-          core_ratio(mesh), core_low(x), core_low(x) + core_length(x), core_low(y), core_low(y) + core_length(y),
-          psc_tick_step(core_length(x) * (fabs(core_low(x)) > 1e4 ? 1.6 : 1)), psc_tick_step(core_length(y)));
+  fprintf(script,
+          "unset grid; set size ratio %g; set xrange [%.12g:%.12g]; set yrange [%.12g:%.12g]; set "
+          "xtics %g; set ytics %g\n",
+          core_ratio(mesh), core_low(x), core_low(x) + core_length(x), core_low(y),
+          core_low(y) + core_length(y),
+          psc_tick_step(core_length(x) * (fabs(core_low(x)) > 1e4 ? 1.6 : 1)),
+          psc_tick_step(core_length(y)));
   set_colours(script, colours);
   mark_points(figure);
   /* gnuplot needs two pixels each way. */
-  const size_t nx = x->n - 2 * x->pad, ny = y->n - 2 * y->pad, columns = psc_max(nx, 2), rows = psc_max(ny, 2), block = figure->blocks++;
+  const size_t nx = x->n - 2 * x->pad, ny = y->n - 2 * y->pad, columns = psc_max(nx, 2),
+               rows = psc_max(ny, 2), block = figure->blocks++;
   fprintf(script, "$data%zu << END\n", block);
   for (size_t j = 0; j < rows; j++)
     for (size_t i = 0; i < columns; i++) {
@@ -86,8 +98,13 @@ void psc_plot_map(psc_figure *figure, const char *title, const double *field, ps
       const double value = field[b * x->n + a];
       fprintf(script, "%.7g%c", value, i + 1 < columns ? ' ' : '\n');
       if (i < nx && j < ny)
-        psc_figure_row(figure, colours.label, (double[]){x->centres[a], y->centres[b], colours.exponential ? exp(value) : value, NAN, NAN});
+        psc_figure_row(figure, colours.label,
+                       (double[]){x->centres[a], y->centres[b],
+                                  colours.exponential ? exp(value) : value, NAN, NAN});
     }
-  fprintf(script, "END\nplot $data%zu matrix using (%.15e + ($1 + 0.5) * %.15e):(%.15e + ($2 + 0.5) * %.15e):3 with image notitle\n", block,
-          core_low(x), core_length(x) / (double)columns, core_low(y), core_length(y) / (double)rows);
+  fprintf(script,
+          "END\nplot $data%zu matrix using (%.15e + ($1 + 0.5) * %.15e):(%.15e + ($2 + 0.5) * "
+          "%.15e):3 with image notitle\n",
+          block, core_low(x), core_length(x) / (double)columns, core_low(y),
+          core_length(y) / (double)rows);
 }

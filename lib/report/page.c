@@ -6,15 +6,18 @@
 #include <sys/stat.h>
 
 static const char STYLE[] =
-    "body{font:16px/1.5 system-ui,sans-serif;color:#1c2430;max-width:1100px;margin:2em auto;padding:0 1em}"
+    "body{font:16px/1.5 system-ui,sans-serif;color:#1c2430;max-width:1100px;margin:2em "
+    "auto;padding:0 1em}"
     "h2{margin:1.6em 0 .3em;border-bottom:1px solid #d8dde3}figure{margin:0}img{max-width:100%}"
     "figcaption{color:#4a5563;font-size:15px}figcaption span{color:#76808c}"
     ".verdict{padding:.8em 1em;border-left:6px solid #b3261e;background:#fdeeed}"
     ".verdict.good{border-color:#1b7f4b;background:#eaf6ef}"
-    "pre{background:#f4f6f8;padding:.8em 1em;font-size:13px;white-space:pre-wrap;overflow-wrap:anywhere}";
+    "pre{background:#f4f6f8;padding:.8em "
+    "1em;font-size:13px;white-space:pre-wrap;overflow-wrap:anywhere}";
 
 static void put_span(FILE *page, const char *text, size_t length) {
-  for (const char *c = text; c < text + length; c++) strchr("<>&\"'", *c) ? fprintf(page, "&#%d;", *c) : fputc(*c, page);
+  for (const char *c = text; c < text + length; c++)
+    strchr("<>&\"'", *c) ? fprintf(page, "&#%d;", *c) : fputc(*c, page);
 }
 
 void psc_put_html(FILE *page, const char *text) {
@@ -42,7 +45,8 @@ static psc_status write_scores(const psc_report *report) {
   const psc_summary *summary = report->spec->summary;
   const psc_fit fit = psc_summary_fit(summary, true), held = psc_summary_fit(summary, false);
   psc_scores scores = {0};
-  if (report->spec->truth) PSC_TRY(psc_summary_score(report->scope, summary, report->spec->truth, &scores));
+  if (report->spec->truth)
+    PSC_TRY(psc_summary_score(report->scope, summary, report->spec->truth, &scores));
   const struct {
     const char *name;
     bool known;
@@ -75,7 +79,8 @@ static psc_status put_posterior(psc_report *report) {
   PSC_TRY(write_scores(report));
   PSC_TRY(psc_show_fields(report));
   PSC_TRY(psc_show_sections(report));
-  if (spec->problem) PSC_TRY(psc_report_pumped(report) ? psc_show_drawdowns(report) : psc_show_heads(report));
+  if (spec->problem)
+    PSC_TRY(psc_report_pumped(report) ? psc_show_drawdowns(report) : psc_show_heads(report));
   PSC_TRY(psc_show_distributions(report));
   PSC_TRY(psc_show_convergence(report));
   return spec->summary->sampled.readings.observed ? psc_show_residuals(report) : PSC_OK;
@@ -83,22 +88,29 @@ static psc_status put_posterior(psc_report *report) {
 
 psc_status psc_report_write(psc_job *job, const psc_report_spec *spec) {
   const char *dot = strrchr(spec->output, '.');
-  const size_t stem = dot && !strchr(dot, '/') ? (size_t)(dot - spec->output) : strlen(spec->output);
-  psc_report report = {.scope = job->scope, .spec = spec, .folder = psc_format(job->scope, "%.*s-figures", (int)stem, spec->output)};
+  const size_t stem =
+      dot && !strchr(dot, '/') ? (size_t)(dot - spec->output) : strlen(spec->output);
+  psc_report report = {.scope = job->scope,
+                       .spec = spec,
+                       .folder = psc_format(job->scope, "%.*s-figures", (int)stem, spec->output)};
   psc_text_file *file;
   PSC_NEED(report.folder);
-  if (mkdir(report.folder, 0777) != 0 && errno != EEXIST) return PSC_FAIL(job->scope, "%s: cannot write: %s", report.folder, strerror(errno));
+  if (mkdir(report.folder, 0777) != 0 && errno != EEXIST)
+    return PSC_FAIL(job->scope, "%s: cannot write: %s", report.folder, strerror(errno));
   PSC_TRY(psc_text_file_create(job->scope, spec->output, &file));
   FILE *page = report.page = file->stream;
   fputs("<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\n"
-        "<meta name=\"viewport\" content=\"width=device-width\">\n<title>", page);
+        "<meta name=\"viewport\" content=\"width=device-width\">\n<title>",
+        page);
   psc_put_html(page, spec->title);
   fprintf(page, "</title>\n<style>%s</style></head><body>\n<h1>", STYLE);
   psc_put_html(page, spec->title);
   fputs("</h1>\n", page);
   if (spec->summary) PSC_TRY(put_posterior(&report));
   PSC_TRY(psc_show_studies(&report));
-  fputs("<h2>How this was made</h2>\n<p>By permscope " PSC_VERSION ". Each figure and its numbers are also in <code>", page);
+  fputs("<h2>How this was made</h2>\n<p>By permscope " PSC_VERSION
+        ". Each figure and its numbers are also in <code>",
+        page);
   const char *slash = strrchr(report.folder, '/');
   psc_put_html(page, slash ? slash + 1 : report.folder);
   fputs("/</code>.</p>\n<pre>", page);

@@ -7,7 +7,8 @@
 enum { BINS = 30 };
 
 /* Okabe and Ito's colours, which most colour-blind readers can tell apart; then black. */
-static const char *const COLOURS[] = {"0072b2", "d55e00", "009e73", "cc79a7", "e69f00", "56b4e9", "b8ab00", "777777", "000000"};
+static const char *const COLOURS[] = {"0072b2", "d55e00", "009e73", "cc79a7", "e69f00",
+                                      "56b4e9", "b8ab00", "777777", "000000"};
 
 static void set_text(FILE *script, const char *what, const char *text) {
   fprintf(script, "set %s ", what);
@@ -15,7 +16,8 @@ static void set_text(FILE *script, const char *what, const char *text) {
   fputc('\n', script);
 }
 
-void psc_panel(psc_figure *figure, unsigned flags, const char *x_label, const char *y_label, const char *format, ...) {
+void psc_panel(psc_figure *figure, unsigned flags, const char *x_label, const char *y_label,
+               const char *format, ...) {
   FILE *script = figure->script;
   if (figure->plot.length > 0) fprintf(script, "%s\n", figure->plot.text);
   figure->plot = (psc_text){.scope = figure->scope};
@@ -23,9 +25,12 @@ void psc_panel(psc_figure *figure, unsigned flags, const char *x_label, const ch
   va_start(arguments, format);
   vsnprintf(figure->panel, sizeof figure->panel, format, arguments);
   va_end(arguments);
-  fprintf(script, "unset logscale; unset label; set autoscale; set size noratio; set xtics autofreq; set ytics autofreq\n"
-                  "set grid lc rgb '#dddddd' dt solid; set border lc rgb '#555555'; set tics nomirror out scale 0.5 font ',9'\n"
-                  "set format xy '%%.10g'; set key %s top samplen 1.5 font ',9'\n",
+  fprintf(script,
+          "unset logscale; unset label; set autoscale; set size noratio; set xtics autofreq; set "
+          "ytics autofreq\n"
+          "set grid lc rgb '#dddddd' dt solid; set border lc rgb '#555555'; set tics nomirror out "
+          "scale 0.5 font ',9'\n"
+          "set format xy '%%.10g'; set key %s top samplen 1.5 font ',9'\n",
           flags & PSC_KEY_LEFT ? "left Left reverse" : "right Right noreverse");
   if (flags & PSC_LOG_X) fputs("set logscale x; set format x '%g'\n", script);
   if (flags & PSC_LOG_Y) fputs("set logscale y; set format y '%g'\n", script);
@@ -43,13 +48,15 @@ void psc_plot(psc_figure *figure, psc_curve curve) {
                                        "1:3:4 with filledcurves fs transparent solid 0.14 noborder",
                                        "1:2 with boxes fs solid 0.6 noborder",
                                        "1:2 with linespoints pt 7 ps 0.9 lw 1.6",
-                                       "1:2:3:4 with yerrorlines pt 7 ps 0.9 lw 1.6", "1:2 with lines lw 0.6"};
+                                       "1:2:3:4 with yerrorlines pt 7 ps 0.9 lw 1.6",
+                                       "1:2 with lines lw 0.6"};
   if (curve.count == 0) return;
   const size_t block = figure->blocks++;
   const bool in_key = *curve.label != '.';
   fprintf(figure->script, "$data%zu << END\n", block);
   for (size_t i = 0; i < curve.count; i++) {
-    const double row[] = {curve.x[i], NAN, curve.y ? curve.y[i] : NAN, curve.lower ? curve.lower[i] : NAN, curve.upper ? curve.upper[i] : NAN};
+    const double row[] = {curve.x[i], NAN, curve.y ? curve.y[i] : NAN,
+                          curve.lower ? curve.lower[i] : NAN, curve.upper ? curve.upper[i] : NAN};
     fprintf(figure->script, "%.12g %.9g %.9g %.9g\n", row[0], row[2], row[3], row[4]);
     psc_figure_row(figure, curve.label + !in_key, row);
   }
@@ -57,17 +64,20 @@ void psc_plot(psc_figure *figure, psc_curve curve) {
   psc_put_string(figure->script, in_key ? curve.label : "");
   fputc('\n', figure->script);
   const size_t colour = curve.colour == PSC_BLACK ? PSC_BLACK : curve.colour % PSC_BLACK;
-  if (psc_append(&figure->plot, "%s $data%zu using %s lc rgb '#%s' title label%zu", figure->plot.length ? "," : "plot", block,
-                 styles[curve.style], COLOURS[colour], block) != PSC_OK)
+  if (psc_append(&figure->plot, "%s $data%zu using %s lc rgb '#%s' title label%zu",
+                 figure->plot.length ? "," : "plot", block, styles[curve.style], COLOURS[colour],
+                 block) != PSC_OK)
     figure->status = PSC_FAILED;
 }
 
-void psc_plot_histogram(psc_figure *figure, size_t count, const double *values, double low, double high) {
+void psc_plot_histogram(psc_figure *figure, size_t count, const double *values, double low,
+                        double high) {
   const double spread = fmax(high - low, 1e-6 * fmax(fabs(low), 1e-3)), width = spread / BINS;
   double centres[BINS], densities[BINS] = {0};
   for (size_t b = 0; b < BINS; b++) centres[b] = low + ((double)b + 0.5) * width;
   for (size_t i = 0; i < count; i++)
-    densities[(size_t)fmin(fmax((values[i] - low) / width, 0), BINS - 1)] += 1 / ((double)count * width);
+    densities[(size_t)fmin(fmax((values[i] - low) / width, 0), BINS - 1)] +=
+        1 / ((double)count * width);
   fputs("set yrange [0:*]\n", figure->script);
   psc_plot_ticks(figure, spread);
   psc_plot(figure, (psc_curve){PSC_BARS, ".density", 0, BINS, centres, densities, NULL, NULL});

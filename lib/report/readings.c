@@ -10,12 +10,14 @@ static const double *statistic(const psc_report *report, psc_series series, psc_
 }
 
 /* Returns whether the well was read in the test. `columns` is work space for five arrays. */
-static bool plot_well(psc_figure *figure, const psc_sort_item *by_time, size_t test, size_t well, double *columns) {
+static bool plot_well(psc_figure *figure, const psc_sort_item *by_time, size_t test, size_t well,
+                      double *columns) {
   const psc_report *report = figure->report;
   const psc_problem *problem = report->spec->problem;
   const psc_readings *readings = &problem->readings;
   const double *observed = report->spec->summary->sampled.readings.observed;
-  const double *sources[] = {readings->time, statistic(report, PSC_PREDICTED, PSC_MEAN), statistic(report, PSC_REPLICATED, PSC_LOWER),
+  const double *sources[] = {readings->time, statistic(report, PSC_PREDICTED, PSC_MEAN),
+                             statistic(report, PSC_REPLICATED, PSC_LOWER),
                              statistic(report, PSC_REPLICATED, PSC_UPPER), observed};
   const size_t n = readings->count, colour = well % PSC_BLACK;
   size_t count = 0;
@@ -29,9 +31,12 @@ static bool plot_well(psc_figure *figure, const psc_sort_item *by_time, size_t t
   snprintf(band, sizeof band, ".%s, 95 %% prediction", problem->well_names[well]);
   snprintf(data, sizeof data, ".%s, data", problem->well_names[well]);
   snprintf(mean, sizeof mean, "well %s", problem->well_names[well]);
-  psc_plot(figure, (psc_curve){PSC_FAINT_BAND, band, colour, count, columns, NULL, columns + 2 * n, columns + 3 * n});
+  psc_plot(figure, (psc_curve){PSC_FAINT_BAND, band, colour, count, columns, NULL, columns + 2 * n,
+                               columns + 3 * n});
   psc_plot(figure, (psc_curve){PSC_LINE, mean, colour, count, columns, columns + n, NULL, NULL});
-  if (observed) psc_plot(figure, (psc_curve){PSC_DOTS, data, colour, count, columns, columns + 4 * n, NULL, NULL});
+  if (observed)
+    psc_plot(figure,
+             (psc_curve){PSC_DOTS, data, colour, count, columns, columns + 4 * n, NULL, NULL});
   return count > 0;
 }
 
@@ -45,24 +50,30 @@ psc_status psc_show_drawdowns(psc_report *report) {
   PSC_NEW(report->scope, columns, 5 * readings->count);
   PSC_NEW(report->scope, tally, problem->test_count);
   psc_sort(readings->count, readings->time, by_time);
-  for (size_t r = 0; r < readings->count; r++) tally[readings->test[r]][readings->use[r]] += readings->time[r] > 0;
-  for (size_t test = 0; test < problem->test_count; test++) tests += tally[test][0] + tally[test][1] > 0;
+  for (size_t r = 0; r < readings->count; r++)
+    tally[readings->test[r]][readings->use[r]] += readings->time[r] > 0;
+  for (size_t test = 0; test < problem->test_count; test++)
+    tests += tally[test][0] + tally[test][1] > 0;
   if (tests == 0) return PSC_OK;
   psc_figure figure;
   PSC_TRY(psc_figure_start(report, "drawdowns", psc_min(tests, MOST_TESTS), 2, 0.65, &figure));
   for (size_t test = 0, shown = 0; test < problem->test_count && shown < MOST_TESTS; test++) {
     if (tally[test][0] + tally[test][1] == 0) continue;
     shown++;
-    psc_panel(&figure, PSC_LOG_X | PSC_KEY_LEFT, "time (s)", "drawdown (m)", "Test %s%s", problem->test_names[test], tally[test][1] ? "" : " (held out)");
+    psc_panel(&figure, PSC_LOG_X | PSC_KEY_LEFT, "time (s)", "drawdown (m)", "Test %s%s",
+              problem->test_names[test], tally[test][1] ? "" : " (held out)");
     for (size_t well = 0, wells = 0; well < problem->point_count && wells < MOST_WELLS; well++)
       wells += plot_well(&figure, by_time, test, well, columns);
   }
-  return psc_figure_finish(&figure, "Drawdowns", "Dots are readings, lines the posterior mean, and bands its 95 % prediction "
-                                                 "interval. At most 12 tests of 16 wells are drawn; summary.nc has them all.");
+  return psc_figure_finish(
+      &figure, "Drawdowns",
+      "Dots are readings, lines the posterior mean, and bands its 95 % prediction "
+      "interval. At most 12 tests of 16 wells are drawn; summary.nc has them all.");
 }
 
 /* The fitted readings, then those held out; of very many, an even selection. */
-static void plot_by_use(psc_figure *figure, const psc_readings *readings, const double *x, const double *y) {
+static void plot_by_use(psc_figure *figure, const psc_readings *readings, const double *x,
+                        const double *y) {
   for (size_t use = 2; use-- > 0;) {
     double xs[MOST_DOTS], ys[MOST_DOTS];
     size_t count = 0;
@@ -71,7 +82,8 @@ static void plot_by_use(psc_figure *figure, const psc_readings *readings, const 
       xs[count] = x[r];
       ys[count++] = y[r];
     }
-    psc_plot(figure, (psc_curve){PSC_DOTS, use ? "fitted" : "held out", 1 - use, count, xs, ys, NULL, NULL});
+    psc_plot(figure, (psc_curve){PSC_DOTS, use ? "fitted" : "held out", 1 - use, count, xs, ys,
+                                 NULL, NULL});
   }
 }
 
@@ -80,10 +92,14 @@ psc_status psc_show_residuals(psc_report *report) {
   const psc_readings *readings = &summary->sampled.readings;
   const psc_problem *problem = report->spec->problem;
   const double *predicted = statistic(report, PSC_PREDICTED, PSC_MEAN);
-  const bool timed = problem && !problem->steady && psc_largest(readings->count, problem->readings.time) > 0, pumped = psc_report_pumped(report);
+  const bool timed = problem && !problem->steady &&
+                     psc_largest(readings->count, problem->readings.time) > 0,
+             pumped = psc_report_pumped(report);
   double *scaled, x[101], normal[101];
   PSC_NEW(report->scope, scaled, readings->count);
-  for (size_t r = 0; r < readings->count; r++) scaled[r] = (readings->observed[r] - predicted[r]) / (readings->sigma[r] * psc_noise_scale(summary));
+  for (size_t r = 0; r < readings->count; r++)
+    scaled[r] =
+        (readings->observed[r] - predicted[r]) / (readings->sigma[r] * psc_noise_scale(summary));
   const double reach = fmax(4, psc_largest(readings->count, scaled));
   for (size_t k = 0; k < PSC_COUNT(x); k++) {
     x[k] = reach * ((double)k / 50 - 1);
@@ -91,17 +107,22 @@ psc_status psc_show_residuals(psc_report *report) {
   }
   psc_figure figure;
   PSC_TRY(psc_figure_start(report, "residuals", timed ? 3 : 2, 3, timed ? 0.8 : 0.6, &figure));
-  psc_panel(&figure, 0, pumped ? "predicted drawdown (m)" : "predicted head", "residual / sigma", "Against the prediction");
+  psc_panel(&figure, 0, pumped ? "predicted drawdown (m)" : "predicted head", "residual / sigma",
+            "Against the prediction");
   psc_plot_ticks(&figure, psc_largest(readings->count, predicted));
   plot_by_use(&figure, readings, predicted, scaled);
   if (timed) {
-    psc_panel(&figure, pumped ? PSC_LOG_X : 0, pumped ? "time (s)" : "time", "residual / sigma", "Against time");
+    psc_panel(&figure, pumped ? PSC_LOG_X : 0, pumped ? "time (s)" : "time", "residual / sigma",
+              "Against time");
     if (!pumped) psc_plot_ticks(&figure, psc_largest(readings->count, problem->readings.time));
     plot_by_use(&figure, readings, problem->readings.time, scaled);
   }
   psc_panel(&figure, 0, "residual / sigma", "density", "All readings");
   psc_plot_histogram(&figure, readings->count, scaled, -reach, reach);
-  psc_plot(&figure, (psc_curve){PSC_LINE, "normal", PSC_BLACK, PSC_COUNT(x), x, normal, NULL, NULL});
-  return psc_figure_finish(&figure, "Residuals", "Measured less the posterior mean prediction. A pattern means that the errors "
-                                                 "are not independent, and the intervals are then too narrow.");
+  psc_plot(&figure,
+           (psc_curve){PSC_LINE, "normal", PSC_BLACK, PSC_COUNT(x), x, normal, NULL, NULL});
+  return psc_figure_finish(
+      &figure, "Residuals",
+      "Measured less the posterior mean prediction. A pattern means that the errors "
+      "are not independent, and the intervals are then too narrow.");
 }

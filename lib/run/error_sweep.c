@@ -33,9 +33,11 @@ static psc_status prepare(psc_scope *scope, const void *job, void **state) {
   PSC_TRY(psc_prior_map_new(scope, s->prior, &w->prior));
   PSC_TRY(psc_model_new(scope, &s->experiment, (psc_model_spec){.kind = PSC_FINE}, &w->fine));
   PSC_NEW(scope, w->models, s->rows);
-  for (size_t row = 0; row < s->rows; row++) PSC_TRY(psc_model_new(scope, &s->experiment, s->specs[row], &w->models[row]));
+  for (size_t row = 0; row < s->rows; row++)
+    PSC_TRY(psc_model_new(scope, &s->experiment, s->specs[row], &w->models[row]));
   PSC_NEW(scope, w->mass.diagonals, 5 * psc_mesh_nodes(mesh));
-  psc_patch_assemble(&w->mass, &(psc_patch){mesh->x.n, mesh->y.n, mesh->x.widths, mesh->y.widths}, NULL, 1, 0);
+  psc_patch_assemble(&w->mass, &(psc_patch){mesh->x.n, mesh->y.n, mesh->x.widths, mesh->y.widths},
+                     NULL, 1, 0);
   PSC_NEW(scope, w->latent, psc_prior_dimension(s->prior));
   PSC_NEW(scope, w->exact, problem->readings.count);
   PSC_NEW(scope, w->approximate, problem->readings.count);
@@ -49,11 +51,14 @@ static void run(void *state, size_t item) {
   const sweep *s = w->job;
   const size_t nodes = s->experiment.problem->point_count;
   psc_prior_draw(&w->prior, s->seed, PSC_STREAM_FIELD, s->first + item, w->latent);
-  const double log_storage = s->prior->has_storage ? w->prior.log_storage : log(s->experiment.problem->storage);
+  const double log_storage =
+      s->prior->has_storage ? w->prior.log_storage : log(s->experiment.problem->storage);
   const bool solved = psc_model_predict(w->fine, w->prior.log_kappa, log_storage, w->exact);
   for (size_t row = 0, at = item * s->rows; row < s->rows; row++, at++) {
     s->largest[at] = INFINITY;
-    if (!solved || !psc_model_predict(w->models[row], w->prior.log_kappa, log_storage, w->approximate)) continue;
+    if (!solved ||
+        !psc_model_predict(w->models[row], w->prior.log_kappa, log_storage, w->approximate))
+      continue;
     s->seconds[at] = psc_model_time_basis(w->models[row]);
     s->largest[at] = 0;
     for (size_t t = 0; t < s->times; t++) {
@@ -69,15 +74,20 @@ static void run(void *state, size_t item) {
 static const psc_work COMPARE = {prepare, run};
 
 /* Every node at every step up to the last reading; without steps, at 20 even times. */
-static psc_status observe_everything(psc_scope *scope, const psc_problem *problem, size_t *times, psc_problem *whole) {
+static psc_status observe_everything(psc_scope *scope, const psc_problem *problem, size_t *times,
+                                     psc_problem *whole) {
   const psc_mesh *mesh = &problem->mesh;
   const psc_readings *readings = &problem->readings;
   const size_t nodes = psc_mesh_nodes(mesh);
-  if (problem->test_count > 0) return PSC_FAIL(scope, "the error study needs a problem with heads, not pumping tests");
+  if (problem->test_count > 0)
+    return PSC_FAIL(scope, "the error study needs a problem with heads, not pumping tests");
   const double last = psc_largest(readings->count, readings->time);
-  const double count = problem->steady ? 1 : problem->dt > 0 ? fmax(1, round(last / problem->dt)) : 20;
+  const double count = problem->steady   ? 1
+                       : problem->dt > 0 ? fmax(1, round(last / problem->dt))
+                                         : 20;
   if (count * (double)nodes > PSC_MAX_READINGS)
-    return PSC_FAIL(scope, "%.0f steps at %zu nodes pass the limit of %d values; use a larger --dt", count, nodes, PSC_MAX_READINGS);
+    return PSC_FAIL(scope, "%.0f steps at %zu nodes pass the limit of %d values; use a larger --dt",
+                    count, nodes, PSC_MAX_READINGS);
   *times = (size_t)count;
   double *x, *y, *time;
   PSC_NEW(scope, x, nodes);
@@ -92,8 +102,8 @@ static psc_status observe_everything(psc_scope *scope, const psc_problem *proble
 }
 
 psc_status psc_error_sweep(psc_scope *scope, const psc_problem *problem, const psc_prior *prior,
-                           const psc_model_spec *specs, size_t draws, uint64_t seed, psc_observer observer,
-                           psc_study *study) {
+                           const psc_model_spec *specs, size_t draws, uint64_t seed,
+                           psc_observer observer, psc_study *study) {
   sweep s = {.prior = prior, .specs = specs, .rows = study->rows, .seed = seed};
   psc_problem whole;
   psc_team team;
@@ -111,13 +121,17 @@ psc_status psc_error_sweep(psc_scope *scope, const psc_problem *problem, const p
     psc_team_run(&team, count);
     for (size_t at = 0; at < count * s.rows; at++) {
       const size_t row = at % s.rows;
-      if (isinf(s.largest[at])) return PSC_FAIL(scope, "draw %zu cannot be solved; lower the prior's variance", s.first + at / s.rows);
-      study->columns[PSC_E_INFINITY].values[row] = fmax(study->columns[PSC_E_INFINITY].values[row], s.largest[at]);
+      if (isinf(s.largest[at]))
+        return PSC_FAIL(scope, "draw %zu cannot be solved; lower the prior's variance",
+                        s.first + at / s.rows);
+      study->columns[PSC_E_INFINITY].values[row] =
+          fmax(study->columns[PSC_E_INFINITY].values[row], s.largest[at]);
       study->columns[PSC_E_SECONDS].values[row] += s.seconds[at] / (double)draws;
       psc_axpy(s.times, 1 / (double)draws, s.squares + at * s.times, totals + row * s.times);
     }
     observer.report(observer.state, s.first + count, draws);
   }
-  for (size_t row = 0; row < s.rows; row++) study->columns[PSC_E_TWO].values[row] = sqrt(psc_largest(s.times, totals + row * s.times));
+  for (size_t row = 0; row < s.rows; row++)
+    study->columns[PSC_E_TWO].values[row] = sqrt(psc_largest(s.times, totals + row * s.times));
   return PSC_OK;
 }

@@ -19,29 +19,33 @@ uint64_t psc_posterior_fingerprint(const psc_posterior *posterior) {
   const psc_model_spec *spec = &posterior->spec;
   uint64_t hash = psc_problem_fingerprint(posterior->experiment->problem);
   hash = psc_hash_word(psc_hash_word(hash, psc_prior_fingerprint(posterior->prior)), spec->kind);
-  return spec->kind == PSC_FINE ? hash : psc_hash_word(hash, psc_basis_fingerprint(spec->basis, spec->kind == PSC_VS));
+  return spec->kind == PSC_FINE
+             ? hash
+             : psc_hash_word(hash, psc_basis_fingerprint(spec->basis, spec->kind == PSC_VS));
 }
 
 static psc_sampled describe(const psc_run *run) {
   const psc_posterior *posterior = run->posterior;
   const psc_problem *problem = posterior->experiment->problem;
   const psc_prior *prior = posterior->prior;
-  psc_sampled sampled = {.mesh = problem->mesh,
-                         .readings = problem->readings,
-                         .facies = prior->facies,
-                         .thresholds = prior->thresholds,
-                         .fixed_field = prior->variance == 0 && prior->mean_sd == 0,
-                         .posterior = psc_posterior_fingerprint(posterior),
-                         .problem = psc_problem_fingerprint(problem),
-                         .model = psc_model_names[posterior->spec.kind],
-                         .functions = posterior->spec.kind == PSC_FINE ? 0 : posterior->spec.basis->functions,
-                         .sampler = run->name};
+  psc_sampled sampled = {
+      .mesh = problem->mesh,
+      .readings = problem->readings,
+      .facies = prior->facies,
+      .thresholds = prior->thresholds,
+      .fixed_field = prior->variance == 0 && prior->mean_sd == 0,
+      .posterior = psc_posterior_fingerprint(posterior),
+      .problem = psc_problem_fingerprint(problem),
+      .model = psc_model_names[posterior->spec.kind],
+      .functions = posterior->spec.kind == PSC_FINE ? 0 : posterior->spec.basis->functions,
+      .sampler = run->name};
   const bool absent[PSC_SERIES] = {[PSC_LEVEL] = !prior->facies,
                                    [PSC_FACIES_VALUE] = !prior->facies,
                                    [PSC_FACIES_AREA] = !prior->facies,
                                    [PSC_MEAN_LOG_KAPPA] = prior->mean_sd == 0,
                                    [PSC_LOG_STORAGE] = !prior->has_storage,
-                                   [PSC_SIGMA] = !problem->readings.infer_sigma || !problem->readings.observed};
+                                   [PSC_SIGMA] = !problem->readings.infer_sigma ||
+                                                 !problem->readings.observed};
   for (size_t s = 0; s < PSC_SERIES; s++) sampled.present |= (size_t)!absent[s] << s;
   return sampled;
 }
@@ -77,19 +81,25 @@ static psc_status record_draw(psc_scope *scope, runner *r) {
   const psc_sampler *sampler = r->run->sampler;
   const psc_readings *readings = &r->header.sampled.readings;
   const size_t dimension = psc_prior_dimension(posterior->prior);
-  const bool current = posterior->current && memcmp(posterior->latent, sampler->position, dimension * sizeof(double)) == 0;
+  const bool current = posterior->current && memcmp(posterior->latent, sampler->position,
+                                                    dimension * sizeof(double)) == 0;
   if (!current && !psc_posterior_evaluate(posterior, sampler->position, NULL))
-    return PSC_FAIL(scope, "%s: the model cannot be solved at the saved state; remove it to start again", r->store->folder);
-  psc_random random = psc_random_at(sampler->schedule.seed, sampler->schedule.chain, PSC_STREAM_RECORD, r->header.step);
+    return PSC_FAIL(scope,
+                    "%s: the model cannot be solved at the saved state; remove it to start again",
+                    r->store->folder);
+  psc_random random = psc_random_at(sampler->schedule.seed, sampler->schedule.chain,
+                                    PSC_STREAM_RECORD, r->header.step);
   const double noise = psc_noise_draw(&posterior->likelihood, &random);
   put_parameters(r, posterior);
   put(r, PSC_SIGMA, &noise);
   put(r, PSC_MISFIT, &posterior->misfit);
-  *place_of(r, PSC_LP) = -posterior->potential - psc_dot(dimension, sampler->position, sampler->position) / 2;
+  *place_of(r, PSC_LP) =
+      -posterior->potential - psc_dot(dimension, sampler->position, sampler->position) / 2;
   put(r, PSC_PREDICTED, posterior->predicted);
   put(r, PSC_REPLICATED, posterior->predicted);
   double *replicated = place_of(r, PSC_REPLICATED);
-  for (size_t k = 0; readings->sigma && k < readings->count; k++) replicated[k] += noise * readings->sigma[k] * psc_normal(&random);
+  for (size_t k = 0; readings->sigma && k < readings->count; k++)
+    replicated[k] += noise * readings->sigma[k] * psc_normal(&random);
   *place_of(r, PSC_ACCEPTANCE) = r->recent[PSC_TOTAL_ACCEPTED] / (double)r->header.thin;
   put(r, PSC_DIVERGING, &r->recent[PSC_TOTAL_DIVERGED]);
   put(r, PSC_FAILURES, &r->recent[PSC_TOTAL_FAILED]);
@@ -108,7 +118,8 @@ static psc_status advance(psc_scope *scope, runner *r) {
     r->totals[PSC_TOTAL_FAILED] += transition.failed;
     return sampler->ops->adapt ? sampler->ops->adapt(scope, sampler, index) : PSC_OK;
   }
-  const double counts[] = {transition.accepted, transition.diverged, transition.failed, (double)transition.evaluations};
+  const double counts[] = {transition.accepted, transition.diverged, transition.failed,
+                           (double)transition.evaluations};
   for (size_t k = 0; k < PSC_COUNT(counts); k++) {
     r->totals[k] += counts[k];
     r->recent[k] += counts[k];
@@ -126,9 +137,11 @@ static psc_status check_room(psc_scope *scope, const runner *r) {
     journal += 8 * width;
     finished += (psc_series_table[s].storage == PSC_DOUBLE ? 8 : 4) * width;
   }
-  for (size_t s = 0; s < run->sampler->slot_count; s++) state += 8 * (double)run->sampler->slots[s].count;
+  for (size_t s = 0; s < run->sampler->slot_count; s++)
+    state += 8 * (double)run->sampler->slots[s].count;
   const double missing = draws - (double)r->header.draws;
-  PSC_TRY(psc_size_limit_check(scope, run->output, fmax(draws * journal, draws * finished + state)));
+  PSC_TRY(
+      psc_size_limit_check(scope, run->output, fmax(draws * journal, draws * finished + state)));
   return psc_disk_check(scope, run->output, missing * journal + draws * finished + 2 * state);
 }
 
@@ -137,9 +150,12 @@ static psc_status prepare(psc_job *job, runner *r) {
   psc_sampler *sampler = run->sampler;
   const psc_schedule *schedule = &sampler->schedule;
   psc_chain_header *header = &r->header;
-  *header = (psc_chain_header){.sampled = describe(run), .warmup = schedule->warmup, .thin = run->thin, .chains = 1};
-  const uint64_t settings[] = {header->sampled.posterior, run->settings, schedule->seed, schedule->chain, schedule->warmup, run->thin};
-  header->settings = psc_hash(psc_hash(PSC_HASH_START, run->name, strlen(run->name)), settings, sizeof settings);
+  *header = (psc_chain_header){
+      .sampled = describe(run), .warmup = schedule->warmup, .thin = run->thin, .chains = 1};
+  const uint64_t settings[] = {header->sampled.posterior, run->settings,    schedule->seed,
+                               schedule->chain,           schedule->warmup, run->thin};
+  header->settings =
+      psc_hash(psc_hash(PSC_HASH_START, run->name, strlen(run->name)), settings, sizeof settings);
   PSC_NEW(job->scope, header->seeds, 1);
   PSC_NEW(job->scope, header->numbers, 1);
   *header->seeds = (double)schedule->seed;
@@ -148,7 +164,8 @@ static psc_status prepare(psc_job *job, runner *r) {
   psc_zero(PSC_TOTALS, r->totals);
   psc_sampler_keep(sampler, "totals", r->totals, PSC_TOTALS);
   psc_sampler_keep(sampler, "recent", r->recent, PSC_TOTALS);
-  PSC_TRY(psc_store_open(job, run->output, header, sampler->slots, sampler->slot_count, run->steps, &r->store));
+  PSC_TRY(psc_store_open(job, run->output, header, sampler->slots, sampler->slot_count, run->steps,
+                         &r->store));
   PSC_TRY(check_room(job->scope, r));
   if (header->step == 0) return sampler->ops->start(job->scope, sampler);
   psc_note(job->scope, "%s: resuming at step %zu of %zu", run->output, header->step, run->steps);
@@ -171,7 +188,9 @@ psc_status psc_run_chain(psc_job *job, const psc_run *run, double totals[PSC_TOT
     PSC_TRY(psc_store_checkpoint(r.store));
     saved = psc_wall_seconds();
     if (stop)
-      return PSC_FAIL(job->scope, "%s: stopped at step %zu of %zu and saved; the same command resumes", run->output, r.header.step, run->steps);
+      return PSC_FAIL(job->scope,
+                      "%s: stopped at step %zu of %zu and saved; the same command resumes",
+                      run->output, r.header.step, run->steps);
   }
   run->observer.report(run->observer.state, run->steps, run->steps);
   return psc_store_finish(r.store);

@@ -26,7 +26,8 @@ static const psc_column DIVERGENCES[PSC_KL_COLUMNS] = {
 static size_t name_columns(const char *kind, psc_study *study) {
   const bool errors = strcmp(kind, "errors") == 0;
   *study = (psc_study){0};
-  memcpy(study->columns, errors ? ERRORS : DIVERGENCES, errors ? sizeof ERRORS : sizeof DIVERGENCES);
+  memcpy(study->columns, errors ? ERRORS : DIVERGENCES,
+         errors ? sizeof ERRORS : sizeof DIVERGENCES);
   return errors ? PSC_ERROR_COLUMNS : PSC_KL_COLUMNS;
 }
 
@@ -41,7 +42,8 @@ static void transfer(psc_file *file, psc_study *study) {
   psc_io_text(file, "table", &study->text);
   psc_io_dimension(file, "row", &study->rows, PSC_MAX_READINGS);
   psc_file_require(file, study->rows > 0, "it has no rows");
-  for (psc_column *column = study->columns; column < study->columns + PSC_ERROR_COLUMNS && column->name; column++)
+  for (psc_column *column = study->columns;
+       column < study->columns + PSC_ERROR_COLUMNS && column->name; column++)
     psc_io_doubles(file, column->name, "row", &column->values, column->meaning);
 }
 

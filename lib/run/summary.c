@@ -4,7 +4,12 @@
 
 #include <math.h>
 
-enum { BLOCK_VALUES = 1 << 19, COLUMNS_AN_ITEM = 8 };
+enum { BLOCK_VALUES = 1 << 19, FEWEST_COLUMNS = 8 };
+
+/* Past 65,000 draws the block grows after all, or each chunk would be read once for every cell. */
+static size_t block_values(const psc_chain_set *set) {
+  return psc_max(BLOCK_VALUES, FEWEST_COLUMNS * set->total);
+}
 
 typedef struct {
   size_t first, count;
@@ -42,7 +47,8 @@ static void count_facies(const sweep *job, size_t cell, const double *levels) {
   size_t counts[PSC_MAX_FACIES] = {0}, most = 0;
   for (size_t d = 0; d < job->set->total; d++) counts[psc_facies_of(&rule, levels[d])]++;
   for (size_t k = 0; k < sampled->facies; k++) {
-    job->summary->probability[k * psc_mesh_cells(&sampled->mesh) + cell] = (double)counts[k] / (double)job->set->total;
+    job->summary->probability[k * psc_mesh_cells(&sampled->mesh) + cell] =
+        (double)counts[k] / (double)job->set->total;
     if (counts[k] > counts[most]) most = k;
   }
   job->summary->most_probable[cell] = (double)most;
@@ -53,7 +59,8 @@ static double log_mean_likelihood(const sweep *job, size_t reading, double *pred
   const psc_readings *readings = &job->set->sampled->readings;
   double highest = -INFINITY, sum = 0;
   for (size_t d = 0; d < job->set->total; d++) {
-    const double sigma = readings->sigma[reading] * job->noise[d], z = (predicted[d] - readings->observed[reading]) / sigma;
+    const double sigma = readings->sigma[reading] * job->noise[d],
+                 z = (predicted[d] - readings->observed[reading]) / sigma;
     predicted[d] = -z * z / 2 - log(sigma);
     highest = fmax(highest, predicted[d]);
   }
@@ -66,19 +73,21 @@ static void run(void *state, size_t item) {
   const worker *w = state;
   sweep *job = w->job;
   if (item == 0) {
-    if (job->next.count > 0) job->reading = psc_chain_set_read(job->set, job->series, job->next.first, job->next.count, job->next.values);
+    if (job->next.count > 0)
+      job->reading = psc_chain_set_read(job->set, job->series, job->next.first, job->next.count,
+                                        job->next.values);
     return;
   }
-  for (size_t k = (item - 1) * COLUMNS_AN_ITEM; k < psc_min(item * COLUMNS_AN_ITEM, job->now.count); k++) {
-    const size_t column = job->now.first + k;
-    double statistics[PSC_STATISTICS];
-    for (size_t d = 0; d < job->set->total; d++) w->draws[d] = job->now.values[d * job->now.count + k];
-    psc_describe(w->describer, w->draws, statistics);
-    for (size_t s = 0; s < PSC_STATISTICS; s++) psc_summary_of(job->summary, job->series, s)[column] = statistics[s];
-    if (job->series == PSC_LEVEL) count_facies(job, column, w->draws);
-    if (job->series == PSC_PREDICTED && job->set->sampled->readings.observed)
-      job->summary->log_density[column] = log_mean_likelihood(job, column, w->draws);
-  }
+  const size_t column = job->now.first + item - 1;
+  double statistics[PSC_STATISTICS];
+  for (size_t d = 0; d < job->set->total; d++)
+    w->draws[d] = job->now.values[d * job->now.count + item - 1];
+  psc_describe(w->describer, w->draws, statistics);
+  for (size_t s = 0; s < PSC_STATISTICS; s++)
+    psc_summary_of(job->summary, job->series, s)[column] = statistics[s];
+  if (job->series == PSC_LEVEL) count_facies(job, column, w->draws);
+  if (job->series == PSC_PREDICTED && job->set->sampled->readings.observed)
+    job->summary->log_density[column] = log_mean_likelihood(job, column, w->draws);
 }
 
 static const psc_work DESCRIBE = {prepare, run};
@@ -86,7 +95,7 @@ static const psc_work DESCRIBE = {prepare, run};
 /* As many columns as fit; of cells, whole rows or an even part of one. */
 static size_t columns_from(const sweep *job, size_t first) {
   const psc_sampled *sampled = job->set->sampled;
-  const size_t fit = psc_max(1, BLOCK_VALUES / job->set->total), nx = sampled->mesh.x.n;
+  const size_t fit = block_values(job->set) / job->set->total, nx = sampled->mesh.x.n;
   const size_t left = psc_series_width(sampled, job->series) - first;
   if (psc_series_table[job->series].extent != PSC_ON_CELLS) return psc_min(fit, left);
   if (fit >= nx) return psc_min(fit / nx * nx, left);
@@ -95,12 +104,13 @@ static size_t columns_from(const sweep *job, size_t first) {
 }
 
 static psc_status describe_series(psc_scope *scope, sweep *job, const psc_team *team) {
-  PSC_NEW(scope, job->summary->statistics[job->series], PSC_STATISTICS * psc_series_width(job->set->sampled, job->series));
+  PSC_NEW(scope, job->summary->statistics[job->series],
+          PSC_STATISTICS * psc_series_width(job->set->sampled, job->series));
   job->now.first = job->now.count = 0;
   do {
     job->next.first = job->now.first + job->now.count;
     job->next.count = columns_from(job, job->next.first);
-    psc_team_run(team, 1 + (job->now.count + COLUMNS_AN_ITEM - 1) / COLUMNS_AN_ITEM);
+    psc_team_run(team, 1 + job->now.count);
     PSC_TRY(job->reading);
     const block done = job->now;
     job->now = job->next;
@@ -121,7 +131,8 @@ static psc_status average_by_chain(const psc_chain_set *set, psc_summary *summar
     const size_t series = k == 0 ? PSC_MISFIT : k <= facies ? PSC_FACIES_VALUE : PSC_FACIES_AREA;
     PSC_TRY(psc_chain_set_read(set, series, k == 0 ? 0 : (k - 1) % facies, 1, values));
     for (size_t c = 0, first = 0; c < set->count; first += set->lengths[c++])
-      summary->chain_means[c * width + k] = sum_of(set->lengths[c], values + first) / (double)set->lengths[c];
+      summary->chain_means[c * width + k] =
+          sum_of(set->lengths[c], values + first) / (double)set->lengths[c];
   }
   return PSC_OK;
 }
@@ -150,11 +161,12 @@ psc_status psc_summarise(psc_scope *scope, const psc_chain_set *set, psc_summary
   PSC_NEW(scope, summary->log_density, sampled->readings.count);
   PSC_NEW(scope, summary->chain_means, set->count * (1 + 2 * sampled->facies));
   sweep job = {.set = set, .summary = summary}, *shared = &job;
-  PSC_NEW(scope, job.now.values, psc_max(BLOCK_VALUES, set->total));
-  PSC_NEW(scope, job.next.values, psc_max(BLOCK_VALUES, set->total));
+  PSC_NEW(scope, job.now.values, block_values(set));
+  PSC_NEW(scope, job.next.values, block_values(set));
   PSC_NEW(scope, job.noise, set->total);
   for (size_t d = 0; d < set->total; d++) job.noise[d] = 1;
-  if (psc_has_series(sampled, PSC_SIGMA)) PSC_TRY(psc_chain_set_read(set, PSC_SIGMA, 0, 1, job.noise));
+  if (psc_has_series(sampled, PSC_SIGMA))
+    PSC_TRY(psc_chain_set_read(set, PSC_SIGMA, 0, 1, job.noise));
   psc_team team;
   PSC_TRY(psc_team_new(scope, &DESCRIBE, &shared, cells, &team));
   for (job.series = 0; job.series < PSC_DESCRIBED; job.series++)

@@ -11,8 +11,11 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   psc_source_text source;
   psc_raster raster;
   double field[8 * 6] = {0};
-  if (psc_axis_new(scope, 6, 0, 6, 1, 2, &mesh.x) || psc_axis_new(scope, 4, 0, 4, 1, 2, &mesh.y) || psc_mesh_finish(scope, &mesh)) abort();
-  const bool read = psc_text_decode(scope, "fuzz", (char *)data, size, &source) == PSC_OK && psc_raster_parse(&source, &raster) == PSC_OK &&
+  if (psc_axis_new(scope, 6, 0, 6, 1, 2, &mesh.x) || psc_axis_new(scope, 4, 0, 4, 1, 2, &mesh.y) ||
+      psc_mesh_finish(scope, &mesh))
+    abort();
+  const bool read = psc_text_decode(scope, "fuzz", (char *)data, size, &source) == PSC_OK &&
+                    psc_raster_parse(&source, &raster) == PSC_OK &&
                     psc_raster_spread(scope, &raster, &mesh, field) == PSC_OK;
   if (read ? !psc_all_finite(PSC_COUNT(field), field) : *psc_message(scope) == '\0') abort();
   psc_scope_free(scope);

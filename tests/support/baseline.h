@@ -1,5 +1,5 @@
-/* The fine model as one would first write it: assemble, refactor with simplicial CHOLMOD in a reused
- * ordering, and take every time step. It is the yardstick for speed, and for the tests an
+/* The fine model as one would first write it: assemble, refactor with simplicial CHOLMOD in a
+ * reused ordering, and take every time step. It is the yardstick for speed, and for the tests an
  * implementation that shares no solver, stencil or recurrence with the library. */
 #ifndef PERMSCOPE_TESTS_BASELINE_H
 #define PERMSCOPE_TESTS_BASELINE_H

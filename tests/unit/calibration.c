@@ -1,5 +1,6 @@
 /* Simulation-based calibration (Talts et al. 2018): over truths drawn from the prior, the truth's
- * rank among the posterior draws is uniform. Also the mode and its curvature, on the same problem. */
+ * rank among the posterior draws is uniform. Also the mode and its curvature, on the same problem.
+ */
 #include "unit.h"
 
 #include <gsl/gsl_cdf.h>
@@ -16,7 +17,8 @@ typedef struct {
 } trial;
 
 /* A TV prior is drawn by rejection from its Gaussian part. */
-static double *draw_truth(psc_scope *scope, const psc_prior *prior, uint64_t seed, psc_prior_map *map) {
+static double *draw_truth(psc_scope *scope, const psc_prior *prior, uint64_t seed,
+                          psc_prior_map *map) {
   double *latent = doubles(scope, psc_prior_dimension(prior));
   psc_random random = psc_random_at(seed, 1, PSC_STREAM_FIELD, 0);
   psc_tv tv;
@@ -43,7 +45,10 @@ static trial make_trial(psc_scope *scope, uint64_t seed) {
   measure(scope, t.problem, map.log_kappa, 0.04, seed);
   const psc_experiment *experiment = make_experiment(scope, t.problem);
   MUST(scope, psc_posterior_new(scope, experiment, t.prior, FINE, &t.fine));
-  MUST(scope, psc_posterior_new(scope, experiment, t.prior, (psc_model_spec){PSC_FROZEN, make_basis(scope, t.prior, 1, 0), false}, &t.surrogate));
+  MUST(scope,
+       psc_posterior_new(scope, experiment, t.prior,
+                         (psc_model_spec){PSC_FROZEN, make_basis(scope, t.prior, 1, 0), false},
+                         &t.surrogate));
   t.surrogate->shift = doubles(scope, 9);
   for (size_t r = 0; r < 9; r++) t.surrogate->shift[r] = 0.02;
   return t;
@@ -51,7 +56,10 @@ static trial make_trial(psc_scope *scope, uint64_t seed) {
 
 static void quantities_at(psc_posterior *fine, const double *latent, double *values) {
   assert_true(psc_posterior_evaluate(fine, latent, NULL));
-  psc_copy(QUANTITIES, (double[]){fine->parameters.log_kappa[6], fine->parameters.log_kappa[CELLS - 1], fine->predicted[8], fine->misfit}, values);
+  psc_copy(QUANTITIES,
+           (double[]){fine->parameters.log_kappa[6], fine->parameters.log_kappa[CELLS - 1],
+                      fine->predicted[8], fine->misfit},
+           values);
 }
 
 static void rank_truth(psc_scope *scope, method how, uint64_t seed, size_t ranks[QUANTITIES]) {
@@ -66,12 +74,14 @@ static void rank_truth(psc_scope *scope, method how, uint64_t seed, size_t ranks
   if (hmc || how == PCN_MAP) MUST(scope, psc_mode_find(scope, t.fine, 0, 0, &mode));
   if (hmc || how == PCN_MAP) MUST(scope, psc_mode_widen(scope, t.fine, &mode));
   if (hmc) {
-    MUST(scope, psc_guide_new(scope, t.fine, &mode, how == HMC ? PSC_GUIDE_FROZEN : PSC_GUIDE_EXACT, &guide));
+    MUST(scope, psc_guide_new(scope, t.fine, &mode, how == HMC ? PSC_GUIDE_FROZEN : PSC_GUIDE_EXACT,
+                              &guide));
     psc_hmc_spec spec = psc_guide_spec(&guide, t.fine);
     spec.replicas = how == HMC ? 1 : 2;
     MUST(scope, psc_hmc_new(scope, spec, schedule, &sampler));
   } else {
-    const psc_pcn_spec spec = {how == SURROGATE_ALONE ? screen : psc_posterior_target(t.fine), how == PCN_EXACT ? &screen : NULL,
+    const psc_pcn_spec spec = {how == SURROGATE_ALONE ? screen : psc_posterior_target(t.fine),
+                               how == PCN_EXACT ? &screen : NULL,
                                how == PCN_MAP ? &mode.metric : NULL, 0};
     MUST(scope, psc_pcn_new(scope, spec, schedule, &sampler));
   }
@@ -80,7 +90,8 @@ static void rank_truth(psc_scope *scope, method how, uint64_t seed, size_t ranks
   MUST(scope, sampler.ops->start(scope, &sampler));
   for (size_t index = 0; index < schedule.warmup + DRAWS * thin; index++) {
     sampler.ops->step(&sampler, index);
-    if (index < schedule.warmup && sampler.ops->adapt) MUST(scope, sampler.ops->adapt(scope, &sampler, index));
+    if (index < schedule.warmup && sampler.ops->adapt)
+      MUST(scope, sampler.ops->adapt(scope, &sampler, index));
     if (index < schedule.warmup || (index + 1 - schedule.warmup) % thin != 0) continue;
     quantities_at(t.fine, sampler.position, drawn);
     for (size_t q = 0; q < QUANTITIES; q++) ranks[q] += drawn[q] < truth[q];
@@ -99,14 +110,16 @@ static double uniformity(psc_scope *parent, method how) {
   }
   for (size_t q = 0; q < QUANTITIES; q++) {
     double chi = 0;
-    for (size_t b = 0; b < BINS; b++) chi += pow(counts[q][b] - (double)TRUTHS / BINS, 2) * BINS / TRUTHS;
+    for (size_t b = 0; b < BINS; b++)
+      chi += pow(counts[q][b] - (double)TRUTHS / BINS, 2) * BINS / TRUTHS;
     smallest = fmin(smallest, gsl_cdf_chisq_Q(chi, BINS - 1));
   }
   return smallest;
 }
 
 static void every_sampler_is_calibrated(void **state) {
-  for (method how = PCN; how < SURROGATE_ALONE; how++) assert_below(SIGNIFICANCE, uniformity(*state, how));
+  for (method how = PCN; how < SURROGATE_ALONE; how++)
+    assert_below(SIGNIFICANCE, uniformity(*state, how));
 }
 
 static void the_biased_surrogate_alone_is_not(void **state) {
@@ -120,7 +133,8 @@ static void the_mode_is_stationary_and_its_curvature_is_the_jacobians(void **sta
   measure(*state, problem, prior_field(*state, prior, 1), 0.01, 1);
   psc_posterior *posterior;
   psc_mode mode;
-  MUST(*state, psc_posterior_new(*state, make_experiment(*state, problem), prior, (psc_model_spec){PSC_FINE, NULL, true}, &posterior));
+  MUST(*state, psc_posterior_new(*state, make_experiment(*state, problem), prior,
+                                 (psc_model_spec){PSC_FINE, NULL, true}, &posterior));
   MUST(*state, psc_mode_find(*state, posterior, 0, 0, &mode));
   MUST(*state, psc_mode_widen(*state, posterior, &mode));
   double *gradient = doubles(*state, dimension), *weights = doubles(*state, 490);
@@ -136,9 +150,11 @@ static void the_mode_is_stationary_and_its_curvature_is_the_jacobians(void **sta
     weights[r] = 100;
     psc_posterior_pull(posterior, weights, gradient);
     weights[r] = 0;
-    for (size_t k = 0; k < rank; k++) curvatures[k] += pow(psc_dot(dimension, gradient, mode.metric.directions + k * dimension), 2);
+    for (size_t k = 0; k < rank; k++)
+      curvatures[k] += pow(psc_dot(dimension, gradient, mode.metric.directions + k * dimension), 2);
   }
-  for (size_t k = 0; k < rank; k++) assert_near((1 + mode.metric.curvatures[k]) / (1 + curvatures[k]), 1, 0.15);
+  for (size_t k = 0; k < rank; k++)
+    assert_near((1 + mode.metric.curvatures[k]) / (1 + curvatures[k]), 1, 0.15);
 }
 
 UNIT_MAIN(UNIT(every_sampler_is_calibrated), UNIT(the_biased_surrogate_alone_is_not),

@@ -6,7 +6,8 @@
 
 static psc_problem *mixed_problem(psc_scope *scope, psc_mesh mesh, unsigned kinds) {
   psc_problem *problem = make_problem(scope, mesh, 4, 6, 0, 0.5);
-  for (size_t s = 0; s < PSC_SIDES; s++, kinds /= 3) problem->sides[s] = (psc_boundary){kinds % 3, {1 + (double)s, -0.5, 0.3}};
+  for (size_t s = 0; s < PSC_SIDES; s++, kinds /= 3)
+    problem->sides[s] = (psc_boundary){kinds % 3, {1 + (double)s, -0.5, 0.3}};
   problem->dt = 0.005;
   problem->storage = 1.7;
   problem->recharge = 0.8;
@@ -16,7 +17,8 @@ static psc_problem *mixed_problem(psc_scope *scope, psc_mesh mesh, unsigned kind
 static void every_boundary_kind_on_every_side_matches_the_baseline(void **state) {
   for (unsigned kinds = 0; kinds < 81; kinds++) {
     psc_scope *scope = psc_scope_child(*state);
-    psc_problem *problem = mixed_problem(scope, make_mesh(scope, 1 + kinds % 8, 1 + kinds % 5, 0, 0, kinds % 2), kinds);
+    psc_problem *problem = mixed_problem(
+        scope, make_mesh(scope, 1 + kinds % 8, 1 + kinds % 5, 0, 0, kinds % 2), kinds);
     const size_t count = problem->readings.count;
     const double *field = random_doubles(scope, psc_mesh_cells(&problem->mesh), 1, kinds);
     double *expected = doubles(scope, count);
@@ -27,7 +29,8 @@ static void every_boundary_kind_on_every_side_matches_the_baseline(void **state)
     problem->steady = true;
     if (psc_problem_check(scope, problem) == PSC_OK) {
       assert_true(baseline_predict(baseline_new(scope, problem), field, expected));
-      assert_below(largest_difference(count, predict(scope, problem, FINE, field), expected), 1e-10);
+      assert_below(largest_difference(count, predict(scope, problem, FINE, field), expected),
+                   1e-10);
     }
     psc_scope_free(scope);
   }
@@ -41,7 +44,8 @@ static void the_error_follows_the_tolerance(void **state) {
   assert_true(baseline_predict(baseline_new(*state, problem), field, expected));
   for (int digits = 2; digits <= 10; digits += 2) {
     problem->tolerance = pow(10, -digits);
-    assert_below(largest_difference(count, predict(*state, problem, FINE, field), expected), 10 * problem->tolerance);
+    assert_below(largest_difference(count, predict(*state, problem, FINE, field), expected),
+                 10 * problem->tolerance);
   }
 }
 
@@ -51,7 +55,8 @@ static double series_solution(double x, double y, double t) {
   for (int m = 1; m < 400; m += 2)
     for (int n = 1; n < 400; n += 2) {
       const double rate = M_PI * M_PI * (m * m + n * n);
-      u += 16 / (M_PI * M_PI * m * n) * sin(m * M_PI * x) * sin(n * M_PI * y) * -expm1(-rate * t) / rate;
+      u += 16 / (M_PI * M_PI * m * n) * sin(m * M_PI * x) * sin(n * M_PI * y) * -expm1(-rate * t) /
+           rate;
     }
   return u;
 }
@@ -67,7 +72,9 @@ static void it_converges_at_second_order(void **state) {
     const double *u = predict(*state, problem, FINE, doubles(*state, n * n));
     errors[level] = 0;
     for (size_t r = 0; r < problem->readings.count; r++)
-      errors[level] = fmax(errors[level], fabs(u[r] - series_solution(problem->x[r % 9], problem->y[r % 9], problem->readings.time[r])));
+      errors[level] =
+          fmax(errors[level], fabs(u[r] - series_solution(problem->x[r % 9], problem->y[r % 9],
+                                                          problem->readings.time[r])));
   }
   assert_near(log2(errors[0] / errors[1]), 2, 0.15);
   assert_near(log2(errors[1] / errors[2]), 2, 0.15);
@@ -107,8 +114,10 @@ static void drawdown_and_recovery_follow_theis(void **state) {
   size_t compared = 0;
   for (size_t r = 0; r < readings->count; r++) {
     const size_t test = readings->test[r], at = readings->point[r];
-    const double t = readings->time[r], square = pow(problem->x[at] - problem->x[test], 2) + pow(problem->y[at] - problem->y[test], 2);
-    const double rates[2][2] = {{1, -1}, {0.5, 1.5}}, second = problem->pumping.start[2 * test + 1], scale = square * 0.5 / (4 * 0.02);
+    const double t = readings->time[r], square = pow(problem->x[at] - problem->x[test], 2) +
+                                                 pow(problem->y[at] - problem->y[test], 2);
+    const double rates[2][2] = {{1, -1}, {0.5, 1.5}}, second = problem->pumping.start[2 * test + 1],
+                 scale = square * 0.5 / (4 * 0.02);
     double expected = rates[test][0] * gsl_sf_expint_E1(scale / t);
     if (t > second) expected += rates[test][1] * gsl_sf_expint_E1(fmin(scale / (t - second), 500));
     expected /= 4 * M_PI * 0.02;
@@ -123,7 +132,8 @@ static void drawdown_and_recovery_follow_theis(void **state) {
 static void five_decades_keep_the_tolerance(void **state) {
   psc_problem *problem = make_pumping(*state, make_mesh(*state, 10, 10, 0, 0, 6), 30, 1e-3, 100);
   const size_t count = problem->readings.count;
-  const double *field = random_doubles(*state, psc_mesh_cells(&problem->mesh), 1, 1), *fast = predict(*state, problem, FINE, field);
+  const double *field = random_doubles(*state, psc_mesh_cells(&problem->mesh), 1, 1),
+               *fast = predict(*state, problem, FINE, field);
   problem->tolerance = 1e-11;
   const double *tight = predict(*state, problem, FINE, field);
   assert_below(largest_difference(count, fast, tight), 1e-5 * psc_largest(count, tight));
@@ -133,7 +143,8 @@ static void five_decades_keep_the_tolerance(void **state) {
 static void a_uniform_aquifer_is_recovered_from_its_drawdowns(void **state) {
   psc_problem *problem = make_pumping(*state, make_mesh(*state, 2, 2, 0, 0, 0), 20, 1, 1e4);
   problem->readings.observed = doubles(*state, problem->readings.count);
-  for (size_t r = 0; r < problem->readings.count; r++) problem->readings.observed[r] = psc_theis(problem, r, 3e-4, 2e-2);
+  for (size_t r = 0; r < problem->readings.count; r++)
+    problem->readings.observed[r] = psc_theis(problem, r, 3e-4, 2e-2);
   psc_aquifer aquifer;
   MUST(*state, psc_theis_fit(*state, problem, &aquifer));
   assert_near(aquifer.transmissivity / 3e-4, 1, 1e-4);
@@ -158,8 +169,10 @@ static void a_failed_field_leaves_the_model_usable(void **state) {
   }
 }
 
-UNIT_MAIN(UNIT(every_boundary_kind_on_every_side_matches_the_baseline), UNIT(the_error_follows_the_tolerance),
-          UNIT(it_converges_at_second_order), UNIT(an_inflow_through_layers_gives_their_resistance),
+UNIT_MAIN(UNIT(every_boundary_kind_on_every_side_matches_the_baseline),
+          UNIT(the_error_follows_the_tolerance), UNIT(it_converges_at_second_order),
+          UNIT(an_inflow_through_layers_gives_their_resistance),
           UNIT(a_closed_box_stores_what_the_plume_gives), UNIT(drawdown_and_recovery_follow_theis),
-          UNIT(five_decades_keep_the_tolerance), UNIT(a_uniform_aquifer_is_recovered_from_its_drawdowns),
+          UNIT(five_decades_keep_the_tolerance),
+          UNIT(a_uniform_aquifer_is_recovered_from_its_drawdowns),
           UNIT(a_failed_field_leaves_the_model_usable))

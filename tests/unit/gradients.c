@@ -12,9 +12,11 @@ typedef struct {
 static void check_adjoint(psc_scope *scope, differentiable map, double scale, double step) {
   const double offsets[] = {-2, -1, 1, 2}, factors[] = {1, -8, 8, -1};
   for (uint64_t seed = 0; seed < 9; seed += 3) {
-    const double *x = random_doubles(scope, map.inputs, scale, seed), *v = random_doubles(scope, map.inputs, 1, seed + 1);
+    const double *x = random_doubles(scope, map.inputs, scale, seed),
+                 *v = random_doubles(scope, map.inputs, 1, seed + 1);
     double *w = random_doubles(scope, map.outputs, 1, seed + 2), *y = doubles(scope, map.outputs);
-    double *moved = doubles(scope, map.inputs), *gradient = doubles(scope, map.inputs), difference = 0;
+    double *moved = doubles(scope, map.inputs), *gradient = doubles(scope, map.inputs),
+           difference = 0;
     for (size_t k = 0; k < 4; k++) {
       psc_copy(map.inputs, x, moved);
       psc_axpy(map.inputs, offsets[k] * step, v, moved);
@@ -23,7 +25,8 @@ static void check_adjoint(psc_scope *scope, differentiable map, double scale, do
     }
     map.push(map.state, x, y);
     map.pull(map.state, w, gradient);
-    assert_near(psc_dot(map.inputs, gradient, v), difference, 1e-6 * sqrt(psc_dot(map.inputs, gradient, gradient)));
+    assert_near(psc_dot(map.inputs, gradient, v), difference,
+                1e-6 * sqrt(psc_dot(map.inputs, gradient, gradient)));
   }
 }
 
@@ -47,11 +50,15 @@ static void check_models(psc_scope *scope, const psc_problem *problem) {
   const size_t cells = psc_mesh_cells(&problem->mesh);
   psc_basis bases[2];
   MUST(scope, psc_basis_new(scope, &problem->mesh, 3, NULL, &bases[0]));
-  MUST(scope, psc_basis_new(scope, &problem->mesh, 2, random_doubles(scope, cells, 1, 9), &bases[1]));
-  const psc_model_spec specs[] = {{PSC_FINE, NULL, true}, {PSC_FROZEN, &bases[0], true}, {PSC_FROZEN, &bases[1], true}};
+  MUST(scope,
+       psc_basis_new(scope, &problem->mesh, 2, random_doubles(scope, cells, 1, 9), &bases[1]));
+  const psc_model_spec specs[] = {
+      {PSC_FINE, NULL, true}, {PSC_FROZEN, &bases[0], true}, {PSC_FROZEN, &bases[1], true}};
   for (size_t k = 0; k < PSC_COUNT(specs); k++) {
     model_map m = {make_model(scope, problem, specs[k]), cells};
-    check_adjoint(scope, (differentiable){cells + 1, problem->readings.count, &m, push_model, pull_model}, 0.7, 3e-3);
+    check_adjoint(scope,
+                  (differentiable){cells + 1, problem->readings.count, &m, push_model, pull_model},
+                  0.7, 3e-3);
   }
 }
 
@@ -92,8 +99,9 @@ static void pull_prior(void *state, double *weights, double *gradient) {
 static psc_prior *full_prior(psc_scope *scope, psc_mesh mesh, bool facies) {
   static double means[] = {0, 1, -2}, sds[] = {0.5, 1, 0.3}, thresholds[] = {-0.2, 0.8};
   psc_prior *prior = make_prior(scope, mesh, facies ? 1 : 0.3, 0.25, facies ? 0 : 20);
-  *prior = (psc_prior){mesh, prior->modes, -0.5, 0.4, prior->variance, prior->tv, {0.25, 0.25}, true, 0.1, 0.3,
-                       facies ? 3 : 0, means, sds, thresholds, 0.2};
+  *prior = (psc_prior){mesh,           prior->modes, -0.5, 0.4,        prior->variance,
+                       prior->tv,      {0.25, 0.25}, true, 0.1,        0.3,
+                       facies ? 3 : 0, means,        sds,  thresholds, 0.2};
   return prior;
 }
 
@@ -102,7 +110,9 @@ static void priors(void **state) {
     const psc_prior *prior = full_prior(*state, make_mesh(*state, 9, 7, 0, 0, 1), facies);
     psc_prior_map map;
     MUST(*state, psc_prior_map_new(*state, prior, &map));
-    check_adjoint(*state, (differentiable){psc_prior_dimension(prior), 100, &map, push_prior, pull_prior}, 1, 3e-4);
+    check_adjoint(*state,
+                  (differentiable){psc_prior_dimension(prior), 100, &map, push_prior, pull_prior},
+                  1, 3e-4);
   }
 }
 
@@ -128,13 +138,16 @@ static void whole_posteriors(void **state) {
     problem->readings.infer_sigma = k / 2;
     problem->readings.use[9] = 0;
     psc_posterior *posterior;
-    MUST(*state, psc_posterior_new(*state, make_experiment(*state, problem), prior, (psc_model_spec){PSC_FINE, NULL, true}, &posterior));
+    MUST(*state, psc_posterior_new(*state, make_experiment(*state, problem), prior,
+                                   (psc_model_spec){PSC_FINE, NULL, true}, &posterior));
     posterior->smoothing = 0.3;
     posterior->blur_weight = 40;
     posterior->tilt = random_doubles(*state, dimension, 1, 1);
     posterior->shift = random_doubles(*state, problem->readings.count, 0.1, 2);
-    check_adjoint(*state, (differentiable){dimension, 1, posterior, push_posterior, pull_posterior}, 1, 3e-4);
+    check_adjoint(*state, (differentiable){dimension, 1, posterior, push_posterior, pull_posterior},
+                  1, 3e-4);
   }
 }
 
-UNIT_MAIN(UNIT(models_stepped_exact_plain_and_steady), UNIT(models_of_pumping_tests), UNIT(priors), UNIT(whole_posteriors))
+UNIT_MAIN(UNIT(models_stepped_exact_plain_and_steady), UNIT(models_of_pumping_tests), UNIT(priors),
+          UNIT(whole_posteriors))

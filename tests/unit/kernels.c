@@ -27,7 +27,8 @@ static lattice random_lattice(psc_scope *scope, size_t nx, size_t ny, size_t blo
     for (size_t p = 0; p < m; p++)
       for (size_t q = 0; q < m; q++) {
         const double value = psc_dot(m, root + p * m, root + q * m) + (p == q);
-        l.folded[psc_fold_entry(&l.fold, i, j, p / block, p % block, q / block) + q % block * PSC_LANES] += value;
+        l.folded[psc_fold_entry(&l.fold, i, j, p / block, p % block, q / block) +
+                 q % block * PSC_LANES] += value;
         l.dense[unknown_of(&l.fold, i, j, p) * l.n + unknown_of(&l.fold, i, j, q)] += value;
       }
   }
@@ -38,7 +39,9 @@ static void fix_sides(lattice *l, const bool fixed[PSC_SIDES], double *load) {
   const psc_fold *fold = &l->fold;
   for (size_t u = 0; u < l->n; u++) {
     const size_t i = u / fold->block % (fold->nx + 1), j = u / fold->block / (fold->nx + 1);
-    if (!(fixed[0] && i == 0) && !(fixed[1] && i == fold->nx) && !(fixed[2] && j == 0) && !(fixed[3] && j == fold->ny)) continue;
+    if (!(fixed[0] && i == 0) && !(fixed[1] && i == fold->nx) && !(fixed[2] && j == 0) &&
+        !(fixed[3] && j == fold->ny))
+      continue;
     for (size_t v = 0; v < l->n; v++) l->dense[u * l->n + v] = l->dense[v * l->n + u] = u == v;
     load[u] = 0;
   }
@@ -54,13 +57,15 @@ static void check_solve(psc_scope *parent, size_t nx, size_t ny, size_t block, u
   size_t(*places)[2] = psc_alloc(scope, shares, sizeof *places);
   for (size_t s = 0; s < shares; s++) {
     const size_t cell = s / (4 * block), k = s % (4 * block);
-    places[s][0] = psc_fold_corner(&l.fold, cell % nx, cell / nx, k / block) + k % block * PSC_LANES;
+    places[s][0] =
+        psc_fold_corner(&l.fold, cell % nx, cell / nx, k / block) + k % block * PSC_LANES;
     places[s][1] = unknown_of(&l.fold, cell % nx, cell / nx, k);
     x[places[s][0]] += load[s];
     expected[places[s][1]] += load[s];
   }
   fix_sides(&l, fixed, expected);
-  assert_int_equal(LAPACKE_dposv(LAPACK_COL_MAJOR, 'L', (int)l.n, 1, l.dense, (int)l.n, expected, (int)l.n), 0);
+  assert_int_equal(
+      LAPACKE_dposv(LAPACK_COL_MAJOR, 'L', (int)l.n, 1, l.dense, (int)l.n, expected, (int)l.n), 0);
   psc_dissection plan;
   psc_cholesky factor;
   MUST(scope, psc_dissection_new(scope, &l.fold, fixed, &plan));
@@ -74,7 +79,8 @@ static void check_solve(psc_scope *parent, size_t nx, size_t ny, size_t block, u
 static void dissection_matches_lapack_on_every_small_lattice(void **state) {
   for (size_t nx = 1; nx <= 7; nx++)
     for (size_t ny = 1; ny <= 6; ny++)
-      for (unsigned sides = 0; sides < 16; sides++) check_solve(*state, nx, ny, 1 + sides % 3, sides);
+      for (unsigned sides = 0; sides < 16; sides++)
+        check_solve(*state, nx, ny, 1 + sides % 3, sides);
 }
 
 static void dissection_matches_lapack_on_deep_and_thin_lattices(void **state) {
@@ -107,5 +113,7 @@ static void the_exponential_matches_the_c_library(void **state) {
   }
 }
 
-UNIT_MAIN(UNIT(dissection_matches_lapack_on_every_small_lattice), UNIT(dissection_matches_lapack_on_deep_and_thin_lattices),
-          UNIT(an_indefinite_matrix_is_refused_wherever_the_fault_lies), UNIT(the_exponential_matches_the_c_library))
+UNIT_MAIN(UNIT(dissection_matches_lapack_on_every_small_lattice),
+          UNIT(dissection_matches_lapack_on_deep_and_thin_lattices),
+          UNIT(an_indefinite_matrix_is_refused_wherever_the_fault_lies),
+          UNIT(the_exponential_matches_the_c_library))

@@ -11,28 +11,34 @@ static void the_spectrum_is_the_independent_one(void **state) {
   assert_below(largest_difference(7, basis.eigenvalues + 21, expected), 0.06);
 }
 
-/* Scaling the mesh changes every rounding error, and so what LAPACK returns for a double eigenvalue. */
+/* Scaling the mesh changes every rounding error, and so what LAPACK returns for a double
+ * eigenvalue. */
 static void signs_and_rotations_follow_a_rule(void **state) {
   psc_basis bases[2];
   for (size_t k = 0; k < 2; k++) {
     const psc_mesh mesh = make_mesh(*state, 12 + 6 * k, 12 + 6 * k, 2 + k, 2 + k, 0);
     MUST(*state, psc_basis_new(*state, &mesh, 6, NULL, &bases[k]));
   }
-  assert_below(largest_difference(24 * psc_basis_nodes(bases), bases[0].reference, bases[1].reference), 1e-7);
+  assert_below(
+      largest_difference(24 * psc_basis_nodes(bases), bases[0].reference, bases[1].reference),
+      1e-7);
 }
 
 /* The separated functions of one type, the plain way: [functions][psc_basis_nodes]. */
-static double *separated_functions(psc_scope *scope, const psc_basis *basis, size_t type, const double *kappa, size_t terms) {
+static double *separated_functions(psc_scope *scope, const psc_basis *basis, size_t type,
+                                   const double *kappa, size_t terms) {
   const size_t size = basis->functions * psc_basis_nodes(basis);
   double eta[PSC_MAX_TERMS], *functions = doubles(scope, size);
   MUST(scope, psc_ensemble_weights(scope, basis, type, kappa, eta));
   psc_copy(size, basis->reference + type * size, functions);
-  for (size_t k = 0; k < terms; k++) psc_axpy(size, eta[k], basis->parts + (type * basis->terms + k) * size, functions);
+  for (size_t k = 0; k < terms; k++)
+    psc_axpy(size, eta[k], basis->parts + (type * basis->terms + k) * size, functions);
   return functions;
 }
 
 static void each_term_makes_its_own_sample_harmonic(void **state) {
-  const psc_basis *basis = make_basis(*state, make_prior(*state, make_mesh(*state, 15, 12, 3, 3, 0), 0.5, 0.15, 0), 3, 8);
+  const psc_basis *basis = make_basis(
+      *state, make_prior(*state, make_mesh(*state, 15, 12, 3, 3, 0), 0.5, 0.15, 0), 3, 8);
   const size_t nodes = psc_basis_nodes(basis);
   psc_patch_matrix stiffness;
   double *image = doubles(*state, nodes);
@@ -72,8 +78,11 @@ static void batched_products_match_the_plain_recurrence(void **state) {
     const psc_neighbourhood around = psc_neighbourhood_of(&prior->mesh, node);
     const size_t nodes = psc_patch_nodes(&around.patch);
     psc_neighbourhood_cut(&prior->mesh, &around, kappa, local);
-    const double *plain = separated_functions(*state, basis, locals.type_of_node[node], local, basis->terms);
-    for (size_t k = 0; k < 3 * nodes; k++) assert_near(locals.values[node][k], plain[k / nodes * psc_basis_nodes(basis) + k % nodes], 2e-5);
+    const double *plain =
+        separated_functions(*state, basis, locals.type_of_node[node], local, basis->terms);
+    for (size_t k = 0; k < 3 * nodes; k++)
+      assert_near(locals.values[node][k], plain[k / nodes * psc_basis_nodes(basis) + k % nodes],
+                  2e-5);
   }
 }
 
@@ -85,7 +94,8 @@ static double hat(const psc_axis *axis, size_t coarse_node, size_t node) {
 }
 
 /* R, a row for each coarse unknown. */
-static double *prolongation(psc_scope *scope, const psc_forcing *forcing, const psc_locals *locals) {
+static double *prolongation(psc_scope *scope, const psc_forcing *forcing,
+                            const psc_locals *locals) {
   const psc_mesh *mesh = forcing->mesh;
   const size_t functions = locals->basis->functions, nodes = psc_mesh_nodes(mesh);
   double *rows = doubles(scope, psc_coarse_nodes(mesh) * functions * nodes);
@@ -93,16 +103,21 @@ static double *prolongation(psc_scope *scope, const psc_forcing *forcing, const 
     const size_t node = row / functions;
     const psc_neighbourhood around = psc_neighbourhood_of(mesh, node);
     for (size_t n = 0; n < psc_patch_nodes(&around.patch); n++) {
-      const size_t i = around.i + n % (around.patch.nx + 1), j = around.j + n / (around.patch.nx + 1);
-      rows[row * nodes + j * (mesh->x.n + 1) + i] = !psc_node_fixed(forcing, i, j) * hat(&mesh->x, node % (mesh->x.coarse + 1), i) *
-          hat(&mesh->y, node / (mesh->x.coarse + 1), j) * locals->values[node][row % functions * psc_patch_nodes(&around.patch) + n];
+      const size_t i = around.i + n % (around.patch.nx + 1),
+                   j = around.j + n / (around.patch.nx + 1);
+      rows[row * nodes + j * (mesh->x.n + 1) + i] =
+          !psc_node_fixed(forcing, i, j) * hat(&mesh->x, node % (mesh->x.coarse + 1), i) *
+          hat(&mesh->y, node / (mesh->x.coarse + 1), j) *
+          locals->values[node][row % functions * psc_patch_nodes(&around.patch) + n];
     }
   }
   return rows;
 }
 
 /* Backward Euler on R' (M + dt A) R, with dense matrices. Returns the last step's nodal values. */
-static double *step_densely(psc_scope *scope, const psc_problem *problem, const psc_forcing *forcing, const double *kappa, const double *rows, size_t n) {
+static double *step_densely(psc_scope *scope, const psc_problem *problem,
+                            const psc_forcing *forcing, const double *kappa, const double *rows,
+                            size_t n) {
   const psc_mesh *mesh = &problem->mesh;
   const psc_patch whole = {mesh->x.n, mesh->y.n, mesh->x.widths, mesh->y.widths};
   const size_t nodes = psc_mesh_nodes(mesh);
@@ -112,7 +127,8 @@ static double *step_densely(psc_scope *scope, const psc_problem *problem, const 
   psc_patch_assemble(&mass, &whole, NULL, problem->storage, 0);
   psc_patch_assemble(&system, &whole, kappa, 0, problem->dt);
   psc_axpy(5 * nodes, 1, mass.diagonals, system.diagonals);
-  double *coarse = doubles(scope, n * n), *image = doubles(scope, nodes), *a = doubles(scope, n), *u = doubles(scope, nodes);
+  double *coarse = doubles(scope, n * n), *image = doubles(scope, nodes), *a = doubles(scope, n),
+         *u = doubles(scope, nodes);
   for (size_t k = 0; k < n; k++) {
     psc_patch_apply(&system, rows + k * nodes, image);
     psc_gemv(n, nodes, rows, image, coarse + k * n);
@@ -135,25 +151,30 @@ static void check_galerkin(psc_scope *scope, psc_problem *problem, size_t functi
   const psc_prior *prior = make_prior(scope, problem->mesh, 0.3, 0.2, 0);
   const psc_basis *basis = make_basis(scope, prior, functions, 5);
   const psc_mesh *mesh = &problem->mesh;
-  const double *field = prior_field(scope, prior, 4), *kappa = exponentials(scope, psc_mesh_cells(mesh), field);
+  const double *field = prior_field(scope, prior, 4),
+               *kappa = exponentials(scope, psc_mesh_cells(mesh), field);
   const psc_forcing *forcing = &make_experiment(scope, problem)->forcing;
   for (size_t kind = PSC_GMSFEM; kind < PSC_MODELS; kind++) {
     psc_locals locals;
     MUST(scope, psc_locals_new(scope, psc_model_locals(kind), basis, mesh, &locals));
     if (locals.ops->update) assert_true(locals.ops->update(&locals, kappa));
-    const double *u = step_densely(scope, problem, forcing, kappa, prolongation(scope, forcing, &locals), psc_coarse_nodes(mesh) * functions);
+    const double *u =
+        step_densely(scope, problem, forcing, kappa, prolongation(scope, forcing, &locals),
+                     psc_coarse_nodes(mesh) * functions);
     const double *fast = predict(scope, problem, (psc_model_spec){kind, basis, false}, field);
     for (size_t p = 0; p < forcing->point_count; p++) {
       const psc_location *at = &forcing->points[p];
       double plain = 0;
-      for (size_t c = 0; c < 4; c++) plain += at->weights[c] * u[(at->j + c / 2) * (mesh->x.n + 1) + at->i + c % 2];
+      for (size_t c = 0; c < 4; c++)
+        plain += at->weights[c] * u[(at->j + c / 2) * (mesh->x.n + 1) + at->i + c % 2];
       assert_near(fast[p], plain, 2e-5);
     }
   }
 }
 
 static void coarse_models_match_a_dense_galerkin_solution(void **state) {
-  const psc_mesh meshes[] = {make_mesh(*state, 20, 20, 4, 5, 0), make_mesh(*state, 11, 6, 3, 2, 2), make_mesh(*state, 6, 15, 1, 3, 0)};
+  const psc_mesh meshes[] = {make_mesh(*state, 20, 20, 4, 5, 0), make_mesh(*state, 11, 6, 3, 2, 2),
+                             make_mesh(*state, 6, 15, 1, 3, 0)};
   for (unsigned k = 0; k < 9; k++) {
     psc_problem *problem = make_problem(*state, meshes[k % 3], 5, 1, 0.08, 0.08);
     problem->dt = 0.002;
@@ -161,7 +182,8 @@ static void coarse_models_match_a_dense_galerkin_solution(void **state) {
     problem->storage = 0.7;
     /* The first three have one plane of heads; the others all manner of sides. */
     for (unsigned s = 0, kinds = 11 * k; s < PSC_SIDES; s++, kinds /= 3)
-      problem->sides[s] = k < 3 ? (psc_boundary){PSC_HEAD, {1, -0.7, 0.2}} : (psc_boundary){kinds % 3, {0.3 * s, 0.5, 0}};
+      problem->sides[s] = k < 3 ? (psc_boundary){PSC_HEAD, {1, -0.7, 0.2}}
+                                : (psc_boundary){kinds % 3, {0.3 * s, 0.5, 0}};
     check_galerkin(*state, problem, 1 + k % 4);
   }
 }
@@ -169,12 +191,14 @@ static void coarse_models_match_a_dense_galerkin_solution(void **state) {
 static void errors_fall_with_more_functions(void **state) {
   const psc_problem *problem = make_case_one(*state, 40, 4);
   const psc_prior *prior = make_prior(*state, problem->mesh, 0.1, 0.14, 0);
-  const double *field = prior_field(*state, prior, 2), *fine = predict(*state, problem, FINE, field);
+  const double *field = prior_field(*state, prior, 2),
+               *fine = predict(*state, problem, FINE, field);
   double before[PSC_MODELS] = {0, 1, 1, 1, 1};
   for (size_t functions = 1; functions <= 13; functions += 4) {
     const psc_basis *basis = make_basis(*state, prior, functions, 10);
     for (size_t kind = PSC_GMSFEM; kind < PSC_MODELS; kind++) {
-      const double error = largest_difference(490, fine, predict(*state, problem, (psc_model_spec){kind, basis, false}, field));
+      const double error = largest_difference(
+          490, fine, predict(*state, problem, (psc_model_spec){kind, basis, false}, field));
       assert_below(error, before[kind]);
       before[kind] = error;
     }
@@ -186,9 +210,13 @@ static void errors_fall_with_more_functions(void **state) {
 static void dependent_functions_still_give_the_fine_solution(void **state) {
   const psc_problem *problem = make_case_one(*state, 7, 7);
   const psc_basis *basis = make_basis(*state, make_prior(*state, problem->mesh, 0.1, 0.2, 0), 3, 3);
-  const double *field = random_doubles(*state, 49, 0.5, 1), *fine = predict(*state, problem, FINE, field);
+  const double *field = random_doubles(*state, 49, 0.5, 1),
+               *fine = predict(*state, problem, FINE, field);
   for (size_t kind = PSC_GMSFEM; kind < PSC_MODELS; kind++)
-    assert_below(largest_difference(490, fine, predict(*state, problem, (psc_model_spec){kind, basis, false}, field)), 1e-8);
+    assert_below(
+        largest_difference(490, fine,
+                           predict(*state, problem, (psc_model_spec){kind, basis, false}, field)),
+        1e-8);
 }
 
 static void at_its_reference_field_frozen_is_gmsfem(void **state) {
@@ -196,12 +224,22 @@ static void at_its_reference_field_frozen_is_gmsfem(void **state) {
   const double *field = random_doubles(*state, 324, 1, 6);
   psc_basis basis;
   MUST(*state, psc_basis_new(*state, &problem->mesh, 4, field, &basis));
-  const double *spectral = predict(*state, problem, (psc_model_spec){PSC_GMSFEM, &basis, false}, field);
-  assert_below(largest_difference(490, spectral, predict(*state, problem, (psc_model_spec){PSC_FROZEN, &basis, false}, field)), 1e-6);
-  assert_below(largest_difference(490, spectral, predict(*state, problem, (psc_model_spec){PSC_LOCAL, &basis, false}, field)), 1e-6);
+  const double *spectral =
+      predict(*state, problem, (psc_model_spec){PSC_GMSFEM, &basis, false}, field);
+  assert_below(largest_difference(
+                   490, spectral,
+                   predict(*state, problem, (psc_model_spec){PSC_FROZEN, &basis, false}, field)),
+               1e-6);
+  assert_below(largest_difference(
+                   490, spectral,
+                   predict(*state, problem, (psc_model_spec){PSC_LOCAL, &basis, false}, field)),
+               1e-6);
 }
 
 UNIT_MAIN(UNIT(the_spectrum_is_the_independent_one), UNIT(signs_and_rotations_follow_a_rule),
-          UNIT(each_term_makes_its_own_sample_harmonic), UNIT(batched_products_match_the_plain_recurrence),
-          UNIT(coarse_models_match_a_dense_galerkin_solution), UNIT(errors_fall_with_more_functions),
-          UNIT(dependent_functions_still_give_the_fine_solution), UNIT(at_its_reference_field_frozen_is_gmsfem))
+          UNIT(each_term_makes_its_own_sample_harmonic),
+          UNIT(batched_products_match_the_plain_recurrence),
+          UNIT(coarse_models_match_a_dense_galerkin_solution),
+          UNIT(errors_fall_with_more_functions),
+          UNIT(dependent_functions_still_give_the_fine_solution),
+          UNIT(at_its_reference_field_frozen_is_gmsfem))

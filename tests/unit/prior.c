@@ -1,7 +1,10 @@
 #include "unit.h"
 
 static void the_modes_factor_the_kernel(void **state) {
-  psc_prior prior = {.mesh = make_mesh(*state, 13, 9, 0, 0, 2), .variance = 0.4, .mean = -10, .length = {0.15, 0.3}};
+  psc_prior prior = {.mesh = make_mesh(*state, 13, 9, 0, 0, 2),
+                     .variance = 0.4,
+                     .mean = -10,
+                     .length = {0.15, 0.3}};
   const psc_mesh *mesh = &prior.mesh;
   const size_t cells = psc_mesh_cells(mesh);
   MUST(*state, psc_modes_smooth(*state, mesh, prior.length, 1e-7, &prior.modes));
@@ -9,7 +12,8 @@ static void the_modes_factor_the_kernel(void **state) {
   assert_true(dimension < cells);
   psc_prior_map map;
   MUST(*state, psc_prior_map_new(*state, &prior, &map));
-  double *columns = doubles(*state, dimension * cells), *covariance = doubles(*state, cells * cells);
+  double *columns = doubles(*state, dimension * cells),
+         *covariance = doubles(*state, cells * cells);
   for (size_t k = 0; k < dimension; k++) {
     double *latent = doubles(*state, dimension);
     latent[k] = 1;
@@ -19,7 +23,8 @@ static void the_modes_factor_the_kernel(void **state) {
   psc_gemm(PSC_TN, cells, cells, dimension, 1, columns, columns, 0, covariance);
   for (size_t a = 0; a < cells; a++)
     for (size_t b = 0; b < cells; b++) {
-      const double dx = (mesh->x.centres[a % 17] - mesh->x.centres[b % 17]) / 0.15, dy = (mesh->y.centres[a / 17] - mesh->y.centres[b / 17]) / 0.3;
+      const double dx = (mesh->x.centres[a % 17] - mesh->x.centres[b % 17]) / 0.15,
+                   dy = (mesh->y.centres[a / 17] - mesh->y.centres[b / 17]) / 0.3;
       assert_near(covariance[a * cells + b], 0.4 * exp(-(dx * dx + dy * dy) / 2), 1e-6);
     }
 }
@@ -31,15 +36,19 @@ static void white_blocks_take_one_latent_value_each(void **state) {
   MUST(*state, psc_prior_map_new(*state, &prior, &map));
   const double latent[] = {1, 2, 3, 4, 5, 6};
   psc_prior_push(&map, latent);
-  for (size_t c = 0; c < 24; c++) assert_near(map.log_kappa[c], 1 + 2 * latent[c / 12 * 3 + c % 6 / 2], 1e-14);
+  for (size_t c = 0; c < 24; c++)
+    assert_near(map.log_kappa[c], 1 + 2 * latent[c / 12 * 3 + c % 6 / 2], 1e-14);
 }
 
 static double plain_tv(const psc_mesh *mesh, const double *field) {
   double total = 0;
   for (size_t c = 0; c < psc_mesh_cells(mesh); c++) {
     const size_t nx = mesh->x.n, i = c % nx, j = c / nx;
-    const double gx = i + 1 < nx ? (field[c + 1] - field[c]) / (mesh->x.centres[i + 1] - mesh->x.centres[i]) : 0;
-    const double gy = j + 1 < mesh->y.n ? (field[c + nx] - field[c]) / (mesh->y.centres[j + 1] - mesh->y.centres[j]) : 0;
+    const double gx =
+        i + 1 < nx ? (field[c + 1] - field[c]) / (mesh->x.centres[i + 1] - mesh->x.centres[i]) : 0;
+    const double gy = j + 1 < mesh->y.n ? (field[c + nx] - field[c]) /
+                                              (mesh->y.centres[j + 1] - mesh->y.centres[j])
+                                        : 0;
     total += psc_cell_area(mesh, c) * hypot(gx, gy);
   }
   return total;
@@ -47,7 +56,8 @@ static double plain_tv(const psc_mesh *mesh, const double *field) {
 
 static void tv_matches_its_definition_at_every_width(void **state) {
   for (size_t nx = 1; nx < 20; nx++) {
-    const psc_prior *prior = make_prior(*state, make_mesh(*state, nx, 1 + nx % 4, 0, 0, nx % 3), 1, 0.2, 7);
+    const psc_prior *prior =
+        make_prior(*state, make_mesh(*state, nx, 1 + nx % 4, 0, 0, nx % 3), 1, 0.2, 7);
     const double *field = random_doubles(*state, psc_mesh_cells(&prior->mesh), 1, nx);
     psc_tv tv;
     MUST(*state, psc_tv_new(*state, prior, &tv));
@@ -67,7 +77,8 @@ static void tv_of_a_step_is_its_height_times_its_length(void **state) {
 
 static void tv_tensors_are_its_hessian(void **state) {
   const psc_prior *prior = make_prior(*state, make_mesh(*state, 5, 4, 0, 0, 1), 1, 0.2, 3);
-  double *field = random_doubles(*state, 42, 1, 1), tensors[126] = {0}, image[42], gradients[2][42] = {{0}};
+  double *field = random_doubles(*state, 42, 1, 1), tensors[126] = {0}, image[42],
+         gradients[2][42] = {{0}};
   const double *direction = random_doubles(*state, 42, 1, 2);
   psc_tv tv;
   MUST(*state, psc_tv_new(*state, prior, &tv));
@@ -77,7 +88,8 @@ static void tv_tensors_are_its_hessian(void **state) {
     psc_axpy(42, side ? 2e-6 : -1e-6, direction, field);
     psc_tv_value(&tv, field, 0.5, gradients[side]);
   }
-  for (size_t c = 0; c < 42; c++) assert_near(image[c], (gradients[1][c] - gradients[0][c]) / 2e-6, 1e-6);
+  for (size_t c = 0; c < 42; c++)
+    assert_near(image[c], (gradients[1][c] - gradients[0][c]) / 2e-6, 1e-6);
 }
 
 static void a_sharp_level_set_takes_its_facies_values(void **state) {
@@ -100,5 +112,7 @@ static void a_sharp_level_set_takes_its_facies_values(void **state) {
   assert_true(seen[0] && seen[1] && seen[2]);
 }
 
-UNIT_MAIN(UNIT(the_modes_factor_the_kernel), UNIT(white_blocks_take_one_latent_value_each), UNIT(tv_matches_its_definition_at_every_width),
-          UNIT(tv_of_a_step_is_its_height_times_its_length), UNIT(tv_tensors_are_its_hessian), UNIT(a_sharp_level_set_takes_its_facies_values))
+UNIT_MAIN(UNIT(the_modes_factor_the_kernel), UNIT(white_blocks_take_one_latent_value_each),
+          UNIT(tv_matches_its_definition_at_every_width),
+          UNIT(tv_of_a_step_is_its_height_times_its_length), UNIT(tv_tensors_are_its_hessian),
+          UNIT(a_sharp_level_set_takes_its_facies_values))

@@ -44,7 +44,8 @@ static outcome sample(psc_scope *scope, psc_sampler *sampler, size_t draws) {
   MUST(scope, sampler->ops->start(scope, sampler));
   for (size_t index = 0; index < warmup + draws; index++) {
     const psc_transition transition = sampler->ops->step(sampler, index);
-    if (index < warmup && sampler->ops->adapt) MUST(scope, sampler->ops->adapt(scope, sampler, index));
+    if (index < warmup && sampler->ops->adapt)
+      MUST(scope, sampler->ops->adapt(scope, sampler, index));
     if (index < warmup) continue;
     first[index - warmup] = sampler->position[0];
     second[index - warmup] = sampler->position[1];
@@ -92,7 +93,8 @@ static void pcn_with_a_wrong_metric_or_a_biased_screen_is_exact(void **state) {
   const psc_metric metric = metric_at(*state, 0.7, 2);
   const psc_target screen = target_of(&biased);
   for (unsigned k = 1; k < 4; k++) {
-    const outcome o = run_pcn(*state, (psc_pcn_spec){target_of(&truth), k & 1 ? &screen : NULL, k & 2 ? &metric : NULL, 0.6});
+    const outcome o = run_pcn(*state, (psc_pcn_spec){target_of(&truth), k & 1 ? &screen : NULL,
+                                                     k & 2 ? &metric : NULL, 0.6});
     check_posterior(&o);
   }
 }
@@ -105,7 +107,12 @@ static void pcn_rejects_and_counts_failures(void **state) {
 }
 
 static psc_hmc_spec hmc_spec(toy *target, toy *guide, const psc_metric *metric) {
-  return (psc_hmc_spec){.target = target_of(target), .guide = target_of(guide), .metric = metric, .replicas = 1, .most_leaps = 50, .acceptance = 0.8};
+  return (psc_hmc_spec){.target = target_of(target),
+                        .guide = target_of(guide),
+                        .metric = metric,
+                        .replicas = 1,
+                        .most_leaps = 50,
+                        .acceptance = 0.8};
 }
 
 static void hmc_along_a_biased_guide_is_exact(void **state) {
@@ -118,7 +125,8 @@ static void hmc_along_a_biased_guide_is_exact(void **state) {
 }
 
 static void hmc_drops_a_guide_only_if_it_misleads(void **state) {
-  toy truth = {1.5, 0.5, false, INFINITY}, guides[] = {{1.45, 0.5, false, INFINITY}, {-3, 0.2, false, INFINITY}};
+  toy truth = {1.5, 0.5, false, INFINITY},
+      guides[] = {{1.45, 0.5, false, INFINITY}, {-3, 0.2, false, INFINITY}};
   const psc_metric metric = metric_at(*state, 1.2, 4);
   const psc_target fallback = target_of(&truth);
   for (size_t k = 0; k < 2; k++) {
@@ -148,6 +156,8 @@ static void tempering_crosses_between_modes_that_trap_one_chain(void **state) {
   }
 }
 
-UNIT_MAIN(UNIT(pcn_tunes_beta_in_the_warm_up_only), UNIT(pcn_with_a_wrong_metric_or_a_biased_screen_is_exact),
-          UNIT(pcn_rejects_and_counts_failures), UNIT(hmc_along_a_biased_guide_is_exact), UNIT(hmc_drops_a_guide_only_if_it_misleads),
+UNIT_MAIN(UNIT(pcn_tunes_beta_in_the_warm_up_only),
+          UNIT(pcn_with_a_wrong_metric_or_a_biased_screen_is_exact),
+          UNIT(pcn_rejects_and_counts_failures), UNIT(hmc_along_a_biased_guide_is_exact),
+          UNIT(hmc_drops_a_guide_only_if_it_misleads),
           UNIT(tempering_crosses_between_modes_that_trap_one_chain))

@@ -2,7 +2,8 @@
 
 #include <permscope/table.h>
 
-static void describe(psc_scope *scope, size_t chains, const size_t *lengths, const double *draws, double *statistics) {
+static void describe(psc_scope *scope, size_t chains, const size_t *lengths, const double *draws,
+                     double *statistics) {
   psc_describer *describer;
   MUST(scope, psc_describer_new(scope, chains, lengths, &describer));
   psc_describe(describer, draws, statistics);
@@ -12,13 +13,16 @@ static void describe(psc_scope *scope, size_t chains, const size_t *lengths, con
 /* R's posterior 1.4.0 gives these for chains of odd length with ties. */
 static void diagnostics_match_the_reference(void **state) {
   psc_job job = {.scope = *state};
-  psc_table_column columns[] = {{.names = "chain0", .quantity = PSC_PLAIN}, {.names = "chain1", .quantity = PSC_PLAIN},
-                                {.names = "chain2", .quantity = PSC_PLAIN}, {.names = "chain3", .quantity = PSC_PLAIN}};
+  psc_table_column columns[] = {{.names = "chain0", .quantity = PSC_PLAIN},
+                                {.names = "chain1", .quantity = PSC_PLAIN},
+                                {.names = "chain2", .quantity = PSC_PLAIN},
+                                {.names = "chain3", .quantity = PSC_PLAIN}};
   psc_table table = {.columns = columns, .column_count = 4};
   MUST(*state, psc_table_read(&job, "tests/data/four_chains.csv", &table));
   double *draws = doubles(*state, 4 * table.rows), statistics[PSC_STATISTICS];
   for (size_t c = 0; c < 4; c++) psc_copy(table.rows, columns[c].numbers, draws + c * table.rows);
-  describe(*state, 4, (size_t[]){table.rows, table.rows, table.rows, table.rows}, draws, statistics);
+  describe(*state, 4, (size_t[]){table.rows, table.rows, table.rows, table.rows}, draws,
+           statistics);
   assert_near(statistics[PSC_RHAT], 1.0899535855, 1e-8);
   assert_near(statistics[PSC_ESS_BULK], 42.14024203, 1e-6);
   assert_near(statistics[PSC_ESS_TAIL], 101.92308452, 1e-6);
@@ -35,15 +39,18 @@ static void the_ess_of_an_autoregression_is_known(void **state) {
   const double rhos[] = {0.5, 0.995};
   for (size_t k = 0; k < 2; k++) {
     double statistics[PSC_STATISTICS];
-    describe(*state, 2, (size_t[]){200000, 200000}, autoregression(*state, 400000, rhos[k], 1), statistics);
-    assert_near(statistics[PSC_ESS_BULK] / (400000 * (1 - rhos[k]) / (1 + rhos[k])), 1, k ? 0.2 : 0.04);
+    describe(*state, 2, (size_t[]){200000, 200000}, autoregression(*state, 400000, rhos[k], 1),
+             statistics);
+    assert_near(statistics[PSC_ESS_BULK] / (400000 * (1 - rhos[k]) / (1 + rhos[k])), 1,
+                k ? 0.2 : 0.04);
     assert_near(statistics[PSC_UPPER], 1.96, k ? 0.2 : 0.03);
     assert_near(statistics[PSC_EXP_MEAN], exp(0.5), 4 * statistics[PSC_EXP_ERROR]);
   }
 }
 
 static void unequal_chains_pool_every_draw_and_compare_their_ends(void **state) {
-  double *draws = random_doubles(*state, 500, 1, 1), unequal[PSC_STATISTICS], ends[PSC_STATISTICS], sum = 0;
+  double *draws = random_doubles(*state, 500, 1, 1), unequal[PSC_STATISTICS], ends[PSC_STATISTICS],
+         sum = 0;
   for (size_t i = 0; i < 500; i++) sum += draws[i];
   describe(*state, 2, (size_t[]){300, 200}, draws, unequal);
   describe(*state, 2, (size_t[]){200, 200}, draws + 100, ends);
@@ -89,13 +96,15 @@ static void a_known_divergence_is_estimated_within_its_errors(void **state) {
   }
   assert_near(sqrt(squares / 60), 1, 0.3);
   assert_true(estimate.effective_draws > 60);
-  MUST(*state, psc_divergence_of(*state, 1, (size_t[]){4000}, random_doubles(*state, 4000, 5, 1), &estimate));
+  MUST(*state, psc_divergence_of(*state, 1, (size_t[]){4000}, random_doubles(*state, 4000, 5, 1),
+                                 &estimate));
   assert_below(estimate.effective_draws, 15);
 }
 
 static void scores_count_what_they_say(void **state) {
   const psc_mesh mesh = make_mesh(*state, 5, 2, 0, 0, 0);
-  const double truth[] = {2, 2, 0, 0, -2, 0, 0, 0, 0, 0}, mean[] = {1.5, 0.5, 1.5, 0, -2, 0, 0, 0, 0, 0};
+  const double truth[] = {2, 2, 0, 0, -2, 0, 0, 0, 0, 0},
+               mean[] = {1.5, 0.5, 1.5, 0, -2, 0, 0, 0, 0, 0};
   double lower[10], upper[10];
   for (size_t c = 0; c < 10; c++) {
     lower[c] = mean[c] - 0.6;
@@ -112,6 +121,7 @@ static void scores_count_what_they_say(void **state) {
 }
 
 UNIT_MAIN(UNIT(diagnostics_match_the_reference), UNIT(the_ess_of_an_autoregression_is_known),
-          UNIT(unequal_chains_pool_every_draw_and_compare_their_ends), UNIT(stuck_and_tiny_chains_count_as_unconverged),
-          UNIT(the_sort_orders_both_signs_and_precisions), UNIT(a_known_divergence_is_estimated_within_its_errors),
-          UNIT(scores_count_what_they_say))
+          UNIT(unequal_chains_pool_every_draw_and_compare_their_ends),
+          UNIT(stuck_and_tiny_chains_count_as_unconverged),
+          UNIT(the_sort_orders_both_signs_and_precisions),
+          UNIT(a_known_divergence_is_estimated_within_its_errors), UNIT(scores_count_what_they_say))

@@ -32,7 +32,8 @@ static inline int close_scope(void **state) {
 #define assert_below(value, limit) check_below(value, limit, #value, __FILE__, __LINE__)
 #define assert_near(value, expected, tolerance) assert_below(fabs((value) - (expected)), tolerance)
 
-static inline void check_below(double value, double limit, const char *text, const char *file, int line) {
+static inline void check_below(double value, double limit, const char *text, const char *file,
+                               int line) {
   if (value < limit) return;
   print_error("%s is %.6g, which is not below %.6g\n", text, value, limit);
   _fail(file, line);

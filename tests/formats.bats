@@ -1,0 +1,74 @@
+#!/usr/bin/env bats
+# Files of every released format still open, and ours open in other programs.
+load common
+
+setup_file() {
+  cp -r "$ROOT"/tests/data/format-1/* "$BATS_FILE_TMPDIR"
+}
+
+@test "format 1: inputs give the results that they gave" {
+  forward --problem problem.nc --field field.nc -o again.nc
+  holds "$(difference largest <(values again.nc predicted) <(values data.nc predicted)) < 1e-5"
+  forward --problem pumping-problem.nc --field map.nc -o again.nc
+  holds "$(difference largest <(values again.nc predicted) <(values map.nc predicted)) < 1e-5"
+  field-gen --mesh mesh.nc --prior prior.nc -o again.nc
+  holds "$(difference largest <(values again.nc log_kappa) <(values field.nc log_kappa)) < 1e-12"
+  ensemble-basis --snapshots snapshots.nc --rule rule.nc -o again.nc
+  holds "$(difference largest <(values again.nc part) <(values basis.nc part)) < 1e-12"
+}
+
+@test "format 1: chains, summaries and studies are read whole" {
+  for name in '' facies-; do
+    summarize ${name}chain.nc -o again.nc
+    holds "$(difference largest <(values again.nc upper) <(values ${name}summary.nc upper)) < 1e-12"
+  done
+  report chain.nc --summary summary.nc --problem problem.nc --kl kl.nc --errors errors.nc -o one.html
+  report facies-chain.nc --summary facies-summary.nc --problem pumping-problem.nc --map map.nc -o two.html
+  grep -q 'id="kl"' one.html
+  grep -q 'id="facies"' two.html
+}
+
+@test "format 1: chains extend and a checkpoint resumes" {
+  PCN=(pcn-sample "${POSTERIOR[@]}" --model vs --basis basis.nc --warmup 10)
+  "${PCN[@]}" --steps 30 -o chain.nc 2>&1 | grep 'resuming at step 20'
+  run timeout 1 "${PCN[@]}" --chain 1 --thin 1000000 --steps 1e9 -o stopped.nc
+  [[ $output == *'resuming at step'* ]]
+  hmc-sample --problem pumping-problem.nc --prior facies-prior.nc --data pumping-data.nc --map map.nc --warmup 10 \
+    --steps 30 -o facies-chain.nc 2>&1 | grep 'resuming at step 20'
+}
+
+@test "a file records its commands and inputs, and no time, user or host" {
+  forward --problem problem.nc --field field.nc -o first.nc
+  mv first.nc kept.nc
+  forward --problem problem.nc --field field.nc -o first.nc
+  cmp <(ncdump -n same kept.nc) <(ncdump -n same first.nc)
+  ncdump -h first.nc | grep -q 'mesh-gen --cells 4x4.*prior-gen.*forward --problem'
+  ncdump -h first.nc | grep -q "field $(attribute field.nc fingerprint)"
+}
+
+@test "CDO reads meshes, fields, maps and summaries" {
+  summarize chain.nc -o new-summary.nc
+  field-gen --mesh mesh.nc --constant 2 -o new-field.nc
+  holds "$(cdo -s outputf,%.9f -fldmean -selname,log_kappa new-field.nc) == 2"
+  for pair in mesh:area map:log_kappa new-summary:mean facies-summary:facies_probability; do
+    file=${pair%:*}.nc
+    holds "$(difference largest <(cdo -s outputf,%.12f,1 -selname,"${pair#*:}" "$file") <(values "$file" "${pair#*:}")) < 1e-9"
+  done
+}
+
+@test "xarray reads every kind, and chains have ArviZ's layout" {
+  for k in 3 5; do pcn-sample "${POSTERIOR[@]}" --steps 20 --chain $k -o chain-$k.nc; done
+  summarize chain-3.nc chain-5.nc --merge merged.nc -o new-summary.nc
+  /usr/bin/python3 - <<'PYTHON'
+import glob
+import xarray
+for path in glob.glob("*.nc"):
+    assert xarray.open_dataset(path).load().attrs["permscope_format"] == 1
+for group in "posterior", "sample_stats", "posterior_predictive", "observed_data":
+    data = xarray.open_dataset("merged.nc", group=group)
+    assert list(data.chain) == [3, 5] and list(data.draw) == list(range(10)) and data.draw.dtype.kind == "i"
+field = xarray.open_dataset("merged.nc", group="posterior").log_kappa
+assert field.dims == ("chain", "draw", "y", "x") and list(field.x) == [0.125, 0.375, 0.625, 0.875]
+assert abs(field.mean(("chain", "draw")) - xarray.open_dataset("new-summary.nc")["mean"]).max() < 1e-6
+PYTHON
+}

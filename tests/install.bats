@@ -1,0 +1,93 @@
+#!/usr/bin/env bats
+# The installed product works without its source, for an ordinary user, in awkward folders.
+load common
+
+# Bats's own folders are closed to other users.
+setup() {
+  place=$(mktemp -d)
+  chmod 777 "$place"
+  cd "$place" || exit
+}
+
+teardown() {
+  rm -rf "$place"
+}
+
+build() {
+  make -s -C "$ROOT" BUILD="$BUILD" "$@"
+}
+
+# as_user PREFIX COMMAND...
+as_user() {
+  local drop=()
+  [ "$(id -u)" -ne 0 ] || drop=(setpriv --reuid=65534 --regid=65534 --clear-groups)
+  "${drop[@]}" env -i HOME="$place" PATH="$1/bin:/usr/bin:/bin" "${@:2}"
+}
+
+runs_a_study() {
+  as_user "$1" permscope new 'mon étude (1)'
+  run -0 as_user "$1" permscope run 'mon étude (1)' "${@:2}"
+  [ "${lines[-1]}" = 'Report: mon étude (1)/report.html' ]
+  grep -q 'id="fields"' 'mon étude (1)/report.html'
+}
+QUICK=(CELLS=10x10 CHAINS=1 STEPS=220)
+
+@test "install and uninstall, with DESTDIR and a space in PREFIX" {
+  build install DESTDIR="$place" PREFIX='/my tools'
+  runs_a_study "$place/my tools"
+  grep -q 'class="verdict good"' 'mon étude (1)/report.html'
+  as_user "$place/my tools" permscope mesh-gen --cells 2x2 -o mesh.nc
+  MANPATH="$place/my tools/share/man" man permscope | grep -q 'permscope-hmc-sample'
+  build uninstall DESTDIR="$place" PREFIX='/my tools'
+  [ -z "$(find 'my tools' -type f)" ]
+}
+
+@test "the Debian package" {
+  build deb
+  dpkg-deb --field "$BUILD"/permscope_*.deb Depends | grep 'libnetcdf.*make, gnuplot'
+  dpkg-deb --extract "$BUILD"/permscope_*.deb package
+  runs_a_study "$place/package/usr" "${QUICK[@]}"
+}
+
+@test "the tarball builds and installs on its own" {
+  build dist
+  mkdir 'été 1'
+  tar -xf "$BUILD"/permscope-*.tar.gz -C 'été 1' --strip-components=1
+  make -s -C 'été 1' install BUILD=build CFLAGS=-O0 PREFIX="$place/prefix"
+  rm -rf 'été 1'
+  runs_a_study "$place/prefix" "${QUICK[@]}"
+}
+
+@test "new keeps what is there, and wrong usage gets one line" {
+  mkdir site && echo mine >site/wells.csv
+  permscope new --template pumping-test site
+  [ "$(cat site/wells.csv)" = mine ]
+  refuses 1 'exists already' permscope new site
+  refuses 2 'not synthetic or pumping-test' permscope new --template other x
+  refuses 1 'has no study.mk' permscope run absent
+  refuses 2 "unknown command 'sample'" permscope sample
+}
+
+@test "completion offers tools, flags and choices" {
+  # shellcheck source=../pipelines/packaging/permscope.bash
+  . "$ROOT/pipelines/packaging/permscope.bash"
+  offers() {
+    COMP_WORDS=(permscope "$@")
+    COMP_CWORD=$#
+    _permscope permscope
+    echo "${COMPREPLY[*]}"
+  }
+  [ "$(offers hm)" = hmc-sample ]
+  [ "$(offers pcn-sample --che)" = --checkpoint-every ]
+  [ "$(offers forward --model f)" = 'fine frozen' ]
+}
+
+@test "deps installs nothing that is there, and names what it cannot install" {
+  mkdir bin
+  printf '#!/bin/sh\necho "$@" >>%s/calls\nexit 100\n' "$place" | tee bin/apt-get >bin/sudo
+  chmod +x bin/*
+  PATH=$place/bin:$PATH install-packages make bats
+  [ ! -e calls ]
+  PATH=$place/bin:$PATH run -1 install-packages make no-such-package
+  [ "${lines[-1]}" = '  apt-get install no-such-package' ]
+}

@@ -1,0 +1,28 @@
+#!/usr/bin/env bats
+# The manual is true: its `sh` blocks run, and it names every setting.
+load common
+
+run_page() {
+  awk '/^```/ { on = $0 == "```sh"; next } on' "$ROOT/docs/$1" >page.sh
+  bash -eu -o pipefail page.sh
+}
+
+@test "scripting.md" {
+  run_page scripting.md
+  [ "$(grep -c '^tv ' sweep.txt)" -eq 3 ]
+}
+
+@test "pumping-tests.md" {
+  run_page pumping-tests.md
+  grep -q 'class="verdict good"' site/report.html
+  grep -q '^cellsize' site/transmissivity.asc
+}
+
+@test "studies.md names every variable of a study, and the README every page" {
+  for name in $(sed -n '/^settings :=/,/[^\\]$/p' "$ROOT/pipelines/stages.mk" | grep -oE '\b[A-Z_]{2,}\b'); do
+    grep -qw "$name" "$ROOT/docs/studies.md" || { echo "missing: $name" && false; }
+  done
+  for page in "$ROOT"/docs/*.md; do
+    grep -qF "(docs/${page##*/})" "$ROOT/README.md" || { echo "missing: $page" && false; }
+  done
+}

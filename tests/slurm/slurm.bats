@@ -1,0 +1,115 @@
+#!/usr/bin/env bats
+# LAUNCH=slurm against a real one-node cluster, which lives in a temporary folder and on loopback.
+load ../common
+
+setup_file() {
+  [ "$(id -u)" -eq 0 ] || skip "starting slurmd needs root"
+  CLUSTER=$(mktemp -d)
+  export CLUSTER SLURM_CONF=$CLUSTER/slurm.conf
+  chmod 755 "$CLUSTER"
+  mkdir "$CLUSTER/state" "$CLUSTER/spool"
+  (umask 077 && head -c 1024 /dev/urandom >"$CLUSTER/key")
+  munged --force --key-file="$CLUSTER/key" --socket="$CLUSTER/munge.socket" --pid-file="$CLUSTER/munged.pid" \
+    --log-file="$CLUSTER/munged.log" --seed-file="$CLUSTER/seed" 3>&-
+  cat >"$SLURM_CONF" <<END
+ClusterName=permscope
+SlurmctldHost=localhost(127.0.0.1)
+CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
+SlurmctldPort=$((20000 + $$ % 10000))
+SlurmdPort=$((30000 + $$ % 10000))
+SlurmUser=root
+AuthInfo=socket=$CLUSTER/munge.socket
+StateSaveLocation=$CLUSTER/state
+SlurmdSpoolDir=$CLUSTER/spool
+SlurmctldPidFile=$CLUSTER/slurmctld.pid
+SlurmdPidFile=$CLUSTER/slurmd.pid
+SlurmctldLogFile=$CLUSTER/slurmctld.log
+SlurmdLogFile=$CLUSTER/slurmd.log
+ProctrackType=proctrack/pgid
+TaskPlugin=task/none
+JobAcctGatherType=jobacct_gather/none
+MpiDefault=none
+SelectType=select/cons_tres
+SelectTypeParameters=CR_CPU_Memory
+DefMemPerCPU=500
+SlurmdParameters=config_overrides
+NodeName=localhost NodeAddr=127.0.0.1 CPUs=2 RealMemory=2000
+PartitionName=main Nodes=localhost Default=YES State=UP
+PartitionName=other Nodes=localhost State=UP
+END
+  slurmctld 3>&-
+  slurmd -N localhost 3>&-
+  for _ in {1..60}; do
+    [ "$(sinfo --noheader --partition=main --format=%T)" != idle ] || return 0
+    sleep 0.5
+  done
+  cat "$CLUSTER"/*.log && false
+}
+
+teardown_file() {
+  [ -n "${CLUSTER:-}" ] || return 0
+  scancel --me || true
+  for daemon in slurmd slurmctld munged; do
+    pid=$(cat "$CLUSTER/$daemon.pid" 2>/dev/null) || continue
+    kill "$pid" || continue
+    timeout 20 tail --pid="$pid" -f /dev/null || kill -9 "$pid"
+  done
+  rm -rf "$CLUSTER"
+}
+
+SMALL=(CELLS=16x16 COARSE=4x4 LENGTH=0.2 TV=30 TERMS=4 WARMUP=200)
+LONG=(two-blocks "${SMALL[@]}" CHAINS=1 THIN=2000 STAGE=summary)
+
+draws() {
+  values "$1" /posterior/log_kappa
+}
+
+# The one running job, once its sampler has started.
+running_job() {
+  until [ -n "$(find out -name '*.draws' -size +0 2>/dev/null)" ]; do sleep 0.1; done
+  squeue --noheader --states=running --format=%i
+}
+
+@test "chains and sweeps run as jobs with the given settings, and equal the local ones" {
+  SWEEPS=(two-blocks "${SMALL[@]}" STEPS=400 THIN=2 KL=yes KL_FUNCTIONS='2 4' KL_STEPS=250 ERRORS=yes ERROR_DRAWS=3
+    ERROR_FLAGS='--functions 2 --term-sweep 2')
+  study "${SWEEPS[@]}"
+  mv out local
+  study "${SWEEPS[@]}" LAUNCH=slurm SLURM_PARTITION=other SLURM_TIME=7 SLURM_MEMORY=700M
+  cmp <(draws local/two-blocks/chain-1.nc) <(draws out/two-blocks/chain-1.nc)
+  cmp <(values local/two-blocks/kl.nc kl) <(values out/two-blocks/kl.nc kl)
+  cmp <(values local/two-blocks/errors.nc eps_2) <(values out/two-blocks/errors.nc eps_2)
+  for name in chain-0.nc chain-1.nc kl-chain-4.nc kl.nc errors.nc; do
+    squeue --noheader --states=all --format='%j %P %l %m %T' | grep -q -- "-$name.1 other 7:00 700M COMPLETED"
+  done
+}
+
+@test "a cancelled job fails the run, and the next run resumes it" {
+  study "${LONG[@]}" STEPS=200200 LAUNCH=slurm >log 2>&1 3>&- &
+  scancel "$(running_job)"
+  wait $! && false
+  grep 'ended as CANCELLED' log
+  study "${LONG[@]}" STEPS=200200 LAUNCH=slurm 2>&1 | grep 'resuming at step'
+  mv out resumed
+  study "${LONG[@]}" STEPS=200200
+  cmp <(draws resumed/two-blocks/chain-0.nc) <(draws out/two-blocks/chain-0.nc)
+}
+
+# Slurm counts limits in minutes and looks twice a minute, so the sampler is held still meanwhile.
+@test "a job that runs out of time is queued again, and resumes" {
+  study "${LONG[@]}" STEPS=200200 LAUNCH=slurm SLURM_TIME=1 >log 2>&1 3>&- &
+  job=$(running_job)
+  scancel --signal=STOP "$job"
+  wait $!
+  grep 'TIMEOUT; queueing it again' log
+  grep 'resuming at step' log
+  mv out resumed
+  study "${LONG[@]}" STEPS=200200
+  cmp <(draws resumed/two-blocks/chain-0.nc) <(draws out/two-blocks/chain-0.nc)
+}
+
+@test "a failed job fails the run" {
+  run ! study "${LONG[@]}" STEPS=2200 BETA=7 LAUNCH=slurm
+  [[ $output == *'--beta must be at most 1'*'ended as FAILED'* ]]
+  [ ! -e out/two-blocks/summary.nc ]
+}
