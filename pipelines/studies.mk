@@ -14,7 +14,9 @@ STUDIES := demo two-blocks nested-blocks forward-errors facies oude-korendijk la
 $(STUDIES): all
 	+@$(call study,$@) $(STAGE)
 
-two-blocks nested-blocks: two-blocks-basis
+# Case 2 takes the basis of case 1, which two Makes must not build at once.
+nested-blocks: two-blocks-basis
+two-blocks: $(if $(filter nested-blocks paper,$(MAKECMDGOALS)),two-blocks-basis)
 two-blocks-basis: all
 	+@$(call study,two-blocks) basis
 

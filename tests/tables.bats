@@ -1,5 +1,6 @@
 #!/usr/bin/env bats
 # A study's three tables give the same problem however they were saved.
+# shellcheck disable=SC2016 # sed and awk have dollars of their own
 load common
 
 setup_file() {

@@ -36,7 +36,7 @@ $(BUILD)/lint/%.ok: % .clang-tidy $(filter %.h,$(C_FILES))
 	@clang-tidy --quiet $< -- $(PSC_FLAGS) > $@.log 2>&1 || { cat $@.log; exit 1; }
 	@touch $@
 format:
-	clang-format -i $(C_FILES)
+	@clang-format -i $(C_FILES)
 
 FUZZERS := $(notdir $(basename $(wildcard tests/fuzz/*.c)))
 FUZZ_SECONDS ?= 600

@@ -10,7 +10,7 @@
 /* The first three double as exit codes. PSC_DONE ends a tool early and well, as --help does. */
 typedef enum { PSC_OK = 0, PSC_FAILED = 1, PSC_USAGE = 2, PSC_DONE } psc_status;
 
-/* Limits on input sizes; docs/limits.md repeats them. */
+/* Limits on input sizes; docs/long-runs.md repeats them. */
 enum {
   PSC_MAX_SIDE = 4096,
   PSC_MAX_CELLS = 2048 * 2048,

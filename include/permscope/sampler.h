@@ -94,11 +94,11 @@ typedef struct {
 psc_status psc_pcn_new(psc_scope *scope, psc_pcn_spec spec, psc_schedule schedule,
                        psc_sampler *sampler);
 
-/* Fits a metric to the curvature at `count` states. */
+/* Fits a metric to the curvature of `guide` at `count` states. */
 typedef struct {
   void *state;
-  psc_status (*fit)(psc_scope *scope, void *state, const double *states, size_t count,
-                    psc_random *random, psc_metric *metric);
+  psc_status (*fit)(psc_scope *scope, void *state, const psc_target *guide, const double *states,
+                    size_t count, psc_random *random, psc_metric *metric);
 } psc_metric_source;
 
 enum { PSC_MAX_REPLICAS = 32, PSC_MOST_LEAPS = 200 };

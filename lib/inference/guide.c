@@ -126,10 +126,11 @@ static psc_status tilt_by_differences(psc_scope *scope, psc_posterior *nearest,
   return PSC_OK;
 }
 
-static psc_status refit(psc_scope *scope, void *state, const double *states, size_t count,
-                        psc_random *random, psc_metric *metric) {
+static psc_status refit(psc_scope *scope, void *state, const psc_target *active,
+                        const double *states, size_t count, psc_random *random,
+                        psc_metric *metric) {
   const psc_guide *guide = state;
-  return psc_metric_fit(scope, guide->chosen, &guide->mode->data, states, count, random, metric);
+  return psc_metric_fit(scope, active->state, &guide->mode->data, states, count, random, metric);
 }
 
 psc_status psc_guide_new(psc_scope *scope, psc_posterior *exact, const psc_mode *mode,

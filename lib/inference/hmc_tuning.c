@@ -84,7 +84,9 @@ static psc_status close_window(psc_scope *scope, psc_sampler *sampler, size_t co
   const psc_metric_source *source = hmc->spec.source;
   psc_random random =
       psc_random_at(sampler->schedule.seed, sampler->schedule.chain, PSC_STREAM_SKETCH, index);
-  if (source) PSC_TRY(source->fit(scope, source->state, hmc->states, count, &random, &hmc->metric));
+  if (source)
+    PSC_TRY(source->fit(scope, source->state, psc_hmc_guide(hmc), hmc->states, count, &random,
+                        &hmc->metric));
   /* Averaged over a curved posterior, the curvature makes the informed directions too slow. Where
    * walls in the other directions set the step size, speeding these up costs nothing. */
   const double softening = source ? fmax(1, excess_spread(hmc, count) / TOLERATED_EXCESS) : 1;

@@ -246,7 +246,7 @@ void psc_io_names(psc_file *file, const char *name, const char *shape, const cha
 void psc_io_counter(psc_file *file, const char *name, size_t *length, size_t most) {
   psc_io_dimension(file, name, length, most);
   if (!file->writing) return;
-  const psc_variable v = psc_io_variable(file, name, name, PSC_INTEGER, NULL, name);
+  const psc_variable v = psc_io_variable(file, name, name, PSC_INTEGER, NULL, "index, from 0");
   double numbers[1024];
   for (size_t start = 0; start < *length; start += PSC_COUNT(numbers)) {
     const size_t count = psc_min(PSC_COUNT(numbers), *length - start);

@@ -32,7 +32,7 @@ static psc_status prepare(psc_scope *scope, const void *job, void **state) {
   w->job = s;
   PSC_TRY(psc_prior_map_new(scope, s->prior, &w->prior));
   PSC_TRY(psc_model_new(scope, &s->experiment, (psc_model_spec){.kind = PSC_FINE}, &w->fine));
-  PSC_NEW(scope, w->models, s->rows);
+  PSC_NEED(w->models = psc_alloc(scope, s->rows, sizeof(psc_model *)));
   for (size_t row = 0; row < s->rows; row++)
     PSC_TRY(psc_model_new(scope, &s->experiment, s->specs[row], &w->models[row]));
   PSC_NEW(scope, w->mass.diagonals, 5 * psc_mesh_nodes(mesh));

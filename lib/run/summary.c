@@ -95,7 +95,7 @@ static const psc_work DESCRIBE = {prepare, run};
 /* As many columns as fit; of cells, whole rows or an even part of one. */
 static size_t columns_from(const sweep *job, size_t first) {
   const psc_sampled *sampled = job->set->sampled;
-  const size_t fit = block_values(job->set) / job->set->total, nx = sampled->mesh.x.n;
+  const size_t fit = block_values(job->set) / psc_max(job->set->total, 1), nx = sampled->mesh.x.n;
   const size_t left = psc_series_width(sampled, job->series) - first;
   if (psc_series_table[job->series].extent != PSC_ON_CELLS) return psc_min(fit, left);
   if (fit >= nx) return psc_min(fit / nx * nx, left);
@@ -129,7 +129,11 @@ static psc_status average_by_chain(const psc_chain_set *set, psc_summary *summar
   const size_t facies = set->sampled->facies, width = 1 + 2 * facies;
   for (size_t k = 0; k < width; k++) {
     const size_t series = k == 0 ? PSC_MISFIT : k <= facies ? PSC_FACIES_VALUE : PSC_FACIES_AREA;
-    PSC_TRY(psc_chain_set_read(set, series, k == 0 ? 0 : (k - 1) % facies, 1, values));
+    PSC_TRY(psc_chain_set_read(set, series,
+                               k == 0        ? 0
+                               : k <= facies ? k - 1
+                                             : k - 1 - facies,
+                               1, values));
     for (size_t c = 0, first = 0; c < set->count; first += set->lengths[c++])
       summary->chain_means[c * width + k] =
           sum_of(set->lengths[c], values + first) / (double)set->lengths[c];
