@@ -49,7 +49,8 @@ limited() {
 
 @test "a file size limit" {
   limited -f 100 1 'out.nc: needs [0-9]+ kB, but the file size limit' pcn-sample "${POSTERIOR[@]}" --steps 1e6 -o out.nc
-  limited -f 100 1 'file size limit' field-gen --prior prior.nc --draws 1000 -o out.nc
+  prior-gen --mesh mesh.nc --variance 1 --length 0.2 -o gaussian.nc
+  limited -f 100 1 'file size limit' field-gen --prior gaussian.nc --draws 1000 -o out.nc
   for blocks in 4 12 20; do
     limited -f $blocks 1 'out.nc: .*(limit|too large)' problem-gen --mesh mesh.nc --observations points.csv -o out.nc
   done

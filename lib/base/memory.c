@@ -7,6 +7,9 @@
 #include <string.h>
 #include <sys/resource.h>
 
+/* HDF5 does not always survive a refused allocation, so it is left some room. */
+static const double LIBRARY_RESERVE = 25e6;
+
 /* The number after `key` at the start of a line of a kernel file, or `otherwise`. */
 static double kernel_figure(const char *path, const char *key, double otherwise) {
   FILE *file = fopen(path, "r");
@@ -33,7 +36,7 @@ static double bytes_available(void) {
     const double mapped = 1024 * kernel_figure("/proc/self/status", "VmSize:", 0);
     bytes = fmin(bytes, (double)limit.rlim_cur - mapped);
   }
-  return fmax(bytes, 0);
+  return fmax(bytes - LIBRARY_RESERVE, 0);
 }
 
 psc_status psc_memory_check(psc_scope *scope, double bytes, const char *purpose) {

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MESSAGE_SIZE = 2048, ALIGNMENT = 64, CHECKED_BYTES = 32 << 20 };
+enum { MESSAGE_SIZE = 2048, ALIGNMENT = 64, CHECKED_BYTES = 1 << 20 };
 
 typedef struct holding {
   struct holding *next;

@@ -43,7 +43,7 @@ static void white_blocks_take_one_latent_value_each(void **state) {
 static double plain_tv(const psc_mesh *mesh, const double *field) {
   double total = 0;
   for (size_t c = 0; c < psc_mesh_cells(mesh); c++) {
-    const size_t nx = mesh->x.n, i = c % nx, j = c / nx;
+    const size_t nx = psc_max(mesh->x.n, 1), i = c % nx, j = c / nx;
     const double gx =
         i + 1 < nx ? (field[c + 1] - field[c]) / (mesh->x.centres[i + 1] - mesh->x.centres[i]) : 0;
     const double gy = j + 1 < mesh->y.n ? (field[c + nx] - field[c]) /
