@@ -1,12 +1,12 @@
-# One truth under one prior, for `make priors`. The folder's name, TRUTH.PRIOR, says which.
+# One truth under one prior, for `make priors`. The folder's name, TRUTH.tv or TRUTH.facies, says
+# which. A leading dash marks a variable as the study's own.
 -truth := $(basename $(notdir $(OUT)))
 ifeq ($(-truth),nested-blocks)
   override SAMPLER = hmc
   include pipelines/nested-blocks.mk
+  -third_facies := 2,1
 else
   include pipelines/demo.mk
-endif
-ifeq ($(filter two-blocks nested-blocks,$(-truth)),)
   SHAPES = data/shapes/$(-truth).csv
   OBSERVATIONS = data/points.csv
   NOISE = 0.01
@@ -15,7 +15,7 @@ ifeq ($(filter two-blocks nested-blocks,$(-truth)),)
 endif
 ifeq ($(suffix $(OUT)),.facies)
   LENGTH = 0.15
-  FACIES = 0,0.5 1,1 $(if $(filter nested-blocks,$(-truth)),2,1)
+  FACIES = 0,0.5 1,1 $(-third_facies)
   STEPS = 1200
   WARMUP = 400
 endif

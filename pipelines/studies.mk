@@ -35,12 +35,15 @@ aristoff-bangerth: all
 	  SAMPLER=pcn STEPS=$(PCN_STEPS) WARMUP=$$(($(PCN_STEPS) / 4)) THIN=250
 	@pipelines/scripts/compare-benchmark $(REFERENCE)/$@/posterior_mean.csv $(BENCHMARK) $(BENCHMARK)-pcn
 
-# Each truth under the TV-Gaussian prior and under the level set.
-TRUTHS ?= two-blocks barrier channel lenses nested-blocks
+# Each truth under the TV-Gaussian prior and under the level set; demo and facies are case 1's.
+TRUTHS ?= barrier channel lenses nested-blocks
 COMPARED = $(foreach truth,$(TRUTHS),$(truth).tv $(truth).facies)
 priors: all
+	+@$(call study,demo)
+	+@$(call study,facies)
 	+@for name in $(COMPARED); do $(call study,priors,$$name) || exit; done
-	@pipelines/scripts/tabulate-scores relative_error,overlap,block_coverage,coverage,worst_rhat $(COMPARED:%=$(RESULTS)/%)
+	@pipelines/scripts/tabulate-scores relative_error,overlap,block_coverage,coverage,worst_rhat \
+	  $(addprefix $(RESULTS)/,demo facies $(COMPARED))
 
 # Each test predicted from the other three, by a field and by a uniform aquifer.
 HELD_OUT = $(foreach test,B2 B3 B4 B5,$(test).field $(test).uniform)

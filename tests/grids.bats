@@ -35,6 +35,7 @@ cdl() {
 @test "bad matrices" {
   printf '1,2,3\n4,5\n' >grid && refuses 1 'grid:2: 2 values, where the first row has 3' "${IMPORT[@]}"
   printf '1,2,3\n4,NaN,6\n' >grid && refuses 1 'grid:2: value 2.* is missing' "${IMPORT[@]}"
+  printf '#DIV/0!,2,3\n4,5,6\n' >grid && refuses 1 'grid:1: value 1.* is not a number' "${IMPORT[@]}"
   printf '1,2\n4,5\n' >grid && refuses 1 'do not divide' "${IMPORT[@]}"
   printf '1,0,3\n' >grid && refuses 1 'needs positive values' "${IMPORT[@]}" --linear
 }

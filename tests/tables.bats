@@ -82,13 +82,18 @@ same_after() {
   unchanged
 }
 
+@test "a test without readings, such as a misspelt one, draws a warning" {
+  sed -i '3s/^a/A/' pumping.csv
+  "${PROBLEM[@]}" 2>&1 | grep "warning: pumping.csv: test 'A' has no readings"
+}
+
 @test "a bare column beside converted ones draws a warning" {
   sed -i '1s/time/time (min)/' readings.csv
   "${PROBLEM[@]}" 2>&1 | grep 'warning: .* has no unit while others have'
 }
 
 @test "missing readings are skipped and counted, and a pumped well's own are left out" {
-  printf '%s\n' a,O3,10, a,O3,20,NA a,O3,30,nan a,O3,40 b,P-2,50,9 >>readings.csv
+  printf '%s\n' a,O3,10, a,O3,20,NA a,O3,30,nan a,O3,, b,P-2,50,9 >>readings.csv
   run -0 unchanged
   [[ $output == *'skipped 4 missing readings'* && $output == *'left out 1 readings in pumped wells'* ]]
 }
@@ -117,6 +122,7 @@ bad() {
   bad readings d '1: the file is empty'
   bad readings 's/,/;/g; s/0\.5/0,5/' "2: drawdown '0.125' has a point where"
   bad wells 's/^O3/P-2/' "4: well 'P-2' is repeated from line 3"
+  bad wells 's/,/;/g; s/500040;4000030/500.040;4.000.030/; s/\.\([25]*\)\(;\|$\)/,\1\2/g' "3: x '500.040' has a point where"
   bad wells 's/500040/400040/' '3: the point .* is outside'
   bad pumping 's/1800/0/' '3: the well already has a rate'
   bad pumping 's/0.0025//' '4: rate is missing'

@@ -10,7 +10,7 @@ enum { PILOTS = 16, LEAPS = 10 };
 static const double SMOOTHING = 0.1;
 /* The nudge is large beside the rounding of single-precision local functions. */
 static const double NUDGE = 0.003, MOST_DIFFERENCE_WORK = 2e11;
-static const double LOOSE_TOLERANCES[] = {1e-2, 1e-3};
+static const double LOOSE_TOLERANCES[] = {5e-2, 1e-2, 1e-3};
 static const size_t FUNCTIONS[] = {3, 5, 7};
 
 typedef struct {

@@ -130,7 +130,7 @@ static void take_unit_row(psc_table *table, psc_records *records, char delimiter
         continue;
       const reading unit = read_unit(column, below.cells[column->position], BY_NAME);
       const double factor = psc_unit_factor(column->quantity, unit.unit);
-      if (unit.unit[0] == '\0') continue;
+      if (psc_is_missing(unit.unit)) continue;
       if (factor == 0 || (column->has_unit && factor != column->factor)) return;
       units++;
       column->has_unit |= pass == 1;

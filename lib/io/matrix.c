@@ -3,6 +3,7 @@
 
 #include <ctype.h>
 #include <string.h>
+#include <strings.h>
 
 /* "1,5 2,5" has decimal commas, but "1, 5, 2" has not. */
 static char delimiter_of(const char *line) {
@@ -33,17 +34,29 @@ static void skip_titles(psc_records *records) {
     char word[8];
     snprintf(word, sizeof word, "%.*s", (int)psc_min(strcspn(start, " \t\",;\n"), sizeof word),
              start);
-    if (*word && (strchr("0123456789+-.", *word) || psc_is_missing(word) ||
-                  tolower((unsigned char)*word) == 'i'))
+    if (*word &&
+        (strchr("0123456789+-.", *word) || psc_is_missing(word) || strcasecmp(word, "inf") == 0))
       return;
     records->next += strcspn(records->next, "\n");
     records->next += *records->next == '\n';
   }
 }
 
+/* A "title" as wide as the matrix that ends in a number is a row whose first value is spoilt. */
+static psc_status check_titles(const psc_source_text *source, psc_records top,
+                               const psc_records *body, char delimiter, size_t width) {
+  for (double value; width > 1 && next_row(&top, delimiter) && top.line < body->next_line;)
+    if (top.count == width &&
+        !psc_number_parse(&(psc_marks){.semicolons = true}, top.cells[width - 1], &value))
+      return PSC_FAIL(source->scope, "%s:%zu: value 1, '%.60s', is not a number", source->path,
+                      top.line, top.cells[0]);
+  return PSC_OK;
+}
+
 static psc_status parse_matrix(const psc_source_text *source, psc_raster *raster) {
   psc_records records;
   PSC_TRY(psc_records_new(source, &records));
+  const psc_records top = records;
   skip_titles(&records);
   const psc_records body = records;
   const char delimiter = delimiter_of(records.next);
@@ -56,6 +69,7 @@ static psc_status parse_matrix(const psc_source_text *source, psc_raster *raster
     for (size_t c = 0; c < records.count; c++) psc_marks_notice(&marks, records.cells[c]);
   }
   if (raster->y.n == 0) return PSC_FAIL(source->scope, "%s:1: holds no numbers", source->path);
+  PSC_TRY(check_titles(source, top, &body, delimiter, raster->x.n));
   PSC_NEW(source->scope, raster->values, raster->x.n * raster->y.n);
   records = body;
   for (double *value = raster->values; next_row(&records, delimiter);)

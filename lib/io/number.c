@@ -29,9 +29,10 @@ static bool could_be_thousands(const char *digits, char mark) {
 void psc_marks_notice(psc_marks *marks, const char *cell) {
   const char *digits = unsigned_part(cell), *mark = strpbrk(digits, ".,");
   if (!mark || digits[strspn(digits, "0123456789.,eE+-")] != '\0') return;
+  /* Of several marks the first separates thousands, so the decimal mark is the other kind. */
   const bool several = strpbrk(mark + 1, ".,") != NULL;
-  if (several || could_be_thousands(digits, *mark)) return;
-  *(*mark == ',' ? &marks->comma : &marks->point) = true;
+  if (several ? grouped_length(digits, *mark) == 0 : could_be_thousands(digits, *mark)) return;
+  *((*mark == ',') != several ? &marks->comma : &marks->point) = true;
 }
 
 bool psc_is_missing(const char *cell) {

@@ -24,6 +24,9 @@ static bool ends_cell(char c, char delimiter) {
 
 bool psc_is_comment(const char *line) {
   line += strspn(line, " \t");
+  /* A spreadsheet's #N/A or #DIV/0! is a cell. */
+  const size_t capitals = *line == '#' ? strspn(line + 1, "ABCDEFGHIJKLMNOPQRSTUVWXYZ") : 0;
+  if (capitals > 0 && line[1 + capitals] != '\0' && strchr("/!?", line[1 + capitals])) return false;
   return *line == '#' || *line == '%' || strncmp(line, "//", 2) == 0;
 }
 

@@ -41,6 +41,9 @@ psc_status psc_survey_check_point(const psc_survey_reader *reader, const char *p
 psc_status psc_survey_check_time(const psc_survey_reader *reader, const char *path, size_t line,
                                  double time) {
   const double dt = reader->problem->dt;
+  if (isnan(time))
+    return PSC_FAIL(reader->job->scope, "%s:%zu: time is missing; fill it in or remove the row",
+                    path, line);
   if (time < 0)
     return PSC_FAIL(reader->job->scope,
                     "%s:%zu: the time %g is negative; count from the start of the test", path, line,
@@ -196,6 +199,18 @@ static psc_status read_observations(psc_survey_reader *reader, psc_table *table)
   return survey->wells ? PSC_OK : share_points(reader, table);
 }
 
+/* A rate under a misspelt name would otherwise drop out of its test unnoticed. */
+static void note_unread_tests(const psc_survey_reader *reader) {
+  const psc_problem *problem = reader->problem;
+  for (size_t test = 0; test < problem->test_count; test++) {
+    size_t r = 0;
+    while (r < problem->readings.count && problem->readings.test[r] != test) r++;
+    if (r == problem->readings.count)
+      psc_note(reader->job->scope, "warning: %s: test '%s' has no readings",
+               reader->survey->pumping, problem->test_names[test]);
+  }
+}
+
 psc_status psc_survey_read(psc_job *job, const psc_survey *survey, psc_problem *problem) {
   psc_survey_reader reader = {.job = job, .survey = survey, .problem = problem};
   psc_table_column columns[COLUMNS] = {
@@ -204,7 +219,7 @@ psc_status psc_survey_read(psc_job *job, const psc_survey *survey, psc_problem *
       {.names = "time|elapsed time|elapsed|t",
        .quantity = PSC_TIME,
        .optional = problem->steady,
-       .gaps = problem->steady},
+       .gaps = true},
       {.names = "head", .quantity = PSC_LENGTH, .optional = true, .gaps = true},
       {.names = "sigma", .quantity = PSC_LENGTH, .optional = true, .gaps = true},
       {.names = "use", .quantity = PSC_SWITCH, .optional = true, .gaps = true}};
@@ -233,5 +248,6 @@ psc_status psc_survey_read(psc_job *job, const psc_survey *survey, psc_problem *
                     "%s: no readings are left; it needs values from wells that are not pumped",
                     survey->observations);
   PSC_TRY(check_signs(&reader));
+  note_unread_tests(&reader);
   return psc_survey_hold_out(&reader);
 }

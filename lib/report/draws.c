@@ -26,8 +26,7 @@ static void plot_cell(psc_figure *figure, const psc_mesh *mesh, size_t cell, siz
   char place[64];
   snprintf(place, sizeof place, "(%.8g, %.8g)", mesh->x.centres[cell % mesh->x.n],
            mesh->y.centres[cell / mesh->x.n]);
-  psc_panel(figure, PSC_KEY_LEFT, "standard normal quantile", "log kappa", "Quantiles at %s",
-            place);
+  psc_panel(figure, 0, "standard normal quantile", "log kappa", "Quantiles at %s", place);
   psc_plot(figure,
            (psc_curve){PSC_DASHES, "normal", PSC_BLACK, QUANTILES, score, fitted, NULL, NULL});
   psc_plot(figure, (psc_curve){PSC_DOTS, "draws", 0, QUANTILES, score, quantile, NULL, NULL});
@@ -46,7 +45,7 @@ static psc_status show_cells(psc_report *report, double *draws) {
                              psc_extreme_cell(mesh, statistic(report, PSC_SD), 1)};
   const size_t count = spec->cell_count ? spec->cell_count : PSC_COUNT(extremes);
   psc_figure figure;
-  PSC_TRY(psc_figure_start(report, "cells", 3 * count, 3, 0.68, &figure));
+  PSC_TRY(psc_figure_start(report, "cells", 3 * count, 3, 0.75, &figure));
   for (size_t k = 0; k < count; k++) {
     size_t i = 0, j = 0;
     double fraction;

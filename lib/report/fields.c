@@ -38,6 +38,10 @@ static psc_status show_estimates(psc_report *report) {
               spread = {.label = pumped ? "sd of ln T" : "sd of log kappa"};
   const size_t panels = 1 + share_scale(mesh, PSC_COUNT(fields), fields, &colours);
   psc_colours_cover(mesh, statistic(report, PSC_SD), &spread);
+  /* Differences far below the sd, as between a uniform aquifer's mode and mean, are not to show. */
+  const double margin = fmax(0, spread.high - (colours.high - colours.low) / 2);
+  colours.low -= margin;
+  colours.high += margin;
   psc_figure figure;
   PSC_TRY(psc_figure_start(report, "fields", panels, panels == 4 ? 2 : 3, psc_map_aspect(mesh),
                            &figure));
@@ -143,7 +147,8 @@ static psc_status plot_section(psc_figure *figure, psc_cut cut) {
     }
   }
   const double *x = along->centres + along->pad;
-  psc_panel(figure, pumped ? PSC_LOG_Y : 0, cut.axis ? "x" : "y", field_colours(report).label,
+  const char *const axes[2][2] = {{"y", "x"}, {"y (m)", "x (m)"}};
+  psc_panel(figure, pumped ? PSC_LOG_Y : 0, axes[pumped][cut.axis], field_colours(report).label,
             "%c = %.10g", "xy"[cut.axis], cut.position);
   psc_plot_ticks(figure, x[count - 1] - x[0]);
   psc_plot(figure, (psc_curve){PSC_BAND, "95 % credible", 0, count, x, NULL, values[1], values[2]});
@@ -164,7 +169,7 @@ psc_status psc_show_sections(psc_report *report) {
                               {0, mesh->x.centres[lowest % mesh->x.n], 0}};
   const size_t count = spec->section_count ? spec->section_count : PSC_COUNT(extremes);
   psc_figure figure;
-  PSC_TRY(psc_figure_start(report, "sections", count, 2, 0.55, &figure));
+  PSC_TRY(psc_figure_start(report, "sections", count, 2, 0.6, &figure));
   for (size_t k = 0; k < count; k++)
     PSC_TRY(plot_section(&figure, spec->section_count ? spec->sections[k] : extremes[k]));
   return psc_figure_finish(&figure, "Sections",

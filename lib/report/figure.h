@@ -45,7 +45,7 @@ typedef struct {
   const double *x, *y, *lower, *upper;
 } psc_curve;
 
-enum { PSC_LOG_X = 1, PSC_LOG_Y = 2, PSC_KEY_LEFT = 4, PSC_WHOLE_X = 8 };
+enum { PSC_LOG_X = 1, PSC_LOG_Y = 2, PSC_WHOLE_X = 4 };
 
 typedef struct {
   const char *label;

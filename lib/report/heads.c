@@ -154,8 +154,7 @@ static void title_panel(psc_figure *figure, const survey *s, const path *along,
                         const char *y_label) {
   const size_t fixed = along->varying == X ? Y : X;
   if (along->varying == TIME)
-    psc_panel(figure, PSC_KEY_LEFT, "time", y_label, "x = %.6g, y = %.6g", along->at[X],
-              along->at[Y]);
+    psc_panel(figure, 0, "time", y_label, "x = %.6g, y = %.6g", along->at[X], along->at[Y]);
   else
     psc_panel(figure, 0, fixed == X ? "y" : "x", y_label,
               s->problem->steady ? "%c = %.6g" : "%c = %.6g, t = %.6g", "xy"[fixed],
@@ -207,7 +206,7 @@ psc_status psc_show_heads(psc_report *report) {
   PSC_TRY(choose_paths(report->scope, report->spec, &s));
   PSC_TRY(make_probe(report->scope, &s));
   PSC_TRY(predict(report->scope, report->spec, &s));
-  PSC_TRY(psc_figure_start(report, "heads", 2 * s.count, 2, 0.5, &figure));
+  PSC_TRY(psc_figure_start(report, "heads", 2 * s.count, 2, 0.58, &figure));
   for (size_t k = 0; k < 2 * s.count; k++) PSC_TRY(plot_path(&figure, &s, k / 2, k % 2));
   return psc_figure_finish(
       &figure, "Heads",

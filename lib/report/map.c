@@ -66,10 +66,11 @@ static void mark_points(psc_figure *figure) {
     fputs("set label ", figure->script);
     psc_put_string(figure->script,
                    wells && problem->point_count <= MOST_NAMES ? problem->well_names[p] : "");
-    fprintf(figure->script,
-            " at %.12g,%.12g front tc rgb 'white' font 'sans Bold,9' point pt 7 ps %g lc rgb '%s' "
-            "offset 0.4,0.3\n",
-            problem->x[p], problem->y[p], wells ? 0.9 : 0.3, wells ? "#ff4040" : "white");
+    fprintf(
+        figure->script,
+        " at %.12g,%.12g front tc rgb '#ff4040' font 'sans Bold,9' point pt 7 ps %g lc rgb '%s' "
+        "offset 0.4,0.3\n",
+        problem->x[p], problem->y[p], wells ? 0.9 : 0.3, wells ? "#ff4040" : "white");
   }
 }
 
@@ -80,7 +81,7 @@ void psc_plot_map(psc_figure *figure, const char *title, const double *field, ps
   FILE *script = figure->script;
   psc_panel(figure, 0, metres ? "x (m)" : "x", metres ? "y (m)" : "y", "%s", title);
   fprintf(script,
-          "unset grid; set size ratio %g; set xrange [%.12g:%.12g]; set yrange [%.12g:%.12g]; set "
+          "set size ratio %g; set xrange [%.12g:%.12g]; set yrange [%.12g:%.12g]; set "
           "xtics %g; set ytics %g\n",
           core_ratio(mesh), core_low(x), core_low(x) + core_length(x), core_low(y),
           core_low(y) + core_length(y),

@@ -25,13 +25,11 @@ void psc_panel(psc_figure *figure, unsigned flags, const char *x_label, const ch
   va_start(arguments, format);
   vsnprintf(figure->panel, sizeof figure->panel, format, arguments);
   va_end(arguments);
-  fprintf(script,
-          "unset logscale; unset label; set autoscale; set size noratio; set xtics autofreq; set "
-          "ytics autofreq\n"
-          "set grid lc rgb '#dddddd' dt solid; set border lc rgb '#555555'; set tics nomirror out "
-          "scale 0.5 font ',9'\n"
-          "set format xy '%%.10g'; set key %s top samplen 1.5 font ',9'\n",
-          flags & PSC_KEY_LEFT ? "left Left reverse" : "right Right noreverse");
+  fputs("unset logscale; unset label; set autoscale; set size noratio\n"
+        "set xtics autofreq; set ytics autofreq; set format xy '%.10g'\n"
+        "set border lc rgb '#555555'; set tics nomirror out scale 0.5 font ',9'\n"
+        "set key below horizontal Left reverse samplen 2 font ',9'\n",
+        script);
   if (flags & PSC_LOG_X) fputs("set logscale x; set format x '%g'\n", script);
   if (flags & PSC_LOG_Y) fputs("set logscale y; set format y '%g'\n", script);
   if (flags & PSC_WHOLE_X) fputs("set xtics 1\n", script);

@@ -60,7 +60,7 @@ psc_status psc_show_drawdowns(psc_report *report) {
   for (size_t test = 0, shown = 0; test < problem->test_count && shown < MOST_TESTS; test++) {
     if (tally[test][0] + tally[test][1] == 0) continue;
     shown++;
-    psc_panel(&figure, PSC_LOG_X | PSC_KEY_LEFT, "time (s)", "drawdown (m)", "Test %s%s",
+    psc_panel(&figure, PSC_LOG_X, "time (s)", "drawdown (m)", "Test %s%s",
               problem->test_names[test], tally[test][1] ? "" : " (held out)");
     for (size_t well = 0, wells = 0; well < problem->point_count && wells < MOST_WELLS; well++)
       wells += plot_well(&figure, by_time, test, well, columns);
