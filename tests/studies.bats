@@ -72,7 +72,7 @@ commands() {
 
 @test "a reduced Aristoff-Bangerth study finds the well-determined means" {
   need_reference aristoff-bangerth
-  run study aristoff-bangerth CHAINS=2 STEPS=1500 WARMUP=500 THIN=1 PCN_STEPS=20000
+  run -0 study aristoff-bangerth CHAINS=2 STEPS=1500 WARMUP=500 THIN=1 PCN_STEPS=20000
   awk '$1 == 9 || $1 == 63 { seen++; if (($2 / $4 - 1) ^ 2 > 0.02 ^ 2) exit 1 } END { exit seen != 2 }' <<<"$output"
   [[ $output == *'effective draws a second'* ]]
 }
