@@ -76,3 +76,9 @@ commands() {
   awk '$1 == 9 || $1 == 63 { seen++; if (($2 / $4 - 1) ^ 2 > 0.02 ^ 2) exit 1 } END { exit seen != 2 }' <<<"$output"
   [[ $output == *'effective draws a second'* ]]
 }
+
+@test "a reduced make priors scores both priors in one table" {
+  run -0 study priors TRUTHS=nested-blocks CELLS=10x10 COARSE= CHAINS=1 STEPS=30 WARMUP=10 SAMPLER_FLAGS='--max-leaps 5'
+  [ "$(grep -cE '^\| (demo|facies|nested-blocks.(tv|facies))( \| [0-9.e-]+){5} \|$' <<<"$output")" -eq 4 ]
+  [[ $output == *'Facies 2 area'* ]]
+}

@@ -56,7 +56,7 @@ $(FUZZERS:%=fuzz-%): fuzz-%: fuzz-programs
 	  -timeout=10 -artifact_prefix=$(BUILD)/fuzz/ $(BUILD)/fuzz/corpus/$* tests/fuzz/$*-seeds
 
 bench: all
-	@$(MAKE) $(call parallel,$(CORES)) $(BUILD)/tests/bench/speed
+	@$(MAKE) $(call parallel,$(CORES)) $(BUILD)/tests/bench/speed $(BUILD)/tests/bench/kernels
 	@$(if $(PEERS),pipelines/scripts/install-packages python3-dolfin python3-scipy g++)
 	@BUILD=$(BUILD) PEERS=$(PEERS) tests/bench/solvers.sh
 	@BUILD=$(BUILD) tests/bench/samplers.sh

@@ -86,6 +86,15 @@ setup_file() {
   holds "$(difference largest <(values summary.nc best) <(values chain.nc /posterior/log_kappa | head -n $((144 * best)) | tail -n 144)) < 1e-7"
 }
 
+@test "thinning HMC loses no step from the mean of kappa" {
+  for thin in 1 10; do
+    hmc-sample "${POSTERIOR[@]}" --map map.nc --steps 150 --warmup 50 --thin $thin -o $thin.nc
+    summarize $thin.nc -o summary-$thin.nc
+  done
+  holds "$(difference relative <(values summary-10.nc kappa_mean) <(values summary-1.nc kappa_mean)) < 1e-6"
+  holds "$(difference rms <(values summary-10.nc mean) <(values summary-1.nc mean)) > 0.01"
+}
+
 @test "proposals that overflow are rejected and counted" {
   prior-gen --mesh mesh.nc --variance 20000 --length 1 -o wild.nc
   pcn-sample --problem problem.nc --prior wild.nc --data data.nc --beta 1 --steps 200 -o chain.nc

@@ -14,7 +14,7 @@ static const char *const GUIDES[] = {"auto", "model", "loose", "frozen", NULL};
 static psc_status run(psc_tool *tool) {
   psc_inversion inversion = {0};
   psc_chain_flags chain = {
-      .steps = 800, .warmup = 200, .thin = 1, .seed = 1, .checkpoint_seconds = 15};
+      .steps = 800, .warmup = 200, .thin = 1, .seed = 1, .checkpoint_seconds = 15, .average = true};
   const char *map = NULL;
   size_t choice = PSC_GUIDE_AUTO, replicas = 1, leaps = PSC_MOST_LEAPS;
   double acceptance = PSC_ACCEPTANCE_AIM;

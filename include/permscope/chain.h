@@ -23,6 +23,7 @@ typedef enum {
   PSC_FAILURES,
   PSC_EVALUATIONS,
   PSC_STEP,
+  PSC_KAPPA_AVERAGE,
   PSC_SERIES
 } psc_series;
 

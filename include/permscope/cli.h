@@ -188,6 +188,7 @@ psc_status psc_inversion_load(psc_tool *tool, psc_inversion *inversion);
 typedef struct {
   size_t steps, warmup, thin, seed, chain;
   double checkpoint_seconds;
+  bool average; /* steps are so dear that averaging kappa over all of them costs nothing */
   const char *output;
 } psc_chain_flags;
 

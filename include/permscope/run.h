@@ -17,6 +17,7 @@ typedef struct {
   const char *name;
   uint64_t settings; /* the fingerprint of the sampler's own */
   size_t steps, thin;
+  bool average; /* keep the mean of kappa over the steps that thinning drops */
   double checkpoint_seconds;
   const char *output;
   psc_observer observer;

@@ -31,6 +31,11 @@ double psc_metric_energy(const psc_metric *metric, double heat, const double *x)
 /* A draw from the Gaussian, `spread` times as far from its centre. */
 void psc_metric_draw(const psc_metric *metric, psc_random *random, double spread, double *latent);
 
+/* Widens the Gaussian along those of its informed directions in which `states` clearly spread
+ * further. Curvature overstates the confinement where a posterior is bent, or flat up to a wall. */
+psc_status psc_metric_soften(psc_scope *scope, psc_metric *metric, const double *states,
+                             size_t count);
+
 /* Part of a sampler's state, as a checkpoint names and stores it. */
 typedef struct {
   const char *name;

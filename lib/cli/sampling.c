@@ -34,6 +34,7 @@ psc_status psc_sample(psc_tool *tool, const psc_chain_flags *flags, const char *
                        .settings = settings,
                        .steps = flags->steps,
                        .thin = flags->thin,
+                       .average = flags->average && flags->thin > 1,
                        .checkpoint_seconds = flags->checkpoint_seconds,
                        .output = flags->output,
                        .observer = psc_progress_start(&progress, label)};

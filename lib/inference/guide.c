@@ -10,7 +10,9 @@ enum { PILOTS = 16, LEAPS = 10 };
 static const double SMOOTHING = 0.1;
 /* The nudge is large beside the rounding of single-precision local functions. */
 static const double NUDGE = 0.003, MOST_DIFFERENCE_WORK = 2e11;
-static const double LOOSE_TOLERANCES[] = {5e-2, 1e-2, 1e-3};
+/* A chain roams further than the pilots, and meets errors about this many times theirs. */
+static const double ROAMING = 2.5;
+static const double LOOSE_TOLERANCES[] = {1e-2, 1e-3};
 static const size_t FUNCTIONS[] = {3, 5, 7};
 
 typedef struct {
@@ -29,7 +31,7 @@ static double merit_of(const contest *c, const psc_posterior *candidate, double 
                           200 * (double)psc_mesh_cells(&c->exact->prior->mesh);
   const double work =
       LEAPS * (2 * psc_model_cost(candidate->model) + overhead) + psc_model_cost(c->exact->model);
-  const double accepted = 0.8 * erfc(disagreement / 2);
+  const double accepted = 0.8 * erfc(ROAMING * disagreement / 2);
   return accepted / (2 - accepted) / work;
 }
 

@@ -6,7 +6,7 @@
 #include <math.h>
 
 static const double DIVERGENT = 1000, FIRST_STEP = 0.1, START_SPREAD = 1.5;
-enum { MOST_STATES = 96, MOST_STATE_ENTRIES = 1000000 };
+enum { MOST_STATES = 128, MOST_STATE_ENTRIES = 1000000 };
 
 static double *potentials_of(const psc_hmc *hmc, double *point) {
   return point + 2 * hmc->dimension;

@@ -7,8 +7,8 @@
 /* A rotation by more than this no longer resolves anything that the kicks do. */
 static const double LARGEST_STEP = 1, SMALLEST_STEP = 1e-8;
 /* A guide is dropped if the target accepts less than this share of what the guide would. */
-static const double WORST_GUIDANCE = 0.55;
-static const double TOLERATED_EXCESS = 1.4;
+static const double WORST_GUIDANCE = 0.6;
+static const double TOLERATED_EXCESS = 1.4, MOST_SOFTENING = 4;
 enum { SHORTEST_WINDOW = 40 };
 
 void psc_tuner_restart(double tuner[PSC_TUNER], double step_size) {
@@ -87,10 +87,12 @@ static psc_status close_window(psc_scope *scope, psc_sampler *sampler, size_t co
   if (source)
     PSC_TRY(source->fit(scope, source->state, psc_hmc_guide(hmc), hmc->states, count, &random,
                         &hmc->metric));
-  /* Averaged over a curved posterior, the curvature makes the informed directions too slow. Where
-   * walls in the other directions set the step size, speeding these up costs nothing. */
-  const double softening = source ? fmax(1, excess_spread(hmc, count) / TOLERATED_EXCESS) : 1;
+  /* A window shows only some of the directions that the curvature makes too slow, so take those as
+   * a sign for all. Where walls elsewhere set the step size, that costs nothing up to a point. */
+  const double softening =
+      source ? fmin(fmax(1, excess_spread(hmc, count) / TOLERATED_EXCESS), MOST_SOFTENING) : 1;
   psc_scale(hmc->metric.capacity, 1 / (softening * softening), hmc->metric.curvatures);
+  PSC_TRY(psc_metric_soften(scope, &hmc->metric, hmc->states, count));
   hmc->duration = M_PI_2 * excess_spread(hmc, count);
   for (size_t r = 0; r < hmc->spec.replicas; r++)
     psc_tuner_restart(hmc->tuners[r], exp(hmc->tuners[r][PSC_AVERAGE]));

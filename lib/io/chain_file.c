@@ -33,7 +33,9 @@ const psc_series_info psc_series_table[PSC_SERIES] = {
     {"sample_stats", "failed", "proposals that overflowed or could not be factored", PSC_SCALAR,
      PSC_INTEGER},
     {"sample_stats", "n_steps", "model evaluations since the draw before", PSC_SCALAR, PSC_DOUBLE},
-    {"sample_stats", "step_size", "pCN's beta, or HMC's step", PSC_SCALAR, PSC_DOUBLE}};
+    {"sample_stats", "step_size", "pCN's beta, or HMC's step", PSC_SCALAR, PSC_DOUBLE},
+    {"sample_stats", "kappa_average", "mean of kappa since the draw before", PSC_ON_CELLS,
+     PSC_DOUBLE}};
 
 const char *const psc_extent_shapes[PSC_SCALAR + 1] = {"y x", "facies", "obs", ""};
 
@@ -50,8 +52,10 @@ size_t psc_series_offset(const psc_sampled *sampled, size_t series) {
 }
 
 bool psc_sampled_same(const psc_sampled *a, const psc_sampled *b) {
-  return a->posterior == b->posterior && a->present == b->present && a->facies == b->facies &&
-         a->readings.count == b->readings.count && psc_mesh_same(&a->mesh, &b->mesh);
+  return a->posterior == b->posterior &&
+         ((a->present ^ b->present) & ~((size_t)1 << PSC_KAPPA_AVERAGE)) == 0 &&
+         a->facies == b->facies && a->readings.count == b->readings.count &&
+         psc_mesh_same(&a->mesh, &b->mesh);
 }
 
 void psc_io_sampled(psc_file *file, psc_sampled *sampled) {
@@ -77,7 +81,8 @@ void psc_io_sampled(psc_file *file, psc_sampled *sampled) {
   for (size_t s = 0; s < PSC_SERIES; s++) {
     const bool of_facies = s == PSC_LEVEL || psc_series_table[s].extent == PSC_ON_FACIES;
     if (of_facies) complete &= psc_has_series(sampled, s) == (sampled->facies > 0);
-    if (s == PSC_LOG_KAPPA || s >= PSC_MISFIT) complete &= psc_has_series(sampled, s);
+    if (s == PSC_LOG_KAPPA || (s >= PSC_MISFIT && s <= PSC_STEP))
+      complete &= psc_has_series(sampled, s);
   }
   psc_file_require(file, complete, "its list of variables");
 }

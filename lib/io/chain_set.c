@@ -64,7 +64,11 @@ psc_status psc_chain_set_open(psc_job *job, const char *const *paths, size_t cou
       PSC_TRY(admit(job->scope, set, chain));
   if (set->count == 0)
     return PSC_FAIL(job->scope, "%s: no draws yet; try again after the warm-up", paths[0]);
-  set->sampled = &set->chains->header.sampled;
+  psc_sampled *shared;
+  PSC_NEW(job->scope, shared, 1);
+  *shared = set->chains->header.sampled;
+  for (size_t c = 1; c < set->count; c++) shared->present &= set->chains[c].header.sampled.present;
+  set->sampled = shared;
   return PSC_OK;
 }
 
@@ -91,6 +95,7 @@ psc_status psc_chain_set_draw(const psc_chain_set *set, size_t series, size_t in
 
 psc_status psc_chain_set_merge(psc_job *job, const psc_chain_set *set, const char *path) {
   psc_chain_header header = set->chains->header;
+  header.sampled = *set->sampled;
   header.chains = set->count;
   header.settings = 0;
   PSC_NEW(job->scope, header.seeds, set->count);

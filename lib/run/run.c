@@ -13,6 +13,7 @@ typedef struct {
   double *totals;
   double recent[PSC_TOTALS]; /* since the last draw */
   double *record;
+  double *kappa_sum; /* since the last draw */
 } runner;
 
 uint64_t psc_posterior_fingerprint(const psc_posterior *posterior) {
@@ -44,6 +45,7 @@ static psc_sampled describe(const psc_run *run) {
                                    [PSC_FACIES_AREA] = !prior->facies,
                                    [PSC_MEAN_LOG_KAPPA] = prior->mean_sd == 0,
                                    [PSC_LOG_STORAGE] = !prior->has_storage,
+                                   [PSC_KAPPA_AVERAGE] = !run->average,
                                    [PSC_SIGMA] = !problem->readings.infer_sigma ||
                                                  !problem->readings.observed};
   for (size_t s = 0; s < PSC_SERIES; s++) sampled.present |= (size_t)!absent[s] << s;
@@ -76,14 +78,19 @@ static void put_parameters(const runner *r, const psc_posterior *posterior) {
   put(r, PSC_FACIES_AREA, areas);
 }
 
+/* Whether the posterior was last evaluated where the sampler now stands. */
+static bool is_current(const runner *r) {
+  const psc_posterior *posterior = r->run->posterior;
+  return posterior->current && memcmp(posterior->latent, r->run->sampler->position,
+                                      psc_prior_dimension(posterior->prior) * sizeof(double)) == 0;
+}
+
 static psc_status record_draw(psc_scope *scope, runner *r) {
   psc_posterior *posterior = r->run->posterior;
   const psc_sampler *sampler = r->run->sampler;
   const psc_readings *readings = &r->header.sampled.readings;
   const size_t dimension = psc_prior_dimension(posterior->prior);
-  const bool current = posterior->current && memcmp(posterior->latent, sampler->position,
-                                                    dimension * sizeof(double)) == 0;
-  if (!current && !psc_posterior_evaluate(posterior, sampler->position, NULL))
+  if (!is_current(r) && !psc_posterior_evaluate(posterior, sampler->position, NULL))
     return PSC_FAIL(scope,
                     "%s: the model cannot be solved at the saved state; remove it to start again",
                     r->store->folder);
@@ -105,8 +112,22 @@ static psc_status record_draw(psc_scope *scope, runner *r) {
   put(r, PSC_FAILURES, &r->recent[PSC_TOTAL_FAILED]);
   put(r, PSC_EVALUATIONS, &r->recent[PSC_TOTAL_EVALUATIONS]);
   put(r, PSC_STEP, &r->totals[PSC_LAST_STEP_SIZE]);
+  put(r, PSC_KAPPA_AVERAGE, r->kappa_sum);
+  psc_zero(psc_series_width(&r->header.sampled, PSC_KAPPA_AVERAGE), r->kappa_sum);
   psc_zero(PSC_TOTALS, r->recent);
   return psc_store_append(r->store, r->record);
+}
+
+/* The mean of kappa can rest on rare, huge values, so it should see every step. */
+static void add_kappa(runner *r) {
+  psc_posterior *posterior = r->run->posterior;
+  if (!is_current(r)) {
+    psc_prior_push(&posterior->parameters, r->run->sampler->position);
+    posterior->current = false;
+  }
+  const size_t cells = psc_mesh_cells(&posterior->prior->mesh);
+  for (size_t c = 0; c < cells; c++)
+    r->kappa_sum[c] += exp(posterior->parameters.log_kappa[c]) / (double)r->header.thin;
 }
 
 static psc_status advance(psc_scope *scope, runner *r) {
@@ -124,6 +145,7 @@ static psc_status advance(psc_scope *scope, runner *r) {
     r->totals[k] += counts[k];
     r->recent[k] += counts[k];
   }
+  if (r->run->average) add_kappa(r);
   return (r->header.step - warmup) % r->header.thin == 0 ? record_draw(scope, r) : PSC_OK;
 }
 
@@ -164,6 +186,9 @@ static psc_status prepare(psc_job *job, runner *r) {
   psc_zero(PSC_TOTALS, r->totals);
   psc_sampler_keep(sampler, "totals", r->totals, PSC_TOTALS);
   psc_sampler_keep(sampler, "recent", r->recent, PSC_TOTALS);
+  const size_t averaged = psc_series_width(&header->sampled, PSC_KAPPA_AVERAGE);
+  PSC_NEW(job->scope, r->kappa_sum, averaged);
+  if (averaged > 0) psc_sampler_keep(sampler, "kappa_sum", r->kappa_sum, averaged);
   PSC_TRY(psc_store_open(job, run->output, header, sampler->slots, sampler->slot_count, run->steps,
                          &r->store));
   PSC_TRY(check_room(job->scope, r));

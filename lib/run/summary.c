@@ -41,6 +41,12 @@ static psc_status prepare(psc_scope *scope, const void *job, void **state) {
   return psc_describer_new(scope, set->count, set->lengths, &w->describer);
 }
 
+static double sum_of(size_t count, const double *values) {
+  double sum = 0;
+  for (size_t i = 0; i < count; i++) sum += values[i];
+  return sum;
+}
+
 static void count_facies(const sweep *job, size_t cell, const double *levels) {
   const psc_sampled *sampled = job->set->sampled;
   const psc_prior rule = {.facies = sampled->facies, .thresholds = sampled->thresholds};
@@ -82,6 +88,13 @@ static void run(void *state, size_t item) {
   double statistics[PSC_STATISTICS];
   for (size_t d = 0; d < job->set->total; d++)
     w->draws[d] = job->now.values[d * job->now.count + item - 1];
+  if (job->series == PSC_KAPPA_AVERAGE) {
+    psc_summary_of(job->summary, PSC_LOG_KAPPA, PSC_EXP_MEAN)[column] =
+        sum_of(job->set->total, w->draws) / (double)job->set->total;
+    psc_summary_of(job->summary, PSC_LOG_KAPPA, PSC_EXP_ERROR)[column] =
+        psc_standard_error(w->describer, w->draws);
+    return;
+  }
   psc_describe(w->describer, w->draws, statistics);
   for (size_t s = 0; s < PSC_STATISTICS; s++)
     psc_summary_of(job->summary, job->series, s)[column] = statistics[s];
@@ -103,9 +116,8 @@ static size_t columns_from(const sweep *job, size_t first) {
   return psc_min(psc_min((nx + parts - 1) / parts, nx - first % nx), left);
 }
 
-static psc_status describe_series(psc_scope *scope, sweep *job, const psc_team *team) {
-  PSC_NEW(scope, job->summary->statistics[job->series],
-          PSC_STATISTICS * psc_series_width(job->set->sampled, job->series));
+static psc_status describe_series(sweep *job, size_t series, const psc_team *team) {
+  job->series = series;
   job->now.first = job->now.count = 0;
   do {
     job->next.first = job->now.first + job->now.count;
@@ -117,12 +129,6 @@ static psc_status describe_series(psc_scope *scope, sweep *job, const psc_team *
     job->next = done;
   } while (job->now.count > 0);
   return PSC_OK;
-}
-
-static double sum_of(size_t count, const double *values) {
-  double sum = 0;
-  for (size_t i = 0; i < count; i++) sum += values[i];
-  return sum;
 }
 
 static psc_status average_by_chain(const psc_chain_set *set, psc_summary *summary, double *values) {
@@ -173,8 +179,13 @@ psc_status psc_summarise(psc_scope *scope, const psc_chain_set *set, psc_summary
     PSC_TRY(psc_chain_set_read(set, PSC_SIGMA, 0, 1, job.noise));
   psc_team team;
   PSC_TRY(psc_team_new(scope, &DESCRIBE, &shared, cells, &team));
-  for (job.series = 0; job.series < PSC_DESCRIBED; job.series++)
-    if (psc_has_series(sampled, job.series)) PSC_TRY(describe_series(scope, &job, &team));
+  for (size_t series = 0; series < PSC_DESCRIBED; series++) {
+    if (!psc_has_series(sampled, series)) continue;
+    PSC_NEW(scope, summary->statistics[series], PSC_STATISTICS * psc_series_width(sampled, series));
+    PSC_TRY(describe_series(&job, series, &team));
+  }
+  if (psc_has_series(sampled, PSC_KAPPA_AVERAGE))
+    PSC_TRY(describe_series(&job, PSC_KAPPA_AVERAGE, &team));
   PSC_TRY(take_totals(set, summary, job.now.values));
   PSC_TRY(average_by_chain(set, summary, job.now.values));
   return psc_summary_judge(scope, summary);

@@ -9,3 +9,4 @@ for peer in ${PEERS:+fenics scipy}; do
   rows+=("${row[@]}")
 done
 "$BUILD/tests/bench/speed" "${rows[@]}"
+"$BUILD/tests/bench/kernels"

@@ -1,16 +1,11 @@
 /* Times whole pCN steps of case 1 beside the CHOLMOD baseline, then gradients, the steady solve and
- * growth with the problem's size. Contenders take turns, and each is given its median turn, so that
- * a busy machine slows them alike. */
+ * growth with the problem's size. */
 #include "../support/baseline.h"
+#include "../support/race.h"
 
-#include <gsl/gsl_statistics_double.h>
 #include <malloc.h>
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
-
-enum { TURNS = 15, MOST_CONTENDERS = 12 };
-static const double TURN_SECONDS = 0.04;
 
 typedef struct contender {
   void (*run)(struct contender *);
@@ -22,17 +17,15 @@ typedef struct contender {
   double seconds, megabytes;
 } contender;
 
+static void run_one(void *state, size_t rival) {
+  contender *c = (contender *)state + rival;
+  c->run(c);
+}
+
 static void race(contender *all, size_t count) {
-  double turns[MOST_CONTENDERS][TURNS];
-  for (size_t turn = 0; turn < TURNS; turn++)
-    for (size_t k = 0; k < count; k++) {
-      all[k].run(&all[k]);
-      const double start = psc_thread_seconds();
-      double runs = 0;
-      for (; runs == 0 || psc_thread_seconds() - start < TURN_SECONDS; runs++) all[k].run(&all[k]);
-      turns[k][turn] = (psc_thread_seconds() - start) / runs;
-    }
-  for (size_t k = 0; k < count; k++) all[k].seconds = gsl_stats_median(turns[k], 1, TURNS);
+  double seconds[MOST_RIVALS];
+  time_rivals(run_one, all, count, seconds);
+  for (size_t k = 0; k < count; k++) all[k].seconds = seconds[k];
 }
 
 static void step(contender *c) {
