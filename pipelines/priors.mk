@@ -16,7 +16,7 @@ endif
 ifeq ($(suffix $(OUT)),.facies)
   LENGTH = 0.15
   FACIES = 0,0.5 1,1 $(-third_facies)
-  STEPS = 1200
-  WARMUP = 400
+  STEPS = 900
+  WARMUP = 300
 endif
 TITLE = $(notdir $(OUT))

@@ -8,7 +8,7 @@
 .DELETE_ON_ERROR:
 .SECONDARY:
 .SUFFIXES:
-.DEFAULT_GOAL := results
+.DEFAULT_GOAL := report
 MAKEFLAGS += --no-builtin-rules
 export OPENBLAS_NUM_THREADS := 1
 
@@ -37,7 +37,9 @@ flag = $(if $($2),$1 $(call quote,$(strip $($2))))
 flags = $(foreach word,$($2),$1 $(call quote,$(word)))
 # A user's file as a prerequisite.
 path = $(subst $(space),\$(space),$(strip $($1)))
-on = $(filter-out no 0 false,$($1))
+on = $(if $(filter-out yes Yes true 1 no No false 0,$($1)),$(error $1 is '$($1)'; use yes or no),$(filter yes Yes true 1,$($1)))
+# A comment after a value leaves a space.
+$(foreach name,SAMPLER MODEL LAUNCH,$(if $($(name)),$(eval override $(name) := $(strip $($(name))))))
 
 OUT ?= out
 REPORT ?= $(OUT)/report.html
@@ -52,16 +54,21 @@ KL_WARMUP ?= 200
 
 ifeq ($(SAMPLER),hmc)
   STEPS ?= 800
-  WARMUP ?= 200
+  usual_warmup := 200
   THIN ?= 1
 else ifneq ($(filter pcn pcn-exact pcn-map,$(SAMPLER)),)
   STEPS ?= 100000
-  WARMUP ?= 50000
+  usual_warmup := 50000
   THIN ?= 50
 else ifneq ($(SAMPLER),none)
   $(error SAMPLER is '$(SAMPLER)'; use hmc, pcn, pcn-exact, pcn-map or none)
 endif
+# It shrinks only if it must, since a chain is extended only under the same warm-up.
+WARMUP ?= $(shell awk -v n=$(call quote,$(STEPS)) 'BEGIN { print (n + 0 > $(usual_warmup) ? $(usual_warmup) : int(n / 2)) }')
 MODEL ?= $(if $(filter pcn-exact,$(SAMPLER)),frozen,fine)
+ifeq ($(filter fine gmsfem local vs frozen,$(MODEL)),)
+  $(error MODEL is '$(MODEL)'; use fine, gmsfem, local, vs or frozen)
+endif
 
 ifeq ($(LAUNCH),slurm)
   launch = slurm-launch $(call flag,--partition,SLURM_PARTITION) $(call flag,--time,SLURM_TIME) \
@@ -71,14 +78,18 @@ else ifneq ($(filter-out local,$(LAUNCH)),)
 endif
 
 # A stage NAME has the variables NAME.inputs and NAME.command, and writes $(OUT)/NAME. What is in
-# NAME.launch and NAME.extra does not change its result, and so stays out of its stamp.
+# NAME.launch and NAME.extra does not change its result, and so stays out of its stamp. NAME.tables
+# names the variables that hold users' files. The stamp has their checksums, since a file that is
+# moved into place may well be older than the results.
+files_of = $(foreach name,$($1.tables),$(call path,$(name)))
+stamp_of = $(strip $($1.command) $(foreach name,$($1.tables),$(if $($(name)),$(shell cksum $(call quote,$(strip $($(name)))) 2>/dev/null))))
 define stage
 $(or $2,$(OUT)/$1): $$($1.inputs) $(OUT)/.stamps/$1
 	$$(strip $$($1.launch) $$($1.command) $$($1.extra))
-$(OUT)/.stamps/$1:
+$(OUT)/.stamps/$1: | $$(call files_of,$1)
 	@mkdir -p $$(@D)
-	@printf '%s' $$(call quote,$$(strip $$($1.command))) > $$@
-ifneq ($$(file <$(OUT)/.stamps/$1),$$(strip $$($1.command)))
+	@printf '%s' $$(call quote,$$(call stamp_of,$1)) > $$@
+ifneq ($$(file <$(OUT)/.stamps/$1),$$(call stamp_of,$1))
 $(OUT)/.stamps/$1: changed
 endif
 endef
@@ -87,12 +98,12 @@ endef
 tables = $(call flag,--observations,OBSERVATIONS) $(call flag,--wells,WELLS) \
   $(call flag,--pumping,PUMPING) $(call flag,--per-decade,PER_DECADE) $(call flags,--hold-out,HOLD_OUT) \
   $(call flag,--hold-out-share,HOLD_OUT_SHARE)
-table_files = $(call path,OBSERVATIONS) $(call path,WELLS) $(call path,PUMPING)
+survey := OBSERVATIONS WELLS PUMPING
 
-# Measured pumping tests suggest every setting that the study leaves open.
-ifneq ($(if $(NOISE),,$(WELLS)),)
+# Measured, transient pumping tests suggest every setting that the study leaves open.
+ifneq ($(if $(NOISE)$(call on,STEADY),,$(WELLS)),)
   plan_flags := $(call flag,--extent,EXTENT) $(call flag,--cell-size,CELL_SIZE) $(call flag,--growth,GROWTH)
-  plan.mk.inputs = $(table_files)
+  plan.mk.tables = $(survey)
   plan.mk.command = field-plan $(tables) $(plan_flags) -o $(OUT)/plan.mk
   $(eval $(call stage,plan.mk))
   include $(OUT)/plan.mk
@@ -112,17 +123,20 @@ training-prior.nc.inputs = $(OUT)/mesh.nc
 training-prior.nc.command = $(prior) -o $(OUT)/training-prior.nc
 
 truth = $(if $(SHAPES)$(TRUTH),$(OUT)/truth.nc)
-truth.nc.inputs = $(OUT)/mesh.nc $(call path,SHAPES) $(call path,TRUTH)
+truth.nc.inputs = $(OUT)/mesh.nc
+truth.nc.tables = SHAPES TRUTH
 truth.nc.command = field-gen --mesh $(OUT)/mesh.nc $(call flag,--from,TRUTH) \
   $(if $(TRUTH),,$(call flag,--constant,MEAN)) $(call flag,--shapes,SHAPES) -o $(OUT)/truth.nc
 
 problem = problem-gen --mesh $(OUT)/mesh.nc $(call flags,--boundary,BOUNDARY) $(call flags,--plume,PLUME) \
   $(call flag,--recharge,RECHARGE) $(call flag,--storage,STORAGE) $(if $(call on,STEADY),--steady) \
   $(call flag,--tolerance,TOLERANCE) $(tables) $(call flag,--sigma,SIGMA)
-problem.nc.inputs = $(OUT)/mesh.nc $(table_files)
+problem.nc.inputs = $(OUT)/mesh.nc
+problem.nc.tables = $(survey)
 problem.nc.command = $(problem) $(call flag,--dt,DT) -o $(OUT)/problem.nc
 # Synthetic data may come from a finer time step than the inversion's.
-data-problem.nc.inputs = $(problem.nc.inputs)
+data-problem.nc.inputs = $(OUT)/mesh.nc
+data-problem.nc.tables = $(survey)
 data-problem.nc.command = $(problem) $(call flag,--dt,DATA_DT) -o $(OUT)/data-problem.nc
 data_problem = $(OUT)/$(if $(DATA_DT),data-)problem.nc
 data = $(if $(NOISE),$(OUT)/data.nc)
@@ -172,8 +186,13 @@ chain-$1.nc.command = $$(sample.$(SAMPLER)) $$(posterior) $$(model) $(addprefix 
 chain-$1.nc.extra = $$(checkpoints)
 stages += map-$1.nc chain-$1.nc
 endef
-chain_numbers := $(if $(filter none,$(SAMPLER)),,$(shell seq 0 $$(($(CHAINS) - 1))))
+chain_numbers := $(if $(filter none,$(SAMPLER)),,$(shell seq $(call quote,$(strip $(CHAINS))) 2>/dev/null | awk '{ print $$1 - 1 }'))
+ifeq ($(chain_numbers)$(filter none,$(SAMPLER)),)
+  $(error CHAINS is '$(CHAINS)'; use a whole number from 1)
+endif
 chains := $(chain_numbers:%=$(OUT)/chain-%.nc)
+# A chain appears only when it is whole, so whatever fails afterwards, it must stay.
+.PRECIOUS: $(chains) $(KL_FUNCTIONS:%=$(OUT)/kl-chain-%.nc)
 $(foreach k,$(chain_numbers),$(eval $(call chain_stages,$k)))
 
 summary = $(if $(chains),$(OUT)/summary.nc)
@@ -218,8 +237,8 @@ stages += mesh.nc prior.nc training-prior.nc truth.nc problem.nc data-problem.nc
 $(foreach name,$(stages),$(eval $(call stage,$(name))))
 $(eval $(call stage,report,$(REPORT)))
 
-.PHONY: results basis map summary
-results: $(REPORT)
+.PHONY: report basis map summary
+report: $(REPORT)
 	@$(if $(summary),cat $(OUT)/summary.txt;) printf 'Report: %s\n' "$${PERMSCOPE_STUDY:+$$PERMSCOPE_STUDY/}$(REPORT)"
 basis map: %: $(OUT)/%.nc
 	@:

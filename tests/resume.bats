@@ -108,6 +108,19 @@ survives_kills() {
   cmp <(values same.nc log_kappa) <(values expected.nc log_kappa)
 }
 
+@test "a shorter run keeps the longer chain" {
+  "${PCN[@]}" --steps 2000 -o chain.nc
+  cp chain.nc longer.nc
+  "${PCN[@]}" --steps 1800 -o chain.nc 2>&1 | grep 'kept as chain.nc.2000-steps'
+  cmp longer.nc chain.nc.2000-steps
+  [ "$(attribute chain.nc steps)" -eq 1800 ]
+}
+
+@test "a dangling link in place of the run's folder is an error" {
+  ln -s gone/away out.nc.resume
+  refuses 1 'out.nc.resume: cannot write' "${PCN[@]}" --steps 2000 -o out.nc
+}
+
 @test "a cut-off journal is reported, not resumed" {
   start_endless 1000
   kill $sampler

@@ -20,6 +20,7 @@ commands() {
   again TV=25 CHECKPOINT_EVERY=1 && [ "$(commands)" = '' ]
   again TV=25 TERMS=3 && [ "$(commands)" = 'ensemble-basis pcn-sample summarize vs-build' ]
   sed -i '$d' "my readings.csv"
+  touch -d 2001-01-01 "my readings.csv"
   again TV=25 TERMS=3 && [ "$(commands)" = 'pcn-sample problem-gen summarize' ]
 }
 
@@ -37,8 +38,10 @@ commands() {
     study two-blocks "${SMALL[@]}" CHAINS=1 SAMPLER="${choice%%:*}" STAGE=summary
     [ "$(attribute out/two-blocks/summary.nc sampler):$(attribute out/two-blocks/summary.nc model)" = "${choice#*:}" ]
   done
-  run ! study two-blocks SAMPLER=gibbs
-  [[ $output == *'use hmc, pcn'* ]]
+  for wrong in SAMPLER=gibbs MODEL=Fine CHAINS=four STEADY=off; do
+    run ! study demo $wrong
+    [[ $output == *"${wrong%=*} is '${wrong#*=}'; use "* ]]
+  done
 }
 
 @test "a misspelt variable draws a warning, and the environment sets none" {

@@ -87,6 +87,24 @@ same_after() {
   "${PROBLEM[@]}" 2>&1 | grep "warning: pumping.csv: test 'A' has no readings"
 }
 
+@test "a well named #1 is no comment, and rival headings draw a warning" {
+  sed -i 's/P-2/#2/' wells.csv readings.csv
+  printf '%s\n' well,test,start,rate,note 'Brünnen 1,a,0,0.005,on' 'Brünnen 1,a,1800,0,' '#2,b,0,0.0025,' >pumping.csv
+  sed -i '1s/$/,Elapsed time,Use?/; 2,$s/$/,7,0/' readings.csv
+  "${PROBLEM[@]}" 2>&1 | grep "taking the column 'time' and not 'Elapsed time'"
+  [ "$(values out.nc rate_point | paste -sd' '), $(values out.nc use | paste -sd' ')" = '0 0 1, 0 0 0 0' ]
+}
+
+@test "a steady test takes one rate a well" {
+  refuses 1 'pumping.csv:3: .*steady test takes only one' "${PROBLEM[@]}" --steady --boundary all=head:0
+}
+
+@test "coordinates in degrees fit no aquifer" {
+  cp "$ROOT"/data/pumping-test/*.csv .
+  awk -F, -v OFS=, -v CONVFMT=%.9f 'NR > 1 { $2 /= 111000; $3 /= 111000 } 1' "$ROOT/data/pumping-test/wells.csv" >wells.csv
+  refuses 1 'not in degrees' field-plan --wells wells.csv --pumping pumping.csv --observations drawdowns.csv -o out.nc
+}
+
 @test "a bare column beside converted ones draws a warning" {
   sed -i '1s/time/time (min)/' readings.csv
   "${PROBLEM[@]}" 2>&1 | grep 'warning: .* has no unit while others have'
@@ -115,6 +133,9 @@ bad() {
   bad readings 's/^a,O3/c,O3/' "3: unknown test 'c'"
   bad readings 's/a,O3/a,"O3/' '3: a quote is never closed'
   bad readings '1s/time/time (fortnights)/' "1: unknown unit 'fortnights'"
+  bad readings '1s/$/,note/; 2,3s/$/,"/' '2: a quote runs on over the next row'
+  bad readings '3a test,well,time,drawdown,sigma' '4: 5 cells under a header of 4'
+  bad pumping 's/,/;/g; s/1800/1.800/; s/0\.00//' "3: start '1.800' could be a decimal or thousands"
   bad readings '1s/time/time_m/' "1: unknown unit 'm'"
   bad readings '1s/time/when/' "1: the header has no column 'time'"
   bad readings '1s/drawdown/time/' "1: two columns could be 'time'"
@@ -124,6 +145,7 @@ bad() {
   bad wells 's/^O3/P-2/' "4: well 'P-2' is repeated from line 3"
   bad wells 's/,/;/g; s/500040;4000030/500.040;4.000.030/; s/\.\([25]*\)\(;\|$\)/,\1\2/g' "3: x '500.040' has a point where"
   bad wells 's/500040/400040/' '3: the point .* is outside'
+  bad pumping '1s/$/,End (min)/' ' has a column for the end of pumping'
   bad pumping 's/1800/0/' '3: the well already has a rate'
   bad pumping 's/0.0025//' '4: rate is missing'
   printf 'PK\3\4rest' >wells.csv && refuses 1 'save the sheet as CSV' "${PROBLEM[@]}"

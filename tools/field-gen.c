@@ -18,9 +18,13 @@ typedef struct {
   bool linear;
 } flags;
 
-static bool is_ascii_grid(const char *path) {
+static bool ends_in(const char *path, const char *extension) {
   const char *dot = strrchr(path, '.');
-  return dot && strcasecmp(dot, ".asc") == 0;
+  return dot && strcasecmp(dot, extension) == 0;
+}
+
+static bool is_ascii_grid(const char *path) {
+  return ends_in(path, ".asc");
 }
 
 static psc_status import(psc_tool *tool, const flags *f, const psc_mesh *mesh, double *field) {
@@ -133,6 +137,9 @@ static psc_status run(psc_tool *tool) {
                                    "--shapes goes with --constant or --from");
   if (f.draws > 1 && (!f.prior || is_ascii_grid(f.output)))
     return PSC_MISUSE(tool->scope, "--draws needs --prior, and netCDF output");
+
+  if (ends_in(f.output, ".tif") || ends_in(f.output, ".tiff") || ends_in(f.output, ".csv"))
+    return PSC_MISUSE(tool->scope, "--output: the formats are netCDF (.nc) and ESRI ASCII (.asc)");
 
   psc_fields fields = {.draws = f.draws};
   PSC_TRY(find_mesh(tool, &f, &fields.mesh));

@@ -82,7 +82,8 @@ static void print_plan(FILE *out, const psc_problem *problem, const psc_aquifer 
           plan->extent[0], plan->extent[1], plan->extent[2], plan->extent[3], plan->cells[0],
           plan->cells[1], plan->pad, plan->growth);
   fprintf(out,
-          "MEAN ?= %.2f\nMEAN_SD ?= 1\nLOG_STORAGE ?= %.2f,1\nVARIANCE ?= 0.5\nLENGTH ?= "
+          "MEAN ?= %.2f\nMEAN_SD ?= 1\nifndef STORAGE\nLOG_STORAGE ?= %.2f,1\nendif\nVARIANCE ?= "
+          "0.5\nLENGTH ?= "
           "%g\nTOLERANCE ?= 1e-4\n",
           log(aquifer->transmissivity), log(aquifer->storage), plan->length);
   if (!problem->readings.sigma) fprintf(out, "SIGMA ?= auto\n");
@@ -114,6 +115,12 @@ static psc_status run(psc_tool *tool) {
     return PSC_FAIL(tool->scope, "%s: has no column 'drawdown' to fit", tables.survey.observations);
   PSC_TRY_AT(tool->scope, tables.survey.observations,
              psc_theis_fit(tool->scope, &problem, &aquifer));
+  if (!(aquifer.storage > 1e-10 && aquifer.storage < 2))
+    return PSC_FAIL(
+        tool->scope,
+        "%s: the best uniform aquifer has the impossible storage %.2g; check the units, that "
+        "coordinates are not in degrees, and for stray readings",
+        tables.survey.observations, aquifer.storage);
   lay_out(&problem, &aquifer, extent.values, &plan);
   print_plan(stdout, &problem, &aquifer, &plan);
   if (!output) return PSC_OK;

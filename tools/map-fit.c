@@ -23,7 +23,8 @@ static void print_fit(const psc_posterior *posterior, const psc_mode *mode) {
     if (counts[use] > 0)
       printf("RMS residual %.4g on %.0f %s readings\n", sqrt(squares[use] / counts[use]),
              counts[use], use ? "fitted" : "held-out");
-  if (prior->mean_sd > 0) printf("geometric mean of kappa %.5g\n", exp(posterior->parameters.mean));
+  if (prior->mean_sd > 0 && prior->facies == 0)
+    printf("regional kappa %.5g\n", exp(posterior->parameters.mean));
   if (prior->has_storage) printf("storage %.5g\n", exp(posterior->log_storage));
   for (size_t k = 0; k < prior->facies; k++)
     printf("facies %zu: %.4g\n", k, posterior->parameters.values[k]);

@@ -85,10 +85,9 @@ double psc_model_time_basis(psc_model *model);
  */
 double psc_model_cost(const psc_model *model);
 
-/* The fine model's largest drawdown on the outer boundary, were that closed, as a share of its
- * largest drawdown at a reading. */
-psc_status psc_boundary_reach(psc_scope *scope, const psc_problem *problem, const double *log_kappa,
-                              double log_storage, double *share);
+/* Words for the user if a pumping study's drawdown reaches the outer boundary; else NULL. */
+psc_status psc_boundary_warning(psc_scope *scope, const psc_problem *problem,
+                                const double *log_kappa, double log_storage, const char **warning);
 
 /* An unbounded uniform aquifer. */
 typedef struct {

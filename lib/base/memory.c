@@ -27,10 +27,27 @@ static double kernel_figure(const char *path, const char *key, double otherwise)
   return figure;
 }
 
+/* The tightest limit of this process's control group and those above it, as Slurm sets them. */
+static double cgroup_limit(void) {
+  char group[512] = "", path[600];
+  FILE *file = fopen("/proc/self/cgroup", "r");
+  while (file && fgets(path, sizeof group, file))
+    if (strncmp(path, "0::", 3) == 0)
+      snprintf(group, sizeof group, "%.*s", (int)strcspn(path + 3, "\n"), path + 3);
+  if (file) fclose(file);
+  for (double limit = INFINITY;;) {
+    snprintf(path, sizeof path, "/sys/fs/cgroup%s/memory.max", group);
+    limit = fmin(limit, kernel_figure(path, "", INFINITY));
+    char *last = strrchr(group, '/');
+    if (!last) return limit;
+    *last = '\0';
+  }
+}
+
 static double bytes_available(void) {
   const double resident = 1024 * kernel_figure("/proc/self/status", "VmRSS:", 0);
   double bytes = fmin(1024 * kernel_figure("/proc/meminfo", "MemAvailable:", INFINITY),
-                      kernel_figure("/sys/fs/cgroup/memory.max", "", INFINITY) - resident);
+                      cgroup_limit() - resident);
   struct rlimit limit;
   if (getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY) {
     const double mapped = 1024 * kernel_figure("/proc/self/status", "VmSize:", 0);

@@ -3,9 +3,6 @@
 
 #include <math.h>
 
-/* With closed sides, more than this share of the largest drawdown at the boundary is felt. */
-static const double FELT = 0.02;
-
 static void compare_training(psc_scope *scope, const char *path, const psc_basis *basis,
                              const psc_prior *prior) {
   double now[3];
@@ -51,15 +48,9 @@ psc_status psc_model_load(psc_tool *tool, const psc_model_flags *flags, const ps
 
 psc_status psc_check_reach(psc_scope *scope, const psc_problem *problem, const double *log_kappa,
                            double log_storage) {
-  double share = 0;
-  if (problem->test_count > 0 && !problem->steady)
-    PSC_TRY(psc_boundary_reach(scope, problem, log_kappa, log_storage, &share));
-  if (share > FELT)
-    psc_note(scope,
-             "warning: the drawdown reaches the outer boundary (%.0f %% of the largest reading, "
-             "were it closed); "
-             "for an unbounded aquifer raise mesh-gen --pad (PAD)",
-             100 * share);
+  const char *warning;
+  PSC_TRY(psc_boundary_warning(scope, problem, log_kappa, log_storage, &warning));
+  if (warning) psc_note(scope, "warning: %s", warning);
   return PSC_OK;
 }
 

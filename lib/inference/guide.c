@@ -1,5 +1,5 @@
 /* Chooses what steers HMC's trajectories. Each candidate is corrected at the mode and tried on
- * draws around it. Costs are counted, not timed, so the choice is the same in every run. */
+ * draws around it. Costs are counted, not timed, so the machine's load does not sway the choice. */
 #include <permscope/posterior.h>
 
 #include <gsl/gsl_statistics_double.h>

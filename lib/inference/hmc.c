@@ -123,6 +123,10 @@ static psc_transition step(psc_sampler *sampler, uint64_t index) {
   psc_transition transition = {0};
   double chances[PSC_POTENTIALS] = {0};
   size_t evaluations = 0;
+  /* A resumed run may have chosen another guide, for lack of memory. It stays exact. */
+  for (size_t r = 0; !hmc->guided && r < hmc->spec.replicas; r++)
+    evaluate_guide(hmc, hmc->points + r * hmc->point_size);
+  hmc->guided = true;
   for (size_t r = hmc->spec.replicas; r-- > 0;) {
     transition = move(hmc, r, &random, chances);
     evaluations += transition.evaluations;

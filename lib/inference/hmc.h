@@ -24,6 +24,7 @@ typedef struct {
   double *states;
   size_t state_capacity;
   double *trial, *velocity, *force;
+  bool guided; /* the points hold the values of this process's guide */
 } psc_hmc;
 
 static inline const psc_target *psc_hmc_guide(const psc_hmc *hmc) {

@@ -23,12 +23,12 @@ static const char *after_name(const char *heading, const char *name, size_t leng
   for (size_t i = 0; i < length; i++)
     if (tolower((unsigned char)heading[i]) != name[i] && !(is_gap(heading[i]) && is_gap(name[i])))
       return NULL;
-  return heading[length] == '\0' || strchr(" _([/,", heading[length]) ? heading + length : NULL;
+  return heading[length] == '\0' || strchr(" _([/,?", heading[length]) ? heading + length : NULL;
 }
 
 static reading read_unit(const psc_table_column *column, const char *rest, match quality) {
   reading result = {.quality = quality};
-  rest += strspn(rest, " _/,");
+  rest += strspn(rest, " _/,?");
   if (strncmp(rest, "in ", 3) == 0 || strncmp(rest, "in_", 3) == 0) rest += 3;
   const bool bracketed = *rest == '(' || *rest == '[';
   if (bracketed) rest += 1 + strspn(rest + 1, " ");
@@ -39,9 +39,7 @@ static reading read_unit(const psc_table_column *column, const char *rest, match
   const bool measured = column->quantity >= PSC_LENGTH;
   if (bracketed && !measured) result.unit[0] = '\0';
   const bool known = result.unit[0] == '\0' || psc_unit_factor(column->quantity, result.unit) > 0;
-  if (trailing)
-    result.quality = NO_MATCH;
-  else if (!known && !bracketed)
+  if (trailing || (!known && !bracketed))
     result.quality = measured && quality == BY_NAME ? DOUBTFUL : NO_MATCH;
   return result;
 }
@@ -103,12 +101,22 @@ static psc_status assign(const psc_source_text *source, const psc_records *recor
     twice = false;
     column->position = c;
   }
+  size_t rival = 0; /* an alias beside the name itself; a single letter may mean anything */
+  while (rival < records->count &&
+         !(best.quality == BY_NAME &&
+           read_heading(column, records->cells[rival]).quality == BY_ALIAS &&
+           strcspn(records->cells[rival], " _([") > 1))
+    rival++;
   column->found = best.quality != NO_MATCH;
   if (!column->found && column->optional) return PSC_OK;
   if (!column->found)
     return PSC_FAIL(source->scope, "%s:%zu: the header has no column '%.*s'; add or rename one",
                     source->path, records->line, name_length, column->names);
-  if (twice && best.quality > DOUBTFUL)
+  if (rival < records->count)
+    psc_note(source->scope,
+             "warning: %s:%zu: taking the column '%s' and not '%s'; rename it if that is wrong",
+             source->path, records->line, records->cells[column->position], records->cells[rival]);
+  if (twice && (best.quality > DOUBTFUL || psc_unit_factor(column->quantity, best.unit) > 0))
     return PSC_FAIL(source->scope, "%s:%zu: two columns could be '%.*s'; rename one", source->path,
                     records->line, name_length, column->names);
   column->has_unit = best.unit[0] != '\0';
@@ -144,9 +152,12 @@ static void take_unit_row(psc_table *table, psc_records *records, char delimiter
 psc_status psc_header_find(const psc_source_text *source, psc_table *table, psc_records *records,
                            char *delimiter, size_t *width) {
   psc_records line = *records, best_line = line;
-  size_t best = 0;
+  size_t best = 0, complete = 0;
+  for (size_t c = 0; c < table->column_count; c++)
+    complete += table->columns[c].optional ? 0 : table->column_count;
   /* A title may mention columns too, so take the line that names the most: the last such comment,
-   * unless a plain line does as well. */
+   * unless a plain line does as well. A plain line with a cell for each needed column settles it.
+   */
   for (; *line.next && line.next_line <= MOST_LINES_ABOVE; line.next_line++) {
     for (const char *d = "\t;,| "; *d; d++) {
       const size_t rating = try_line(table, records, &line, *d);
@@ -157,6 +168,7 @@ psc_status psc_header_find(const psc_source_text *source, psc_table *table, psc_
       best_line = line;
       *delimiter = *d;
     }
+    if (best >= complete && *delimiter != ' ' && !psc_is_comment(best_line.next)) break;
     line.next += strcspn(line.next, "\n");
     line.next += *line.next == '\n';
   }

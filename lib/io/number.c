@@ -64,6 +64,9 @@ static char group_separator(const char *digits) {
 static const char *check_mark(const psc_marks *marks, const char *digits) {
   if (could_be_thousands(digits, ',') && (marks->point || !(marks->comma || marks->semicolons)))
     return "could be a decimal or thousands; write it with a decimal point and no separator";
+  if (could_be_thousands(digits, '.') && marks->semicolons && !marks->point && !marks->comma)
+    return "could be a decimal or thousands between semicolons; write it with a decimal comma or "
+           "no separator";
   if (strchr(digits, '.') && marks->comma)
     return "has a point where other numbers have a decimal comma; use one decimal mark and no "
            "separator";

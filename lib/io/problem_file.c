@@ -119,6 +119,8 @@ psc_status psc_data_read(psc_job *job, const char *path, psc_problem *problem) {
   if (!data.observed || !data.sigma)
     return PSC_FAIL(job->scope, "%s: holds predictions but no data; run forward with --noise",
                     path);
+  if (problem->readings.sigma && !problem->readings.infer_sigma)
+    psc_note(job->scope, "%s: its values and sigmas replace the problem's", path);
   problem->readings.observed = data.observed;
   problem->readings.sigma = data.sigma;
   PSC_TRY_AT(job->scope, path, psc_problem_check(job->scope, problem));

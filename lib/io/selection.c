@@ -105,16 +105,23 @@ psc_status psc_survey_thin(const psc_survey_reader *reader, bool *keep) {
 /* Whole points are held out, since one point's readings predict each other too easily. */
 static psc_status hold_out_points(const psc_survey_reader *reader) {
   const psc_problem *problem = reader->problem;
-  bool *held;
-  PSC_NEW(reader->job->scope, held, problem->point_count);
-  double wanted = fmax(1, round(reader->survey->hold_out_share * (double)problem->point_count));
+  const psc_readings *readings = &problem->readings;
+  bool *fitted;
+  double left = 0;
+  PSC_NEW(reader->job->scope, fitted, problem->point_count);
+  for (size_t r = 0; r < readings->count; r++) fitted[readings->point[r]] |= readings->use[r];
+  for (size_t p = 0; p < problem->point_count; p++) left += fitted[p];
+  double wanted = fmax(1, round(reader->survey->hold_out_share * left));
+  if (wanted >= left)
+    return PSC_MISUSE(reader->job->scope,
+                      "--hold-out-share leaves none of the %.0f observed points to fit", left);
   psc_random random = psc_random_at(0, 0, PSC_STREAM_HOLD_OUT, 0);
   for (size_t p = 0; p < problem->point_count; p++) {
-    held[p] = psc_uniform(&random) * (double)(problem->point_count - p) < wanted;
-    wanted -= held[p];
+    if (!fitted[p]) continue;
+    fitted[p] = psc_uniform(&random) * left-- >= wanted;
+    wanted -= !fitted[p];
   }
-  for (size_t r = 0; r < problem->readings.count; r++)
-    if (held[problem->readings.point[r]]) problem->readings.use[r] = 0;
+  for (size_t r = 0; r < readings->count; r++) readings->use[r] &= fitted[readings->point[r]];
   return PSC_OK;
 }
 

@@ -9,6 +9,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+enum { LOCK_ATTEMPTS = 100 };
+
 static bool ends_with(const char *text, const char *end) {
   return strlen(text) >= strlen(end) && strcmp(text + strlen(text) - strlen(end), end) == 0;
 }
@@ -54,10 +56,10 @@ static void release(void *resource) {
 
 static psc_status lock(psc_store *store) {
   psc_scope *scope = store->job->scope;
-  for (;;) {
+  for (size_t attempt = 0; attempt < LOCK_ATTEMPTS; attempt++) {
     if (mkdir(store->folder, 0777) != 0 && errno != EEXIST) break;
     store->lock = open(store->lock_path, O_RDWR | O_CREAT, 0666);
-    if (store->lock < 0 && errno == ENOENT && access(store->folder, F_OK) != 0) continue;
+    if (store->lock < 0 && errno == ENOENT) continue; /* the last holder removed the folder */
     if (store->lock < 0) break;
     const bool locked = fcntl(store->lock, F_SETLK, &(struct flock){.l_type = F_WRLCK}) == 0;
     if (!locked && (errno == EACCES || errno == EAGAIN)) {
@@ -140,6 +142,17 @@ static psc_status restore(psc_store *store, const psc_chain *chain) {
   return PSC_OK;
 }
 
+/* A short run of the same chain must not cost the user a long one. */
+static psc_status keep_longer(const psc_store *store, size_t steps) {
+  psc_scope *scope = store->job->scope;
+  const char *kept = psc_format(scope, "%s.%zu-steps", store->output, steps);
+  PSC_NEED(kept);
+  if (rename(store->output, kept) != 0)
+    return PSC_FAIL(scope, "%s: cannot write: %s", kept, strerror(errno));
+  psc_note(scope, "%s had more steps, and is kept as %s", store->output, kept);
+  return PSC_OK;
+}
+
 static psc_status resume(psc_store *store, size_t steps) {
   /* The earlier command is no part of the history: the result is that of this one alone. */
   psc_job aside = {.scope = psc_scope_child(store->job->scope)};
@@ -154,9 +167,15 @@ static psc_status resume(psc_store *store, size_t steps) {
                       "%s: already at step %zu; raise --steps, or remove it to start again",
                       store->checkpoint_path, chain.header.step);
     PSC_TRY(restore(store, &chain));
-  } else if (psc_chain_open(&aside, store->output, &chain) == PSC_OK &&
-             chain.header.settings == store->header->settings && chain.header.step <= steps) {
-    PSC_TRY(restore(store, &chain));
+  } else if (psc_chain_open(&aside, store->output, &chain) == PSC_OK) {
+    if (chain.header.settings != store->header->settings)
+      psc_note(aside.scope,
+               "%s has other inputs or settings (the warm-up is one), so this run starts anew and "
+               "will replace it",
+               store->output);
+    else
+      PSC_TRY(chain.header.step > steps ? keep_longer(store, chain.header.step)
+                                        : restore(store, &chain));
   }
   psc_scope_free(aside.scope);
   return PSC_OK;

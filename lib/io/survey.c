@@ -190,6 +190,10 @@ static psc_status read_observations(psc_survey_reader *reader, psc_table *table)
   readings->infer_sigma = infer_sigma;
   readings->observed = columns[VALUE].numbers;
   readings->sigma = columns[SIGMA].numbers;
+  if (!readings->observed && (survey->sigma > 0 || readings->sigma))
+    psc_note(reader->job->scope,
+             "warning: %s: there is a sigma but no column '%s', so nothing is measured",
+             survey->observations, survey->wells ? "drawdown" : "head");
   if (survey->sigma > 0 && readings->sigma)
     psc_note(reader->job->scope, "%s: --sigma replaces the sigma column", survey->observations);
   if (survey->sigma > 0 || (infer_sigma && !readings->sigma)) {
@@ -220,7 +224,10 @@ psc_status psc_survey_read(psc_job *job, const psc_survey *survey, psc_problem *
        .quantity = PSC_TIME,
        .optional = problem->steady,
        .gaps = true},
-      {.names = "head", .quantity = PSC_LENGTH, .optional = true, .gaps = true},
+      {.names = "head|heads|pressure|water level",
+       .quantity = PSC_LENGTH,
+       .optional = true,
+       .gaps = true},
       {.names = "sigma", .quantity = PSC_LENGTH, .optional = true, .gaps = true},
       {.names = "use", .quantity = PSC_SWITCH, .optional = true, .gaps = true}};
   psc_table table = {.columns = columns, .column_count = COLUMNS};

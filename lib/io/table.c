@@ -21,7 +21,7 @@ static bool is_remark(const reader *r, const char *line) {
   const psc_table_column *first = r->table->columns, *end = first + r->table->column_count;
   while (first < end && !(first->found && first->position == 0)) first++;
   const bool named = first < end && first->quantity == PSC_NAME && line[1] >= '0' && line[1] <= '9';
-  return !(named && r->records.count == r->width);
+  return !(named && (r->delimiter == ' ' ? r->records.count == r->width : r->records.count > 1));
 }
 
 static bool next_row(reader *r) {
@@ -47,6 +47,15 @@ static psc_status check_row(const reader *r) {
   psc_scope *scope = r->source->scope;
   if (row->unclosed)
     return PSC_FAIL(scope, "%s:%zu: a quote is never closed", r->source->path, row->line);
+  /* Ditto marks in two rows would make one cell of all between them. */
+  for (size_t c = 0; row->next_line > row->line + 1 && c < row->count; c++) {
+    size_t delimiters = 0;
+    for (const char *rest = strchr(row->cells[c], '\n'); rest && *rest; rest++)
+      delimiters += *rest == r->delimiter;
+    if (r->delimiter != ' ' && delimiters + 1 >= psc_max(r->width, 2))
+      return PSC_FAIL(scope, "%s:%zu: a quote runs on over the next row; close or remove it",
+                      r->source->path, row->line);
+  }
   if (row->count > r->width || (r->delimiter == ' ' && row->count < r->width))
     return PSC_FAIL(scope, "%s:%zu: %zu cells under a header of %zu; %s", r->source->path,
                     row->line, row->count, r->width,

@@ -70,8 +70,13 @@ static psc_status store_rates(const psc_survey_reader *reader, rate_row *rows, s
   PSC_NEW(scope, pumping->start, count);
   PSC_NEW(scope, pumping->rate, count);
   for (size_t p = 0; p < count; p++) {
-    if (p > 0 && rows[p].test == rows[p - 1].test && rows[p].well == rows[p - 1].well &&
-        rows[p].start == rows[p - 1].start)
+    const bool follows =
+        p > 0 && rows[p].test == rows[p - 1].test && rows[p].well == rows[p - 1].well;
+    if (follows && reader->problem->steady)
+      return PSC_FAIL(
+          scope, "%s:%zu: the well already has a rate, on line %zu; a steady test takes only one",
+          reader->survey->pumping, rows[p].line, rows[p - 1].line);
+    if (follows && rows[p].start == rows[p - 1].start)
       return PSC_FAIL(scope,
                       "%s:%zu: the well already has a rate from this start, on line %zu; keep one",
                       reader->survey->pumping, rows[p].line, rows[p - 1].line);
@@ -87,14 +92,23 @@ psc_status psc_pumping_read(psc_survey_reader *reader) {
   const char *path = reader->survey->pumping;
   psc_scope *scope = reader->job->scope;
   psc_problem *problem = reader->problem;
-  enum { WELL, TEST, START, RATE };
+  enum { WELL, TEST, START, RATE, END };
   psc_table_column columns[] = {
       {.names = "well|well name|well id", .quantity = PSC_NAME},
       {.names = "test|test name|test id", .quantity = PSC_NAME, .optional = true},
       {.names = "start|start time", .quantity = PSC_TIME, .optional = problem->steady},
-      {.names = "rate|pumping rate|discharge|q", .quantity = PSC_RATE}};
+      {.names = "rate|pumping rate|discharge|q", .quantity = PSC_RATE},
+      {.names = "end|stop|end time|stop time|duration",
+       .quantity = PSC_NAME,
+       .optional = true,
+       .gaps = true}};
   psc_table table = {.columns = columns, .column_count = PSC_COUNT(columns)};
   PSC_TRY(psc_survey_table(reader, path, &table));
+  if (columns[END].found && !problem->steady)
+    return PSC_FAIL(scope,
+                    "%s: has a column for the end of pumping; remove it, and give each end a row "
+                    "with the rate 0",
+                    path);
   if (table.rows > MOST_RATES)
     return PSC_FAIL(scope, "%s: %zu rates; the limit is %d", path, table.rows, MOST_RATES);
   rate_row *rows;

@@ -3,6 +3,9 @@
 
 #include <math.h>
 
+/* With closed sides, more than this share of the largest reading at the boundary is felt. */
+static const double FELT = 0.02;
+
 /* The problem with closed sides, and more readings: each test's last one, repeated on each side
  * opposite the first pumped well. */
 static psc_status watch_boundary(psc_scope *scope, const psc_problem *problem,
@@ -38,8 +41,10 @@ static psc_status watch_boundary(psc_scope *scope, const psc_problem *problem,
   return PSC_OK;
 }
 
-psc_status psc_boundary_reach(psc_scope *parent, const psc_problem *problem,
-                              const double *log_kappa, double log_storage, double *share) {
+psc_status psc_boundary_warning(psc_scope *parent, const psc_problem *problem,
+                                const double *log_kappa, double log_storage, const char **warning) {
+  *warning = NULL;
+  if (problem->test_count == 0 || problem->steady) return PSC_OK;
   psc_scope *scope = psc_scope_child(parent);
   PSC_NEED(scope);
   psc_problem closed;
@@ -55,7 +60,12 @@ psc_status psc_boundary_reach(psc_scope *parent, const psc_problem *problem,
     double *kept = &largest[r >= problem->readings.count];
     *kept = fmax(*kept, fabs(predicted[r]));
   }
-  *share = largest[0] > 0 ? largest[1] / largest[0] : 0;
   psc_scope_free(scope);
+  if (largest[0] > 0 && largest[1] > FELT * largest[0])
+    PSC_NEED(*warning = psc_format(parent,
+                                   "the drawdown reaches the outer boundary (%.0f %% of the "
+                                   "largest reading, were it closed); "
+                                   "unless that boundary is real, raise mesh-gen --pad (PAD)",
+                                   100 * largest[1] / largest[0]));
   return PSC_OK;
 }

@@ -58,7 +58,7 @@ psc_status psc_theis_fit(psc_scope *scope, const psc_problem *problem, psc_aquif
   }
   if (explained == 0 || fabs(best) >= widest - 1)
     return PSC_FAIL(scope, "no uniform aquifer fits the drawdowns; check their sign, the times "
-                           "and the units, and that extraction is positive");
+                           "and the units, and that coordinates are not in degrees");
   fit_at(problem, best, aquifer);
   const psc_readings *readings = &problem->readings;
   double square = 0, used = 0;

@@ -111,8 +111,8 @@ static psc_status show_scalars(psc_report *report, double *draws) {
     const bool logarithm = q->series == PSC_MEAN_LOG_KAPPA || q->series == PSC_LOG_STORAGE;
     const char *label = q->series == PSC_LOG_STORAGE ? "storage"
                         : !logarithm                 ? q->name
-                        : psc_report_pumped(report)  ? "geometric mean transmissivity (m\u00b2/s)"
-                                                     : "geometric mean of kappa";
+                        : psc_report_pumped(report)  ? "regional transmissivity (m\u00b2/s)"
+                                                     : "regional kappa";
     PSC_TRY(psc_chain_set_read(set, q->series, q->column, 1, draws));
     for (size_t d = 0; logarithm && d < set->total; d++) draws[d] = exp(draws[d]);
     psc_panel(&figure, 0, label, "density", "%s", label);

@@ -55,7 +55,7 @@ psc_status psc_figure_start(psc_report *report, const char *name, size_t panels,
   const size_t rows = (panels + columns - 1) / columns, width = PAGE_WIDTH / psc_max(columns, 2);
   fprintf(figure->script,
           "set encoding utf8\nset terminal pngcairo noenhanced size %zu,%.0f font 'sans,11'\nset "
-          "multiplot layout %zu,%zu\n",
+          "multiplot layout %zu,%zu scale 0.95,1\n",
           width * columns, (double)(rows * width) * aspect, rows, columns);
   return PSC_OK;
 }

@@ -2,6 +2,7 @@
 #include "figure.h"
 
 #include <errno.h>
+#include <math.h>
 #include <string.h>
 #include <sys/stat.h>
 
@@ -24,10 +25,24 @@ void psc_put_html(FILE *page, const char *text) {
   put_span(page, text, strlen(text));
 }
 
+static psc_status add_boundary_warning(const psc_report *report, psc_text *findings) {
+  const psc_summary *summary = report->spec->summary;
+  const psc_problem *problem = report->spec->problem;
+  if (!problem) return PSC_OK;
+  const bool inferred = psc_has_series(&summary->sampled, PSC_LOG_STORAGE);
+  const char *warning;
+  PSC_TRY(psc_boundary_warning(
+      report->scope, problem, psc_summary_of(summary, PSC_LOG_KAPPA, PSC_MEAN),
+      inferred ? *psc_summary_of(summary, PSC_LOG_STORAGE, PSC_MEAN) : log(problem->storage),
+      &warning));
+  return warning ? psc_append(findings, "Warning: %s.\n", warning) : PSC_OK;
+}
+
 static psc_status put_verdict(const psc_report *report) {
   const psc_summary *summary = report->spec->summary;
   psc_text findings = {.scope = report->scope};
   PSC_TRY(psc_summary_tell(summary, report->spec->truth, &findings));
+  PSC_TRY(add_boundary_warning(report, &findings));
   fprintf(report->page, "<p class=\"verdict%s\">", summary->converged ? " good" : "");
   psc_put_html(report->page, summary->verdict);
   fputs("</p>\n<ul>\n", report->page);

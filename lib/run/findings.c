@@ -124,7 +124,9 @@ psc_status psc_summary_tell(const psc_summary *summary, const double *truth, psc
       sampled->sampler, summary->draws, summary->chains, summary->chains == 1 ? "" : "s",
       100 * summary->acceptance, summary->divergences, summary->failures));
   PSC_TRY(tell_fit(summary, text));
-  PSC_TRY(tell_interval(summary, PSC_MEAN_LOG_KAPPA, 0, true, "Geometric mean of kappa", text));
+  if (sampled->facies == 0)
+    PSC_TRY(tell_interval(summary, PSC_MEAN_LOG_KAPPA, 0, true, "Regional kappa (geometric mean)",
+                          text));
   PSC_TRY(tell_interval(summary, PSC_LOG_STORAGE, 0, true, "Storage", text));
   PSC_TRY(tell_interval(summary, PSC_SIGMA, 0, false,
                         "Inferred sigma (or factor of the given ones)", text));

@@ -50,9 +50,10 @@ static psc_status advise(const psc_summary *summary, psc_text *text) {
     PSC_TRY(psc_append(text,
                        " The chains disagree, and may sit in different modes: temper them with "
                        "hmc-sample --temper 6 (TEMPER=6)."));
-  PSC_TRY(psc_append(
-      text, " Raise --steps (STEPS) about %.0f-fold; the chains go on from where they are.",
-      factor));
+  PSC_TRY(psc_append(text,
+                     " Raise --steps (STEPS) about %.0f-fold; with the same warm-up the chains go "
+                     "on from where they are.",
+                     factor));
   return pcn ? psc_append(text,
                           " Or use map-fit and hmc-sample (SAMPLER=hmc), which mix far faster.")
              : PSC_OK;
