@@ -3,6 +3,6 @@ include pipelines/demo.mk
 TITLE = Two blocks as facies
 LENGTH = 0.15
 FACIES = 0,0.5 1,1
-STEPS = 3400
+STEPS = 2600
 WARMUP = 600
 THIN = 2

@@ -28,7 +28,7 @@ void psc_panel(psc_figure *figure, unsigned flags, const char *x_label, const ch
   fputs("unset logscale; unset label; set autoscale; set size noratio\n"
         "set xtics autofreq; set ytics autofreq; set format xy '%.10g'\n"
         "set border lc rgb '#555555'; set tics nomirror out scale 0.5 font ',9'\n"
-        "set key below horizontal Left reverse samplen 2 font ',9'\n",
+        "set xlabel offset 0,0.7; set key below horizontal Left reverse samplen 2 font ',9'\n",
         script);
   if (flags & PSC_LOG_X) fputs("set logscale x; set format x '%g'\n", script);
   if (flags & PSC_LOG_Y) fputs("set logscale y; set format y '%g'\n", script);
