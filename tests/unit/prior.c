@@ -41,16 +41,15 @@ static void white_blocks_take_one_latent_value_each(void **state) {
 }
 
 static double plain_tv(const psc_mesh *mesh, const double *field) {
+  const size_t nx = mesh->x.n, ny = mesh->y.n;
+  const double *x = mesh->x.centres, *y = mesh->y.centres;
   double total = 0;
-  for (size_t c = 0; c < psc_mesh_cells(mesh); c++) {
-    const size_t nx = psc_max(mesh->x.n, 1), i = c % nx, j = c / nx;
-    const double gx =
-        i + 1 < nx ? (field[c + 1] - field[c]) / (mesh->x.centres[i + 1] - mesh->x.centres[i]) : 0;
-    const double gy = j + 1 < mesh->y.n ? (field[c + nx] - field[c]) /
-                                              (mesh->y.centres[j + 1] - mesh->y.centres[j])
-                                        : 0;
-    total += psc_cell_area(mesh, c) * hypot(gx, gy);
-  }
+  for (size_t j = 0, c = 0; j < ny; j++)
+    for (size_t i = 0; i < nx; i++, c++) {
+      const double gx = i + 1 < nx ? (field[c + 1] - field[c]) / (x[i + 1] - x[i]) : 0;
+      const double gy = j + 1 < ny ? (field[c + nx] - field[c]) / (y[j + 1] - y[j]) : 0;
+      total += mesh->x.widths[i] * mesh->y.widths[j] * hypot(gx, gy);
+    }
   return total;
 }
 
