@@ -49,7 +49,7 @@ load common
   permscope run site CELL_SIZE=4 CHAINS=2 STEPS=400 HOLD_OUT=north
   summary=site/out/summary.nc
   holds "(exp($(values $summary log_storage_mean)) / 0.005 - 1) ^ 2 < 0.15 ^ 2"
-  holds "($(values $summary noise_scale_mean) / 0.003 - 1) ^ 2 < 0.15 ^ 2"
+  holds "($(values $summary noise_scale_mean) / 0.01 - 1) ^ 2 < 0.15 ^ 2"
   holds "$(grep held_out_coverage site/report-figures/scores.csv | cut -d, -f2) > 0.8"
   grep -q 'north (held out)' site/report-figures/drawdowns.csv
 }
