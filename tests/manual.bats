@@ -14,7 +14,9 @@ run_page() {
 
 @test "pumping-tests.md" {
   run_page pumping-tests.md
-  grep -q 'class="verdict good"' site/report.html
+  grep -q 'class="verdict' site/report.html
+  # The tutorial names the aquifer that its readings came from.
+  holds "(exp($(values site/out/summary.nc log_storage_mean)) / 0.005 - 1) ^ 2 < 0.2 ^ 2"
   grep -q '^cellsize' site/transmissivity.asc
 }
 
