@@ -172,9 +172,10 @@ psc_variable psc_io_variable(psc_file *file, const char *name, const char *shape
   else
     find(file, ids, &v);
   psc_io_label(file, name, "long_name", meaning);
-  /* Chunks are visited once, so a large cache would only hold memory. */
+  /* Chunks are visited once, so a large cache would only hold memory. With a preemption of 1, HDF5
+   * would keep every partly used chunk, past the cache's size. */
   if (chunk && file->status == PSC_OK)
-    nc_set_var_chunk_cache(file->group, v.id, CHUNK_CACHE, 521, 1);
+    nc_set_var_chunk_cache(file->group, v.id, CHUNK_CACHE, 521, 0.75F);
   if (file->status != PSC_OK) v.size = 0;
   return v;
 }
