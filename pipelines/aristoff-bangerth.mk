@@ -11,7 +11,7 @@ RECHARGE = 10
 OBSERVATIONS = $(RESULTS)/aristoff-bangerth-heads.csv
 SIGMA = 0.05
 ifeq ($(or $(SAMPLER),hmc),hmc)
-  STEPS = 302000
+  STEPS = 602000
   WARMUP = 2000
   THIN = 25
 endif
