@@ -73,6 +73,13 @@ commands() {
   [[ $output == *map-0.nc*chain-0.nc* && $output == *map-1.nc*chain-1.nc* && $output == *'Facies 1 area'* ]]
 }
 
+@test "the fit of three facies finds the inner one, which free starts leave empty" {
+  make -f "$ROOT/pipelines/stages.mk" -C "$ROOT" STUDY=pipelines/priors.mk OUT="$PWD/nested-blocks.facies" CELLS=50x50 \
+    CHAINS=1 "$PWD/nested-blocks.facies/map-0.nc" >fit.txt
+  holds "($(sed -n 's/^facies 1: //p' fit.txt) - 1) ^ 2 < 0.2 ^ 2"
+  holds "$(sed -n 's/^facies 2: //p' fit.txt) > 3"
+}
+
 @test "a reduced Aristoff-Bangerth study finds the well-determined means" {
   need_reference aristoff-bangerth
   run -0 study aristoff-bangerth CHAINS=2 STEPS=1500 WARMUP=500 THIN=1 PCN_STEPS=20000

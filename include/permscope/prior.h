@@ -62,7 +62,8 @@ struct psc_prior_map {
   const psc_prior *prior;
   const psc_shape_ops *shape;
   const psc_kernels *kernels;
-  double width; /* starts as the prior's; a search may widen it */
+  double width;     /* starts as the prior's; a search may widen it */
+  bool values_held; /* a search may keep the facies at their prior means */
   double *level, *log_kappa;
   double mean, log_storage, values[PSC_MAX_FACIES];
   double *grid, *half, *steps;

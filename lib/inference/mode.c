@@ -15,6 +15,10 @@ static const double FIRST_SMOOTHING = 1, LAST_SMOOTHING = 0.01, FIRST_WIDTH = 0.
  * facies. */
 static const double NATS_A_MODE = 0.7;
 
+/* While interfaces are wide, an outer facies tends to take an inner one's value and leave it empty.
+ * So every second start holds the values for this many rounds, and the level has to climb. */
+enum { HELD_ROUNDS = 3 };
+
 typedef struct {
   psc_posterior *posterior;
   psc_mode *mode;
@@ -58,8 +62,10 @@ static psc_status descend(psc_scope *parent, search *s, psc_posterior *exact) {
   /* A model without a gradient is followed through its nearest neighbour, shifted to agree. */
   if (!psc_model_has_gradient(exact->spec.kind)) {
     exact->parameters.width = s->posterior->parameters.width;
+    exact->parameters.values_held = s->posterior->parameters.values_held;
     PSC_TRY(psc_posterior_correct(parent, s->posterior, exact, metric->centre));
     exact->parameters.width = exact->prior->width;
+    exact->parameters.values_held = false;
   }
   psc_gauss_newton data;
   PSC_TRY(psc_gauss_newton_at(scope, s->posterior, metric->centre, &data));
@@ -109,10 +115,12 @@ psc_status psc_mode_find(psc_scope *parent, psc_posterior *exact, uint64_t seed,
   psc_random random = psc_random_at(seed, start, PSC_STREAM_FIT, 0);
   if (start > 0) psc_metric_draw(&mode->metric, &random, 0.5, s.latent);
   psc_copy(dimension, s.latent, latent);
+  const size_t held = exact->prior->facies > 2 && start % 2 == 0 ? HELD_ROUNDS : 0;
   for (size_t round = 0; round < MOST_ROUNDS; round++) {
     const bool sharp = sharpen(s.posterior, round);
+    s.posterior->parameters.values_held = round < held;
     PSC_TRY(descend(scope, &s, exact));
-    if (sharp && s.first - s.lowest < SETTLED) break;
+    if (sharp && round >= held && s.first - s.lowest < SETTLED) break;
   }
   PSC_TRY(psc_gauss_newton_at(parent, s.posterior, latent, &mode->data));
   if (!psc_posterior_evaluate(exact, latent, NULL))
