@@ -16,7 +16,8 @@ endif
 ifeq ($(suffix $(OUT)),.facies)
   LENGTH = 0.15
   FACIES = 0,0.5 1,1 $(-third_facies)
-  STEPS = 900
-  WARMUP = 300
+  STEPS = $(if $(-third_facies),1600,2600)
+  WARMUP = 600
+  THIN = 2
 endif
 TITLE = $(notdir $(OUT))
