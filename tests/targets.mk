@@ -21,7 +21,7 @@ test-slurm: all
 	@BUILD=$(BUILD) bats tests/slurm
 
 SOURCES := $(LIB_SOURCES) $(wildcard tools/*.c)
-C_FILES := $(sort $(SOURCES) $(wildcard lib/*/*.[ch] include/*/*.h tests/*/*.[ch]))
+C_FILES := $(sort $(SOURCES) $(wildcard lib/*/*.[ch] include/*/*.h include/*/*/*.h tests/*/*.[ch]))
 SCRIPTS := .ci/run tests/run pipelines/packaging/permscope.bash $(wildcard pipelines/scripts/* \
   tests/*.bats tests/*.bash tests/*/*.bats tests/bench/*.sh tests/data/*/make data/*/make)
 lint: $(AFTER_DEPS)

@@ -2,7 +2,7 @@
 #ifndef PERMSCOPE_FORMATS_H
 #define PERMSCOPE_FORMATS_H
 
-#include <permscope/file.h>
+#include <permscope/netcdf.h>
 #include <permscope/posterior.h>
 
 /* Every kind but the bases carries its mesh. */

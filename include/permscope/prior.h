@@ -4,7 +4,7 @@
 #define PERMSCOPE_PRIOR_H
 
 #include <permscope/linalg.h>
-#include <permscope/mesh.h>
+#include <permscope/problem/mesh.h>
 
 enum { PSC_MAX_FACIES = 8 };
 

@@ -3,7 +3,7 @@
 #define PERMSCOPE_PROBLEM_H
 
 #include <permscope/linalg.h>
-#include <permscope/mesh.h>
+#include <permscope/problem/mesh.h>
 
 typedef enum { PSC_NOFLOW, PSC_HEAD, PSC_FLUX } psc_boundary_kind;
 

@@ -2,7 +2,8 @@
 #ifndef PERMSCOPE_REPORT_H
 #define PERMSCOPE_REPORT_H
 
-#include <permscope/run.h>
+#include <permscope/study.h>
+#include <permscope/study/sweeps.h>
 
 /* The line on which x (axis 0) or y (axis 1) has a given value, at a given time. */
 typedef struct {

@@ -2,8 +2,8 @@
 #ifndef PERMSCOPE_SAMPLER_H
 #define PERMSCOPE_SAMPLER_H
 
+#include <permscope/base/random.h>
 #include <permscope/linalg.h>
-#include <permscope/random.h>
 
 /* The density exp(-potential(z) - |z|^2 / 2). `evaluate` returns false where that is zero or
  * cannot be computed, and leaves the gradient out if given NULL. */

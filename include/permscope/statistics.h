@@ -2,7 +2,7 @@
 #ifndef PERMSCOPE_STATISTICS_H
 #define PERMSCOPE_STATISTICS_H
 
-#include <permscope/mesh.h>
+#include <permscope/problem/mesh.h>
 
 typedef enum {
   PSC_MEAN,

@@ -1,5 +1,5 @@
 /* Philox from Random123, dressed as a GSL generator so that GSL supplies the distributions. */
-#include <permscope/random.h>
+#include <permscope/base/random.h>
 
 #include <Random123/philox.h>
 #include <gsl/gsl_randist.h>

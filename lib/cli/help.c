@@ -1,5 +1,5 @@
 /* A tool's option table as help, as a manual page, and as words for completion. */
-#include <permscope/cli.h>
+#include <permscope/cli/options.h>
 
 #include <string.h>
 

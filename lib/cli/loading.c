@@ -1,5 +1,5 @@
 /* Turns the flags that several tools share into models and posteriors. */
-#include <permscope/cli.h>
+#include <permscope/cli/inversion.h>
 
 #include <math.h>
 
@@ -66,15 +66,4 @@ psc_status psc_inversion_load(psc_tool *tool, psc_inversion *inversion) {
   PSC_TRY_AT(tool->scope, inversion->problem_path,
              psc_experiment_new(tool->scope, problem, &inversion->experiment));
   return PSC_OK;
-}
-
-psc_status psc_survey_load(psc_tool *tool, psc_survey_flags *flags, psc_problem *problem) {
-  psc_survey *survey = &flags->survey;
-  if (!survey->wells != !survey->pumping)
-    return PSC_MISUSE(tool->scope, "--wells and --pumping go together; give both");
-  if (!(survey->hold_out_share >= 0 && survey->hold_out_share < 1))
-    return PSC_MISUSE(tool->scope, "--hold-out-share must be from 0 to below 1");
-  survey->hold_out = flags->hold_out.items;
-  survey->hold_out_count = flags->hold_out.count;
-  return psc_survey_read(tool->job, survey, problem);
 }

@@ -1,4 +1,4 @@
-#include <permscope/cli.h>
+#include <permscope/cli/options.h>
 
 #include <math.h>
 #include <stdlib.h>

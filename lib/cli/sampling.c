@@ -1,5 +1,5 @@
 /* What the two samplers' tools share. */
-#include <permscope/cli.h>
+#include <permscope/cli/sampling.h>
 
 psc_status psc_chain_flags_check(psc_tool *tool, psc_chain_flags *flags, psc_schedule *schedule) {
   if (!psc_given(tool, "--warmup")) flags->warmup = psc_min(flags->warmup, flags->steps / 2);

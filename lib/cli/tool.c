@@ -1,5 +1,5 @@
 /* A tool's start and end. */
-#include <permscope/cli.h>
+#include <permscope/cli/options.h>
 
 #include <errno.h>
 #include <gsl/gsl_errno.h>

@@ -1,5 +1,5 @@
 /* Any bytes as a matrix or an ESRI grid: either an error with a message, or a finite field. */
-#include <permscope/table.h>
+#include <permscope/grids.h>
 
 #include <stdlib.h>
 

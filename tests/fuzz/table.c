@@ -1,5 +1,5 @@
 /* Any bytes as a table: either an error with a message, or finite numbers in every needed cell. */
-#include <permscope/table.h>
+#include <permscope/tables.h>
 
 #include <math.h>
 #include <stdlib.h>

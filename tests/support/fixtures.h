@@ -2,7 +2,8 @@
 #ifndef PERMSCOPE_TESTS_FIXTURES_H
 #define PERMSCOPE_TESTS_FIXTURES_H
 
-#include <permscope/run.h>
+#include <permscope/study.h>
+#include <permscope/study/sweeps.h>
 
 /* Aborts with the scope's message unless the call succeeds. */
 #define MUST(scope, call) must(scope, call, __FILE__, __LINE__)

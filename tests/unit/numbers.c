@@ -1,7 +1,7 @@
 /* Numbers and units as tables write them; tests/tables.bats has whole files. */
 #include "unit.h"
 
-#include <permscope/table.h>
+#include <permscope/tables.h>
 
 static void numbers_are_read_or_refused(void **state) {
   (void)state;

@@ -1,6 +1,6 @@
 #include "unit.h"
 
-#include <permscope/table.h>
+#include <permscope/tables.h>
 
 static void describe(psc_scope *scope, size_t chains, const size_t *lengths, const double *draws,
                      double *statistics) {

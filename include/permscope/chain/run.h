@@ -1,0 +1,39 @@
+/* The loop around a sampler. */
+#ifndef PERMSCOPE_CHAIN_RUN_H
+#define PERMSCOPE_CHAIN_RUN_H
+
+#include <permscope/chain.h>
+
+/* Called now and then with the work done. Returning false asks for a stop. */
+typedef struct {
+  void *state;
+  bool (*report)(void *state, size_t done, size_t total);
+} psc_observer;
+
+typedef struct {
+  psc_sampler *sampler;
+  psc_posterior *posterior; /* what the sampler's target is */
+  const char *name;
+  uint64_t settings; /* the fingerprint of the sampler's own */
+  size_t steps, thin;
+  bool average; /* keep the mean of kappa over the steps that thinning drops */
+  double checkpoint_seconds;
+  const char *output;
+  psc_observer observer;
+} psc_run;
+
+/* Totals over the steps after the warm-up; `failed` includes the warm-up. */
+enum {
+  PSC_TOTAL_ACCEPTED,
+  PSC_TOTAL_DIVERGED,
+  PSC_TOTAL_FAILED,
+  PSC_TOTAL_EVALUATIONS,
+  PSC_LAST_STEP_SIZE,
+  PSC_TOTALS
+};
+
+uint64_t psc_posterior_fingerprint(const psc_posterior *posterior);
+/* Starts, resumes or extends the chain, and writes it. */
+psc_status psc_run_chain(psc_job *job, const psc_run *run, double totals[PSC_TOTALS]);
+
+#endif

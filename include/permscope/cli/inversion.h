@@ -1,0 +1,57 @@
+/* The flags of models and posteriors. */
+#ifndef PERMSCOPE_CLI_INVERSION_H
+#define PERMSCOPE_CLI_INVERSION_H
+
+#include <permscope/cli/options.h>
+#include <permscope/study/sweeps.h>
+
+/* The flags that choose a model. */
+typedef struct {
+  size_t kind, functions;
+  const char *basis;
+} psc_model_flags;
+
+#define PSC_MODEL_OPTIONS(flags)                                                                   \
+  {"--model", PSC_CHOICE, &(flags).kind, "NAME", "the forward model", .choices = psc_model_names}, \
+      {"--basis",                                                                                  \
+       PSC_INPUT,                                                                                  \
+       &(flags).basis,                                                                             \
+       "FILE",                                                                                     \
+       "from ensemble-basis; all but vs also take snapshots",                                      \
+       .required = false},                                                                         \
+  {                                                                                                \
+    "--functions", PSC_WHOLE, &(flags).functions, "N",                                             \
+        "in place of --basis, for all but vs: local functions a coarse node",                      \
+        .least = 1, .most = PSC_MAX_FUNCTIONS                                                      \
+  }
+
+/* Warns if `prior`, which may be NULL, is not the one that the basis was trained on. */
+psc_status psc_model_load(psc_tool *tool, const psc_model_flags *flags, const psc_mesh *mesh,
+                          const psc_prior *prior, psc_model_spec *spec);
+/* Warns if a pumping study's drawdown reaches the outer boundary. */
+psc_status psc_check_reach(psc_scope *scope, const psc_problem *problem, const double *log_kappa,
+                           double log_storage);
+
+/* The flags that name a posterior, and what they load. */
+typedef struct {
+  const char *problem_path, *prior_path, *data_path;
+  psc_model_flags model;
+  psc_problem problem;
+  psc_prior prior;
+  psc_experiment experiment;
+  psc_model_spec spec;
+} psc_inversion;
+
+#define PSC_INVERSION_OPTIONS(inversion)                                                           \
+  {                                                                                                \
+      "--problem", PSC_INPUT,          &(inversion).problem_path,                                  \
+      "FILE",      "from problem-gen", .required = true},                                          \
+      {"--prior", PSC_INPUT, &(inversion).prior_path, "FILE", "from prior-gen", .required = true}, \
+  {                                                                                                \
+    "--data", PSC_INPUT, &(inversion).data_path, "FILE",                                           \
+        "from forward --noise; else the problem's own values", .required = false                   \
+  }
+
+psc_status psc_inversion_load(psc_tool *tool, psc_inversion *inversion);
+
+#endif

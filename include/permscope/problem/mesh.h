@@ -1,0 +1,44 @@
+/* A tensor-product grid. Arrays on it are (y, x), x fastest, both ascending. */
+#ifndef PERMSCOPE_PROBLEM_MESH_H
+#define PERMSCOPE_PROBLEM_MESH_H
+
+#include <permscope/base.h>
+
+typedef struct {
+  size_t n;      /* cells, padding included */
+  size_t coarse; /* coarse cells, or 0 */
+  size_t pad;    /* growing cells at each end */
+  double *edges, *centres, *widths;
+} psc_axis;
+
+typedef struct {
+  psc_axis x, y;
+} psc_mesh;
+
+/* `cells` equal cells from low to high, and `pad` more at each end, each `growth` times the last.
+ */
+psc_status psc_axis_new(psc_scope *scope, size_t cells, double low, double high, size_t pad,
+                        double growth, psc_axis *axis);
+/* Checks the counts and edges of both axes, and derives centres and widths. */
+psc_status psc_mesh_finish(psc_scope *scope, psc_mesh *mesh);
+/* Whether the cells coincide; the coarse grids may differ. */
+bool psc_mesh_same(const psc_mesh *a, const psc_mesh *b);
+/* The cell that holds a position, and how far through it that lies. The ends belong to the axis. */
+bool psc_axis_locate(const psc_axis *axis, double position, size_t *cell, double *fraction);
+
+static inline size_t psc_mesh_cells(const psc_mesh *mesh) {
+  return mesh->x.n * mesh->y.n;
+}
+
+static inline size_t psc_mesh_nodes(const psc_mesh *mesh) {
+  return (mesh->x.n + 1) * (mesh->y.n + 1);
+}
+
+static inline double psc_cell_area(const psc_mesh *mesh, size_t cell) {
+  return mesh->x.widths[cell % mesh->x.n] * mesh->y.widths[cell / mesh->x.n];
+}
+
+/* The area that counts in scores and facies areas: none in the padding. */
+double psc_core_area(const psc_mesh *mesh, size_t cell);
+
+#endif

@@ -1,0 +1,55 @@
+/* Summaries of chains, and their verdicts. */
+#ifndef PERMSCOPE_STUDY_H
+#define PERMSCOPE_STUDY_H
+
+#include <permscope/chain.h>
+#include <permscope/statistics.h>
+
+/* The series that describe the posterior come first. */
+enum { PSC_DESCRIBED = PSC_ACCEPTANCE };
+
+#define PSC_CONVERGED_RHAT 1.05
+#define PSC_CONVERGED_ESS 100.0
+
+typedef struct {
+  psc_sampled sampled;
+  size_t chains, draws;
+  double *statistics[PSC_DESCRIBED]; /* [statistic][width]; NULL for an absent series */
+  double *best;                      /* the field of the draw with the highest density */
+  double *probability;               /* [facies][cell] */
+  double *most_probable;
+  double *log_density; /* by reading: the log of its mean likelihood over the draws */
+  double *chain_means; /* [chain][misfit, then each facies' value, then each one's area] */
+  double acceptance, divergences, failures;
+  double worst_rhat, least_ess_bulk, least_ess_tail;
+  bool converged;
+  const char *verdict; /* in plain words, with what to change */
+} psc_summary;
+
+static inline double *psc_summary_of(const psc_summary *summary, size_t series,
+                                     psc_statistic statistic) {
+  return summary->statistics[series] + statistic * psc_series_width(&summary->sampled, series);
+}
+
+psc_status psc_summarise(psc_scope *scope, const psc_chain_set *set, psc_summary *summary);
+psc_status psc_summary_judge(psc_scope *scope, psc_summary *summary);
+psc_status psc_summary_write(psc_job *job, const char *path, psc_summary *summary);
+psc_status psc_summary_read(psc_job *job, const char *path, psc_summary *summary);
+
+/* How the posterior mean prediction meets the fitted readings, or those held out. */
+typedef struct {
+  size_t count;
+  double rms, rms_in_sigmas;
+  double coverage;    /* by the 95 % prediction intervals */
+  double log_density; /* the mean over the readings */
+} psc_fit;
+
+/* The posterior mean of the factor of the sigmas: 1 unless it was inferred. */
+double psc_noise_scale(const psc_summary *summary);
+psc_fit psc_summary_fit(const psc_summary *summary, bool fitted);
+/* A few lines on the chains, the fit and the scalars; and the scores, if `truth` is not NULL. */
+psc_status psc_summary_tell(const psc_summary *summary, const double *truth, psc_text *text);
+psc_status psc_summary_score(psc_scope *scope, const psc_summary *summary, const double *truth,
+                             psc_scores *scores);
+
+#endif

@@ -1,0 +1,188 @@
+/* A two-dimensional variable from any program's netCDF file. */
+#include <permscope/grids.h>
+
+#include <math.h>
+#include <netcdf.h>
+#include <string.h>
+#include <strings.h>
+
+enum { MOST_RANK = 6, MOST_CODES = 8 };
+
+typedef struct {
+  psc_file *file;
+  char name[NC_MAX_NAME + 1];
+  int id, rank, dimensions[MOST_RANK];
+  size_t lengths[MOST_RANK];
+  char dimension_names[MOST_RANK][NC_MAX_NAME + 1];
+} variable;
+
+static bool is_grid(const psc_file *file, int id, char *name) {
+  int rank = 0;
+  nc_type type = NC_CHAR;
+  nc_inq_var(file->root, id, name, &type, &rank, NULL, NULL);
+  return rank >= 2 && type != NC_CHAR && type < NC_STRING && !strstr(name, "bounds") &&
+         !strstr(name, "bnds");
+}
+
+static psc_status choose(variable *v, const char *wanted) {
+  psc_file *file = v->file;
+  psc_text names = {.scope = file->scope};
+  int variables = 0, grids = 0;
+  nc_inq_nvars(file->root, &variables);
+  for (int id = 0; id < variables; id++) {
+    if (!is_grid(file, id, v->name)) continue;
+    v->id = id;
+    if (strcmp(v->name, wanted ? wanted : "log_kappa") == 0) return PSC_OK;
+    PSC_TRY(psc_append(&names, "%s%s", grids++ ? ", " : "", v->name));
+  }
+  if (grids == 0)
+    return PSC_FAIL(file->scope, "%s: has no variable with two dimensions", file->path);
+  if (grids == 1 && !wanted) return is_grid(file, v->id, v->name) ? PSC_OK : PSC_FAILED;
+  return PSC_FAIL(file->scope, "%s: has no grid '%s'; give --variable one of %s", file->path,
+                  wanted ? wanted : "log_kappa", names.text);
+}
+
+/* 'x', 'y' or 0, from a dimension's coordinate variable or its name. */
+static char direction_of(const variable *v, int d) {
+  const char *name = v->dimension_names[d];
+  int id;
+  const char *axis = nc_inq_varid(v->file->root, name, &id) == NC_NOERR
+                         ? psc_file_text(v->file, id, "axis")
+                         : NULL;
+  if (axis) name = axis;
+  static const char *const prefixes[] = {"x",   "y",    "nx",    "ny",  "lon",
+                                         "lat", "east", "north", "col", "row"};
+  for (size_t p = 0; p < PSC_COUNT(prefixes); p++)
+    if (strncasecmp(name, prefixes[p], strlen(prefixes[p])) == 0) return p % 2 ? 'y' : 'x';
+  return '\0';
+}
+
+/* Edges lie midway between the centres. Without coordinates there are none. */
+static psc_status read_axis(const variable *v, int d, psc_axis *axis, bool *descending) {
+  psc_file *file = v->file;
+  const size_t n = axis->n = v->lengths[d];
+  int id, rank = 0, dimension = -1;
+  if (n < 2 || nc_inq_varid(file->root, v->dimension_names[d], &id) != NC_NOERR) return PSC_OK;
+  nc_inq_varndims(file->root, id, &rank);
+  if (rank != 1 || nc_inq_vardimid(file->root, id, &dimension) != NC_NOERR ||
+      dimension != v->dimensions[d])
+    return PSC_OK;
+  double *centres;
+  PSC_NEW(file->scope, centres, n);
+  PSC_NEW(file->scope, axis->edges, n + 1);
+  PSC_NEW(file->scope, axis->widths, n);
+  if (!psc_file_check(file, nc_get_var_double(file->root, id, centres), v->dimension_names[d]))
+    return file->status;
+  *descending = centres[1] < centres[0];
+  for (size_t i = 1; i < n; i++)
+    axis->edges[*descending ? n - i : i] = (centres[i - 1] + centres[i]) / 2;
+  axis->edges[0] = 2 * centres[*descending ? n - 1 : 0] - axis->edges[1];
+  axis->edges[n] = 2 * centres[*descending ? 0 : n - 1] - axis->edges[n - 1];
+  for (size_t i = 0; i < n; i++) {
+    axis->widths[i] = axis->edges[i + 1] - axis->edges[i];
+    const bool ordered =
+        i == 0 || (*descending ? centres[i] < centres[i - 1] : centres[i] > centres[i - 1]);
+    if (!ordered || !(fabs(centres[i]) < 1e30))
+      return PSC_FAIL(file->scope, "%s: the coordinates %s neither rise nor fall throughout",
+                      file->path, v->dimension_names[d]);
+  }
+  return PSC_OK;
+}
+
+static size_t numbers_of(const variable *v, const char *attribute, size_t room, double *numbers) {
+  size_t length = 0;
+  if (nc_inq_attlen(v->file->root, v->id, attribute, &length) != NC_NOERR || length > room)
+    return 0;
+  return nc_get_att_double(v->file->root, v->id, attribute, numbers) == NC_NOERR ? length : 0;
+}
+
+/* netCDF neither masks nor scales, and the mask applies to the stored values. */
+static psc_status unpack(const variable *v, size_t count, double *values) {
+  nc_type type = NC_DOUBLE;
+  nc_inq_vartype(v->file->root, v->id, &type);
+  double codes[MOST_CODES], scale = 1, offset = 0, range[2] = {-INFINITY, INFINITY};
+  codes[0] = type == NC_SHORT ? NC_FILL_SHORT : type == NC_INT ? NC_FILL_INT : NC_FILL_DOUBLE;
+  numbers_of(v, "_FillValue", 1, codes);
+  const size_t code_count = 1 + numbers_of(v, "missing_value", MOST_CODES - 1, codes + 1);
+  numbers_of(v, "scale_factor", 1, &scale);
+  numbers_of(v, "add_offset", 1, &offset);
+  numbers_of(v, "valid_range", 2, range);
+  const char *is_unsigned = psc_file_text(v->file, v->id, "_Unsigned");
+  const double wrap = !is_unsigned || strcmp(is_unsigned, "true") != 0 ? 0
+                      : type == NC_BYTE                                ? 256
+                      : type == NC_SHORT                               ? 65536
+                                                                       : 0;
+  for (size_t i = 0; i < count; i++) {
+    bool missing = !isfinite(values[i]) || values[i] < range[0] || values[i] > range[1];
+    for (size_t k = 0; k < code_count; k++)
+      missing |= values[i] == codes[k] ||
+                 (type == NC_FLOAT && fabs(values[i] - codes[k]) < 1e-7 * fabs(codes[k]));
+    values[i] = (values[i] + (values[i] < 0 ? wrap : 0)) * scale + offset;
+    if (missing || !isfinite(values[i]))
+      return PSC_FAIL(v->file->scope,
+                      "%s: %s has a fill or missing value at element %zu; a field needs every cell",
+                      v->file->path, v->name, i);
+  }
+  return PSC_OK;
+}
+
+/* Finds the two axes among the dimensions. Any other must be single, or be chosen from. */
+static psc_status find_axes(variable *v, size_t draw, int axes[2], size_t *start, size_t *count) {
+  psc_file *file = v->file;
+  nc_inq_varndims(file->root, v->id, &v->rank);
+  if (v->rank > MOST_RANK)
+    return PSC_FAIL(file->scope, "%s: %s has too many dimensions", file->path, v->name);
+  nc_inq_vardimid(file->root, v->id, v->dimensions);
+  axes[0] = axes[1] = -1;
+  for (int d = 0; d < v->rank; d++) {
+    nc_inq_dim(file->root, v->dimensions[d], v->dimension_names[d], &v->lengths[d]);
+    const char direction = direction_of(v, d);
+    if (direction) axes[direction - 'x'] = d;
+  }
+  if (axes[0] < 0 || axes[1] < 0) {
+    axes[0] = v->rank - 1;
+    axes[1] = v->rank - 2;
+    psc_note(file->scope, "%s: taking %s as x and %s as y", file->path, v->dimension_names[axes[0]],
+             v->dimension_names[axes[1]]);
+  }
+  for (int d = 0; d < v->rank; d++) {
+    const bool axis = d == axes[0] || d == axes[1];
+    count[d] = axis ? v->lengths[d] : 1;
+    start[d] = axis || v->lengths[d] == 1 ? 0 : draw;
+    if (start[d] >= v->lengths[d] || count[d] > 4 * (size_t)PSC_MAX_SIDE)
+      return PSC_FAIL(file->scope, "%s: %s has %zu values along %s; %s", file->path, v->name,
+                      v->lengths[d], v->dimension_names[d],
+                      axis ? "that is none, or too many"
+                           : "choose one with --index, counting from 0");
+  }
+  return PSC_OK;
+}
+
+psc_status psc_raster_read_netcdf(psc_job *job, const char *path, const char *name, size_t draw,
+                                  psc_raster *raster) {
+  variable v = {0};
+  int axes[2];
+  size_t start[MOST_RANK], count[MOST_RANK];
+  bool flip_x = false, flip_y = false;
+  *raster = (psc_raster){0};
+  PSC_TRY(psc_file_open(job, path, NULL, &v.file));
+  PSC_TRY(choose(&v, name));
+  PSC_TRY(find_axes(&v, draw, axes, start, count));
+  PSC_TRY(read_axis(&v, axes[0], &raster->x, &flip_x));
+  PSC_TRY(read_axis(&v, axes[1], &raster->y, &flip_y));
+  const size_t nx = raster->x.n, ny = raster->y.n;
+  double *stored;
+  PSC_NEW(job->scope, stored, nx * ny);
+  PSC_NEW(job->scope, raster->values, nx * ny);
+  if (!psc_file_check(v.file, nc_get_vara_double(v.file->root, v.id, start, count, stored), v.name))
+    return v.file->status;
+  PSC_TRY(unpack(&v, nx * ny, stored));
+  for (size_t j = 0; j < ny; j++)
+    for (size_t i = 0; i < nx; i++) {
+      const size_t a = flip_x ? nx - 1 - i : i, b = flip_y ? ny - 1 - j : j;
+      raster->values[j * nx + i] = stored[axes[0] > axes[1] ? b * nx + a : a * ny + b];
+    }
+  PSC_TRY(
+      psc_job_inherit(job, "grid", psc_hash_values(PSC_HASH_START, raster->values, nx * ny), NULL));
+  return psc_file_close(v.file);
+}

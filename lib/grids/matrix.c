@@ -1,0 +1,131 @@
+/* A bare matrix of numbers, the lowest y first; and how any raster lands on a mesh. */
+#include <permscope/grids.h>
+
+#include <ctype.h>
+#include <string.h>
+#include <strings.h>
+
+/* "1,5 2,5" has decimal commas, but "1, 5, 2" has not. */
+static char delimiter_of(const char *line) {
+  const size_t length = strcspn(line, "\n");
+  if (memchr(line, ';', length)) return ';';
+  for (size_t i = 1; i < length; i++) {
+    const size_t blanks = strspn(line + i, " \t");
+    const bool after_value =
+        isdigit((unsigned char)line[i - 1]) || line[i - 1] == '"' || line[i - 1] == '.';
+    if (blanks > 0 && after_value && i + blanks < length && line[i + blanks] != ',')
+      return line[i] == '\t' ? '\t' : ' ';
+  }
+  return memchr(line, '|', length) ? '|' : ',';
+}
+
+static bool next_row(psc_records *records, char delimiter) {
+  for (;;) {
+    if (psc_is_comment(records->next)) records->next += strcspn(records->next, "\n");
+    if (!psc_record_read(records, delimiter)) return false;
+    if (records->count > 0) return true;
+  }
+}
+
+/* Passes over titles: lines that start with a word that stands for no value. */
+static void skip_titles(psc_records *records) {
+  for (; *records->next; records->next_line++) {
+    const char *start = records->next + strspn(records->next, " \t\",;");
+    char word[8];
+    snprintf(word, sizeof word, "%.*s", (int)psc_min(strcspn(start, " \t\",;\n"), sizeof word),
+             start);
+    if (*word &&
+        (strchr("0123456789+-.", *word) || psc_is_missing(word) || strcasecmp(word, "inf") == 0))
+      return;
+    records->next += strcspn(records->next, "\n");
+    records->next += *records->next == '\n';
+  }
+}
+
+/* A "title" as wide as the matrix that ends in a number is a row whose first value is spoilt. */
+static psc_status check_titles(const psc_source_text *source, psc_records top,
+                               const psc_records *body, char delimiter, size_t width) {
+  for (double value; width > 1 && next_row(&top, delimiter) && top.line < body->next_line;)
+    if (top.count == width &&
+        !psc_number_parse(&(psc_marks){.semicolons = true}, top.cells[width - 1], &value))
+      return PSC_FAIL(source->scope, "%s:%zu: value 1, '%.60s', is not a number", source->path,
+                      top.line, top.cells[0]);
+  return PSC_OK;
+}
+
+static psc_status parse_matrix(const psc_source_text *source, psc_raster *raster) {
+  psc_records records;
+  PSC_TRY(psc_records_new(source, &records));
+  const psc_records top = records;
+  skip_titles(&records);
+  const psc_records body = records;
+  const char delimiter = delimiter_of(records.next);
+  psc_marks marks = {.semicolons = delimiter == ';'};
+  for (; next_row(&records, delimiter); raster->y.n++) {
+    if (raster->y.n == 0) raster->x.n = records.count;
+    if (records.count != raster->x.n)
+      return PSC_FAIL(source->scope, "%s:%zu: %zu values, where the first row has %zu",
+                      source->path, records.line, records.count, raster->x.n);
+    for (size_t c = 0; c < records.count; c++) psc_marks_notice(&marks, records.cells[c]);
+  }
+  if (raster->y.n == 0) return PSC_FAIL(source->scope, "%s:1: holds no numbers", source->path);
+  PSC_TRY(check_titles(source, top, &body, delimiter, raster->x.n));
+  PSC_NEW(source->scope, raster->values, raster->x.n * raster->y.n);
+  records = body;
+  for (double *value = raster->values; next_row(&records, delimiter);)
+    for (size_t c = 0; c < records.count; c++, value++) {
+      const char *cell = records.cells[c];
+      const char *fault = psc_is_missing(cell) ? "is missing; a field needs every cell"
+                                               : psc_number_parse(&marks, cell, value);
+      if (fault)
+        return PSC_FAIL(source->scope, "%s:%zu: value %zu, '%.60s', %s", source->path, records.line,
+                        c + 1, cell, fault);
+    }
+  return PSC_OK;
+}
+
+psc_status psc_raster_parse(const psc_source_text *source, psc_raster *raster) {
+  *raster = (psc_raster){0};
+  return psc_is_esri(source->text) ? psc_esri_parse(source, raster) : parse_matrix(source, raster);
+}
+
+/* The raster's index for each cell of an axis. Padding takes the nearest value. */
+static psc_status index_axis(psc_scope *scope, char name, const psc_axis *from, const psc_axis *to,
+                             size_t **index) {
+  PSC_NEW(scope, *index, to->n);
+  const size_t core = to->n - 2 * to->pad;
+  const size_t pad = from->n == to->n || core % from->n != 0 ? 0 : to->pad, span = to->n - 2 * pad;
+  if (!from->edges && span % from->n != 0)
+    return PSC_FAIL(scope,
+                    "%zu values along %c do not divide the mesh's %zu cells; change one of them",
+                    from->n, name, core);
+  for (size_t i = 0; i < to->n; i++) {
+    if (!from->edges) {
+      (*index)[i] = psc_min(i < pad ? 0 : i - pad, span - 1) / (span / from->n);
+      continue;
+    }
+    double fraction;
+    const bool inside = psc_axis_locate(from, to->centres[i], &(*index)[i], &fraction);
+    if (!inside && i >= to->pad && i < to->n - to->pad)
+      return PSC_FAIL(scope,
+                      "covers %c from %.10g to %.10g, but the mesh has a cell at %.10g; change "
+                      "mesh-gen --extent",
+                      name, from->edges[0], from->edges[from->n], to->centres[i]);
+  }
+  return PSC_OK;
+}
+
+psc_status psc_raster_spread(psc_scope *scope, const psc_raster *raster, const psc_mesh *mesh,
+                             double *field) {
+  size_t *columns, *rows;
+  PSC_TRY(index_axis(scope, 'x', &raster->x, &mesh->x, &columns));
+  PSC_TRY(index_axis(scope, 'y', &raster->y, &mesh->y, &rows));
+  for (size_t j = 0; j < mesh->y.n; j++)
+    for (size_t i = 0; i < mesh->x.n; i++)
+      field[j * mesh->x.n + i] = raster->values[rows[j] * raster->x.n + columns[i]];
+  const size_t i = mesh->x.n / 2, j = mesh->y.n / 2;
+  if (raster->x.edges && (raster->x.widths[columns[i]] < 0.99 * mesh->x.widths[i] ||
+                          raster->y.widths[rows[j]] < 0.99 * mesh->y.widths[j]))
+    psc_note(scope, "the grid is finer than the mesh; each cell takes the value at its centre");
+  return PSC_OK;
+}

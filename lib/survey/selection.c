@@ -1,0 +1,141 @@
+/* Which readings are kept, and which of those are fitted. */
+#include "survey.h"
+
+#include <permscope/base/random.h>
+
+#include <math.h>
+#include <stdlib.h>
+
+/* Closer than this many cells, the mesh cannot resolve a well's cone. */
+static const double FEWEST_CELLS = 3;
+
+static double cells_apart(const psc_problem *problem, size_t pumped, size_t observed) {
+  size_t i, j;
+  double fraction;
+  psc_axis_locate(&problem->mesh.x, problem->x[pumped], &i, &fraction);
+  psc_axis_locate(&problem->mesh.y, problem->y[pumped], &j, &fraction);
+  return hypot(problem->x[pumped] - problem->x[observed],
+               problem->y[pumped] - problem->y[observed]) /
+         fmax(problem->mesh.x.widths[i], problem->mesh.y.widths[j]);
+}
+
+psc_status psc_survey_leave_out_pumped(const psc_survey_reader *reader, bool *keep) {
+  const psc_problem *problem = reader->problem;
+  const psc_readings *readings = &problem->readings;
+  const psc_pumping *pumping = &problem->pumping;
+  size_t own = 0, pair[2] = {0, 0};
+  double closest = FEWEST_CELLS;
+  for (size_t r = 0; r < readings->count; r++)
+    for (size_t p = 0; p < pumping->count && keep[r]; p++) {
+      if (pumping->test[p] != readings->test[r] || pumping->rate[p] == 0) continue;
+      const size_t pumped = pumping->well[p], observed = readings->point[r];
+      keep[r] =
+          problem->x[pumped] != problem->x[observed] || problem->y[pumped] != problem->y[observed];
+      own += !keep[r];
+      if (!keep[r] || problem->mesh.x.n == 0 || cells_apart(problem, pumped, observed) >= closest)
+        continue;
+      closest = cells_apart(problem, pumped, observed);
+      pair[0] = observed;
+      pair[1] = pumped;
+    }
+  if (own > 0)
+    psc_note(reader->job->scope,
+             "left out %zu readings in pumped wells, which a point source cannot predict", own);
+  if (closest < FEWEST_CELLS)
+    psc_note(reader->job->scope,
+             "warning: well '%s' is only %.1f cells from the pumped well '%s'; use smaller cells, "
+             "for at least %g",
+             problem->well_names[pair[0]], closest, problem->well_names[pair[1]], FEWEST_CELLS);
+  return PSC_OK;
+}
+
+typedef struct {
+  double bin[5]; /* test, point, use, the last change of rate, and the interval of log time since */
+  double offset; /* from the middle of that interval */
+  size_t reading;
+} binned;
+
+static int compare_bins(const binned *a, const binned *b) {
+  for (size_t k = 0; k < PSC_COUNT(a->bin); k++)
+    if (a->bin[k] != b->bin[k]) return a->bin[k] < b->bin[k] ? -1 : 1;
+  return 0;
+}
+
+static int by_bin_and_offset(const void *left, const void *right) {
+  const binned *a = left, *b = right;
+  const int order = compare_bins(a, b);
+  if (order != 0) return order;
+  if (a->offset != b->offset) return a->offset < b->offset ? -1 : 1;
+  return a->reading < b->reading ? -1 : 1;
+}
+
+/* The clock restarts at each change of rate, so that a recovery keeps its early readings. */
+static binned bin_of(const psc_problem *problem, size_t r, double per_decade) {
+  const psc_readings *readings = &problem->readings;
+  double since = 0;
+  for (size_t p = 0; p < problem->pumping.count; p++)
+    if (problem->pumping.test[p] == readings->test[r] &&
+        problem->pumping.start[p] < readings->time[r])
+      since = fmax(since, problem->pumping.start[p]);
+  const double position = per_decade * log10(fmax(readings->time[r] - since, 1e-300));
+  return (binned){{(double)readings->test[r], (double)readings->point[r], (double)readings->use[r],
+                   since, round(position)},
+                  fabs(position - round(position)),
+                  r};
+}
+
+psc_status psc_survey_thin(const psc_survey_reader *reader, bool *keep) {
+  const psc_problem *problem = reader->problem;
+  binned *bins;
+  size_t count = 0, kept = 0;
+  PSC_NEW(reader->job->scope, bins, problem->readings.count);
+  for (size_t r = 0; r < problem->readings.count; r++)
+    if (keep[r]) bins[count++] = bin_of(problem, r, (double)reader->survey->per_decade);
+  qsort(bins, count, sizeof *bins, by_bin_and_offset);
+  for (size_t k = 0; k < count; k++) {
+    keep[bins[k].reading] = k == 0 || compare_bins(&bins[k - 1], &bins[k]) != 0;
+    kept += keep[bins[k].reading];
+  }
+  if (kept < count)
+    psc_note(reader->job->scope, "thinned %zu readings to %zu, at most %zu a decade of time", count,
+             kept, reader->survey->per_decade);
+  return PSC_OK;
+}
+
+/* Whole points are held out, since one point's readings predict each other too easily. */
+static psc_status hold_out_points(const psc_survey_reader *reader) {
+  const psc_problem *problem = reader->problem;
+  const psc_readings *readings = &problem->readings;
+  bool *fitted;
+  double left = 0;
+  PSC_NEW(reader->job->scope, fitted, problem->point_count);
+  for (size_t r = 0; r < readings->count; r++) fitted[readings->point[r]] |= readings->use[r];
+  for (size_t p = 0; p < problem->point_count; p++) left += fitted[p];
+  double wanted = fmax(1, round(reader->survey->hold_out_share * left));
+  if (wanted >= left)
+    return PSC_MISUSE(reader->job->scope,
+                      "--hold-out-share leaves none of the %.0f observed points to fit", left);
+  psc_random random = psc_random_at(0, 0, PSC_STREAM_HOLD_OUT, 0);
+  for (size_t p = 0; p < problem->point_count; p++) {
+    if (!fitted[p]) continue;
+    fitted[p] = psc_uniform(&random) * left-- >= wanted;
+    wanted -= !fitted[p];
+  }
+  for (size_t r = 0; r < readings->count; r++) readings->use[r] &= fitted[readings->point[r]];
+  return PSC_OK;
+}
+
+psc_status psc_survey_hold_out(const psc_survey_reader *reader) {
+  const psc_problem *problem = reader->problem;
+  const psc_survey *survey = reader->survey;
+  for (size_t h = 0; h < survey->hold_out_count; h++) {
+    const size_t test =
+        psc_name_index(problem->test_names, problem->test_count, survey->hold_out[h]);
+    if (test == problem->test_count)
+      return PSC_MISUSE(reader->job->scope, "--hold-out: there is no test '%s'",
+                        survey->hold_out[h]);
+    for (size_t r = 0; r < problem->readings.count; r++)
+      if (problem->readings.test[r] == test) problem->readings.use[r] = 0;
+  }
+  return survey->hold_out_share > 0 ? hold_out_points(reader) : PSC_OK;
+}
