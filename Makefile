@@ -58,5 +58,6 @@ clean:
 
 -include $(wildcard $(BUILD)/obj/*/*.d $(BUILD)/obj/*/*/*.d)
 include pipelines/studies.mk
+include $(wildcard pipelines/targets/*.mk)
 include tests/targets.mk
 include pipelines/packaging/targets.mk

@@ -83,12 +83,3 @@ psc_status psc_orthonormalise(psc_scope *scope, size_t m, size_t n, double *rows
   if (info != 0) return PSC_FAIL(scope, "a QR factorisation failed (LAPACK %d)", info);
   return PSC_OK;
 }
-
-psc_status psc_blas_start(psc_scope *scope) {
-  openblas_set_num_threads(1);
-  /* OpenBLAS retries a refused buffer for ever, so check for room and have it take one now. */
-  PSC_TRY(psc_memory_check(scope, 140e6, "the BLAS library"));
-  double one = 1;
-  LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'L', 1, &one, 1);
-  return PSC_OK;
-}

@@ -2,9 +2,9 @@
 PREFIX ?= /usr/local
 
 BUILD_PACKAGES := gcc libc6-dev make pkg-config libgsl-dev libopenblas-dev liblapacke-dev libnetcdf-dev \
-  librandom123-dev liblbfgs-dev gnuplot-nox
+  librandom123-dev liblbfgs-dev gnuplot-nox libexpat1-dev libzip-dev libproj-dev libgeotiff-dev
 # Python only opens our files in the tests, as users' xarray would.
-TEST_PACKAGES := bats libcmocka-dev libsuitesparse-dev netcdf-bin cdo python3-xarray python3-netcdf4 \
+TEST_PACKAGES := bats libcmocka-dev libsuitesparse-dev netcdf-bin cdo gdal-bin python3-xarray python3-netcdf4 \
   clang-format clang-tidy libomp-dev shellcheck dpkg-dev git man-db time procps
 
 .PHONY: deps deps-build install uninstall dist deb
