@@ -21,7 +21,7 @@ run_page() {
 }
 
 @test "studies.md names every variable of a study, and the README every page" {
-  sed -n '/^settings :=/,/[^\\]$/p' "$ROOT/pipelines/stages.mk" | grep -oE '\b[A-Z_]{2,}\b' | while read -r name; do
+  sed -n '/^settings :=/,/[^\\]$/p' "$ROOT/pipelines/stages/variables.mk" | grep -oE '\b[A-Z_]{2,}\b' | while read -r name; do
     grep -qw "$name" "$ROOT/docs/studies.md" || { echo "missing: $name" && false; }
   done
   for page in "$ROOT"/docs/*.md; do

@@ -29,7 +29,7 @@ install: all
 	install -D -t "$(root)/bin" pipelines/scripts/permscope
 	install -D -t "$(root)/libexec/permscope" $(PROGRAMS) pipelines/scripts/slurm-launch
 	install -D -m 644 -t "$(root)/share/permscope" pipelines/stages.mk
-	install -D -m 644 -t "$(root)/share/permscope/stages" pipelines/stages/*.mk
+	install -D -m 644 -t "$(root)/share/permscope/stages" pipelines/stages/*
 	install -D -m 644 -t "$(root)/share/permscope/templates" pipelines/templates/*.mk
 	for file in data/*.csv data/*/*.csv; do install -D -m 644 $$file "$(root)/share/permscope/$$file" || exit; done
 	install -D -m 644 -t "$(root)/share/man/man1" $(MANUALS)
