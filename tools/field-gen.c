@@ -65,17 +65,25 @@ static psc_status draw_from_prior(psc_tool *tool, const flags *f, psc_fields *fi
   PSC_TRY(psc_prior_map_new(tool->scope, &prior, &map));
   PSC_NEW(tool->scope, latent, psc_prior_dimension(&prior));
   fields->mesh = prior.mesh;
-  if (prior.has_storage) PSC_NEW(tool->scope, fields->log_storage, f->draws);
-  for (size_t draw = 0; draw < (prior.has_storage ? f->draws : 1); draw++) {
-    psc_prior_draw(&map, f->seed, PSC_STREAM_FIELD, draw, latent);
-    if (prior.has_storage) fields->log_storage[draw] = map.log_storage;
+  fields->has_storage_field = map.at.storage_field != NULL;
+  for (size_t u = 0; u < PSC_UNKNOWNS; u++) {
+    fields->widths[u] = prior.beliefs[u].count;
+    if (fields->widths[u] > 0)
+      PSC_NEW(tool->scope, fields->values[u], f->draws * fields->widths[u]);
   }
+  for (size_t draw = 0; draw < f->draws; draw++) {
+    psc_prior_draw(&map, f->seed, PSC_STREAM_FIELD, draw, latent);
+    for (size_t u = 0; u < PSC_UNKNOWNS; u++)
+      if (fields->values[u])
+        psc_copy(fields->widths[u], map.at.values[u], fields->values[u] + draw * fields->widths[u]);
+  }
+
   if (is_ascii_grid(f->output))
-    return psc_esri_write(tool->scope, f->output, &prior.mesh, map.log_kappa);
+    return psc_esri_write(tool->scope, f->output, &prior.mesh, map.at.log_kappa);
   PSC_TRY(psc_fields_create(tool->job, f->output, "field", fields));
   for (size_t draw = 0; draw < f->draws; draw++) {
     psc_prior_draw(&map, f->seed, PSC_STREAM_FIELD, draw, latent);
-    PSC_TRY(psc_fields_move(fields, draw, 1, map.log_kappa));
+    PSC_TRY(psc_fields_move(fields, draw, 1, map.at.log_kappa, map.at.storage_field));
   }
   return psc_file_commit(fields->file);
 }
@@ -91,7 +99,7 @@ static psc_status make_one(psc_tool *tool, const flags *f, psc_fields *fields) {
   if (f->shapes) PSC_TRY(psc_shapes_paint(tool->job, f->shapes, &fields->mesh, field));
   if (is_ascii_grid(f->output)) return psc_esri_write(tool->scope, f->output, &fields->mesh, field);
   PSC_TRY(psc_fields_create(tool->job, f->output, "field", fields));
-  PSC_TRY(psc_fields_move(fields, 0, 1, field));
+  PSC_TRY(psc_fields_move(fields, 0, 1, field, NULL));
   return psc_file_commit(fields->file);
 }
 

@@ -8,6 +8,20 @@ static const psc_about ABOUT = {
     "synthetic data from the first draw, for the samplers' --data.",
     "forward --problem problem.nc --field truth.nc --noise 0.01 --seed 1 -o data.nc"};
 
+static psc_status load_fields(psc_fields *fields, size_t first, size_t count, psc_batch *batch) {
+  if (fields->has_storage_field) PSC_TRY(psc_batch_take_storage_field(batch));
+  for (size_t u = 0; u < PSC_UNKNOWNS; u++) {
+    const size_t width = fields->widths[u], wells = batch->experiment->problem->point_count;
+    if (!fields->values[u]) continue;
+    if (psc_unknown_table[u].extent == PSC_ON_WELLS && width != wells)
+      return PSC_FAIL(batch->scope, "%s: has %s for %zu wells, but the problem has %zu",
+                      fields->file->path, psc_unknown_table[u].name, width, wells);
+    PSC_TRY(psc_batch_take(batch, u, width));
+    psc_copy(count * width, fields->values[u] + first * width, batch->values[u]);
+  }
+  return psc_fields_move(fields, first, count, batch->log_kappa, batch->storage_field);
+}
+
 /* Leaves the first field's predictions in `first`. */
 static psc_status predict_all(psc_tool *tool, psc_fields *fields, psc_batch *batch, psc_file *file,
                               double *first) {
@@ -17,15 +31,15 @@ static psc_status predict_all(psc_tool *tool, psc_fields *fields, psc_batch *bat
   const psc_observer observer = psc_progress_start(&progress, ABOUT.name);
   for (size_t draw = 0; draw < fields->draws && file->status == PSC_OK; draw += batch->size) {
     const size_t count = psc_min(batch->size, fields->draws - draw);
-    PSC_TRY(psc_fields_move(fields, draw, count, batch->log_kappa));
-    if (fields->log_storage) psc_copy(count, fields->log_storage + draw, batch->log_storage);
+    PSC_TRY(load_fields(fields, draw, count, batch));
     PSC_TRY_AT(tool->scope, fields->file->path, psc_batch_run(tool->scope, batch, draw, count));
     psc_io_block(file, &predicted, (size_t[]){draw, 0}, (size_t[]){count, problem->readings.count},
                  batch->predicted);
     observer.report(observer.state, draw + count, fields->draws);
     if (draw > 0) continue;
     psc_copy(problem->readings.count, batch->predicted, first);
-    PSC_TRY(psc_check_reach(tool->scope, problem, batch->log_kappa, batch->log_storage[0]));
+    const psc_parameters at = psc_batch_item(batch, 0);
+    PSC_TRY(psc_check_reach(tool->scope, problem, &at));
   }
   return file->status;
 }

@@ -23,9 +23,10 @@ static void print_fit(const psc_posterior *posterior, const psc_mode *mode) {
     if (counts[use] > 0)
       printf("RMS residual %.4g on %.0f %s readings\n", sqrt(squares[use] / counts[use]),
              counts[use], use ? "fitted" : "held-out");
-  if (prior->mean_sd > 0 && prior->facies == 0)
-    printf("regional kappa %.5g\n", exp(posterior->parameters.mean));
-  if (prior->has_storage) printf("storage %.5g\n", exp(posterior->log_storage));
+  const psc_parameters *at = &posterior->parameters.at;
+  if (*prior->beliefs[PSC_MEAN_LOG_KAPPA].sd > 0 && prior->facies == 0)
+    printf("regional kappa %.5g\n", exp(*at->values[PSC_MEAN_LOG_KAPPA]));
+  if (at->values[PSC_LOG_STORAGE]) printf("storage %.5g\n", exp(*at->values[PSC_LOG_STORAGE]));
   for (size_t k = 0; k < prior->facies; k++)
     printf("facies %zu: %.4g\n", k, posterior->parameters.values[k]);
 }
@@ -71,8 +72,7 @@ static psc_status run(psc_tool *tool) {
   }
   PSC_TRY(psc_mode_widen(tool->scope, posterior, &best));
   psc_posterior_evaluate(posterior, best.metric.centre, NULL);
-  PSC_TRY(psc_check_reach(tool->scope, &inversion.problem, posterior->parameters.log_kappa,
-                          posterior->log_storage));
+  PSC_TRY(psc_check_reach(tool->scope, &inversion.problem, &posterior->parameters.at));
   PSC_TRY(psc_map_write(tool->job, output, posterior, &best));
   print_fit(posterior, &best);
   return PSC_OK;

@@ -14,7 +14,7 @@ static const char *const KERNELS[] = {"squared-exponential", "white", NULL};
 
 typedef struct {
   size_t kernel, blocks[2];
-  double cut, width;
+  double cut, width, mean, mean_sd;
   psc_numbers length, facies, thresholds;
 } flags;
 
@@ -79,9 +79,9 @@ static psc_status run(psc_tool *tool) {
        "correlation length of the squared-exponential kernel", .least = 1, .most = 2},
       {"--tv", PSC_NUMBER, &prior.tv, "LAMBDA", "weight of the total variation (default 0)",
        .required = false},
-      {"--mean", PSC_NUMBER, &prior.mean, "M",
-       "of the field; added to the facies' values (default 0)", .required = false},
-      {"--mean-sd", PSC_NUMBER, &prior.mean_sd, "SD", "makes the mean unknown, with this sd",
+      {"--mean", PSC_NUMBER, &f.mean, "M", "of the field; added to the facies' values (default 0)",
+       .required = false},
+      {"--mean-sd", PSC_NUMBER, &f.mean_sd, "SD", "makes the mean unknown, with this sd",
        .required = false},
       {"--log-storage", PSC_NUMBERS, &storage, "MEAN,SD",
        "makes the logarithm of the storage unknown", .least = 2, .most = 2},
@@ -110,11 +110,10 @@ static psc_status run(psc_tool *tool) {
   if (prior.facies == 0 && (f.thresholds.rows > 0 || psc_given(tool, "--width")))
     return PSC_MISUSE(tool->scope, "--threshold and --width need --facies");
   if (prior.facies > 0) prior.variance = 1;
-  if (storage.rows > 0) {
-    prior.has_storage = true;
-    prior.storage_mean = storage.values[0];
-    prior.storage_sd = storage.values[1];
-  }
+  PSC_TRY(psc_believe(tool->scope, 1, f.mean, f.mean_sd, &prior.beliefs[PSC_MEAN_LOG_KAPPA]));
+  if (storage.rows > 0)
+    PSC_TRY(psc_believe(tool->scope, 1, storage.values[0], storage.values[1],
+                        &prior.beliefs[PSC_LOG_STORAGE]));
 
   PSC_TRY(psc_mesh_read(tool->job, mesh, &prior.mesh));
   PSC_TRY(set_modes(tool, &f, &prior));

@@ -2,64 +2,7 @@
 #ifndef PERMSCOPE_CHAIN_H
 #define PERMSCOPE_CHAIN_H
 
-#include <permscope/formats.h>
-
-/* What a draw may hold. */
-typedef enum {
-  PSC_LOG_KAPPA,
-  PSC_LEVEL,
-  PSC_MEAN_LOG_KAPPA,
-  PSC_LOG_STORAGE,
-  PSC_SIGMA,
-  PSC_FACIES_VALUE,
-  PSC_FACIES_AREA,
-  PSC_MISFIT,
-  PSC_LP,
-  PSC_PREDICTED,
-  PSC_REPLICATED,
-  /* The rest describe the steps since the draw before, not the posterior. */
-  PSC_ACCEPTANCE,
-  PSC_DIVERGING,
-  PSC_FAILURES,
-  PSC_EVALUATIONS,
-  PSC_STEP,
-  PSC_KAPPA_AVERAGE,
-  PSC_SERIES
-} psc_series;
-
-typedef enum { PSC_ON_CELLS, PSC_ON_FACIES, PSC_ON_READINGS, PSC_SCALAR } psc_extent;
-
-typedef struct {
-  const char *group, *name, *meaning;
-  psc_extent extent;
-  psc_storage storage;
-} psc_series_info;
-
-extern const psc_series_info psc_series_table[PSC_SERIES];
-extern const char *const psc_extent_shapes[PSC_SCALAR + 1];
-
-/* What chains must agree on to be summarised together, and how they were made. */
-typedef struct {
-  psc_mesh mesh;
-  psc_readings readings; /* only count, use, observed and sigma */
-  size_t facies;
-  double *thresholds;
-  size_t present; /* a bit for each series */
-  bool fixed_field;
-  uint64_t posterior, problem; /* fingerprints */
-  const char *model, *sampler;
-  size_t functions; /* of a multiscale model */
-} psc_sampled;
-
-static inline bool psc_has_series(const psc_sampled *sampled, size_t series) {
-  return sampled->present >> series & 1;
-}
-
-bool psc_sampled_same(const psc_sampled *a, const psc_sampled *b);
-void psc_io_sampled(psc_file *file, psc_sampled *sampled);
-/* 0 if the series is absent. A record is all series of one draw, end to end. */
-size_t psc_series_width(const psc_sampled *sampled, size_t series);
-size_t psc_series_offset(const psc_sampled *sampled, size_t series);
+#include <permscope/chain/series.h>
 
 typedef struct {
   psc_sampled sampled;

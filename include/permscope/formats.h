@@ -13,6 +13,7 @@ psc_status psc_need_mesh(psc_scope *scope, const char *path, const psc_mesh *fou
 psc_status psc_mesh_read(psc_job *job, const char *path, psc_mesh *mesh);
 psc_status psc_mesh_write(psc_job *job, const char *path, psc_mesh *mesh);
 
+void psc_io_beliefs(psc_file *file, psc_belief beliefs[PSC_UNKNOWNS]);
 psc_status psc_prior_read(psc_job *job, const char *path, psc_prior *prior);
 psc_status psc_prior_write(psc_job *job, const char *path, psc_prior *prior);
 
@@ -40,14 +41,20 @@ typedef struct {
   psc_mesh mesh;
   size_t draws;
   psc_variable log_kappa;
-  double *log_storage; /* by draw; NULL if the file has none */
+  /* By draw; NULL for what the file does not hold. */
+  double *values[PSC_UNKNOWNS];
+  size_t widths[PSC_UNKNOWNS];
+  bool has_storage_field;
+  psc_variable storage_field;
 } psc_fields;
 
 /* A field or map file. `mesh` may be NULL. */
 psc_status psc_fields_open(psc_job *job, const char *path, const psc_mesh *mesh,
                            psc_fields *fields);
 psc_status psc_fields_create(psc_job *job, const char *path, const char *kind, psc_fields *fields);
-psc_status psc_fields_move(psc_fields *fields, size_t first, size_t count, double *log_kappa);
+/* `storage_field` may be NULL, to leave it out. */
+psc_status psc_fields_move(psc_fields *fields, size_t first, size_t count, double *log_kappa,
+                           double *storage_field);
 /* The one field of a file. */
 psc_status psc_field_read(psc_job *job, const char *path, const psc_mesh *mesh, double **log_kappa);
 

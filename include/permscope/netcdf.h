@@ -4,7 +4,7 @@
 
 #include <permscope/base/files.h>
 
-enum { PSC_FORMAT_VERSION = 1 };
+enum { PSC_FORMAT_VERSION = 2 };
 
 /* A netCDF file. The psc_io calls write to a created file and read from an opened one, so a single
  * function states each format for both directions. After a failure they do nothing, and leave
@@ -38,6 +38,8 @@ psc_status psc_file_check_length(psc_file *file, double size);
 /* NULL is the root. */
 void psc_io_group(psc_file *file, const char *name);
 bool psc_io_has(const psc_file *file, const char *variable);
+bool psc_io_has_group(const psc_file *file, const char *name);
+bool psc_io_has_attribute(const psc_file *file, const char *name);
 /* A dimension of length 0 is left out, with the variables that use it. */
 void psc_io_dimension(psc_file *file, const char *name, size_t *length, size_t most);
 void psc_io_number(psc_file *file, const char *name, double *value);

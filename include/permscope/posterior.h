@@ -3,25 +3,9 @@
 #define PERMSCOPE_POSTERIOR_H
 
 #include <permscope/model.h>
+#include <permscope/posterior/errors.h>
 #include <permscope/prior.h>
 #include <permscope/sampler.h>
-
-/* The Gaussian likelihood of the fitted readings. If sigma is inferred, its common factor has an
- * inverse chi-squared prior and is integrated out. */
-typedef struct {
-  const psc_readings *readings;
-  double *weights;       /* 1 / sigma, or 0 for a reading that is not fitted */
-  double degrees, floor; /* readings and sum of squares, the prior's included */
-  double squares;        /* at the last prediction */
-  double precision;      /* of the common factor there: 1 unless it is inferred */
-} psc_likelihood;
-
-psc_status psc_likelihood_new(psc_scope *scope, const psc_readings *readings,
-                              psc_likelihood *likelihood);
-/* Minus the log likelihood, up to a constant, and its gradient unless that is NULL. */
-double psc_misfit(psc_likelihood *likelihood, const double *predicted, double *gradient);
-/* The common factor of the sigmas, given the last prediction. */
-double psc_noise_draw(const psc_likelihood *likelihood, psc_random *random);
 
 typedef struct {
   const psc_experiment *experiment;
@@ -38,9 +22,10 @@ typedef struct {
   double *tilt;  /* adds tilt . latent to the potential */
   /* At the last evaluation: */
   double *latent, *predicted;
-  double log_storage, misfit, potential;
+  double misfit, potential;
   bool current;
-  double *by_predicted, *by_log_kappa;
+  double *by_predicted;
+  psc_parameters by;
 } psc_posterior;
 
 psc_status psc_posterior_new(psc_scope *scope, const psc_experiment *experiment,

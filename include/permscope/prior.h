@@ -3,8 +3,7 @@
 #ifndef PERMSCOPE_PRIOR_H
 #define PERMSCOPE_PRIOR_H
 
-#include <permscope/linalg.h>
-#include <permscope/problem/mesh.h>
+#include <permscope/problem.h>
 
 enum { PSC_MAX_FACIES = 8 };
 
@@ -23,15 +22,15 @@ psc_status psc_modes_blocks(psc_scope *scope, const psc_mesh *mesh, const size_t
                             psc_modes *modes);
 size_t psc_modes_count(const psc_modes *modes);
 
-/* The latent vector holds the modes, the facies' values, the mean and the storage, as far as
- * each is unknown. */
+/* The latent vector holds the modes, the facies' values, and then the entries of the beliefs that
+ * are not known. */
 typedef struct {
   psc_mesh mesh;
   psc_modes modes;
-  double mean, mean_sd, variance, tv;
-  double length[2]; /* of the kernel, or of a block */
-  bool has_storage;
-  double storage_mean, storage_sd; /* of its logarithm */
+  double variance, tv;
+  double length[2];                 /* of the kernel, or of a block */
+  psc_belief beliefs[PSC_UNKNOWNS]; /* the mean is always stated */
+  psc_aquifer_kind aquifer;         /* that the beliefs are of */
   /* A level set: facies k + 1 takes over where the level passes thresholds[k]. */
   size_t facies;
   double *facies_mean, *facies_sd, *thresholds;
@@ -39,6 +38,12 @@ typedef struct {
 } psc_prior;
 
 size_t psc_prior_dimension(const psc_prior *prior);
+/* Where an unknown's entries start in the latent vector. */
+size_t psc_prior_offset(const psc_prior *prior, psc_unknown unknown);
+/* Takes over those of the problem's beliefs that the prior does not state itself. */
+psc_status psc_prior_adopt(psc_scope *scope, const psc_problem *problem, psc_prior *prior);
+/* The latent vector at which a search should begin. */
+void psc_prior_start(const psc_prior *prior, double *latent);
 psc_status psc_prior_check(psc_scope *scope, const psc_prior *prior);
 uint64_t psc_prior_fingerprint(const psc_prior *prior);
 size_t psc_facies_of(const psc_prior *prior, double level);
@@ -64,16 +69,22 @@ struct psc_prior_map {
   const psc_kernels *kernels;
   double width;     /* starts as the prior's; a search may widen it */
   bool values_held; /* a search may keep the facies at their prior means */
-  double *level, *log_kappa;
-  double mean, log_storage, values[PSC_MAX_FACIES];
+  psc_parameters at;
+  double *latent, *level;
+  double values[PSC_MAX_FACIES];
   double *grid, *half, *steps;
 };
 
 psc_status psc_prior_map_new(psc_scope *scope, const psc_prior *prior, psc_prior_map *map);
 void psc_prior_push(psc_prior_map *map, const double *latent);
-/* At the last push. Spoils by_log_kappa. */
-void psc_prior_pull(psc_prior_map *map, double *by_log_kappa, double by_log_storage,
-                    double *by_latent);
+/* Room for a gradient by the map's parameters. */
+psc_status psc_prior_gradient_new(psc_scope *scope, const psc_prior_map *map, psc_parameters *by);
+/* At the last push. Spoils `by`. */
+void psc_prior_pull(psc_prior_map *map, psc_parameters *by, double *by_latent);
+
+static inline double psc_prior_mean(const psc_prior_map *map) {
+  return *map->at.values[PSC_MEAN_LOG_KAPPA];
+}
 
 /* Returns weight times the blur at the last push, and adds its gradient. `work` is a field. */
 double psc_prior_blur(psc_prior_map *map, double weight, double *work, double *by_latent);

@@ -4,6 +4,7 @@
 
 #include <permscope/linalg.h>
 #include <permscope/problem/mesh.h>
+#include <permscope/problem/unknowns.h>
 
 typedef enum { PSC_NOFLOW, PSC_HEAD, PSC_FLUX } psc_boundary_kind;
 
@@ -19,6 +20,7 @@ typedef struct {
   size_t count;
   size_t *test, *well;
   double *start, *rate;
+  double *volume; /* taken out at once at `start`, as by a slug; NULL if there is no slug */
 } psc_pumping;
 
 typedef struct {
@@ -30,6 +32,34 @@ typedef struct {
   double *observed, *sigma; /* NULL if not measured */
   bool infer_sigma;         /* sigma is then known only up to a common factor */
 } psc_readings;
+
+typedef enum { PSC_INDEPENDENT, PSC_CORRELATED, PSC_ERROR_MODELS } psc_error_kind;
+extern const char *const psc_error_names[PSC_ERROR_MODELS + 1];
+
+/* The last is no aquifer: it leaves the choice to the evidence. */
+typedef enum {
+  PSC_CONFINED,
+  PSC_LEAKY,
+  PSC_UNCONFINED,
+  PSC_FRACTURED,
+  PSC_ANY_AQUIFER
+} psc_aquifer_kind;
+extern const char *const psc_aquifer_names[PSC_ANY_AQUIFER + 2];
+
+/* By well. Each is NULL if no well has it. */
+typedef struct {
+  double *radius;        /* 0 for a point */
+  double *casing_radius; /* 0 for no storage in the well */
+  double *skin; /* NaN where it is not given; the problem's beliefs state it for the model */
+} psc_bores;
+
+/* Vertices in order. A line runs on while `line` stays the same. */
+typedef struct {
+  size_t count;
+  size_t *line;
+  double *x, *y;
+  double *conductance; /* of a river's bed, per unit length, from a vertex to the next */
+} psc_lines;
 
 typedef struct {
   psc_mesh mesh;
@@ -47,7 +77,24 @@ typedef struct {
   const char **test_names, **well_names;
   psc_pumping pumping;
   psc_readings readings;
+  psc_error_kind errors;
+  /* Real aquifers and wells: */
+  bool near_field; /* exact solutions correct the grid near the wells */
+  psc_aquifer_kind aquifer;
+  double thickness; /* 0 if not given; it only turns T into K */
+  psc_bores bores;
+  psc_lines rivers, outline;
+  psc_belief beliefs[PSC_UNKNOWNS]; /* of the aquifer, the wells and the errors */
 } psc_problem;
+
+static inline bool psc_has_radius(const psc_problem *problem, size_t well) {
+  return problem->bores.radius && problem->bores.radius[well] > 0;
+}
+
+/* An unknown's values: those of `at`, or else the problem's own, or else NULL. */
+const double *psc_values_of(const psc_problem *problem, const psc_parameters *at,
+                            psc_unknown unknown);
+double psc_log_storage_of(const psc_problem *problem, const psc_parameters *at);
 
 /* By how much row `p` raises the rate of its well. */
 double psc_rate_change(const psc_pumping *pumping, size_t p);

@@ -5,18 +5,15 @@
 #include <permscope/chain.h>
 #include <permscope/statistics.h>
 
-/* The series that describe the posterior come first. */
-enum { PSC_DESCRIBED = PSC_ACCEPTANCE };
-
 #define PSC_CONVERGED_RHAT 1.05
 #define PSC_CONVERGED_ESS 100.0
 
 typedef struct {
   psc_sampled sampled;
   size_t chains, draws;
-  double *statistics[PSC_DESCRIBED]; /* [statistic][width]; NULL for an absent series */
-  double *best;                      /* the field of the draw with the highest density */
-  double *probability;               /* [facies][cell] */
+  double *statistics[PSC_SERIES]; /* [statistic][width]; NULL for an absent series */
+  double *best;                   /* the field of the draw with the highest density */
+  double *probability;            /* [facies][cell] */
   double *most_probable;
   double *log_density; /* by reading: the log of its mean likelihood over the draws */
   double *chain_means; /* [chain][misfit, then each facies' value, then each one's area] */
@@ -35,6 +32,19 @@ psc_status psc_summarise(psc_scope *scope, const psc_chain_set *set, psc_summary
 psc_status psc_summary_judge(psc_scope *scope, psc_summary *summary);
 psc_status psc_summary_write(psc_job *job, const char *path, psc_summary *summary);
 psc_status psc_summary_read(psc_job *job, const char *path, psc_summary *summary);
+
+/* The posterior means of the field and the unknowns. */
+psc_parameters psc_summary_means(const psc_summary *summary);
+
+/* One column of a series that is shown to people. */
+typedef struct {
+  size_t series, column;
+  const char *label;
+} psc_quantity_shown;
+
+/* Those that vary from draw to draw. */
+psc_status psc_summary_quantities(psc_scope *scope, const psc_summary *summary,
+                                  psc_quantity_shown **list, size_t *count);
 
 /* How the posterior mean prediction meets the fitted readings, or those held out. */
 typedef struct {

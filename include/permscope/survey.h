@@ -13,6 +13,7 @@ typedef struct {
   size_t hold_out_count;
   const char *const *hold_out; /* tests that are not fitted */
   double hold_out_share;       /* of the observed points */
+  bool finite_wells;           /* read the wells' radii and skins, and keep their own readings */
 } psc_survey;
 
 /* The problem's time settings must be set. So must its mesh, unless that has no cells: positions

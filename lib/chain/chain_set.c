@@ -67,7 +67,8 @@ psc_status psc_chain_set_open(psc_job *job, const char *const *paths, size_t cou
   psc_sampled *shared;
   PSC_NEW(job->scope, shared, 1);
   *shared = set->chains->header.sampled;
-  for (size_t c = 1; c < set->count; c++) shared->present &= set->chains[c].header.sampled.present;
+  for (size_t c = 1; c < set->count; c++)
+    psc_keep_shared_series(shared, &set->chains[c].header.sampled);
   set->sampled = shared;
   return PSC_OK;
 }

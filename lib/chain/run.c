@@ -12,7 +12,7 @@ typedef struct {
   psc_store *store;
   double *totals;
   double recent[PSC_TOTALS]; /* since the last draw */
-  double *record;
+  double *record, *log_densities;
   double *kappa_sum; /* since the last draw */
 } runner;
 
@@ -20,35 +20,50 @@ uint64_t psc_posterior_fingerprint(const psc_posterior *posterior) {
   const psc_model_spec *spec = &posterior->spec;
   uint64_t hash = psc_problem_fingerprint(posterior->experiment->problem);
   hash = psc_hash_word(psc_hash_word(hash, psc_prior_fingerprint(posterior->prior)), spec->kind);
-  return spec->kind == PSC_FINE
+  return !spec->basis
              ? hash
              : psc_hash_word(hash, psc_basis_fingerprint(spec->basis, spec->kind == PSC_VS));
+}
+
+static void choose_series(const psc_run *run, psc_sampled *sampled) {
+  const psc_prior *prior = run->posterior->prior;
+  const psc_readings *readings = &sampled->readings;
+  bool wanted[PSC_SERIES] = {
+      [PSC_LOG_STORAGE] = prior->beliefs[PSC_LOG_STORAGE].count > 0,
+      [PSC_LOG_STORAGE_FIELD] = run->posterior->parameters.at.storage_field != NULL,
+      [PSC_LEVEL] = prior->facies > 0,
+      [PSC_FACIES_VALUE] = prior->facies > 0,
+      [PSC_FACIES_AREA] = prior->facies > 0,
+      [PSC_SIGMA] = readings->infer_sigma && readings->observed &&
+                    run->posterior->experiment->problem->errors == PSC_INDEPENDENT,
+      [PSC_LOG_LIKELIHOOD] = readings->observed != NULL,
+      [PSC_KAPPA_AVERAGE] = run->average};
+  for (size_t u = 0; u < PSC_UNKNOWNS; u++)
+    wanted[u] |= psc_belief_dimension(&prior->beliefs[u]) > 0;
+
+  for (size_t s = 0; s < PSC_SERIES; s++)
+    if (wanted[s] || psc_series_is(s, PSC_REQUIRED)) psc_add_series(sampled, s);
 }
 
 static psc_sampled describe(const psc_run *run) {
   const psc_posterior *posterior = run->posterior;
   const psc_problem *problem = posterior->experiment->problem;
   const psc_prior *prior = posterior->prior;
-  psc_sampled sampled = {
-      .mesh = problem->mesh,
-      .readings = problem->readings,
-      .facies = prior->facies,
-      .thresholds = prior->thresholds,
-      .fixed_field = prior->variance == 0 && prior->mean_sd == 0,
-      .posterior = psc_posterior_fingerprint(posterior),
-      .problem = psc_problem_fingerprint(problem),
-      .model = psc_model_names[posterior->spec.kind],
-      .functions = posterior->spec.kind == PSC_FINE ? 0 : posterior->spec.basis->functions,
-      .sampler = run->name};
-  const bool absent[PSC_SERIES] = {[PSC_LEVEL] = !prior->facies,
-                                   [PSC_FACIES_VALUE] = !prior->facies,
-                                   [PSC_FACIES_AREA] = !prior->facies,
-                                   [PSC_MEAN_LOG_KAPPA] = prior->mean_sd == 0,
-                                   [PSC_LOG_STORAGE] = !prior->has_storage,
-                                   [PSC_KAPPA_AVERAGE] = !run->average,
-                                   [PSC_SIGMA] = !problem->readings.infer_sigma ||
-                                                 !problem->readings.observed};
-  for (size_t s = 0; s < PSC_SERIES; s++) sampled.present |= (size_t)!absent[s] << s;
+  psc_sampled sampled = {.mesh = problem->mesh,
+                         .readings = problem->readings,
+                         .facies = prior->facies,
+                         .thresholds = prior->thresholds,
+                         .wells = problem->test_count > 0 ? problem->point_count : 0,
+                         .well_names = problem->well_names,
+                         .fixed_field =
+                             prior->variance == 0 && *prior->beliefs[PSC_MEAN_LOG_KAPPA].sd == 0,
+                         .posterior = psc_posterior_fingerprint(posterior),
+                         .problem = psc_problem_fingerprint(problem),
+                         .model = psc_model_names[posterior->spec.kind],
+                         .functions = posterior->spec.basis ? posterior->spec.basis->functions : 0,
+                         .sampler = run->name,
+                         .aquifer = psc_aquifer_names[prior->aquifer]};
+  choose_series(run, &sampled);
   return sampled;
 }
 
@@ -59,7 +74,7 @@ static double *place_of(const runner *r, size_t series) {
 static void put(const runner *r, size_t series, const double *values) {
   double *to = place_of(r, series);
   /* Rounded here, a draw is the same in the journal and in the finished file. */
-  const bool single = psc_series_table[series].storage == PSC_SINGLE;
+  const bool single = psc_series_about(series).storage == PSC_SINGLE;
   const size_t width = psc_series_width(&r->header.sampled, series);
   for (size_t i = 0; i < width; i++) to[i] = single ? (float)values[i] : values[i];
 }
@@ -70,12 +85,16 @@ static void put_parameters(const runner *r, const psc_posterior *posterior) {
   double areas[PSC_MAX_FACIES] = {0};
   for (size_t c = 0; prior->facies && c < psc_mesh_cells(&prior->mesh); c++)
     areas[psc_facies_of(prior, parameters->level[c])] += psc_core_area(&prior->mesh, c);
-  put(r, PSC_LOG_KAPPA, parameters->log_kappa);
+  put(r, PSC_LOG_KAPPA, parameters->at.log_kappa);
   put(r, PSC_LEVEL, parameters->level);
-  put(r, PSC_MEAN_LOG_KAPPA, &parameters->mean);
-  put(r, PSC_LOG_STORAGE, &posterior->log_storage);
+  for (size_t u = 0; u < PSC_UNKNOWNS; u++) put(r, u, parameters->at.values[u]);
   put(r, PSC_FACIES_VALUE, parameters->values);
   put(r, PSC_FACIES_AREA, areas);
+
+  const double log_storage = psc_log_storage_of(posterior->experiment->problem, &parameters->at);
+  double *storage = place_of(r, PSC_LOG_STORAGE_FIELD);
+  for (size_t c = 0; c < psc_series_width(&r->header.sampled, PSC_LOG_STORAGE_FIELD); c++)
+    storage[c] = (float)(log_storage + parameters->at.storage_field[c]);
 }
 
 /* Whether the posterior was last evaluated where the sampler now stands. */
@@ -88,7 +107,6 @@ static bool is_current(const runner *r) {
 static psc_status record_draw(psc_scope *scope, runner *r) {
   psc_posterior *posterior = r->run->posterior;
   const psc_sampler *sampler = r->run->sampler;
-  const psc_readings *readings = &r->header.sampled.readings;
   const size_t dimension = psc_prior_dimension(posterior->prior);
   if (!is_current(r) && !psc_posterior_evaluate(posterior, sampler->position, NULL))
     return PSC_FAIL(scope,
@@ -96,17 +114,15 @@ static psc_status record_draw(psc_scope *scope, runner *r) {
                     r->store->folder);
   psc_random random = psc_random_at(sampler->schedule.seed, sampler->schedule.chain,
                                     PSC_STREAM_RECORD, r->header.step);
-  const double noise = psc_noise_draw(&posterior->likelihood, &random);
+  const double noise =
+      psc_replicate(&posterior->likelihood, &random, place_of(r, PSC_REPLICATED), r->log_densities);
+  put(r, PSC_LOG_LIKELIHOOD, r->log_densities);
   put_parameters(r, posterior);
   put(r, PSC_SIGMA, &noise);
   put(r, PSC_MISFIT, &posterior->misfit);
   *place_of(r, PSC_LP) =
       -posterior->potential - psc_dot(dimension, sampler->position, sampler->position) / 2;
   put(r, PSC_PREDICTED, posterior->predicted);
-  put(r, PSC_REPLICATED, posterior->predicted);
-  double *replicated = place_of(r, PSC_REPLICATED);
-  for (size_t k = 0; readings->sigma && k < readings->count; k++)
-    replicated[k] += noise * readings->sigma[k] * psc_normal(&random);
   *place_of(r, PSC_ACCEPTANCE) = r->recent[PSC_TOTAL_ACCEPTED] / (double)r->header.thin;
   put(r, PSC_DIVERGING, &r->recent[PSC_TOTAL_DIVERGED]);
   put(r, PSC_FAILURES, &r->recent[PSC_TOTAL_FAILED]);
@@ -127,7 +143,7 @@ static void add_kappa(runner *r) {
   }
   const size_t cells = psc_mesh_cells(&posterior->prior->mesh);
   for (size_t c = 0; c < cells; c++)
-    r->kappa_sum[c] += exp(posterior->parameters.log_kappa[c]) / (double)r->header.thin;
+    r->kappa_sum[c] += exp(posterior->parameters.at.log_kappa[c]) / (double)r->header.thin;
 }
 
 static psc_status advance(psc_scope *scope, runner *r) {
@@ -157,7 +173,7 @@ static psc_status check_room(psc_scope *scope, const runner *r) {
   for (size_t s = 0; s < PSC_SERIES; s++) {
     const double width = (double)psc_series_width(&r->header.sampled, s);
     journal += 8 * width;
-    finished += (psc_series_table[s].storage == PSC_DOUBLE ? 8 : 4) * width;
+    finished += (psc_series_about(s).storage == PSC_DOUBLE ? 8 : 4) * width;
   }
   for (size_t s = 0; s < run->sampler->slot_count; s++)
     state += 8 * (double)run->sampler->slots[s].count;
@@ -182,7 +198,6 @@ static psc_status prepare(psc_job *job, runner *r) {
   PSC_NEW(job->scope, header->numbers, 1);
   *header->seeds = (double)schedule->seed;
   *header->numbers = (double)schedule->chain;
-  PSC_NEW(job->scope, r->record, psc_series_offset(&header->sampled, PSC_SERIES));
   psc_zero(PSC_TOTALS, r->totals);
   psc_sampler_keep(sampler, "totals", r->totals, PSC_TOTALS);
   psc_sampler_keep(sampler, "recent", r->recent, PSC_TOTALS);
@@ -191,6 +206,8 @@ static psc_status prepare(psc_job *job, runner *r) {
   if (averaged > 0) psc_sampler_keep(sampler, "kappa_sum", r->kappa_sum, averaged);
   PSC_TRY(psc_store_open(job, run->output, header, sampler->slots, sampler->slot_count, run->steps,
                          &r->store));
+  PSC_NEW(job->scope, r->record, psc_record_size(&header->sampled));
+  PSC_NEW(job->scope, r->log_densities, header->sampled.readings.count);
   PSC_TRY(check_room(job->scope, r));
   if (header->step == 0) return sampler->ops->start(job->scope, sampler);
   psc_note(job->scope, "%s: resuming at step %zu of %zu", run->output, header->step, run->steps);

@@ -119,15 +119,18 @@ static psc_status restore(psc_store *store, const psc_chain *chain) {
   psc_io_slots(chain->file, store->slots, store->slot_count);
   PSC_TRY(chain->file->status);
   const psc_chain_header *found = &chain->header;
-  const psc_sampled *sampled = &store->header->sampled;
+  psc_sampled *sampled = &store->header->sampled;
   const size_t due = found->step > store->header->warmup
                          ? (found->step - store->header->warmup) / store->header->thin
                          : 0;
-  psc_file_require(chain->file,
-                   found->draws == due &&
-                       psc_series_offset(&found->sampled, PSC_SERIES) == store->record,
+  psc_file_require(chain->file, found->draws == due && psc_sampled_same(&found->sampled, sampled),
                    "its counts");
   PSC_TRY(chain->file->status);
+
+  /* A chain goes on with the series that it began with. */
+  sampled->series_count = found->sampled.series_count;
+  memcpy(sampled->series, found->sampled.series, sizeof sampled->series);
+  store->record = psc_record_size(sampled);
   store->header->step = found->step;
   store->header->draws = found->draws;
   double *record;
@@ -192,7 +195,7 @@ psc_status psc_store_open(psc_job *job, const char *output, psc_chain_header *he
                    .header = header,
                    .slots = slots,
                    .slot_count = slot_count,
-                   .record = psc_series_offset(&header->sampled, PSC_SERIES),
+                   .record = psc_record_size(&header->sampled),
                    .saved = true};
   PSC_NEED(s->folder = psc_format(scope, "%s.resume", output));
   PSC_NEED(s->lock_path = psc_format(scope, "%s/lock", s->folder));

@@ -46,10 +46,9 @@ psc_status psc_model_load(psc_tool *tool, const psc_model_flags *flags, const ps
   return PSC_OK;
 }
 
-psc_status psc_check_reach(psc_scope *scope, const psc_problem *problem, const double *log_kappa,
-                           double log_storage) {
+psc_status psc_check_reach(psc_scope *scope, const psc_problem *problem, const psc_parameters *at) {
   const char *warning;
-  PSC_TRY(psc_boundary_warning(scope, problem, log_kappa, log_storage, &warning));
+  PSC_TRY(psc_boundary_warning(scope, problem, at, &warning));
   if (warning) psc_note(scope, "warning: %s", warning);
   return PSC_OK;
 }
@@ -60,6 +59,8 @@ psc_status psc_inversion_load(psc_tool *tool, psc_inversion *inversion) {
   PSC_TRY(psc_prior_read(tool->job, inversion->prior_path, &inversion->prior));
   PSC_TRY(
       psc_need_mesh(tool->scope, inversion->prior_path, &inversion->prior.mesh, &problem->mesh));
+  PSC_TRY_AT(tool->scope, inversion->prior_path,
+             psc_prior_adopt(tool->scope, problem, &inversion->prior));
   if (inversion->data_path) PSC_TRY(psc_data_read(tool->job, inversion->data_path, problem));
   PSC_TRY(
       psc_model_load(tool, &inversion->model, &problem->mesh, &inversion->prior, &inversion->spec));

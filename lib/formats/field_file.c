@@ -1,6 +1,23 @@
 /* Field files, and the map files that extend them. */
 #include <permscope/formats.h>
 
+#include <string.h>
+
+static void transfer_unknown(psc_fields *fields, psc_unknown unknown) {
+  psc_file *file = fields->file;
+  const psc_unknown_info *info = &psc_unknown_table[unknown];
+  if (file->writing ? !fields->values[unknown] : !psc_io_has(file, info->name)) return;
+
+  char shape[64] = "draw";
+  if (info->extent == PSC_SCALAR) {
+    fields->widths[unknown] = 1;
+  } else {
+    snprintf(shape, sizeof shape, "draw %s_entry", info->name);
+    psc_io_dimension(file, shape + strlen("draw "), &fields->widths[unknown], PSC_MAX_READINGS);
+  }
+  psc_io_doubles(file, info->name, shape, &fields->values[unknown], info->meaning);
+}
+
 static void transfer(psc_fields *fields) {
   psc_file *file = fields->file;
   psc_io_mesh(file, &fields->mesh);
@@ -8,9 +25,11 @@ static void transfer(psc_fields *fields) {
   psc_file_require(file, fields->draws > 0, "it has no draws");
   fields->log_kappa = psc_io_variable(file, "log_kappa", "draw y x", PSC_DOUBLE, NULL,
                                       "natural logarithm of permeability or transmissivity");
-  if (file->writing ? fields->log_storage != NULL : psc_io_has(file, "log_storage"))
-    psc_io_doubles(file, "log_storage", "draw", &fields->log_storage,
-                   "natural logarithm of the storage");
+  if (!file->writing) fields->has_storage_field = psc_io_has(file, "storage_field");
+  if (fields->has_storage_field)
+    fields->storage_field = psc_io_variable(file, "storage_field", "draw y x", PSC_DOUBLE, NULL,
+                                            "what a cell adds to log_storage");
+  for (size_t u = 0; u < PSC_UNKNOWNS; u++) transfer_unknown(fields, u);
 }
 
 psc_status psc_fields_open(psc_job *job, const char *path, const psc_mesh *mesh,
@@ -28,9 +47,12 @@ psc_status psc_fields_create(psc_job *job, const char *path, const char *kind, p
   return fields->file->status;
 }
 
-psc_status psc_fields_move(psc_fields *fields, size_t first, size_t count, double *log_kappa) {
-  psc_io_block(fields->file, &fields->log_kappa, (size_t[]){first, 0, 0},
-               (size_t[]){count, fields->mesh.y.n, fields->mesh.x.n}, log_kappa);
+psc_status psc_fields_move(psc_fields *fields, size_t first, size_t count, double *log_kappa,
+                           double *storage_field) {
+  const size_t start[] = {first, 0, 0}, lengths[] = {count, fields->mesh.y.n, fields->mesh.x.n};
+  psc_io_block(fields->file, &fields->log_kappa, start, lengths, log_kappa);
+  if (storage_field)
+    psc_io_block(fields->file, &fields->storage_field, start, lengths, storage_field);
   return fields->file->status;
 }
 
@@ -41,7 +63,7 @@ psc_status psc_field_read(psc_job *job, const char *path, const psc_mesh *mesh,
   if (fields.draws != 1)
     return PSC_FAIL(job->scope, "%s: holds %zu fields, where one is needed", path, fields.draws);
   PSC_NEW(job->scope, *log_kappa, psc_mesh_cells(&fields.mesh));
-  PSC_TRY(psc_fields_move(&fields, 0, 1, *log_kappa));
+  PSC_TRY(psc_fields_move(&fields, 0, 1, *log_kappa, NULL));
   return psc_file_close(fields.file);
 }
 
@@ -65,9 +87,18 @@ static void transfer_mode(psc_file *file, psc_mode *mode) {
 
 psc_status psc_map_write(psc_job *job, const char *path, psc_posterior *posterior, psc_mode *mode) {
   const psc_problem *problem = posterior->experiment->problem;
-  psc_fields fields = {.mesh = problem->mesh, .draws = 1, .log_storage = &posterior->log_storage};
+  const psc_parameters *at = &posterior->parameters.at;
+  double log_storage = psc_log_storage_of(problem, at);
+  psc_fields fields = {
+      .mesh = problem->mesh, .draws = 1, .has_storage_field = at->storage_field != NULL};
+  for (size_t u = 0; u < PSC_UNKNOWNS; u++) {
+    fields.values[u] = at->values[u];
+    fields.widths[u] = posterior->prior->beliefs[u].count;
+  }
+  fields.values[PSC_LOG_STORAGE] = &log_storage;
   PSC_TRY(psc_fields_create(job, path, "map", &fields));
-  PSC_TRY(psc_fields_move(&fields, 0, 1, posterior->parameters.log_kappa));
+  PSC_TRY(psc_fields_move(&fields, 0, 1, at->log_kappa, at->storage_field));
+
   psc_file *file = fields.file;
   const psc_variable predicted = psc_io_predictions(file, problem, 1);
   psc_io_block(file, &predicted, (size_t[]){0, 0}, predicted.lengths, posterior->predicted);

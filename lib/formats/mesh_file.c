@@ -6,7 +6,12 @@ static void transfer_axis(psc_file *file, char letter, psc_axis *axis) {
   bounds[0] = shape[0] = coarse[7] = pad[4] = letter;
   psc_io_dimension(file, name, &axis->n, PSC_MAX_SIDE);
   psc_io_count(file, coarse, &axis->coarse, PSC_MAX_SIDE);
-  psc_io_count(file, pad, &axis->pad, PSC_MAX_SIDE);
+  psc_io_count(file, pad, &axis->pad[0], PSC_MAX_SIDE);
+  const char *high = letter == 'x' ? "pad_right" : "pad_top";
+  if (file->writing ? axis->pad[1] != axis->pad[0] : psc_io_has_attribute(file, high))
+    psc_io_count(file, high, &axis->pad[1], PSC_MAX_SIDE);
+  else
+    axis->pad[1] = axis->pad[0];
   double *pairs = psc_alloc(file->scope, 2 * axis->n, sizeof *pairs);
   if (!file->writing) axis->edges = psc_alloc(file->scope, axis->n + 1, sizeof *axis->edges);
   if (!pairs || !axis->edges) file->status = PSC_FAILED;

@@ -1,18 +1,39 @@
 /* The modes are stored, so a latent vector means the same field wherever the file is read. */
 #include <permscope/formats.h>
 
+/* The mean and the storage are also attributes, which is all that format 1 has. */
+static void transfer_attributes(psc_file *file, const char *mean_name, const char *sd_name,
+                                bool stated, psc_belief *belief) {
+  double mean = belief->count ? *belief->mean : 0, sd = belief->count ? *belief->sd : 0;
+  psc_io_number(file, mean_name, &mean);
+  psc_io_number(file, sd_name, &sd);
+  if (!file->writing && stated && file->status == PSC_OK)
+    file->status = psc_believe(file->scope, 1, mean, sd, belief);
+}
+
+static void transfer_beliefs(psc_file *file, psc_prior *prior) {
+  bool has_storage = prior->beliefs[PSC_LOG_STORAGE].count > 0;
+  psc_io_flag(file, "has_storage", &has_storage);
+  transfer_attributes(file, "mean", "mean_sd", true, &prior->beliefs[PSC_MEAN_LOG_KAPPA]);
+  transfer_attributes(file, "log_storage_mean", "log_storage_sd", has_storage,
+                      &prior->beliefs[PSC_LOG_STORAGE]);
+  psc_io_beliefs(file, prior->beliefs);
+  psc_file_require(file, prior->beliefs[PSC_MEAN_LOG_KAPPA].count == 1, "the mean");
+
+  size_t aquifer = prior->aquifer;
+  if (file->writing || psc_io_has_attribute(file, "aquifer_kind"))
+    psc_io_count(file, "aquifer_kind", &aquifer, PSC_FRACTURED);
+  prior->aquifer = (psc_aquifer_kind)aquifer;
+}
+
 static void transfer(psc_file *file, psc_prior *prior) {
   psc_modes *modes = &prior->modes;
   psc_io_mesh(file, &prior->mesh);
-  psc_io_number(file, "mean", &prior->mean);
-  psc_io_number(file, "mean_sd", &prior->mean_sd);
   psc_io_number(file, "variance", &prior->variance);
   psc_io_number(file, "length_x", &prior->length[0]);
   psc_io_number(file, "length_y", &prior->length[1]);
   psc_io_number(file, "tv", &prior->tv);
-  psc_io_flag(file, "has_storage", &prior->has_storage);
-  psc_io_number(file, "log_storage_mean", &prior->storage_mean);
-  psc_io_number(file, "log_storage_sd", &prior->storage_sd);
+  transfer_beliefs(file, prior);
   psc_io_dimension(file, "mode_x", &modes->count_x, PSC_MAX_SIDE);
   psc_io_dimension(file, "mode_y", &modes->count_y, PSC_MAX_SIDE);
   psc_io_doubles(file, "modes_x", "mode_x x", &modes->in_x, "factor of the correlation along x");

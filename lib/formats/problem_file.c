@@ -1,6 +1,14 @@
 /* Problems, and the predictions and data that belong to them. */
 #include <permscope/formats.h>
 
+#include <string.h>
+
+static void transfer_optional(psc_file *file, const char *name, const char *shape, double **values,
+                              const char *meaning) {
+  if (file->writing ? *values != NULL : psc_io_has(file, name))
+    psc_io_doubles(file, name, shape, values, meaning);
+}
+
 static void transfer_boundary(psc_file *file, psc_problem *problem) {
   size_t sides = PSC_SIDES, coefficients = 3, written[PSC_SIDES], *kinds = written;
   double all[PSC_SIDES * 3], *values = all;
@@ -44,10 +52,52 @@ static void transfer_sources(psc_file *file, psc_problem *problem) {
 }
 
 void psc_io_measurements(psc_file *file, psc_readings *readings) {
-  if (file->writing ? readings->observed != NULL : psc_io_has(file, "observed"))
-    psc_io_doubles(file, "observed", "obs", &readings->observed, "measured head or drawdown");
-  if (file->writing ? readings->sigma != NULL : psc_io_has(file, "sigma"))
-    psc_io_doubles(file, "sigma", "obs", &readings->sigma, "sd of the measurement error");
+  transfer_optional(file, "observed", "obs", &readings->observed, "measured head or drawdown");
+  transfer_optional(file, "sigma", "obs", &readings->sigma, "sd of the measurement error");
+}
+
+static void transfer_lines(psc_file *file, const char *group, psc_lines *lines) {
+  if (file->writing ? lines->count == 0 : !psc_io_has_group(file, group)) return;
+  psc_io_group(file, group);
+  psc_io_dimension(file, "vertex", &lines->count, PSC_MAX_READINGS);
+  psc_io_indices(file, "line", "vertex", &lines->line, PSC_MAX_READINGS, "index of the line");
+  psc_io_doubles(file, "vertex_x", "vertex", &lines->x, "x of a vertex");
+  psc_io_doubles(file, "vertex_y", "vertex", &lines->y, "y of a vertex");
+  transfer_optional(file, "conductance", "vertex", &lines->conductance,
+                    "of the bed, per unit length, up to the next vertex");
+  psc_io_group(file, NULL);
+}
+
+/* Stores one of `names` as text, and returns its index. */
+static size_t transfer_choice(psc_file *file, const char *name, const char *const *names,
+                              size_t choice) {
+  const char *text = names[choice];
+  psc_io_text(file, name, &text);
+  for (size_t k = 0; names[k]; k++)
+    if (strcmp(names[k], text) == 0) return k;
+  psc_file_require(file, false, name);
+  return 0;
+}
+
+/* Format 1 has none of this. */
+static void transfer_additions(psc_file *file, psc_problem *problem) {
+  if (!file->writing && !psc_io_has_attribute(file, "error_model")) return;
+  problem->errors =
+      (psc_error_kind)transfer_choice(file, "error_model", psc_error_names, problem->errors);
+  problem->aquifer =
+      (psc_aquifer_kind)transfer_choice(file, "aquifer", psc_aquifer_names, problem->aquifer);
+  psc_io_flag(file, "near_field", &problem->near_field);
+  psc_io_number(file, "thickness", &problem->thickness);
+
+  transfer_optional(file, "rate_volume", "rate", &problem->pumping.volume,
+                    "volume taken out at once");
+  transfer_optional(file, "well_radius", "point", &problem->bores.radius,
+                    "radius of a well; 0 for a point");
+  transfer_optional(file, "casing_radius", "point", &problem->bores.casing_radius,
+                    "radius of the casing; 0 for no storage in it");
+  transfer_lines(file, "rivers", &problem->rivers);
+  transfer_lines(file, "outline", &problem->outline);
+  psc_io_beliefs(file, problem->beliefs);
 }
 
 static void transfer(psc_file *file, psc_problem *problem) {
@@ -73,6 +123,7 @@ static void transfer(psc_file *file, psc_problem *problem) {
                  "line in the table of observations");
   psc_io_indices(file, "use", "obs", &readings->use, 2, "1 if fitted, 0 if only predicted");
   psc_io_measurements(file, readings);
+  transfer_additions(file, problem);
 }
 
 psc_status psc_problem_read(psc_job *job, const char *path, psc_problem *problem) {

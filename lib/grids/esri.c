@@ -91,13 +91,13 @@ psc_status psc_esri_parse(const psc_source_text *source, psc_raster *raster) {
 psc_status psc_esri_write(psc_scope *scope, const char *path, const psc_mesh *mesh,
                           const double *values) {
   const psc_axis *x = &mesh->x, *y = &mesh->y;
-  const size_t nx = x->n - 2 * x->pad, ny = y->n - 2 * y->pad;
-  const double dx = (x->edges[x->pad + nx] - x->edges[x->pad]) / (double)nx;
-  const double dy = (y->edges[y->pad + ny] - y->edges[y->pad]) / (double)ny;
+  const size_t nx = psc_core_cells(x), ny = psc_core_cells(y);
+  const double dx = (x->edges[x->pad[0] + nx] - psc_core_low(x)) / (double)nx;
+  const double dy = (y->edges[y->pad[0] + ny] - psc_core_low(y)) / (double)ny;
   psc_text_file *file;
   PSC_TRY(psc_text_file_create(scope, path, &file));
   fprintf(file->stream, "ncols %zu\nnrows %zu\nxllcorner %.15g\nyllcorner %.15g\n", nx, ny,
-          x->edges[x->pad], y->edges[y->pad]);
+          psc_core_low(x), psc_core_low(y));
   if (fabs(dx - dy) <= 1e-7 * dx) {
     fprintf(file->stream, "cellsize %.15g\n", dx);
   } else {
@@ -107,8 +107,8 @@ psc_status psc_esri_write(psc_scope *scope, const char *path, const psc_mesh *me
              path);
   }
   fputs("NODATA_value -9999\n", file->stream);
-  for (size_t j = y->pad + ny; j-- > y->pad;)
+  for (size_t j = y->pad[0] + ny; j-- > y->pad[0];)
     for (size_t i = 0; i < nx; i++)
-      fprintf(file->stream, "%.15g%c", values[j * x->n + x->pad + i], i + 1 < nx ? ' ' : '\n');
+      fprintf(file->stream, "%.15g%c", values[j * x->n + x->pad[0] + i], i + 1 < nx ? ' ' : '\n');
   return psc_text_file_commit(file);
 }

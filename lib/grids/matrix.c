@@ -93,8 +93,9 @@ psc_status psc_raster_parse(const psc_source_text *source, psc_raster *raster) {
 static psc_status index_axis(psc_scope *scope, char name, const psc_axis *from, const psc_axis *to,
                              size_t **index) {
   PSC_NEW(scope, *index, to->n);
-  const size_t core = to->n - 2 * to->pad;
-  const size_t pad = from->n == to->n || core % from->n != 0 ? 0 : to->pad, span = to->n - 2 * pad;
+  const size_t core = psc_core_cells(to);
+  const bool covers_padding = from->n == to->n || core % from->n != 0;
+  const size_t pad = covers_padding ? 0 : to->pad[0], span = covers_padding ? to->n : core;
   if (!from->edges && span % from->n != 0)
     return PSC_FAIL(scope,
                     "%zu values along %c do not divide the mesh's %zu cells; change one of them",
@@ -106,7 +107,7 @@ static psc_status index_axis(psc_scope *scope, char name, const psc_axis *from, 
     }
     double fraction;
     const bool inside = psc_axis_locate(from, to->centres[i], &(*index)[i], &fraction);
-    if (!inside && i >= to->pad && i < to->n - to->pad)
+    if (!inside && i >= to->pad[0] && i < to->n - to->pad[1])
       return PSC_FAIL(scope,
                       "covers %c from %.10g to %.10g, but the mesh has a cell at %.10g; change "
                       "mesh-gen --extent",

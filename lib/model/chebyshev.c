@@ -1,7 +1,7 @@
 /* A step response as a Chebyshev series in theta = 1 / (1 + shift lambda). Every eigenvalue lambda
  * of every field maps into (0, 1], so the series and its error bound hold before any field is seen.
  */
-#include <permscope/model.h>
+#include <permscope/model/stepping.h>
 
 #include <math.h>
 

@@ -42,7 +42,7 @@ static psc_status watch_boundary(psc_scope *scope, const psc_problem *problem,
 }
 
 psc_status psc_boundary_warning(psc_scope *parent, const psc_problem *problem,
-                                const double *log_kappa, double log_storage, const char **warning) {
+                                const psc_parameters *at, const char **warning) {
   *warning = NULL;
   if (problem->test_count == 0 || problem->steady) return PSC_OK;
   psc_scope *scope = psc_scope_child(parent);
@@ -55,7 +55,7 @@ psc_status psc_boundary_warning(psc_scope *parent, const psc_problem *problem,
   PSC_TRY(psc_experiment_new(scope, &closed, &experiment));
   PSC_TRY(psc_model_new(scope, &experiment, (psc_model_spec){.kind = PSC_FINE}, &model));
   PSC_NEW(scope, predicted, closed.readings.count);
-  const bool solved = psc_model_predict(model, log_kappa, log_storage, predicted);
+  const bool solved = psc_model_predict(model, at, predicted);
   for (size_t r = 0; solved && r < closed.readings.count; r++) {
     double *kept = &largest[r >= problem->readings.count];
     *kept = fmax(*kept, fabs(predicted[r]));

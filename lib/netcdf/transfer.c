@@ -54,6 +54,15 @@ bool psc_io_has(const psc_file *file, const char *variable) {
   return nc_inq_varid(file->group, variable, &id) == NC_NOERR;
 }
 
+bool psc_io_has_group(const psc_file *file, const char *name) {
+  int id;
+  return nc_inq_grp_ncid(file->root, name, &id) == NC_NOERR;
+}
+
+bool psc_io_has_attribute(const psc_file *file, const char *name) {
+  return nc_inq_att(file->group, NC_GLOBAL, name, NULL, NULL) == NC_NOERR;
+}
+
 void psc_io_dimension(psc_file *file, const char *name, size_t *length, size_t most) {
   int id;
   if (file->writing) {

@@ -21,12 +21,12 @@ typedef struct {
 static psc_status blend_sketches(psc_scope *scope, hessian *h, const double *states, size_t count,
                                  psc_random *random) {
   psc_posterior *posterior = h->posterior;
-  const psc_likelihood *likelihood = &posterior->likelihood;
+  const size_t readings = posterior->experiment->problem->readings.count;
   const size_t each = psc_min(SKETCHES, MOST_ENTRIES / h->dimension) / count;
   const psc_gauss_newton mode = h->data;
   const double total = (double)(count * each + 2 * mode.count);
   double *noise;
-  PSC_NEW(scope, noise, likelihood->readings->count);
+  PSC_NEW(scope, noise, readings);
   PSC_NEW(scope, h->data.rows, (mode.count + count * each) * h->dimension);
   if (mode.count > 0)
     psc_axpy(mode.count * h->dimension, sqrt(2 * (double)mode.count / total), mode.rows,
@@ -34,9 +34,9 @@ static psc_status blend_sketches(psc_scope *scope, hessian *h, const double *sta
   for (size_t s = 0; s < count; s++) {
     if (!psc_posterior_evaluate(posterior, states + s * h->dimension, NULL)) continue;
     for (size_t k = 0; k < each; k++) {
-      for (size_t r = 0; r < likelihood->readings->count; r++)
-        noise[r] =
-            psc_normal(random) * likelihood->weights[r] * sqrt(likelihood->precision / total);
+      psc_normals(random, readings, noise);
+      psc_scale(readings, 1 / sqrt(total), noise);
+      psc_whiten(&posterior->likelihood, true, noise);
       psc_posterior_pull(posterior, noise, h->data.rows + h->data.count++ * h->dimension);
     }
   }
@@ -49,7 +49,7 @@ static psc_status average_tv(psc_scope *scope, hessian *h, const double *states,
   PSC_NEW(scope, h->tensors, 3 * psc_mesh_cells(posterior->tv.mesh));
   for (size_t s = 0; s < count; s++) {
     psc_prior_push(&posterior->parameters, states + s * h->dimension);
-    psc_tv_add_tensors(&posterior->tv, posterior->parameters.log_kappa, smoothing,
+    psc_tv_add_tensors(&posterior->tv, posterior->parameters.at.log_kappa, smoothing,
                        1 / (double)count, h->tensors);
   }
   posterior->current = false;
@@ -62,9 +62,11 @@ static psc_status apply(psc_scope *scope, const hessian *h, size_t count, const 
   psc_posterior *posterior = h->posterior;
   for (size_t v = 0; h->tensors && v < count; v++) {
     psc_prior_push(&posterior->parameters, vectors + v * h->dimension);
-    psc_tv_apply_tensors(&posterior->tv, h->tensors, posterior->parameters.log_kappa,
-                         posterior->by_log_kappa);
-    psc_prior_pull(&posterior->parameters, posterior->by_log_kappa, 0, images + v * h->dimension);
+    psc_parameters_clear(psc_mesh_cells(posterior->tv.mesh), posterior->prior->beliefs,
+                         &posterior->by);
+    psc_tv_apply_tensors(&posterior->tv, h->tensors, posterior->parameters.at.log_kappa,
+                         posterior->by.log_kappa);
+    psc_prior_pull(&posterior->parameters, &posterior->by, images + v * h->dimension);
   }
   double *overlaps;
   PSC_NEW(scope, overlaps, count * h->data.count);

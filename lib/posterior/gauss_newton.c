@@ -9,17 +9,11 @@ enum { MOST_ROWS = 400, MOST_ENTRIES = 4000000, PATIENCE = 4 };
 /* Stop when what is left of J has about this squared Frobenius norm, in units of the prior. */
 static const double NEGLIGIBLE = 0.5, NUDGE = 1e-6;
 
-static void whiten(const psc_likelihood *likelihood, double scale, double *values) {
-  for (size_t r = 0; r < likelihood->readings->count; r++)
-    values[r] *= scale * likelihood->weights[r];
-}
-
 /* Lists orthonormal vectors that span J's range, as far as it matters. */
 static psc_status find_range(psc_scope *scope, psc_posterior *posterior, const double *latent,
                              size_t most, double *range, size_t *count) {
   const size_t dimension = psc_prior_dimension(posterior->prior);
-  const size_t readings = posterior->likelihood.readings->count;
-  const double root_precision = sqrt(posterior->likelihood.precision);
+  const size_t readings = posterior->experiment->problem->readings.count;
   double *centre, *nudged, *overlaps;
   PSC_NEW(scope, centre, readings);
   PSC_NEW(scope, nudged, dimension);
@@ -32,7 +26,7 @@ static psc_status find_range(psc_scope *scope, psc_posterior *posterior, const d
     for (size_t i = 0; i < dimension; i++) nudged[i] = latent[i] + NUDGE * nudged[i];
     if (!psc_posterior_evaluate(posterior, nudged, NULL)) break;
     for (size_t r = 0; r < readings; r++) image[r] = (posterior->predicted[r] - centre[r]) / NUDGE;
-    whiten(&posterior->likelihood, root_precision, image);
+    psc_whiten(&posterior->likelihood, false, image);
     for (size_t pass = 0; pass < 2; pass++) {
       psc_gemv(*count, readings, range, image, overlaps);
       psc_add_rows(*count, readings, -1, range, overlaps, image);
@@ -46,14 +40,27 @@ static psc_status find_range(psc_scope *scope, psc_posterior *posterior, const d
   return PSC_OK;
 }
 
+/* The sizes of the errors move no prediction, so their information is a row each. */
+static void add_error_rows(const psc_posterior *posterior, psc_gauss_newton *curvature) {
+  const psc_prior *prior = posterior->prior;
+  const size_t dimension = psc_prior_dimension(prior);
+  for (size_t u = 0; u < PSC_UNKNOWNS && curvature->count < dimension; u++) {
+    const double root = sqrt(psc_error_information(&posterior->likelihood, u));
+    if (root == 0 || psc_belief_dimension(&prior->beliefs[u]) != 1) continue;
+    const size_t offset = psc_prior_offset(prior, u);
+    psc_belief_pull(&prior->beliefs[u], posterior->latent + offset, &root,
+                    curvature->rows + curvature->count++ * dimension + offset);
+  }
+}
+
 psc_status psc_gauss_newton_at(psc_scope *parent, psc_posterior *posterior, const double *latent,
                                psc_gauss_newton *curvature) {
   const size_t dimension = psc_prior_dimension(posterior->prior);
-  const size_t readings = posterior->likelihood.readings->count;
+  const size_t readings = posterior->experiment->problem->readings.count;
   const size_t affordable = psc_max(20, MOST_ENTRIES / psc_max(dimension, readings));
   const size_t most = psc_min(psc_min(dimension, readings), psc_min(MOST_ROWS, affordable));
   *curvature = (psc_gauss_newton){0};
-  PSC_NEW(parent, curvature->rows, most * dimension);
+  PSC_NEW(parent, curvature->rows, (most + PSC_UNKNOWNS) * dimension);
   psc_scope *scope = psc_scope_child(parent);
   PSC_NEED(scope);
   double *range;
@@ -63,9 +70,10 @@ psc_status psc_gauss_newton_at(psc_scope *parent, psc_posterior *posterior, cons
   PSC_TRY(find_range(scope, posterior, latent, most, range, &curvature->count));
   psc_posterior_evaluate(posterior, latent, NULL);
   for (size_t k = 0; k < curvature->count; k++) {
-    whiten(&posterior->likelihood, sqrt(posterior->likelihood.precision), range + k * readings);
+    psc_whiten(&posterior->likelihood, true, range + k * readings);
     psc_posterior_pull(posterior, range + k * readings, curvature->rows + k * dimension);
   }
+  add_error_rows(posterior, curvature);
   psc_scope_free(scope);
   return PSC_OK;
 }

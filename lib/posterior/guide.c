@@ -101,7 +101,7 @@ static psc_status try_frozen(contest *c, size_t functions) {
   const psc_model_spec spec = {.kind = PSC_FROZEN, .basis = basis, .gradient = true};
   if (psc_posterior_evaluate(exact, c->guide->mode->metric.centre, NULL) &&
       psc_basis_new(holder, &exact->experiment->problem->mesh, functions,
-                    exact->parameters.log_kappa, basis) == PSC_OK &&
+                    exact->parameters.at.log_kappa, basis) == PSC_OK &&
       psc_posterior_new(holder, exact->experiment, exact->prior, spec, &candidate) == PSC_OK)
     return judge(c, holder, candidate,
                  psc_format(holder, "frozen with %zu functions, built at the mode", functions));

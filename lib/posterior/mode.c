@@ -114,7 +114,8 @@ psc_status psc_mode_find(psc_scope *parent, psc_posterior *exact, uint64_t seed,
   double *latent = mode->metric.centre;
   psc_random random = psc_random_at(seed, start, PSC_STREAM_FIT, 0);
   if (start > 0) psc_metric_draw(&mode->metric, &random, 0.5, s.latent);
-  psc_copy(dimension, s.latent, latent);
+  psc_prior_start(exact->prior, latent);
+  psc_axpy(dimension, 1, s.latent, latent);
   const size_t held = exact->prior->facies > 2 && start % 2 == 0 ? HELD_ROUNDS : 0;
   for (size_t round = 0; round < MOST_ROUNDS; round++) {
     const bool sharp = sharpen(s.posterior, round);
@@ -127,7 +128,7 @@ psc_status psc_mode_find(psc_scope *parent, psc_posterior *exact, uint64_t seed,
     return PSC_FAIL(scope, "the model overflows or cannot be factored at the mode");
   mode->energy =
       exact->potential + psc_dot(dimension, latent, latent) / 2 +
-      psc_prior_blur(&exact->parameters, s.posterior->blur_weight, exact->by_log_kappa, NULL);
+      psc_prior_blur(&exact->parameters, s.posterior->blur_weight, exact->by.log_kappa, NULL);
   psc_scope_free(scope);
   return PSC_OK;
 }

@@ -12,16 +12,20 @@ psc_status psc_posterior_new(psc_scope *scope, const psc_experiment *experiment,
   psc_posterior *p;
   PSC_NEW(scope, p, 1);
   *p = (psc_posterior){.experiment = experiment, .prior = prior, .spec = spec};
-  PSC_TRY(psc_likelihood_new(scope, &problem->readings, &p->likelihood));
+  PSC_TRY(psc_likelihood_new(scope, problem, &p->likelihood));
   PSC_TRY(psc_model_new(scope, experiment, spec, &p->model));
   PSC_TRY(psc_prior_map_new(scope, prior, &p->parameters));
   PSC_TRY(psc_tv_new(scope, prior, &p->tv));
   PSC_NEW(scope, p->latent, psc_prior_dimension(prior));
   PSC_NEW(scope, p->predicted, problem->readings.count);
   PSC_NEW(scope, p->by_predicted, problem->readings.count);
-  PSC_NEW(scope, p->by_log_kappa, psc_mesh_cells(&problem->mesh));
+  PSC_TRY(psc_prior_gradient_new(scope, &p->parameters, &p->by));
   *posterior = p;
   return PSC_OK;
+}
+
+static void clear_gradient(psc_posterior *p) {
+  psc_parameters_clear(psc_mesh_cells(&p->prior->mesh), p->prior->beliefs, &p->by);
 }
 
 bool psc_posterior_evaluate(psc_posterior *p, const double *latent, double *gradient) {
@@ -30,22 +34,22 @@ bool psc_posterior_evaluate(psc_posterior *p, const double *latent, double *grad
   p->current = false;
   psc_copy(dimension, latent, p->latent);
   psc_prior_push(&p->parameters, latent);
-  p->log_storage = p->prior->has_storage ? p->parameters.log_storage : log(problem->storage);
-  if (!psc_model_predict(p->model, p->parameters.log_kappa, p->log_storage, p->predicted))
-    return false;
+  if (!psc_model_predict(p->model, &p->parameters.at, p->predicted)) return false;
   if (p->shift) psc_axpy(problem->readings.count, 1, p->shift, p->predicted);
-  p->misfit = psc_misfit(&p->likelihood, p->predicted, gradient ? p->by_predicted : NULL);
-  double by_log_storage = 0;
-  if (gradient) psc_model_pull(p->model, p->by_predicted, p->by_log_kappa, &by_log_storage);
-  p->potential = p->misfit + psc_tv_value(&p->tv, p->parameters.log_kappa, p->smoothing,
-                                          gradient ? p->by_log_kappa : NULL);
+
+  if (gradient) clear_gradient(p);
+  p->misfit = psc_misfit(&p->likelihood, &p->parameters.at, p->predicted,
+                         gradient ? p->by_predicted : NULL, gradient ? &p->by : NULL);
+  if (gradient) psc_model_pull(p->model, p->by_predicted, &p->by);
+  p->potential = p->misfit + psc_tv_value(&p->tv, p->parameters.at.log_kappa, p->smoothing,
+                                          gradient ? p->by.log_kappa : NULL);
   if (p->tilt) p->potential += psc_dot(dimension, p->tilt, latent);
   if (gradient) {
-    psc_prior_pull(&p->parameters, p->by_log_kappa, by_log_storage, gradient);
+    psc_prior_pull(&p->parameters, &p->by, gradient);
     if (p->tilt) psc_axpy(dimension, 1, p->tilt, gradient);
     if (!psc_all_finite(dimension, gradient)) return false;
   }
-  p->potential += psc_prior_blur(&p->parameters, p->blur_weight, p->by_log_kappa, gradient);
+  p->potential += psc_prior_blur(&p->parameters, p->blur_weight, p->by.log_kappa, gradient);
   p->current = isfinite(p->potential);
   return p->current;
 }
@@ -62,9 +66,9 @@ psc_target psc_posterior_target(psc_posterior *posterior) {
 }
 
 void psc_posterior_pull(psc_posterior *p, const double *weights, double *gradient) {
-  double by_log_storage;
-  psc_model_pull(p->model, weights, p->by_log_kappa, &by_log_storage);
-  psc_prior_pull(&p->parameters, p->by_log_kappa, by_log_storage, gradient);
+  clear_gradient(p);
+  psc_model_pull(p->model, weights, &p->by);
+  psc_prior_pull(&p->parameters, &p->by, gradient);
 }
 
 psc_status psc_posterior_correct(psc_scope *scope, psc_posterior *surrogate, psc_posterior *exact,
@@ -82,7 +86,8 @@ psc_status psc_posterior_correct(psc_scope *scope, psc_posterior *surrogate, psc
   double *own;
   PSC_NEW(scope, own, dimension);
   PSC_NEW(scope, surrogate->tilt, dimension);
-  psc_misfit(&exact->likelihood, exact->predicted, exact->by_predicted);
+  psc_misfit(&exact->likelihood, &exact->parameters.at, exact->predicted, exact->by_predicted,
+             NULL);
   psc_posterior_pull(exact, exact->by_predicted, surrogate->tilt);
   psc_posterior_pull(surrogate, exact->by_predicted, own);
   psc_axpy(dimension, -1, own, surrogate->tilt);

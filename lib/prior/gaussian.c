@@ -6,8 +6,8 @@
 static void push(psc_prior_map *map, const double *own) {
   (void)own;
   const size_t cells = psc_mesh_cells(&map->prior->mesh);
-  const double mean = map->mean, sd = sqrt(map->prior->variance);
-  for (size_t c = 0; c < cells; c++) map->log_kappa[c] = mean + sd * map->level[c];
+  const double mean = psc_prior_mean(map), sd = sqrt(map->prior->variance);
+  for (size_t c = 0; c < cells; c++) map->at.log_kappa[c] = mean + sd * map->level[c];
 }
 
 static void pull(psc_prior_map *map, double *gradient, double *by_own) {

@@ -25,8 +25,8 @@ static void push(psc_prior_map *map, const double *own) {
   const psc_prior *prior = map->prior;
   const size_t cells = psc_mesh_cells(&prior->mesh);
   for (size_t k = 0; k < prior->facies; k++)
-    map->values[k] = map->mean + prior->facies_mean[k] + value_sd(map, k) * own[k];
-  for (size_t c = 0; c < cells; c++) map->log_kappa[c] = map->values[0];
+    map->values[k] = psc_prior_mean(map) + prior->facies_mean[k] + value_sd(map, k) * own[k];
+  for (size_t c = 0; c < cells; c++) map->at.log_kappa[c] = map->values[0];
   for (size_t k = 1; k < prior->facies; k++) {
     double *step = map->steps + (k - 1) * cells;
     const double threshold = prior->thresholds[k - 1], per_width = 1 / map->width;
@@ -37,7 +37,7 @@ static void push(psc_prior_map *map, const double *own) {
     }
     map->kernels->exponential(cells, step, 0, 2 * SATURATED, step);
     for (size_t c = 0; c < cells; c++) step[c] = 1 / (1 + step[c]);
-    psc_axpy(cells, map->values[k] - map->values[k - 1], step, map->log_kappa);
+    psc_axpy(cells, map->values[k] - map->values[k - 1], step, map->at.log_kappa);
   }
 }
 

@@ -3,18 +3,41 @@
 
 #include <math.h>
 
-static bool storage_unknown(const psc_prior *prior) {
-  return prior->has_storage && prior->storage_sd > 0;
+size_t psc_prior_offset(const psc_prior *prior, psc_unknown unknown) {
+  size_t offset = psc_modes_count(&prior->modes) + prior->facies;
+  for (size_t u = 0; u < unknown; u++) offset += psc_belief_dimension(&prior->beliefs[u]);
+  return offset;
 }
 
 size_t psc_prior_dimension(const psc_prior *prior) {
-  return psc_modes_count(&prior->modes) + prior->facies + (prior->mean_sd > 0) +
-         storage_unknown(prior);
+  return psc_prior_offset(prior, PSC_UNKNOWNS);
+}
+
+psc_status psc_prior_adopt(psc_scope *scope, const psc_problem *problem, psc_prior *prior) {
+  if (problem->aquifer != PSC_ANY_AQUIFER) prior->aquifer = problem->aquifer;
+  for (size_t u = 0; u < PSC_UNKNOWNS; u++) {
+    psc_belief *belief = &prior->beliefs[u];
+    if (belief->count == 0) *belief = problem->beliefs[u];
+    if (psc_unknown_table[u].extent == PSC_ON_WELLS && belief->count > 0 &&
+        belief->count != problem->point_count)
+      return PSC_FAIL(scope, "states %s for %zu wells, but the problem has %zu",
+                      psc_unknown_table[u].name, belief->count, problem->point_count);
+  }
+  return PSC_OK;
+}
+
+void psc_prior_start(const psc_prior *prior, double *latent) {
+  psc_zero(psc_prior_dimension(prior), latent);
+  for (size_t u = 0; u < PSC_UNKNOWNS; u++)
+    if (prior->beliefs[u].start)
+      psc_belief_invert(&prior->beliefs[u], prior->beliefs[u].start,
+                        latent + psc_prior_offset(prior, u));
 }
 
 psc_status psc_prior_check(psc_scope *scope, const psc_prior *prior) {
-  if (prior->variance < 0 || prior->tv < 0 || prior->mean_sd < 0 || prior->storage_sd < 0)
-    return PSC_FAIL(scope, "the variance, the TV weight and every sd must not be negative");
+  if (prior->variance < 0 || prior->tv < 0)
+    return PSC_FAIL(scope, "the variance and the TV weight must not be negative");
+  PSC_TRY(psc_beliefs_check(scope, prior->beliefs));
   if (!(prior->length[0] > 0 && prior->length[1] > 0))
     return PSC_FAIL(scope, "--length must be positive");
   for (size_t j = 0; j < prior->modes.count_y; j++)
@@ -35,9 +58,17 @@ psc_status psc_prior_check(psc_scope *scope, const psc_prior *prior) {
 }
 
 uint64_t psc_prior_fingerprint(const psc_prior *prior) {
-  const double settings[] = {prior->mean,         prior->mean_sd,   prior->variance,
-                             prior->tv,           prior->width,     prior->has_storage,
-                             prior->storage_mean, prior->storage_sd};
+  const psc_belief *mean = &prior->beliefs[PSC_MEAN_LOG_KAPPA],
+                   *storage = &prior->beliefs[PSC_LOG_STORAGE];
+  const bool stored = storage->count > 0;
+  const double settings[] = {*mean->mean,
+                             *mean->sd,
+                             prior->variance,
+                             prior->tv,
+                             prior->width,
+                             stored,
+                             stored ? *storage->mean : 0,
+                             stored ? *storage->sd : 0};
   const psc_modes *modes = &prior->modes;
   uint64_t hash = psc_hash_values(PSC_HASH_START, settings, PSC_COUNT(settings));
   hash = psc_hash_values(hash, modes->in_x, modes->count_x * prior->mesh.x.n);
@@ -45,7 +76,9 @@ uint64_t psc_prior_fingerprint(const psc_prior *prior) {
   hash = psc_hash_word(hash, psc_modes_count(modes));
   hash = psc_hash_values(hash, prior->facies_mean, prior->facies);
   hash = psc_hash_values(hash, prior->facies_sd, prior->facies);
-  return psc_hash_values(hash, prior->thresholds, prior->facies ? prior->facies - 1 : 0);
+  hash = psc_hash_values(hash, prior->thresholds, prior->facies ? prior->facies - 1 : 0);
+  if (storage->capped) hash = psc_hash_values(hash, &storage->ceiling, 1);
+  return psc_beliefs_hash(hash, prior->beliefs, PSC_LOG_STORAGE + 1);
 }
 
 psc_status psc_prior_map_new(psc_scope *scope, const psc_prior *prior, psc_prior_map *map) {
@@ -53,25 +86,31 @@ psc_status psc_prior_map_new(psc_scope *scope, const psc_prior *prior, psc_prior
                          .shape = prior->facies ? &psc_shape_level_set : &psc_shape_gaussian,
                          .width = prior->width};
   PSC_NEW(scope, map->level, psc_mesh_cells(&prior->mesh));
-  PSC_NEW(scope, map->log_kappa, psc_mesh_cells(&prior->mesh));
+  PSC_NEW(scope, map->latent, psc_prior_dimension(prior));
+  PSC_TRY(psc_parameters_new(scope, psc_mesh_cells(&prior->mesh), false, prior->beliefs, &map->at));
   PSC_NEW(scope, map->grid, prior->modes.count_y * prior->modes.count_x);
   PSC_NEW(scope, map->half, prior->modes.count_y * prior->mesh.x.n);
   return map->shape->start ? map->shape->start(scope, map) : PSC_OK;
+}
+
+psc_status psc_prior_gradient_new(psc_scope *scope, const psc_prior_map *map, psc_parameters *by) {
+  return psc_parameters_new(scope, psc_mesh_cells(&map->prior->mesh), map->at.storage_field != NULL,
+                            map->prior->beliefs, by);
 }
 
 void psc_prior_push(psc_prior_map *map, const double *latent) {
   const psc_prior *prior = map->prior;
   const psc_modes *modes = &prior->modes;
   const size_t nx = prior->mesh.x.n, ny = prior->mesh.y.n;
+  psc_copy(psc_prior_dimension(prior), latent, map->latent);
+  for (size_t u = 0; u < PSC_UNKNOWNS; u++)
+    psc_belief_push(&prior->beliefs[u], latent + psc_prior_offset(prior, u), map->at.values[u]);
+
   psc_zero(modes->count_y * modes->count_x, map->grid);
   for (size_t j = 0; j < modes->count_y; latent += modes->kept[j++])
     psc_copy(modes->kept[j], latent, map->grid + j * modes->count_x);
   psc_gemm(PSC_NN, modes->count_y, nx, modes->count_x, 1, map->grid, modes->in_x, 0, map->half);
   psc_gemm(PSC_TN, ny, nx, modes->count_y, 1, modes->in_y, map->half, 0, map->level);
-  const double *scalar = latent + prior->facies;
-  map->mean = prior->mean + (prior->mean_sd > 0 ? prior->mean_sd * *scalar++ : 0);
-  map->log_storage =
-      prior->storage_mean + (storage_unknown(prior) ? prior->storage_sd * *scalar : 0);
   map->shape->push(map, latent);
 }
 
@@ -85,21 +124,19 @@ static void add_by_modes(psc_prior_map *map, double scale, const double *by_leve
     psc_axpy(modes->kept[j], scale, map->grid + j * modes->count_x, by_latent);
 }
 
-void psc_prior_pull(psc_prior_map *map, double *by_log_kappa, double by_log_storage,
-                    double *by_latent) {
+void psc_prior_pull(psc_prior_map *map, psc_parameters *by, double *by_latent) {
   const psc_prior *prior = map->prior;
-  const psc_modes *modes = &prior->modes;
-  const size_t nx = prior->mesh.x.n, ny = prior->mesh.y.n;
-  double *by_own = by_latent + psc_modes_count(modes), *scalar = by_own + prior->facies;
-  if (prior->mean_sd > 0) {
-    double sum = 0;
-    for (size_t c = 0; c < nx * ny; c++) sum += by_log_kappa[c];
-    *scalar++ = prior->mean_sd * sum;
+  const size_t modes = psc_modes_count(&prior->modes), cells = psc_mesh_cells(&prior->mesh);
+  for (size_t c = 0; c < cells; c++) *by->values[PSC_MEAN_LOG_KAPPA] += by->log_kappa[c];
+
+  map->shape->pull(map, by->log_kappa, by_latent + modes);
+  psc_zero(modes, by_latent);
+  add_by_modes(map, 1, by->log_kappa, by_latent);
+
+  for (size_t u = 0; u < PSC_UNKNOWNS; u++) {
+    const size_t offset = psc_prior_offset(prior, u);
+    psc_belief_pull(&prior->beliefs[u], map->latent + offset, by->values[u], by_latent + offset);
   }
-  if (storage_unknown(prior)) *scalar = prior->storage_sd * by_log_storage;
-  map->shape->pull(map, by_log_kappa, by_own);
-  psc_zero(psc_modes_count(modes), by_latent);
-  add_by_modes(map, 1, by_log_kappa, by_latent);
 }
 
 double psc_prior_blur(psc_prior_map *map, double weight, double *work, double *by_latent) {

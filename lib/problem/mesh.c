@@ -5,18 +5,20 @@
 /* Positions closer than this share of a cell are the same position. */
 static const double SLACK = 1e-7;
 
-psc_status psc_axis_new(psc_scope *scope, size_t cells, double low, double high, size_t pad,
-                        double growth, psc_axis *axis) {
-  *axis = (psc_axis){.n = cells + 2 * pad, .pad = pad};
+psc_status psc_axis_new(psc_scope *scope, size_t cells, double low, double high,
+                        const size_t pad[2], double growth, psc_axis *axis) {
+  *axis = (psc_axis){.n = cells + pad[0] + pad[1], .pad = {pad[0], pad[1]}};
   PSC_NEW(scope, axis->edges, axis->n + 1);
-  double *edges = axis->edges, width = (high - low) / (double)cells;
-  for (size_t i = 0; i < cells; i++)
-    edges[pad + i] = low + (high - low) * (double)i / (double)cells;
-  edges[pad + cells] = high;
-  for (size_t k = 1; k <= pad; k++) {
+
+  double *core = axis->edges + pad[0];
+  for (size_t i = 0; i < cells; i++) core[i] = low + (high - low) * (double)i / (double)cells;
+  core[cells] = high;
+
+  double width = (high - low) / (double)cells;
+  for (size_t k = 1; k <= psc_max(pad[0], pad[1]); k++) {
     width *= growth;
-    edges[pad - k] = edges[pad - k + 1] - width;
-    edges[pad + cells + k] = edges[pad + cells + k - 1] + width;
+    if (k <= pad[0]) axis->edges[pad[0] - k] = axis->edges[pad[0] - k + 1] - width;
+    if (k <= pad[1]) core[cells + k] = core[cells + k - 1] + width;
   }
   return PSC_OK;
 }
@@ -25,13 +27,14 @@ static psc_status finish_axis(psc_scope *scope, char name, psc_axis *axis) {
   if (axis->n == 0 || axis->n > PSC_MAX_SIDE)
     return PSC_FAIL(scope, "%zu cells along %c; the limits are 1 and %d", axis->n, name,
                     PSC_MAX_SIDE);
-  if (2 * axis->pad >= axis->n)
+  if (axis->pad[0] + axis->pad[1] >= axis->n)
     return PSC_FAIL(scope, "the padding along %c leaves no cells", name);
   if (axis->coarse > 0 && axis->n % axis->coarse != 0)
     return PSC_FAIL(scope,
                     "%zu coarse cells do not divide the %zu fine cells along %c%s; "
-                    "give --coarse a divisor",
-                    axis->coarse, axis->n, name, axis->pad ? " (padding included)" : "");
+                    "choose a divisor",
+                    axis->coarse, axis->n, name,
+                    psc_core_cells(axis) < axis->n ? " (padding included)" : "");
   PSC_NEW(scope, axis->centres, axis->n);
   PSC_NEW(scope, axis->widths, axis->n);
   for (size_t i = 0; i < axis->n; i++) {
@@ -83,7 +86,7 @@ bool psc_axis_locate(const psc_axis *axis, double position, size_t *cell, double
 }
 
 static bool in_core(const psc_axis *axis, size_t i) {
-  return i >= axis->pad && i < axis->n - axis->pad;
+  return i >= axis->pad[0] && i < axis->n - axis->pad[1];
 }
 
 double psc_core_area(const psc_mesh *mesh, size_t cell) {

@@ -2,6 +2,20 @@
 
 #include <math.h>
 
+const char *const psc_error_names[PSC_ERROR_MODELS + 1] = {"independent", "correlated", NULL};
+const char *const psc_aquifer_names[PSC_ANY_AQUIFER + 2] = {"confined",  "leaky", "unconfined",
+                                                            "fractured", "auto",  NULL};
+
+const double *psc_values_of(const psc_problem *problem, const psc_parameters *at,
+                            psc_unknown unknown) {
+  if (at->values[unknown]) return at->values[unknown];
+  return problem->beliefs[unknown].count > 0 ? problem->beliefs[unknown].mean : NULL;
+}
+
+double psc_log_storage_of(const psc_problem *problem, const psc_parameters *at) {
+  return at->values[PSC_LOG_STORAGE] ? *at->values[PSC_LOG_STORAGE] : log(problem->storage);
+}
+
 double psc_rate_change(const psc_pumping *pumping, size_t p) {
   const bool follows =
       p > 0 && pumping->test[p - 1] == pumping->test[p] && pumping->well[p - 1] == pumping->well[p];
@@ -35,6 +49,7 @@ static psc_status check_physics(psc_scope *scope, const psc_problem *problem) {
 
 psc_status psc_problem_check(psc_scope *scope, const psc_problem *problem) {
   PSC_TRY(check_physics(scope, problem));
+  PSC_TRY(psc_beliefs_check(scope, problem->beliefs));
   for (size_t p = 0; p < problem->point_count; p++) {
     size_t cell;
     double fraction;
@@ -69,6 +84,28 @@ uint64_t psc_problem_layout(const psc_problem *problem) {
   return hash;
 }
 
+static uint64_t hash_optional(uint64_t hash, const double *values, size_t count) {
+  return values ? psc_hash_values(hash, values, count) : hash;
+}
+
+static uint64_t hash_lines(uint64_t hash, const psc_lines *lines) {
+  for (size_t v = 0; v < lines->count; v++)
+    hash = psc_hash_values(psc_hash_word(hash, lines->line[v]),
+                           (double[]){lines->x[v], lines->y[v]}, 2);
+  return hash_optional(hash, lines->conductance, lines->count);
+}
+
+/* What format 1 could not state counts only where it is used, so its fingerprints stand. */
+static uint64_t hash_additions(uint64_t hash, const psc_problem *problem) {
+  if (problem->errors != PSC_INDEPENDENT) hash = psc_hash_word(hash, problem->errors);
+  if (problem->near_field) hash = psc_hash_word(hash, problem->aquifer);
+  hash = hash_optional(hash, problem->pumping.volume, problem->pumping.count);
+  hash = hash_optional(hash, problem->bores.radius, problem->point_count);
+  hash = hash_optional(hash, problem->bores.casing_radius, problem->point_count);
+  hash = hash_lines(hash_lines(hash, &problem->rivers), &problem->outline);
+  return psc_beliefs_hash(hash, problem->beliefs, 0);
+}
+
 uint64_t psc_problem_fingerprint(const psc_problem *problem) {
   uint64_t hash = psc_problem_layout(problem);
   hash = psc_hash_values(hash, problem->mesh.x.edges, problem->mesh.x.n + 1);
@@ -89,7 +126,7 @@ uint64_t psc_problem_fingerprint(const psc_problem *problem) {
   for (size_t r = 0; r < readings->count; r++) hash = psc_hash_word(hash, readings->use[r]);
   if (readings->observed) hash = psc_hash_values(hash, readings->observed, readings->count);
   if (readings->sigma) hash = psc_hash_values(hash, readings->sigma, readings->count);
-  return hash;
+  return hash_additions(hash, problem);
 }
 
 psc_status psc_readings_new(psc_scope *scope, size_t count, psc_readings *readings) {

@@ -82,40 +82,20 @@ static psc_status show_histograms(psc_report *report) {
   return psc_figure_finish(&figure, "Values over the field", "Histograms over the cells.");
 }
 
-/* A quantity with a single value a draw. */
-typedef struct {
-  size_t series, column;
-  char name[48];
-} quantity;
-
-static size_t list_scalars(const psc_sampled *sampled, quantity *list) {
-  size_t count = 0;
-  for (size_t s = PSC_MEAN_LOG_KAPPA; s < PSC_MISFIT; s++)
-    for (size_t k = 0; k < psc_series_width(sampled, s); k++, count++) {
-      list[count] = (quantity){.series = s, .column = k};
-      snprintf(list[count].name, sizeof list->name,
-               psc_series_table[s].extent == PSC_SCALAR ? "%s" : "%s %zu", psc_series_table[s].name,
-               k);
-    }
-  return count;
-}
-
 static psc_status show_scalars(psc_report *report, double *draws) {
   const psc_chain_set *set = report->spec->chains;
-  quantity list[3 + 2 * PSC_MAX_FACIES];
-  const size_t count = list_scalars(set->sampled, list);
+  psc_quantity_shown *list;
+  size_t count;
+  PSC_TRY(psc_summary_quantities(report->scope, report->spec->summary, &list, &count));
   if (count == 0) return PSC_OK;
+
   psc_figure figure;
   PSC_TRY(psc_figure_start(report, "scalars", count, count == 4 ? 4 : 3, 0.7, &figure));
-  for (const quantity *q = list; q < list + count; q++) {
-    const bool logarithm = q->series == PSC_MEAN_LOG_KAPPA || q->series == PSC_LOG_STORAGE;
-    const char *label = q->series == PSC_LOG_STORAGE ? "storage"
-                        : !logarithm                 ? q->name
-                        : psc_report_pumped(report)  ? "regional transmissivity (m\u00b2/s)"
-                                                     : "regional kappa";
+  for (const psc_quantity_shown *q = list; q < list + count; q++) {
     PSC_TRY(psc_chain_set_read(set, q->series, q->column, 1, draws));
-    for (size_t d = 0; logarithm && d < set->total; d++) draws[d] = exp(draws[d]);
-    psc_panel(&figure, 0, label, "density", "%s", label);
+    if (psc_series_about(q->series).logarithm)
+      for (size_t d = 0; d < set->total; d++) draws[d] = exp(draws[d]);
+    psc_panel(&figure, 0, q->label, "density", "%s", q->label);
     psc_plot_histogram(&figure, set->total, draws, gsl_stats_min(draws, 1, set->total),
                        gsl_stats_max(draws, 1, set->total));
   }
@@ -131,10 +111,10 @@ psc_status psc_show_distributions(psc_report *report) {
   return show_histograms(report);
 }
 
-static psc_status plot_trace(psc_figure *figure, const quantity *q, double *draws) {
+static psc_status plot_trace(psc_figure *figure, const psc_quantity_shown *q, double *draws) {
   const psc_chain_set *set = figure->report->spec->chains;
   PSC_TRY(psc_chain_set_read(set, q->series, q->column, 1, draws));
-  psc_panel(figure, 0, "draw", psc_series_table[q->series].name, "%s", q->name);
+  psc_panel(figure, 0, "draw", psc_series_about(q->series).name, "%s", q->label);
   psc_plot_ticks(figure, fmax((double)set->lengths[0], 3));
   for (size_t c = 0; c < psc_min(set->count, MOST_TRACES); draws += set->lengths[c++]) {
     double x[TRACE_POINTS], y[TRACE_POINTS];
@@ -157,15 +137,19 @@ psc_status psc_show_convergence(psc_report *report) {
   const size_t judged = summary->sampled.facies ? PSC_LEVEL : PSC_LOG_KAPPA;
   const double *rhat = psc_summary_of(summary, judged, PSC_RHAT),
                *ess = psc_summary_of(summary, judged, PSC_ESS_BULK);
-  quantity list[6 + 2 * PSC_MAX_FACIES] = {
+  const psc_quantity_shown overall[] = {
       {PSC_LP, 0, "Log density"},
       {PSC_MISFIT, 0, "Misfit"},
       {judged, psc_extreme_cell(mesh, ess, -1), "The slowest cell"}};
-  const size_t count = 3 + list_scalars(&summary->sampled, list + 3);
+  psc_quantity_shown *list;
+  size_t count;
+  PSC_TRY(psc_summary_quantities(report->scope, summary, &list, &count));
+
   psc_figure figure;
   double *draws;
   PSC_NEW(report->scope, draws, report->spec->chains->total);
-  PSC_TRY(psc_figure_start(report, "traces", count, 3, 0.68, &figure));
+  PSC_TRY(psc_figure_start(report, "traces", PSC_COUNT(overall) + count, 3, 0.68, &figure));
+  for (size_t k = 0; k < PSC_COUNT(overall); k++) PSC_TRY(plot_trace(&figure, &overall[k], draws));
   for (size_t k = 0; k < count; k++) PSC_TRY(plot_trace(&figure, &list[k], draws));
   PSC_TRY(psc_figure_finish(
       &figure, "Traces",

@@ -131,7 +131,7 @@ static psc_status plot_section(psc_figure *figure, psc_cut cut) {
   const psc_report *report = figure->report;
   const psc_mesh *mesh = &report->spec->summary->sampled.mesh;
   const psc_axis *fixed = cut.axis ? &mesh->y : &mesh->x, *along = cut.axis ? &mesh->x : &mesh->y;
-  const size_t count = along->n - 2 * along->pad;
+  const size_t count = psc_core_cells(along);
   const bool pumped = psc_report_pumped(report);
   size_t index;
   double fraction, *values[4];
@@ -141,12 +141,12 @@ static psc_status plot_section(psc_figure *figure, psc_cut cut) {
   for (size_t k = 0; k < 4; k++) {
     PSC_NEW(figure->scope, values[k], count);
     for (size_t i = 0; fields[k] && i < count; i++) {
-      const size_t at = along->pad + i;
+      const size_t at = along->pad[0] + i;
       const double value = fields[k][cut.axis ? index * mesh->x.n + at : at * mesh->x.n + index];
       values[k][i] = pumped ? exp(value) : value;
     }
   }
-  const double *x = along->centres + along->pad;
+  const double *x = along->centres + along->pad[0];
   const char *const axes[2][2] = {{"y", "x"}, {"y (m)", "x (m)"}};
   psc_panel(figure, pumped ? PSC_LOG_Y : 0, axes[pumped][cut.axis], field_colours(report).label,
             "%c = %.10g", "xy"[cut.axis], cut.position);

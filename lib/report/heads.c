@@ -75,8 +75,8 @@ static psc_status make_probe(psc_scope *scope, survey *s) {
   const psc_problem *problem = s->problem;
   const psc_axis *x = &problem->mesh.x, *y = &problem->mesh.y;
   const double last = psc_largest(problem->readings.count, problem->readings.time);
-  const double first[] = {x->edges[x->pad], y->edges[y->pad], last / SAMPLES},
-               end[] = {x->edges[x->n - x->pad], y->edges[y->n - y->pad], last};
+  const double first[] = {psc_core_low(x), psc_core_low(y), last / SAMPLES},
+               end[] = {psc_core_high(x), psc_core_high(y), last};
   psc_problem *probe = &s->probe;
   *probe = *problem;
   probe->point_count = s->count * SAMPLES;

@@ -10,12 +10,8 @@ static const char PALETTE[] =
     "set palette defined (0 '#440154', 1 '#472d7b', 2 '#3b528b', 3 '#2c728e', 4 '#21918c', "
     "5 '#28ae80', 6 '#5ec962', 7 '#addc30', 8 '#fde725')\n";
 
-static double core_low(const psc_axis *axis) {
-  return axis->edges[axis->pad];
-}
-
 static double core_length(const psc_axis *axis) {
-  return axis->edges[axis->n - axis->pad] - core_low(axis);
+  return psc_core_high(axis) - psc_core_low(axis);
 }
 
 static double core_ratio(const psc_mesh *mesh) {
@@ -35,7 +31,7 @@ void psc_colours_cover(const psc_mesh *mesh, const double *field, psc_colours *c
 }
 
 size_t psc_extreme_cell(const psc_mesh *mesh, const double *field, double sign) {
-  size_t extreme = mesh->y.pad * mesh->x.n + mesh->x.pad;
+  size_t extreme = mesh->y.pad[0] * mesh->x.n + mesh->x.pad[0];
   for (size_t c = extreme; c < psc_mesh_cells(mesh); c++)
     if (psc_core_area(mesh, c) > 0 && sign * field[c] > sign * field[extreme]) extreme = c;
   return extreme;
@@ -83,19 +79,19 @@ void psc_plot_map(psc_figure *figure, const char *title, const double *field, ps
   fprintf(script,
           "set size ratio %g; set xrange [%.12g:%.12g]; set yrange [%.12g:%.12g]; set "
           "xtics %g; set ytics %g\n",
-          core_ratio(mesh), core_low(x), core_low(x) + core_length(x), core_low(y),
-          core_low(y) + core_length(y),
-          psc_tick_step(core_length(x) * (fabs(core_low(x)) > 1e4 ? 1.6 : 1)),
+          core_ratio(mesh), psc_core_low(x), psc_core_low(x) + core_length(x), psc_core_low(y),
+          psc_core_low(y) + core_length(y),
+          psc_tick_step(core_length(x) * (fabs(psc_core_low(x)) > 1e4 ? 1.6 : 1)),
           psc_tick_step(core_length(y)));
   set_colours(script, colours);
   mark_points(figure);
   /* gnuplot needs two pixels each way. */
-  const size_t nx = x->n - 2 * x->pad, ny = y->n - 2 * y->pad, columns = psc_max(nx, 2),
+  const size_t nx = psc_core_cells(x), ny = psc_core_cells(y), columns = psc_max(nx, 2),
                rows = psc_max(ny, 2), block = figure->blocks++;
   fprintf(script, "$data%zu << END\n", block);
   for (size_t j = 0; j < rows; j++)
     for (size_t i = 0; i < columns; i++) {
-      const size_t a = x->pad + i % nx, b = y->pad + j % ny;
+      const size_t a = x->pad[0] + i % nx, b = y->pad[0] + j % ny;
       const double value = field[b * x->n + a];
       fprintf(script, "%.7g%c", value, i + 1 < columns ? ' ' : '\n');
       if (i < nx && j < ny)
@@ -106,6 +102,6 @@ void psc_plot_map(psc_figure *figure, const char *title, const double *field, ps
   fprintf(script,
           "END\nplot $data%zu matrix using (%.15e + ($1 + 0.5) * %.15e):(%.15e + ($2 + 0.5) * "
           "%.15e):3 with image notitle\n",
-          block, core_low(x), core_length(x) / (double)columns, core_low(y),
+          block, psc_core_low(x), core_length(x) / (double)columns, psc_core_low(y),
           core_length(y) / (double)rows);
 }

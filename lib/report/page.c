@@ -29,12 +29,9 @@ static psc_status add_boundary_warning(const psc_report *report, psc_text *findi
   const psc_summary *summary = report->spec->summary;
   const psc_problem *problem = report->spec->problem;
   if (!problem) return PSC_OK;
-  const bool inferred = psc_has_series(&summary->sampled, PSC_LOG_STORAGE);
+  const psc_parameters means = psc_summary_means(summary);
   const char *warning;
-  PSC_TRY(psc_boundary_warning(
-      report->scope, problem, psc_summary_of(summary, PSC_LOG_KAPPA, PSC_MEAN),
-      inferred ? *psc_summary_of(summary, PSC_LOG_STORAGE, PSC_MEAN) : log(problem->storage),
-      &warning));
+  PSC_TRY(psc_boundary_warning(report->scope, problem, &means, &warning));
   return warning ? psc_append(findings, "Warning: %s.\n", warning) : PSC_OK;
 }
 

@@ -22,9 +22,9 @@ static void run(void *state, size_t item) {
   const worker *w = state;
   const psc_batch *batch = w->batch;
   const psc_problem *problem = batch->experiment->problem;
-  batch->solved[item] = psc_model_predict(
-      w->model, batch->log_kappa + item * psc_mesh_cells(&problem->mesh), batch->log_storage[item],
-      batch->predicted + item * problem->readings.count);
+  const psc_parameters at = psc_batch_item(batch, item);
+  batch->solved[item] =
+      psc_model_predict(w->model, &at, batch->predicted + item * problem->readings.count);
 }
 
 static const psc_work PREDICT = {prepare, run};
@@ -35,18 +35,38 @@ psc_status psc_batch_new(psc_scope *scope, const psc_experiment *experiment, psc
   const size_t cells = psc_mesh_cells(&problem->mesh), readings = problem->readings.count;
   psc_batch *b;
   PSC_NEW(scope, b, 1);
-  *b = (psc_batch){.experiment = experiment, .spec = spec};
+  *b = (psc_batch){.scope = scope, .experiment = experiment, .spec = spec};
   PSC_TRY(psc_team_new(scope, &PREDICT, b, fields, &b->team));
   b->size =
       psc_min(fields, psc_round_up(psc_min(MOST_FIELDS, 1 + BATCH_VALUES / (cells + readings)),
                                    b->team.size));
   PSC_NEW(scope, b->log_kappa, b->size * cells);
-  PSC_NEW(scope, b->log_storage, b->size);
   PSC_NEW(scope, b->predicted, b->size * readings);
   PSC_NEW(scope, b->solved, b->size);
-  for (size_t k = 0; k < b->size; k++) b->log_storage[k] = log(problem->storage);
   *batch = b;
   return PSC_OK;
+}
+
+psc_status psc_batch_take(psc_batch *batch, psc_unknown unknown, size_t width) {
+  if (batch->values[unknown] || width == 0) return PSC_OK;
+  batch->widths[unknown] = width;
+  PSC_NEW(batch->scope, batch->values[unknown], batch->size * width);
+  return PSC_OK;
+}
+
+psc_status psc_batch_take_storage_field(psc_batch *batch) {
+  const size_t cells = psc_mesh_cells(&batch->experiment->problem->mesh);
+  if (!batch->storage_field) PSC_NEW(batch->scope, batch->storage_field, batch->size * cells);
+  return PSC_OK;
+}
+
+psc_parameters psc_batch_item(const psc_batch *batch, size_t item) {
+  const size_t cells = psc_mesh_cells(&batch->experiment->problem->mesh);
+  psc_parameters at = {.log_kappa = batch->log_kappa + item * cells};
+  if (batch->storage_field) at.storage_field = batch->storage_field + item * cells;
+  for (size_t u = 0; u < PSC_UNKNOWNS; u++)
+    if (batch->values[u]) at.values[u] = batch->values[u] + item * batch->widths[u];
+  return at;
 }
 
 psc_status psc_batch_run(psc_scope *scope, psc_batch *batch, size_t first, size_t count) {
@@ -60,15 +80,44 @@ psc_status psc_batch_run(psc_scope *scope, psc_batch *batch, size_t first, size_
   return PSC_OK;
 }
 
+static psc_status load_draw(const psc_batch *batch, const psc_chain_set *set, size_t index,
+                            const psc_parameters *at) {
+  PSC_TRY(psc_chain_set_draw(set, PSC_LOG_KAPPA, index, at->log_kappa));
+  for (size_t u = 0; u < PSC_UNKNOWNS; u++)
+    if (psc_has_series(set->sampled, u)) PSC_TRY(psc_chain_set_draw(set, u, index, at->values[u]));
+  if (!psc_has_series(set->sampled, PSC_LOG_STORAGE_FIELD)) return PSC_OK;
+
+  PSC_TRY(psc_chain_set_draw(set, PSC_LOG_STORAGE_FIELD, index, at->storage_field));
+  const double uniform = psc_log_storage_of(batch->experiment->problem, at);
+  for (size_t c = 0; c < psc_mesh_cells(&set->sampled->mesh); c++) at->storage_field[c] -= uniform;
+  return PSC_OK;
+}
+
 psc_status psc_batch_load(psc_batch *batch, const psc_chain_set *set, size_t wanted, size_t first,
                           size_t count) {
-  const size_t cells = psc_mesh_cells(&set->sampled->mesh);
+  for (size_t u = 0; u < PSC_UNKNOWNS; u++)
+    PSC_TRY(psc_batch_take(batch, u, psc_series_width(set->sampled, u)));
+  if (psc_has_series(set->sampled, PSC_LOG_STORAGE_FIELD))
+    PSC_TRY(psc_batch_take_storage_field(batch));
+
   for (size_t k = 0; k < count; k++) {
-    const size_t index = (first + k) * set->total / wanted;
-    PSC_TRY(psc_chain_set_draw(set, PSC_LOG_KAPPA, index, batch->log_kappa + k * cells));
-    if (psc_has_series(set->sampled, PSC_LOG_STORAGE))
-      PSC_TRY(psc_chain_set_draw(set, PSC_LOG_STORAGE, index, batch->log_storage + k));
+    const psc_parameters at = psc_batch_item(batch, k);
+    PSC_TRY(load_draw(batch, set, (first + k) * set->total / wanted, &at));
   }
+  return PSC_OK;
+}
+
+psc_status psc_batch_put(psc_batch *batch, size_t item, const psc_prior_map *map) {
+  const psc_belief *beliefs = map->prior->beliefs;
+  for (size_t u = 0; u < PSC_UNKNOWNS; u++) PSC_TRY(psc_batch_take(batch, u, beliefs[u].count));
+  if (map->at.storage_field) PSC_TRY(psc_batch_take_storage_field(batch));
+
+  const psc_parameters to = psc_batch_item(batch, item);
+  const size_t cells = psc_mesh_cells(&map->prior->mesh);
+  psc_copy(cells, map->at.log_kappa, to.log_kappa);
+  if (map->at.storage_field) psc_copy(cells, map->at.storage_field, to.storage_field);
+  for (size_t u = 0; u < PSC_UNKNOWNS; u++)
+    psc_copy(beliefs[u].count, map->at.values[u], to.values[u]);
   return PSC_OK;
 }
 

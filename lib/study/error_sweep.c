@@ -51,14 +51,10 @@ static void run(void *state, size_t item) {
   const sweep *s = w->job;
   const size_t nodes = s->experiment.problem->point_count;
   psc_prior_draw(&w->prior, s->seed, PSC_STREAM_FIELD, s->first + item, w->latent);
-  const double log_storage =
-      s->prior->has_storage ? w->prior.log_storage : log(s->experiment.problem->storage);
-  const bool solved = psc_model_predict(w->fine, w->prior.log_kappa, log_storage, w->exact);
+  const bool solved = psc_model_predict(w->fine, &w->prior.at, w->exact);
   for (size_t row = 0, at = item * s->rows; row < s->rows; row++, at++) {
     s->largest[at] = INFINITY;
-    if (!solved ||
-        !psc_model_predict(w->models[row], w->prior.log_kappa, log_storage, w->approximate))
-      continue;
+    if (!solved || !psc_model_predict(w->models[row], &w->prior.at, w->approximate)) continue;
     s->seconds[at] = psc_model_time_basis(w->models[row]);
     s->largest[at] = 0;
     for (size_t t = 0; t < s->times; t++) {

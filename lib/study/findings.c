@@ -61,27 +61,68 @@ static psc_status tell_fit(const psc_summary *summary, psc_text *text) {
                     held.count, held.rms, 100 * held.coverage, held.log_density);
 }
 
-static psc_status tell_interval(const psc_summary *summary, size_t series, size_t column,
-                                bool exponential, const char *label, psc_text *text) {
-  if (!psc_has_series(&summary->sampled, series)) return PSC_OK;
-  const psc_statistic wanted[] = {exponential ? PSC_MEDIAN : PSC_MEAN, PSC_LOWER, PSC_UPPER};
+psc_parameters psc_summary_means(const psc_summary *summary) {
+  psc_parameters means = {.log_kappa = psc_summary_of(summary, PSC_LOG_KAPPA, PSC_MEAN)};
+  for (size_t u = 0; u < PSC_UNKNOWNS; u++)
+    if (psc_has_series(&summary->sampled, u))
+      means.values[u] = psc_summary_of(summary, u, PSC_MEAN);
+  return means;
+}
+
+static const char *label_of(psc_scope *scope, const psc_sampled *sampled, size_t series,
+                            size_t column) {
+  const psc_series_info info = psc_series_about(series);
+  switch (info.extent) {
+  case PSC_ON_FACIES:
+    return psc_format(scope, "Facies %zu %s", column, info.label);
+  case PSC_ON_WELLS:
+    return psc_format(scope, "%s of well %s", info.label, sampled->well_names[column]);
+  case PSC_ON_AXES:
+    return psc_format(scope, "%s along %s", info.label, column ? "y" : "x");
+  default:
+    return info.label;
+  }
+}
+
+psc_status psc_summary_quantities(psc_scope *scope, const psc_summary *summary,
+                                  psc_quantity_shown **list, size_t *count) {
+  const psc_sampled *sampled = &summary->sampled;
+  size_t most = 0;
+  for (size_t s = 0; s < PSC_SERIES; s++)
+    if (psc_series_is(s, PSC_SHOWN)) most += psc_series_width(sampled, s);
+  PSC_NEW(scope, *list, most);
+
+  *count = 0;
+  for (size_t s = 0; s < PSC_SERIES; s++) {
+    /* Facies' values include the mean. */
+    if (!psc_series_is(s, PSC_SHOWN) || (s == PSC_MEAN_LOG_KAPPA && sampled->facies > 0)) continue;
+    for (size_t k = 0; k < psc_series_width(sampled, s); k++) {
+      if (psc_series_about(s).extent == PSC_ON_WELLS && psc_summary_of(summary, s, PSC_SD)[k] == 0)
+        continue;
+      const char *label = label_of(scope, sampled, s, k);
+      PSC_NEED(label);
+      (*list)[(*count)++] = (psc_quantity_shown){s, k, label};
+    }
+  }
+  return PSC_OK;
+}
+
+static psc_status tell_interval(const psc_summary *summary, const psc_quantity_shown *shown,
+                                psc_text *text) {
+  const bool logarithm = psc_series_about(shown->series).logarithm;
+  const psc_statistic wanted[] = {logarithm ? PSC_MEDIAN : PSC_MEAN, PSC_LOWER, PSC_UPPER};
   double values[3];
   for (size_t k = 0; k < 3; k++) {
-    values[k] = psc_summary_of(summary, series, wanted[k])[column];
-    if (exponential) values[k] = exp(values[k]);
+    values[k] = psc_summary_of(summary, shown->series, wanted[k])[shown->column];
+    if (logarithm) values[k] = exp(values[k]);
   }
-  return psc_append(text, "%s: %.4g (95 %%: %.4g to %.4g), R-hat %.3f.\n", label, values[0],
-                    values[1], values[2], psc_summary_of(summary, series, PSC_RHAT)[column]);
+  return psc_append(text, "%s: %.4g (95 %%: %.4g to %.4g), R-hat %.3f.\n", shown->label, values[0],
+                    values[1], values[2],
+                    psc_summary_of(summary, shown->series, PSC_RHAT)[shown->column]);
 }
 
 static psc_status tell_facies(const psc_summary *summary, psc_text *text) {
   const size_t facies = summary->sampled.facies;
-  for (size_t k = 0; k < 2 * facies; k++) {
-    const char *label = psc_format(text->scope, "Facies %zu %s", k / 2, k % 2 ? "area" : "value");
-    PSC_NEED(label);
-    PSC_TRY(tell_interval(summary, k % 2 ? PSC_FACIES_AREA : PSC_FACIES_VALUE, k / 2, false, label,
-                          text));
-  }
   /* Pooled figures would hide a disagreement. */
   for (size_t c = 0; facies > 0 && !summary->converged && c < summary->chains; c++) {
     const double *means = summary->chain_means + c * (1 + 2 * facies);
@@ -124,12 +165,11 @@ psc_status psc_summary_tell(const psc_summary *summary, const double *truth, psc
       sampled->sampler, summary->draws, summary->chains, summary->chains == 1 ? "" : "s",
       100 * summary->acceptance, summary->divergences, summary->failures));
   PSC_TRY(tell_fit(summary, text));
-  if (sampled->facies == 0)
-    PSC_TRY(tell_interval(summary, PSC_MEAN_LOG_KAPPA, 0, true, "Regional kappa (geometric mean)",
-                          text));
-  PSC_TRY(tell_interval(summary, PSC_LOG_STORAGE, 0, true, "Storage", text));
-  PSC_TRY(tell_interval(summary, PSC_SIGMA, 0, false,
-                        "Inferred sigma (or factor of the given ones)", text));
+
+  psc_quantity_shown *shown;
+  size_t count;
+  PSC_TRY(psc_summary_quantities(text->scope, summary, &shown, &count));
+  for (size_t k = 0; k < count; k++) PSC_TRY(tell_interval(summary, &shown[k], text));
   PSC_TRY(tell_facies(summary, text));
   return truth ? tell_scores(summary, truth, text) : PSC_OK;
 }

@@ -9,16 +9,18 @@ static psc_status misfit_differences(psc_scope *scope, psc_batch *fine, const ps
                                      double *differences) {
   const psc_readings *readings = &fine->experiment->problem->readings;
   psc_likelihood likelihood;
-  PSC_TRY(psc_likelihood_new(scope, readings, &likelihood));
+  PSC_TRY(psc_likelihood_new(scope, fine->experiment->problem, &likelihood));
   PSC_TRY(psc_chain_set_read(set, PSC_MISFIT, 0, 1, differences));
   for (size_t first = 0; first < set->total; first += fine->size) {
     const size_t count = psc_min(fine->size, set->total - first);
     PSC_TRY(psc_batch_load(fine, set, set->total, first, count));
     PSC_TRY(psc_batch_run(scope, fine, first, count));
-    for (size_t k = 0; k < count; k++)
+    for (size_t k = 0; k < count; k++) {
+      const psc_parameters at = psc_batch_item(fine, k);
       differences[first + k] =
-          psc_misfit(&likelihood, fine->predicted + k * readings->count, NULL) -
+          psc_misfit(&likelihood, &at, fine->predicted + k * readings->count, NULL, NULL) -
           differences[first + k];
+    }
   }
   return PSC_OK;
 }
@@ -26,8 +28,7 @@ static psc_status misfit_differences(psc_scope *scope, psc_batch *fine, const ps
 static psc_status forward_errors(psc_scope *scope, psc_batch *const batches[2],
                                  const psc_prior *prior, size_t draws, uint64_t seed,
                                  double *squares) {
-  const size_t cells = psc_mesh_cells(&prior->mesh),
-               readings = batches[0]->experiment->problem->readings.count;
+  const size_t readings = batches[0]->experiment->problem->readings.count;
   const size_t size = psc_min(batches[0]->size, batches[1]->size);
   psc_prior_map map;
   double *latent;
@@ -37,10 +38,7 @@ static psc_status forward_errors(psc_scope *scope, psc_batch *const batches[2],
     const size_t count = psc_min(size, draws - first);
     for (size_t k = 0; k < count; k++) {
       psc_prior_draw(&map, seed, PSC_STREAM_FIELD, first + k, latent);
-      for (size_t b = 0; b < 2; b++) {
-        psc_copy(cells, map.log_kappa, batches[b]->log_kappa + k * cells);
-        if (prior->has_storage) batches[b]->log_storage[k] = map.log_storage;
-      }
+      for (size_t b = 0; b < 2; b++) PSC_TRY(psc_batch_put(batches[b], k, &map));
     }
     for (size_t b = 0; b < 2; b++) PSC_TRY(psc_batch_run(scope, batches[b], first, count));
     double *error = batches[1]->predicted;

@@ -110,7 +110,7 @@ static size_t columns_from(const sweep *job, size_t first) {
   const psc_sampled *sampled = job->set->sampled;
   const size_t fit = block_values(job->set) / psc_max(job->set->total, 1), nx = sampled->mesh.x.n;
   const size_t left = psc_series_width(sampled, job->series) - first;
-  if (psc_series_table[job->series].extent != PSC_ON_CELLS) return psc_min(fit, left);
+  if (psc_series_about(job->series).extent != PSC_ON_CELLS) return psc_min(fit, left);
   if (fit >= nx) return psc_min(fit / nx * nx, left);
   const size_t parts = (nx + fit - 1) / fit;
   return psc_min(psc_min((nx + parts - 1) / parts, nx - first % nx), left);
@@ -149,8 +149,9 @@ static psc_status average_by_chain(const psc_chain_set *set, psc_summary *summar
 
 static psc_status take_totals(const psc_chain_set *set, psc_summary *summary, double *values) {
   double *totals[] = {&summary->acceptance, &summary->divergences, &summary->failures};
+  const size_t series[] = {PSC_ACCEPTANCE, PSC_DIVERGING, PSC_FAILURES};
   for (size_t k = 0; k < PSC_COUNT(totals); k++) {
-    PSC_TRY(psc_chain_set_read(set, PSC_ACCEPTANCE + k, 0, 1, values));
+    PSC_TRY(psc_chain_set_read(set, series[k], 0, 1, values));
     *totals[k] = sum_of(set->total, values);
   }
   summary->acceptance /= (double)set->total;
@@ -179,8 +180,8 @@ psc_status psc_summarise(psc_scope *scope, const psc_chain_set *set, psc_summary
     PSC_TRY(psc_chain_set_read(set, PSC_SIGMA, 0, 1, job.noise));
   psc_team team;
   PSC_TRY(psc_team_new(scope, &DESCRIBE, &shared, cells, &team));
-  for (size_t series = 0; series < PSC_DESCRIBED; series++) {
-    if (!psc_has_series(sampled, series)) continue;
+  for (size_t series = 0; series < PSC_SERIES; series++) {
+    if (!psc_has_series(sampled, series) || !psc_series_is(series, PSC_DESCRIBED)) continue;
     PSC_NEW(scope, summary->statistics[series], PSC_STATISTICS * psc_series_width(sampled, series));
     PSC_TRY(describe_series(&job, series, &team));
   }

@@ -19,7 +19,7 @@ static const char *const MEANINGS[PSC_STATISTICS] = {
 
 /* The field's statistics have bare names; the others are named after their series. */
 static psc_status transfer_series(psc_file *file, psc_summary *summary, size_t series) {
-  const psc_series_info *info = &psc_series_table[series];
+  const psc_series_info about = psc_series_about(series), *info = &about;
   const char *name = series == PSC_REPLICATED ? "replicated" : info->name;
   if (!file->writing)
     PSC_NEW(file->scope, summary->statistics[series],
@@ -49,8 +49,9 @@ static psc_status transfer(psc_file *file, psc_summary *summary) {
   psc_io_number(file, "divergences", &summary->divergences);
   psc_io_number(file, "failed", &summary->failures);
   PSC_TRY(file->status);
-  for (size_t series = 0; series < PSC_DESCRIBED; series++)
-    if (psc_has_series(&summary->sampled, series)) PSC_TRY(transfer_series(file, summary, series));
+  for (size_t series = 0; series < PSC_SERIES; series++)
+    if (psc_has_series(&summary->sampled, series) && psc_series_is(series, PSC_DESCRIBED))
+      PSC_TRY(transfer_series(file, summary, series));
   psc_io_doubles(file, "best", "y x", &summary->best,
                  "log_kappa of the draw with the highest density");
   if (summary->sampled.readings.observed)

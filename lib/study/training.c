@@ -14,9 +14,9 @@ void psc_training_of(const psc_prior *prior, double training[3]) {
  * out. */
 static void collect(const psc_prior_map *map, size_t node, size_t cells, double *kappa) {
   const psc_neighbourhood around = psc_neighbourhood_of(&map->prior->mesh, node);
-  psc_neighbourhood_cut(&map->prior->mesh, &around, map->log_kappa, kappa);
+  psc_neighbourhood_cut(&map->prior->mesh, &around, map->at.log_kappa, kappa);
   for (size_t c = 0; c < cells; c++)
-    kappa[c] = c < psc_patch_cells(&around.patch) ? exp(kappa[c] - map->mean) : 1;
+    kappa[c] = c < psc_patch_cells(&around.patch) ? exp(kappa[c] - psc_prior_mean(map)) : 1;
 }
 
 psc_status psc_basis_train(psc_scope *parent, const psc_prior *prior, size_t terms, size_t samples,

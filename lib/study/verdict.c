@@ -7,12 +7,12 @@
 /* A facies' cells are two-valued, so its level function is judged in their place. */
 static bool is_judged(const psc_sampled *sampled, size_t series) {
   if (series == PSC_LOG_KAPPA) return sampled->facies == 0 && !sampled->fixed_field;
-  return series <= PSC_MISFIT && psc_has_series(sampled, series);
+  return psc_series_is(series, PSC_JUDGED) && psc_has_series(sampled, series);
 }
 
 /* A scalar may be constant by right: a fixed value, an empty facies, the misfit without data. */
 static bool is_constant(const psc_summary *summary, size_t series, size_t column) {
-  return psc_series_table[series].extent != PSC_ON_CELLS &&
+  return psc_series_about(series).extent != PSC_ON_CELLS &&
          psc_summary_of(summary, series, PSC_SD)[column] == 0 &&
          psc_summary_of(summary, PSC_LP, PSC_SD)[0] > 0;
 }
@@ -21,12 +21,12 @@ static const char *find_worst(psc_summary *summary) {
   const char *worst = "log_kappa";
   summary->worst_rhat = 0;
   summary->least_ess_bulk = summary->least_ess_tail = (double)summary->draws * 10;
-  for (size_t s = 0; s < PSC_DESCRIBED; s++)
+  for (size_t s = 0; s < PSC_SERIES; s++)
     for (size_t k = 0;
          is_judged(&summary->sampled, s) && k < psc_series_width(&summary->sampled, s); k++) {
       if (is_constant(summary, s, k)) continue;
       const double rhat = psc_summary_of(summary, s, PSC_RHAT)[k];
-      if (rhat > summary->worst_rhat) worst = psc_series_table[s].name;
+      if (rhat > summary->worst_rhat) worst = psc_series_about(s).name;
       summary->worst_rhat = fmax(summary->worst_rhat, rhat);
       summary->least_ess_bulk =
           fmin(summary->least_ess_bulk, psc_summary_of(summary, s, PSC_ESS_BULK)[k]);

@@ -37,8 +37,7 @@ static void value(contender *c) {
 }
 
 static void forward(contender *c) {
-  psc_model_predict(c->posterior->model, c->posterior->parameters.log_kappa, 0,
-                    c->posterior->predicted);
+  psc_model_predict(c->posterior->model, &c->posterior->parameters.at, c->posterior->predicted);
 }
 
 static void cholmod_alone(contender *c) {
@@ -54,9 +53,10 @@ static bool evaluate_baseline(void *state, const double *latent, double *potenti
   const contender *c = state;
   psc_posterior *p = c->posterior;
   psc_prior_push(&p->parameters, latent);
-  if (gradient || !baseline_predict(c->plain, p->parameters.log_kappa, p->predicted)) return false;
-  *potential = psc_misfit(&p->likelihood, p->predicted, NULL) +
-               psc_tv_value(&p->tv, p->parameters.log_kappa, 0, NULL);
+  if (gradient || !baseline_predict(c->plain, p->parameters.at.log_kappa, p->predicted))
+    return false;
+  *potential = psc_misfit(&p->likelihood, &p->parameters.at, p->predicted, NULL, NULL) +
+               psc_tv_value(&p->tv, p->parameters.at.log_kappa, 0, NULL);
   return true;
 }
 
@@ -115,7 +115,7 @@ static void time_steps(psc_scope *scope, int peer_words, char **peers) {
          "Gflop/s");
   printf("%-18s %9.3f %9.1f\n", "baseline (CHOLMOD)", 1e3 * plain->seconds, 1.0);
   for (size_t kind = 0; kind < PSC_MODELS; kind++) {
-    const psc_model_spec spec = {kind, basis, false};
+    const psc_model_spec spec = {.kind = kind, .basis = basis, .gradient = false};
     const double *fast = predict(scope, problem, spec, field);
     printf("%-18s %9.3f %9.1f %12.1e %12.1e %8.1f\n", psc_model_names[kind],
            1e3 * all[kind].seconds, plain->seconds / all[kind].seconds,
@@ -157,7 +157,7 @@ static void time_steady(psc_scope *scope) {
   enter(scope, pair, problem, make_prior(scope, problem->mesh, 4, 0.1, 0),
         (psc_model_spec){.kind = PSC_FINE});
   pair->run = forward;
-  baseline_predict(pair[1].plain, pair->posterior->parameters.log_kappa,
+  baseline_predict(pair[1].plain, pair->posterior->parameters.at.log_kappa,
                    pair->posterior->predicted);
   race(pair, 2);
   printf("steady 32x32: %.1f us from field to readings; CHOLMOD's factorisation and solve alone "

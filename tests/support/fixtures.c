@@ -36,9 +36,9 @@ double largest_difference(size_t count, const double *a, const double *b) {
 
 psc_mesh make_mesh(psc_scope *scope, size_t nx, size_t ny, size_t coarse_x, size_t coarse_y,
                    size_t pad) {
-  psc_mesh mesh;
-  MUST(scope, psc_axis_new(scope, nx, 0, 1, pad, 1.3, &mesh.x));
-  MUST(scope, psc_axis_new(scope, ny, 0, 1, pad, 1.3, &mesh.y));
+  psc_mesh mesh = {0};
+  MUST(scope, psc_axis_new(scope, nx, 0, 1, (size_t[]){pad, pad}, 1.3, &mesh.x));
+  MUST(scope, psc_axis_new(scope, ny, 0, 1, (size_t[]){pad, pad}, 1.3, &mesh.y));
   mesh.x.coarse = coarse_x;
   mesh.y.coarse = coarse_y;
   MUST(scope, psc_mesh_finish(scope, &mesh));
@@ -92,16 +92,21 @@ psc_problem *make_pumping(psc_scope *scope, psc_mesh mesh, size_t times, double 
   start[3] = last / 10;
   psc_problem *problem = observe(scope, mesh, 4, x, y, times, time);
   problem->test_count = 2;
-  problem->pumping = (psc_pumping){4, test, well, start, rate};
+  problem->pumping = (psc_pumping){4, test, well, start, rate, NULL};
   /* Each pumped well is read in the other's test. */
   for (size_t r = 0; r < problem->readings.count; r++) problem->readings.test[r] = r % 2 == 0;
   for (size_t s = 0; s < PSC_SIDES; s++) problem->sides[s].kind = PSC_HEAD;
   return problem;
 }
 
+void believe(psc_scope *scope, psc_prior *prior, psc_unknown unknown, double mean, double sd) {
+  MUST(scope, psc_believe(scope, 1, mean, sd, &prior->beliefs[unknown]));
+}
+
 psc_prior *make_prior(psc_scope *scope, psc_mesh mesh, double variance, double length, double tv) {
   psc_prior *prior = allocate(scope, 1, sizeof *prior);
   *prior = (psc_prior){.mesh = mesh, .variance = variance, .length = {length, length}, .tv = tv};
+  believe(scope, prior, PSC_MEAN_LOG_KAPPA, 0, 0);
   MUST(scope, psc_modes_smooth(scope, &prior->mesh, prior->length, 1e-7, &prior->modes));
   return prior;
 }
@@ -129,8 +134,7 @@ psc_model *make_model(psc_scope *scope, const psc_problem *problem, psc_model_sp
 double *predict(psc_scope *scope, const psc_problem *problem, psc_model_spec spec,
                 const double *log_kappa) {
   double *predicted = doubles(scope, problem->readings.count);
-  if (!psc_model_predict(make_model(scope, problem, spec), log_kappa, log(problem->storage),
-                         predicted))
+  if (!psc_model_predict(make_model(scope, problem, spec), FIELD(log_kappa), predicted))
     MUST(scope, PSC_FAIL(scope, "the %s model cannot be solved", psc_model_names[spec.kind]));
   return predicted;
 }
@@ -139,7 +143,7 @@ double *prior_field(psc_scope *scope, const psc_prior *prior, uint64_t seed) {
   psc_prior_map map;
   MUST(scope, psc_prior_map_new(scope, prior, &map));
   psc_prior_draw(&map, seed, PSC_STREAM_FIELD, 0, doubles(scope, psc_prior_dimension(prior)));
-  return map.log_kappa;
+  return map.at.log_kappa;
 }
 
 void measure(psc_scope *scope, psc_problem *problem, const double *log_kappa, double sigma,

@@ -27,7 +27,7 @@ static double *draw_truth(psc_scope *scope, const psc_prior *prior, uint64_t see
   do {
     psc_normals(&random, psc_prior_dimension(prior), latent);
     psc_prior_push(map, latent);
-  } while (log(psc_uniform(&random)) > -psc_tv_value(&tv, map->log_kappa, 0, NULL));
+  } while (log(psc_uniform(&random)) > -psc_tv_value(&tv, map->at.log_kappa, 0, NULL));
   return latent;
 }
 
@@ -39,10 +39,10 @@ static trial make_trial(psc_scope *scope, uint64_t seed) {
   t.problem->sides[PSC_LEFT].kind = PSC_HEAD;
   t.prior = make_prior(scope, t.problem->mesh, 0.3, 0.5, 2);
   MUST(scope, psc_modes_smooth(scope, &t.prior->mesh, t.prior->length, 0.01, &t.prior->modes));
-  t.prior->mean_sd = 0.3;
+  believe(scope, t.prior, PSC_MEAN_LOG_KAPPA, 0, 0.3);
   psc_prior_map map;
   t.truth = draw_truth(scope, t.prior, seed, &map);
-  measure(scope, t.problem, map.log_kappa, 0.04, seed);
+  measure(scope, t.problem, map.at.log_kappa, 0.04, seed);
   const psc_experiment *experiment = make_experiment(scope, t.problem);
   MUST(scope, psc_posterior_new(scope, experiment, t.prior, FINE, &t.fine));
   MUST(scope,
@@ -57,7 +57,7 @@ static trial make_trial(psc_scope *scope, uint64_t seed) {
 static void quantities_at(psc_posterior *fine, const double *latent, double *values) {
   assert_true(psc_posterior_evaluate(fine, latent, NULL));
   psc_copy(QUANTITIES,
-           (double[]){fine->parameters.log_kappa[6], fine->parameters.log_kappa[CELLS - 1],
+           (double[]){fine->parameters.at.log_kappa[6], fine->parameters.at.log_kappa[CELLS - 1],
                       fine->predicted[8], fine->misfit},
            values);
 }
@@ -133,8 +133,10 @@ static void the_mode_is_stationary_and_its_curvature_is_the_jacobians(void **sta
   measure(*state, problem, prior_field(*state, prior, 1), 0.01, 1);
   psc_posterior *posterior;
   psc_mode mode;
-  MUST(*state, psc_posterior_new(*state, make_experiment(*state, problem), prior,
-                                 (psc_model_spec){PSC_FINE, NULL, true}, &posterior));
+  MUST(*state,
+       psc_posterior_new(*state, make_experiment(*state, problem), prior,
+                         (psc_model_spec){.kind = PSC_FINE, .basis = NULL, .gradient = true},
+                         &posterior));
   MUST(*state, psc_mode_find(*state, posterior, 0, 0, &mode));
   MUST(*state, psc_mode_widen(*state, posterior, &mode));
   double *gradient = doubles(*state, dimension), *weights = doubles(*state, 490);

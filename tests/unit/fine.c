@@ -137,7 +137,7 @@ static void five_decades_keep_the_tolerance(void **state) {
   problem->tolerance = 1e-11;
   const double *tight = predict(*state, problem, FINE, field);
   assert_below(largest_difference(count, fast, tight), 1e-5 * psc_largest(count, tight));
-  assert_true(make_experiment(*state, problem)->span_count > 1);
+  assert_true(make_experiment(*state, problem)->spans.count > 1);
 }
 
 static void a_uniform_aquifer_is_recovered_from_its_drawdowns(void **state) {
@@ -157,14 +157,14 @@ static void a_failed_field_leaves_the_model_usable(void **state) {
   const double *good = random_doubles(*state, 144, 0.3, 1), wild[] = {NAN, 1e6, -800, 190};
   double *bad = random_doubles(*state, 144, 0.3, 1), *again = doubles(*state, 490);
   for (size_t kind = 0; kind < PSC_MODELS; kind++) {
-    const psc_model_spec spec = {kind, basis, false};
+    const psc_model_spec spec = {.kind = kind, .basis = basis, .gradient = false};
     psc_model *model = make_model(*state, problem, spec);
     for (size_t w = 0; w < PSC_COUNT(wild); w++) {
       bad[70] = wild[w];
-      const bool solved = psc_model_predict(model, bad, 0, again);
+      const bool solved = psc_model_predict(model, FIELD(bad), again);
       assert_true(!solved || (w == 3 && psc_all_finite(490, again)));
     }
-    assert_true(psc_model_predict(model, good, 0, again));
+    assert_true(psc_model_predict(model, FIELD(good), again));
     assert_memory_equal(again, predict(*state, problem, spec, good), 490 * sizeof *again);
   }
 }

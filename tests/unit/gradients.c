@@ -38,12 +38,17 @@ typedef struct {
 
 static void push_model(void *state, const double *x, double *y) {
   const model_map *m = state;
-  assert_true(psc_model_predict(m->model, x, x[m->cells], y));
+  const psc_parameters at = {.log_kappa = (double *)x,
+                             .values[PSC_LOG_STORAGE] = (double *)x + m->cells};
+  assert_true(psc_model_predict(m->model, &at, y));
 }
 
 static void pull_model(void *state, double *weights, double *gradient) {
   const model_map *m = state;
-  psc_model_pull(m->model, weights, gradient, gradient + m->cells);
+  psc_zero(m->cells + 1, gradient);
+  psc_model_pull(
+      m->model, weights,
+      &(psc_parameters){.log_kappa = gradient, .values[PSC_LOG_STORAGE] = gradient + m->cells});
 }
 
 static void check_models(psc_scope *scope, const psc_problem *problem) {
@@ -52,8 +57,9 @@ static void check_models(psc_scope *scope, const psc_problem *problem) {
   MUST(scope, psc_basis_new(scope, &problem->mesh, 3, NULL, &bases[0]));
   MUST(scope,
        psc_basis_new(scope, &problem->mesh, 2, random_doubles(scope, cells, 1, 9), &bases[1]));
-  const psc_model_spec specs[] = {
-      {PSC_FINE, NULL, true}, {PSC_FROZEN, &bases[0], true}, {PSC_FROZEN, &bases[1], true}};
+  const psc_model_spec specs[] = {{.kind = PSC_FINE, .basis = NULL, .gradient = true},
+                                  {.kind = PSC_FROZEN, .basis = &bases[0], .gradient = true},
+                                  {.kind = PSC_FROZEN, .basis = &bases[1], .gradient = true}};
   for (size_t k = 0; k < PSC_COUNT(specs); k++) {
     model_map m = {make_model(scope, problem, specs[k]), cells};
     check_adjoint(scope,
@@ -87,21 +93,28 @@ static void push_prior(void *state, const double *x, double *y) {
   psc_prior_map *map = state;
   const size_t cells = psc_mesh_cells(&map->prior->mesh);
   psc_prior_push(map, x);
-  psc_copy(cells, map->log_kappa, y);
-  y[cells] = map->log_storage;
+  psc_copy(cells, map->at.log_kappa, y);
+  y[cells] = *map->at.values[PSC_LOG_STORAGE];
 }
 
 static void pull_prior(void *state, double *weights, double *gradient) {
   psc_prior_map *map = state;
-  psc_prior_pull(map, weights, weights[psc_mesh_cells(&map->prior->mesh)], gradient);
+  psc_parameters by = {.log_kappa = weights,
+                       .values = {[PSC_MEAN_LOG_KAPPA] = &(double){0},
+                                  [PSC_LOG_STORAGE] = weights + psc_mesh_cells(&map->prior->mesh)}};
+  psc_prior_pull(map, &by, gradient);
 }
 
 static psc_prior *full_prior(psc_scope *scope, psc_mesh mesh, bool facies) {
   static double means[] = {0, 1, -2}, sds[] = {0.5, 1, 0.3}, thresholds[] = {-0.2, 0.8};
   psc_prior *prior = make_prior(scope, mesh, facies ? 1 : 0.3, 0.25, facies ? 0 : 20);
-  *prior = (psc_prior){mesh,           prior->modes, -0.5, 0.4,        prior->variance,
-                       prior->tv,      {0.25, 0.25}, true, 0.1,        0.3,
-                       facies ? 3 : 0, means,        sds,  thresholds, 0.2};
+  believe(scope, prior, PSC_MEAN_LOG_KAPPA, -0.5, 0.4);
+  believe(scope, prior, PSC_LOG_STORAGE, 0.1, 0.3);
+  prior->facies = facies ? 3 : 0;
+  prior->facies_mean = means;
+  prior->facies_sd = sds;
+  prior->thresholds = thresholds;
+  prior->width = 0.2;
   return prior;
 }
 
@@ -138,8 +151,10 @@ static void whole_posteriors(void **state) {
     problem->readings.infer_sigma = k / 2;
     problem->readings.use[9] = 0;
     psc_posterior *posterior;
-    MUST(*state, psc_posterior_new(*state, make_experiment(*state, problem), prior,
-                                   (psc_model_spec){PSC_FINE, NULL, true}, &posterior));
+    MUST(*state,
+         psc_posterior_new(*state, make_experiment(*state, problem), prior,
+                           (psc_model_spec){.kind = PSC_FINE, .basis = NULL, .gradient = true},
+                           &posterior));
     posterior->smoothing = 0.3;
     posterior->blur_weight = 40;
     posterior->tilt = random_doubles(*state, dimension, 1, 1);

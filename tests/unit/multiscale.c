@@ -161,7 +161,8 @@ static void check_galerkin(psc_scope *scope, psc_problem *problem, size_t functi
     const double *u =
         step_densely(scope, problem, forcing, kappa, prolongation(scope, forcing, &locals),
                      psc_coarse_nodes(mesh) * functions);
-    const double *fast = predict(scope, problem, (psc_model_spec){kind, basis, false}, field);
+    const double *fast = predict(
+        scope, problem, (psc_model_spec){.kind = kind, .basis = basis, .gradient = false}, field);
     for (size_t p = 0; p < forcing->point_count; p++) {
       const psc_location *at = &forcing->points[p];
       double plain = 0;
@@ -198,7 +199,9 @@ static void errors_fall_with_more_functions(void **state) {
     const psc_basis *basis = make_basis(*state, prior, functions, 10);
     for (size_t kind = PSC_GMSFEM; kind < PSC_MODELS; kind++) {
       const double error = largest_difference(
-          490, fine, predict(*state, problem, (psc_model_spec){kind, basis, false}, field));
+          490, fine,
+          predict(*state, problem,
+                  (psc_model_spec){.kind = kind, .basis = basis, .gradient = false}, field));
       assert_below(error, before[kind]);
       before[kind] = error;
     }
@@ -214,8 +217,10 @@ static void dependent_functions_still_give_the_fine_solution(void **state) {
                *fine = predict(*state, problem, FINE, field);
   for (size_t kind = PSC_GMSFEM; kind < PSC_MODELS; kind++)
     assert_below(
-        largest_difference(490, fine,
-                           predict(*state, problem, (psc_model_spec){kind, basis, false}, field)),
+        largest_difference(
+            490, fine,
+            predict(*state, problem,
+                    (psc_model_spec){.kind = kind, .basis = basis, .gradient = false}, field)),
         1e-8);
 }
 
@@ -225,15 +230,20 @@ static void at_its_reference_field_frozen_is_gmsfem(void **state) {
   psc_basis basis;
   MUST(*state, psc_basis_new(*state, &problem->mesh, 4, field, &basis));
   const double *spectral =
-      predict(*state, problem, (psc_model_spec){PSC_GMSFEM, &basis, false}, field);
-  assert_below(largest_difference(
-                   490, spectral,
-                   predict(*state, problem, (psc_model_spec){PSC_FROZEN, &basis, false}, field)),
-               1e-6);
-  assert_below(largest_difference(
-                   490, spectral,
-                   predict(*state, problem, (psc_model_spec){PSC_LOCAL, &basis, false}, field)),
-               1e-6);
+      predict(*state, problem,
+              (psc_model_spec){.kind = PSC_GMSFEM, .basis = &basis, .gradient = false}, field);
+  assert_below(
+      largest_difference(
+          490, spectral,
+          predict(*state, problem,
+                  (psc_model_spec){.kind = PSC_FROZEN, .basis = &basis, .gradient = false}, field)),
+      1e-6);
+  assert_below(
+      largest_difference(
+          490, spectral,
+          predict(*state, problem,
+                  (psc_model_spec){.kind = PSC_LOCAL, .basis = &basis, .gradient = false}, field)),
+      1e-6);
 }
 
 UNIT_MAIN(UNIT(the_spectrum_is_the_independent_one), UNIT(signs_and_rotations_follow_a_rule),

@@ -29,8 +29,7 @@ typedef struct {
 psc_status psc_model_load(psc_tool *tool, const psc_model_flags *flags, const psc_mesh *mesh,
                           const psc_prior *prior, psc_model_spec *spec);
 /* Warns if a pumping study's drawdown reaches the outer boundary. */
-psc_status psc_check_reach(psc_scope *scope, const psc_problem *problem, const double *log_kappa,
-                           double log_storage);
+psc_status psc_check_reach(psc_scope *scope, const psc_problem *problem, const psc_parameters *at);
 
 /* The flags that name a posterior, and what they load. */
 typedef struct {

@@ -10,9 +10,12 @@ typedef struct psc_batch psc_batch;
 
 struct psc_batch {
   size_t size;
-  double *log_kappa, *log_storage; /* inputs, by field */
+  /* The inputs, by field. What is NULL is as the problem states it. */
+  double *log_kappa, *storage_field, *values[PSC_UNKNOWNS];
+  size_t widths[PSC_UNKNOWNS];
   double *predicted;
   bool *solved;
+  psc_scope *scope;
   const psc_experiment *experiment;
   psc_model_spec spec;
   psc_team team;
@@ -21,11 +24,17 @@ struct psc_batch {
 /* `fields` is how many there will be in all. */
 psc_status psc_batch_new(psc_scope *scope, const psc_experiment *experiment, psc_model_spec spec,
                          size_t fields, psc_batch **batch);
+/* Make room for inputs other than log_kappa. */
+psc_status psc_batch_take(psc_batch *batch, psc_unknown unknown, size_t width);
+psc_status psc_batch_take_storage_field(psc_batch *batch);
+psc_parameters psc_batch_item(const psc_batch *batch, size_t item);
 /* `first` numbers the fields in the message if one cannot be solved. */
 psc_status psc_batch_run(psc_scope *scope, psc_batch *batch, size_t first, size_t count);
 /* Loads `count` of `wanted` evenly spaced draws, from number `first` on. */
 psc_status psc_batch_load(psc_batch *batch, const psc_chain_set *set, size_t wanted, size_t first,
                           size_t count);
+/* Loads the parameters of a prior's last push. */
+psc_status psc_batch_put(psc_batch *batch, size_t item, const psc_prior_map *map);
 /* A seeded draw of the prior, its TV term aside. `latent` is work space. */
 void psc_prior_draw(psc_prior_map *map, uint64_t seed, psc_stream stream, uint64_t index,
                     double *latent);

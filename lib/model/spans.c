@@ -1,5 +1,5 @@
 /* Breaks the readings into step responses, and groups those into spans of lags. */
-#include <permscope/model.h>
+#include <permscope/model/stepping.h>
 
 #include <math.h>
 #include <stdlib.h>
@@ -110,16 +110,16 @@ static double split(const planner *plan, size_t parts, psc_span *spans, size_t *
 }
 
 /* Takes the cheapest of all steps one by one and of every split into spans. */
-static psc_status choose_spans(planner *plan, psc_experiment *experiment, size_t *ends) {
+static psc_status choose_spans(planner *plan, psc_spans *chosen, size_t *ends) {
   const psc_problem *problem = plan->problem;
   const double first = plan->steps[0].lag, last = plan->steps[plan->count - 1].lag;
   const double dt = problem->steady ? 1 : problem->dt;
   double best = INFINITY;
   if (dt > 0 && last / dt <= MOST_STEPS) {
     const size_t length = (size_t)round(last / dt);
-    experiment->spans[0] =
+    chosen->spans[0] =
         (psc_span){.mass = !problem->steady, .shift = dt, .powers = true, .length = length};
-    experiment->span_count = 1;
+    chosen->count = 1;
     ends[0] = plan->count;
     best = (double)(FACTOR_COST + plan->sources * length);
   }
@@ -132,9 +132,9 @@ static psc_status choose_spans(planner *plan, psc_experiment *experiment, size_t
       const double cost = split(plan, parts, spans, trial_ends, &count);
       if (cost >= best) continue;
       best = cost;
-      experiment->span_count = count;
+      chosen->count = count;
       for (size_t s = 0; s < count; s++) {
-        experiment->spans[s] = spans[s];
+        chosen->spans[s] = spans[s];
         ends[s] = trial_ends[s];
       }
     }
@@ -154,11 +154,8 @@ static size_t count_sources(const psc_pumping *pumping) {
   return psc_max(count, 1);
 }
 
-psc_status psc_experiment_new(psc_scope *scope, const psc_problem *problem,
-                              psc_experiment *experiment) {
-  *experiment = (psc_experiment){.problem = problem};
-  PSC_TRY(psc_problem_check(scope, problem));
-  PSC_TRY(psc_forcing_new(scope, problem, &experiment->forcing));
+psc_status psc_spans_new(psc_scope *scope, const psc_problem *problem, psc_spans *chosen) {
+  *chosen = (psc_spans){0};
   planner plan = {.scope = scope,
                   .problem = problem,
                   .count = list_steps(problem, NULL),
@@ -170,10 +167,10 @@ psc_status psc_experiment_new(psc_scope *scope, const psc_problem *problem,
   list_steps(problem, plan.steps);
   qsort(plan.steps, plan.count, sizeof *plan.steps, by_lag);
   size_t ends[MOST_SPANS] = {0};
-  PSC_NEW(scope, experiment->spans, MOST_SPANS);
-  PSC_TRY(choose_spans(&plan, experiment, ends));
-  for (size_t s = 0, start = 0; s < experiment->span_count; start = ends[s++])
-    PSC_TRY(fill_span(&plan, plan.steps + start, ends[s] - start, &experiment->spans[s]));
+  PSC_NEW(scope, chosen->spans, MOST_SPANS);
+  PSC_TRY(choose_spans(&plan, chosen, ends));
+  for (size_t s = 0, start = 0; s < chosen->count; start = ends[s++])
+    PSC_TRY(fill_span(&plan, plan.steps + start, ends[s] - start, &chosen->spans[s]));
   psc_scope_free(passing);
   return PSC_OK;
 }

@@ -1,0 +1,33 @@
+/* The choice of a model, and what every kind of model can do. */
+#ifndef PERMSCOPE_MODEL_SPEC_H
+#define PERMSCOPE_MODEL_SPEC_H
+
+#include <permscope/multiscale.h>
+
+typedef enum { PSC_FINE, PSC_GMSFEM, PSC_LOCAL, PSC_VS, PSC_FROZEN, PSC_MODELS } psc_model_kind;
+extern const char *const psc_model_names[PSC_MODELS + 1];
+
+typedef struct {
+  psc_model_kind kind;
+  const psc_basis *basis; /* for all but PSC_FINE */
+  bool gradient;          /* keep what psc_model_pull needs */
+  bool rough;             /* for a guide: may trade accuracy for speed, as by single precision */
+} psc_model_spec;
+
+const psc_locals_ops *psc_model_locals(psc_model_kind kind);
+
+/* The functions of model.h, for one way to solve. */
+typedef struct {
+  bool (*predict)(void *state, const psc_parameters *at, double *predicted);
+  void (*pull)(void *state, const double *weights, psc_parameters *by);
+  double (*flops)(const void *state);
+  double (*cost)(const void *state);
+  double (*time_basis)(void *state); /* may be NULL */
+} psc_model_ops;
+
+typedef struct {
+  const psc_model_ops *ops;
+  void *state;
+} psc_model;
+
+#endif

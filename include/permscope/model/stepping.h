@@ -1,0 +1,55 @@
+/* Predicts by recurrences in time: for studies of heads, and wherever steps are taken. */
+#ifndef PERMSCOPE_MODEL_STEPPING_H
+#define PERMSCOPE_MODEL_STEPPING_H
+
+#include <permscope/model/spec.h>
+
+/* The sources are constant or switch on at known times, so every reading is a sum of step
+ * responses. With K = M + shift A and T = inverse(K) M, a step response at any lag is a fixed
+ * combination of the vectors
+ *
+ *     x[0] = one Euler step of size shift,   x[1] = T x[0],   x[k + 1] = p_k(T) x[1],
+ *
+ * where p_k are Chebyshev's polynomials on [0, 1], or the powers if every step is taken. A span
+ * of lags shares one shift, and so one factorisation. docs/method.md derives this. */
+typedef struct {
+  uint32_t reading, point, lag;
+  double weight;
+} psc_response;
+
+#define PSC_BACKGROUND SIZE_MAX
+
+typedef struct {
+  size_t source; /* a pumped well, or PSC_BACKGROUND */
+  size_t count;
+  psc_response *responses;
+} psc_source;
+
+typedef struct {
+  double mass, shift; /* K's weights; a steady problem has 0 and 1 */
+  bool powers;
+  size_t length;        /* vectors */
+  double *coefficients; /* [lag][length] */
+  size_t source_count;
+  psc_source *sources;
+} psc_span;
+
+/* The shift that covers lags from `first` to `last` with the fewest vectors, and their number:
+ * SIZE_MAX if the span is too wide for the tolerance. */
+typedef struct psc_chebyshev psc_chebyshev;
+psc_status psc_chebyshev_new(psc_scope *scope, double dt, double tolerance, psc_chebyshev **series);
+size_t psc_chebyshev_plan(const psc_chebyshev *series, double first, double last, double *shift);
+void psc_chebyshev_fit(const psc_chebyshev *series, double lag, double shift, size_t length,
+                       double *coefficients);
+
+typedef struct {
+  size_t count;
+  psc_span *spans;
+} psc_spans;
+
+psc_status psc_spans_new(psc_scope *scope, const psc_problem *problem, psc_spans *spans);
+psc_status psc_stepping_new(psc_scope *scope, const psc_problem *problem,
+                            const psc_forcing *forcing, const psc_spans *spans, psc_model_spec spec,
+                            psc_model *model);
+
+#endif

@@ -1,0 +1,99 @@
+/* The unknowns other than fields. Each is one row of psc_unknown_table, which priors, files,
+ * chains, summaries, verdicts and reports all walk. */
+#ifndef PERMSCOPE_PROBLEM_UNKNOWNS_H
+#define PERMSCOPE_PROBLEM_UNKNOWNS_H
+
+#include <permscope/base.h>
+
+/* Released latent vectors end in the first two, so new rows go after them. */
+typedef enum {
+  PSC_MEAN_LOG_KAPPA,
+  PSC_LOG_STORAGE,
+  /* Of the aquifer and its wells: */
+  PSC_LOG_RESISTANCE,
+  PSC_LOG_DELAYED_STORAGE,
+  PSC_LOG_DELAY,
+  PSC_LOG_ANISOTROPY,
+  PSC_SKIN,
+  PSC_LOG_WELL_LOSS,
+  /* Of the prior's fields: */
+  PSC_LOG_VARIANCE,
+  PSC_LOG_LENGTH,
+  PSC_LOG_STORAGE_VARIANCE,
+  PSC_LOG_TEXTURE,
+  /* Of correlated errors: */
+  PSC_LOG_WHITE_ERROR,
+  PSC_LOG_DRIFT_ERROR,
+  PSC_LOG_MODEL_ERROR,
+  PSC_LOG_RATE_ERROR,
+  PSC_LOG_LAG_ERROR,
+  PSC_LOG_ERROR_MEMORY,
+  PSC_UNKNOWNS
+} psc_unknown;
+
+/* What a quantity has one value for. */
+typedef enum {
+  PSC_SCALAR,
+  PSC_ON_AXES,
+  PSC_ON_WELLS,
+  PSC_ON_FACIES,
+  PSC_ON_READINGS,
+  PSC_ON_CELLS,
+  PSC_EXTENTS
+} psc_extent;
+
+/* The dimensions of each extent in a file. */
+extern const char *const psc_extent_shapes[PSC_EXTENTS];
+
+typedef enum { PSC_OF_FLOW, PSC_OF_FIELDS, PSC_OF_ERRORS } psc_subject;
+
+typedef struct {
+  const char *name, *meaning; /* in files */
+  const char *label;          /* for people */
+  const char *unit;           /* of what people see, in a pumping study; empty for a pure number */
+  bool logarithm;             /* people see its exponential */
+  psc_extent extent;
+  psc_subject subject;
+  bool transient; /* a steady problem does not depend on it */
+  bool unjudged;  /* the verdict of convergence passes it over */
+} psc_unknown_info;
+
+extern const psc_unknown_info psc_unknown_table[PSC_UNKNOWNS];
+
+/* What is believed of an unknown before the data: independent normal entries, known where the sd is
+ * 0, and bent smoothly to stay under a ceiling if there is one. A count of 0 states nothing. */
+typedef struct {
+  size_t count;
+  double *mean, *sd;
+  double *start; /* where a search should begin, or NULL for the mean */
+  bool capped;
+  double ceiling;
+} psc_belief;
+
+/* `count` entries that are believed alike. */
+psc_status psc_believe(psc_scope *scope, size_t count, double mean, double sd, psc_belief *belief);
+/* The entries that are not known. Each takes one standard normal latent value. */
+size_t psc_belief_dimension(const psc_belief *belief);
+void psc_belief_push(const psc_belief *belief, const double *latent, double *values);
+void psc_belief_pull(const psc_belief *belief, const double *latent, const double *by_values,
+                     double *by_latent);
+/* The latent values that give `values`, or come nearest. */
+void psc_belief_invert(const psc_belief *belief, const double *values, double *latent);
+/* Adds the stated beliefs from row `first` on, so that one that is not stated changes no hash. */
+uint64_t psc_beliefs_hash(uint64_t hash, const psc_belief beliefs[PSC_UNKNOWNS], size_t first);
+psc_status psc_beliefs_check(psc_scope *scope, const psc_belief beliefs[PSC_UNKNOWNS]);
+
+/* All that a model or an error model is evaluated at; or a gradient by all that. */
+typedef struct {
+  double *log_kappa;            /* by cell */
+  double *storage_field;        /* by cell, what is added to log_storage; NULL if nothing is */
+  double *values[PSC_UNKNOWNS]; /* NULL for one that is not stated: the problem's then holds */
+} psc_parameters;
+
+/* Room for the field, and for the values of the stated beliefs. */
+psc_status psc_parameters_new(psc_scope *scope, size_t cells, bool storage_field,
+                              const psc_belief beliefs[PSC_UNKNOWNS], psc_parameters *parameters);
+void psc_parameters_clear(size_t cells, const psc_belief beliefs[PSC_UNKNOWNS],
+                          psc_parameters *parameters);
+
+#endif

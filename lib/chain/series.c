@@ -1,0 +1,217 @@
+/* The table of series, and which of them a set of draws has. */
+#include <permscope/chain/series.h>
+
+#include <string.h>
+
+static const psc_series_info TABLE[PSC_SERIES] = {
+    [PSC_LOG_KAPPA] = {"posterior", "log_kappa",
+                       "natural logarithm of permeability or transmissivity", PSC_ON_CELLS,
+                       PSC_SINGLE, .roles = PSC_DESCRIBED | PSC_JUDGED | PSC_REQUIRED},
+    [PSC_LOG_STORAGE_FIELD] = {"posterior", "log_storage_field",
+                               "natural logarithm of the storage of a cell", PSC_ON_CELLS,
+                               PSC_SINGLE, .roles = PSC_DESCRIBED | PSC_JUDGED},
+    [PSC_LEVEL] = {"posterior", "level", "level function of the facies", PSC_ON_CELLS, PSC_SINGLE,
+                   .roles = PSC_DESCRIBED | PSC_JUDGED},
+    [PSC_SIGMA] = {"posterior", "noise_scale", "inferred factor of the readings' sigma", PSC_SCALAR,
+                   PSC_DOUBLE, .roles = PSC_DESCRIBED | PSC_JUDGED | PSC_SHOWN,
+                   .label = "Inferred sigma (or factor of the given ones)", .unit = ""},
+    [PSC_FACIES_VALUE] = {"posterior", "facies_value", "log_kappa of a facies", PSC_ON_FACIES,
+                          PSC_DOUBLE, .roles = PSC_DESCRIBED | PSC_JUDGED | PSC_SHOWN,
+                          .label = "value", .unit = ""},
+    [PSC_FACIES_AREA] = {"posterior", "facies_area", "area of a facies, padding aside",
+                         PSC_ON_FACIES, PSC_DOUBLE, .roles = PSC_DESCRIBED | PSC_JUDGED | PSC_SHOWN,
+                         .label = "area", .unit = ""},
+    [PSC_MISFIT] = {"sample_stats", "misfit", "minus the log likelihood, up to a constant",
+                    PSC_SCALAR, PSC_DOUBLE, .roles = PSC_DESCRIBED | PSC_JUDGED | PSC_REQUIRED},
+    [PSC_LP] = {"sample_stats", "lp", "log density of the latent vector, up to a constant",
+                PSC_SCALAR, PSC_DOUBLE, .roles = PSC_DESCRIBED | PSC_REQUIRED},
+    [PSC_PREDICTED] = {"posterior_predictive", "predicted", "predicted head or drawdown",
+                       PSC_ON_READINGS, PSC_DOUBLE, .roles = PSC_DESCRIBED | PSC_REQUIRED},
+    [PSC_REPLICATED] = {"posterior_predictive", "observed", "prediction plus measurement error",
+                        PSC_ON_READINGS, PSC_DOUBLE, .roles = PSC_DESCRIBED | PSC_REQUIRED},
+    [PSC_LOG_LIKELIHOOD] = {"log_likelihood", "observed", "log density of a reading",
+                            PSC_ON_READINGS, PSC_SINGLE, .roles = PSC_OPTIONAL},
+    [PSC_ACCEPTANCE] = {"sample_stats", "acceptance_rate",
+                        "share of steps accepted since the draw before", PSC_SCALAR, PSC_DOUBLE,
+                        .roles = PSC_REQUIRED},
+    [PSC_DIVERGING] = {"sample_stats", "diverging", "divergent trajectories since the draw before",
+                       PSC_SCALAR, PSC_INTEGER, .roles = PSC_REQUIRED},
+    [PSC_FAILURES] = {"sample_stats", "failed",
+                      "proposals that overflowed or could not be factored", PSC_SCALAR, PSC_INTEGER,
+                      .roles = PSC_REQUIRED},
+    [PSC_EVALUATIONS] = {"sample_stats", "n_steps", "model evaluations since the draw before",
+                         PSC_SCALAR, PSC_DOUBLE, .roles = PSC_REQUIRED},
+    [PSC_STEP] = {"sample_stats", "step_size", "pCN's beta, or HMC's step", PSC_SCALAR, PSC_DOUBLE,
+                  .roles = PSC_REQUIRED},
+    [PSC_ENERGY] = {"sample_stats", "energy", "HMC's Hamiltonian", PSC_SCALAR, PSC_DOUBLE,
+                    .roles = PSC_OPTIONAL},
+    [PSC_CUT_SHORT] = {"sample_stats", "cut_short",
+                       "trajectories cut at their most leaps since the draw before", PSC_SCALAR,
+                       PSC_INTEGER, .roles = PSC_OPTIONAL},
+    [PSC_EXCHANGE_RATE] =
+        {"sample_stats", "exchange_rate",
+         "share of the exchanges between temperatures accepted since the draw before", PSC_SCALAR,
+         PSC_DOUBLE, .roles = PSC_OPTIONAL},
+    [PSC_KAPPA_AVERAGE] = {"sample_stats", "kappa_average", "mean of kappa since the draw before",
+                           PSC_ON_CELLS, PSC_DOUBLE, .roles = PSC_OPTIONAL},
+};
+
+/* Format 1 has a bit for each of these, and its records hold them in this order. */
+static const size_t FORMAT_1[] = {
+    PSC_LOG_KAPPA,    PSC_LEVEL,        PSC_MEAN_LOG_KAPPA, PSC_LOG_STORAGE, PSC_SIGMA,
+    PSC_FACIES_VALUE, PSC_FACIES_AREA,  PSC_MISFIT,         PSC_LP,          PSC_PREDICTED,
+    PSC_REPLICATED,   PSC_ACCEPTANCE,   PSC_DIVERGING,      PSC_FAILURES,    PSC_EVALUATIONS,
+    PSC_STEP,         PSC_KAPPA_AVERAGE};
+
+psc_series_info psc_series_about(size_t series) {
+  if (series >= PSC_UNKNOWNS) return TABLE[series];
+  const psc_unknown_info *unknown = &psc_unknown_table[series];
+  return (psc_series_info){.group = "posterior",
+                           .name = unknown->name,
+                           .meaning = unknown->meaning,
+                           .extent = unknown->extent,
+                           .storage = PSC_DOUBLE,
+                           .roles =
+                               PSC_DESCRIBED | PSC_SHOWN | (unknown->unjudged ? 0U : PSC_JUDGED),
+                           .label = unknown->label,
+                           .unit = unknown->unit,
+                           .logarithm = unknown->logarithm};
+}
+
+bool psc_has_series(const psc_sampled *sampled, size_t series) {
+  for (size_t k = 0; k < sampled->series_count; k++)
+    if (sampled->series[k] == series) return true;
+  return false;
+}
+
+void psc_add_series(psc_sampled *sampled, size_t series) {
+  if (!psc_has_series(sampled, series)) sampled->series[sampled->series_count++] = series;
+}
+
+void psc_keep_shared_series(psc_sampled *sampled, const psc_sampled *other) {
+  size_t kept = 0;
+  for (size_t k = 0; k < sampled->series_count; k++)
+    if (psc_has_series(other, sampled->series[k])) sampled->series[kept++] = sampled->series[k];
+  sampled->series_count = kept;
+}
+
+static size_t width_if_present(const psc_sampled *sampled, size_t series) {
+  const size_t widths[PSC_EXTENTS] = {[PSC_SCALAR] = 1,
+                                      [PSC_ON_AXES] = 2,
+                                      [PSC_ON_WELLS] = sampled->wells,
+                                      [PSC_ON_FACIES] = sampled->facies,
+                                      [PSC_ON_READINGS] = sampled->readings.count,
+                                      [PSC_ON_CELLS] = psc_mesh_cells(&sampled->mesh)};
+  return widths[psc_series_about(series).extent];
+}
+
+size_t psc_series_width(const psc_sampled *sampled, size_t series) {
+  return psc_has_series(sampled, series) ? width_if_present(sampled, series) : 0;
+}
+
+size_t psc_series_offset(const psc_sampled *sampled, size_t series) {
+  size_t offset = 0;
+  for (size_t k = 0; k < sampled->series_count && sampled->series[k] != series; k++)
+    offset += width_if_present(sampled, sampled->series[k]);
+  return offset;
+}
+
+size_t psc_record_size(const psc_sampled *sampled) {
+  return psc_series_offset(sampled, PSC_SERIES);
+}
+
+bool psc_sampled_same(const psc_sampled *a, const psc_sampled *b) {
+  for (size_t s = 0; s < PSC_SERIES; s++)
+    if (!psc_series_is(s, PSC_OPTIONAL) && psc_series_width(a, s) != psc_series_width(b, s))
+      return false;
+  return a->posterior == b->posterior && psc_mesh_same(&a->mesh, &b->mesh);
+}
+
+/* A series is listed as group/name. */
+static size_t find_series(const char *word, size_t length) {
+  for (size_t s = 0; s < PSC_SERIES; s++) {
+    char listed[96];
+    const psc_series_info info = psc_series_about(s);
+    if ((size_t)snprintf(listed, sizeof listed, "%s/%s", info.group, info.name) == length &&
+        strncmp(listed, word, length) == 0)
+      return s;
+  }
+  return PSC_SERIES;
+}
+
+static void write_list(psc_file *file, const psc_sampled *sampled) {
+  psc_text list = {.scope = file->scope};
+  for (size_t k = 0; k < sampled->series_count && file->status == PSC_OK; k++) {
+    const psc_series_info info = psc_series_about(sampled->series[k]);
+    file->status = psc_append(&list, "%s%s/%s", k ? " " : "", info.group, info.name);
+  }
+  const char *text = list.text ? list.text : "";
+  psc_io_text(file, "series_names", &text);
+}
+
+static void read_list(psc_file *file, psc_sampled *sampled) {
+  sampled->series_count = 0;
+  if (!psc_io_has_attribute(file, "series_names")) {
+    size_t bits = 0;
+    psc_io_count(file, "series", &bits, ((size_t)1 << PSC_COUNT(FORMAT_1)) - 1);
+    for (size_t k = 0; k < PSC_COUNT(FORMAT_1); k++)
+      if (bits >> k & 1) psc_add_series(sampled, FORMAT_1[k]);
+    return;
+  }
+
+  const char *word;
+  psc_io_text(file, "series_names", &word);
+  while (*word) {
+    const size_t length = strcspn(word, " "), series = find_series(word, length);
+    psc_file_require(file, series < PSC_SERIES, "its list of variables");
+    if (series < PSC_SERIES) psc_add_series(sampled, series);
+    word += length + (word[length] == ' ');
+  }
+}
+
+static bool is_complete(const psc_sampled *sampled) {
+  for (size_t s = 0; s < PSC_SERIES; s++) {
+    const bool present = psc_has_series(sampled, s),
+               of_facies = s == PSC_LEVEL || psc_series_about(s).extent == PSC_ON_FACIES;
+    if (of_facies && present != (sampled->facies > 0)) return false;
+    if (present ? width_if_present(sampled, s) == 0 : psc_series_is(s, PSC_REQUIRED)) return false;
+  }
+  return !sampled->readings.observed || sampled->readings.sigma;
+}
+
+static void transfer_extents(psc_file *file, psc_sampled *sampled) {
+  psc_io_dimension(file, "facies", &sampled->facies, PSC_MAX_FACIES);
+  size_t interfaces = sampled->facies ? sampled->facies - 1 : 0, axes = 2;
+  psc_io_dimension(file, "interface", &interfaces, PSC_MAX_FACIES);
+  psc_file_require(file, interfaces + (sampled->facies > 0) == sampled->facies, "the thresholds");
+  psc_io_doubles(file, "threshold", "interface", &sampled->thresholds,
+                 "level at which the next facies starts");
+
+  psc_io_dimension(file, "axis", &axes, 2);
+  psc_io_dimension(file, "well", &sampled->wells, PSC_MAX_READINGS);
+  psc_io_names(file, "well_name", "well", &sampled->well_names, "name of a well");
+
+  psc_io_dimension(file, "obs", &sampled->readings.count, PSC_MAX_READINGS);
+  psc_io_indices(file, "use", "obs", &sampled->readings.use, 2, "1 if fitted, 0 if only predicted");
+  psc_io_measurements(file, &sampled->readings);
+}
+
+void psc_io_sampled(psc_file *file, psc_sampled *sampled) {
+  psc_io_mesh(file, &sampled->mesh);
+  psc_io_text(file, "model", &sampled->model);
+  psc_io_count(file, "functions", &sampled->functions, PSC_MAX_FUNCTIONS);
+  psc_io_text(file, "sampler", &sampled->sampler);
+  psc_io_hash(file, "posterior_fingerprint", &sampled->posterior);
+  psc_io_hash(file, "problem_fingerprint", &sampled->problem);
+  psc_io_flag(file, "fixed_field", &sampled->fixed_field);
+  if (!file->writing) sampled->aquifer = psc_aquifer_names[PSC_CONFINED];
+  if (file->writing || psc_io_has_attribute(file, "aquifer"))
+    psc_io_text(file, "aquifer", &sampled->aquifer);
+
+  if (file->writing)
+    write_list(file, sampled);
+  else
+    read_list(file, sampled);
+  transfer_extents(file, sampled);
+  psc_file_require(file, is_complete(sampled), "its list of variables");
+}
