@@ -1,0 +1,138 @@
+#!/usr/bin/env bats
+# The promises of release 1.0: its scripts work, its studies mean the same, and its runs go on.
+# data/release-1.0/make says how the record that is compared here was made.
+load common
+load data/release-1.0/probes
+
+setup() {
+  cd "$BATS_TEST_TMPDIR" && tar -xzf "$ROOT/tests/data/release-1.0/record.tar.gz"
+}
+
+# contains ALL SOME: every line of the second file is in the first.
+contains() {
+  [ -s "$2" ]
+  awk 'NR == FNR { have[$0]; next } !($0 in have) { print "missing:", $0; bad = 1 } END { exit bad }' "$1" "$2"
+}
+
+# agrees SUMMARY MOMENTS: each mean and sd is within five standard errors of the release's, and
+# there are enough effective draws for that to mean something.
+agrees() {
+  moments_of "$1" | awk '
+    NR == FNR { mean[$1] = $2; sd[$1] = $3; ess[$1] = $4; next }
+    $4 <= 1 { good++; next } # the release has no tail ESS for an area that is often all of the map
+    {
+      effective += ess[$1]
+      error = sqrt(1 / $4 + 1 / (ess[$1] + 1e-9))
+      if (ess[$1] >= 5 && ((mean[$1] - $2) / $3) ^ 2 < (5 * error) ^ 2 && log(sd[$1] / $3) ^ 2 < (5 * error) ^ 2) good++
+      else print $1, "has mean, sd and ESS", mean[$1], sd[$1], ess[$1], "against", $2, $3, $4
+    }
+    END { exit !good || good != FNR || effective < 100 * FNR }' - "$2"
+}
+
+same_posterior() {
+  permscope run "$1" summary >log 2>&1 || { cat log && false; }
+  run ! grep 'is not a variable' log
+  agrees "$1/out/summary.nc" "$1/moments"
+}
+
+# goes_on RUN STEPS: each checkpoint resumes with the draws it had, and comes to the release's posterior.
+goes_on() {
+  cd runs || return
+  read -ra command <<<"${RUNS[$1]} --problem problem.nc"
+  values "$1-finished.nc" /posterior/log_kappa >released
+  for state in warming sampling finished; do
+    chain=$1-$state.nc
+    saved=$(find "$chain"* -name '*.checkpoint' -o -name "$chain")
+    step=$(attribute "$saved" steps)
+    [ $state = warming ] || summarize "$chain" >/dev/null
+    run -0 "${command[@]}" --steps "$2" -o "$chain"
+    [[ $output == *"resuming at step $step of"* ]]
+    [ $state = warming ] || cmp released <(values "$chain" /posterior/log_kappa | head -n "$(wc -l <released)")
+    summarize "$chain" -o summary.nc >/dev/null
+    agrees summary.nc "$1-moments"
+  done
+}
+
+@test "every flag has its choices and its default" {
+  cut -d' ' -f1 flags | uniq | while read -r tool; do flags_of "$tool"; done >now
+  contains now flags
+}
+
+@test "a script that gives every flag gets the same files and numbers" {
+  mkdir script && cd script
+  "$ROOT/tests/data/release-1.0/every-flag"
+  for file in *.nc; do layout_of "$file"; done >../now
+  contains ../now ../layout
+  contains <(grep -H '?=' ./*plan.mk) ../plans
+  for name in "${DETERMINED[@]}"; do numbers_of "$name.nc"; done | awk '
+    NR == FNR { now[$1] = $2; next }
+    { floor = $1 ~ /:(predicted|observed):/ ? 1e-5 : 0 }
+    !($1 in now) || (now[$1] - $2) ^ 2 > (1e-9 * $2) ^ 2 + floor ^ 2 { print $1, "is", now[$1], "and was", $2; bad = 1 }
+    END { exit bad || NR == FNR }' - ../numbers
+}
+
+@test "a study's variables and defaults reach the tools as they did" {
+  # A command may gain flags, but keeps those it had.
+  commands_of "$ROOT/pipelines/stages.mk" | awk '
+    /warning|\*\*\*/ { print; bad = 1 }
+    NR == FNR { now[$1] = $0 " "; next }
+    { for (i = 2; i <= NF; i++) if (!index(now[$1], " " $i " " ($i ~ /^-/ && $(i + 1) !~ /^-/ ? $(i + 1) " " : ""))) { print $1, "lacks", $i; bad = 1 } }
+    END { exit bad || NR == FNR }' - commands
+}
+
+@test "every Make target and its variables are still there" {
+  for target in all programs clean deps deps-build install uninstall dist deb test test-programs test-slurm lint format \
+    fuzz bench demo two-blocks nested-blocks forward-errors facies paper priors aristoff-bangerth oude-korendijk \
+    lauswiesen lauswiesen-held-out; do echo "$target:"; done >targets
+  contains <(make -C "$ROOT" --question --print-data-base Makefile | cut -d' ' -f1) targets
+
+  run -0 make -C "$ROOT" --dry-run -o all -o fuzz-programs -o two-blocks-basis MAKE=true uninstall bench fuzz-table demo \
+    BUILD=b1 DESTDIR=/d2 PREFIX=/p3 PEERS=yes FUZZ_SECONDS=44 RESULTS=r5 REFERENCE=r6 JOBS=77 STAGE=map
+  [[ $output == *'/d2/p3/'*python3-dolfin*b1/fuzz*=44*-j77*r5*r6*' map'* ]]
+}
+
+@test "the synthetic template samples the same posterior" {
+  same_posterior synthetic
+}
+
+@test "the pumping-test template samples the same posterior" {
+  same_posterior pumping
+}
+
+@test "a facies study samples the same posterior" {
+  same_posterior facies
+}
+
+@test "pCN on a multiscale model samples the same posterior" {
+  same_posterior pcn
+}
+
+# Other priors' fingerprints cover eigenvectors, whose last bits depend on the processor.
+@test "a study of independent blocks has the very same fingerprints" {
+  same_posterior blocks
+  for name in problem posterior; do
+    [ "$(attribute blocks/out/chain-0.nc ${name}_fingerprint)" = "$(cat blocks/$name-fingerprint)" ]
+  done
+}
+
+@test "raising STEPS in a finished study extends its chain, and gives a report" {
+  run -0 permscope run finished CHAINS=1 STEPS=230
+  [[ $output == *'resuming at step 210 of 230'* ]]
+  [ -s finished/report.html ]
+}
+
+@test "HMC resumes in and after the warm-up, and extends" {
+  goes_on hmc 1800
+}
+
+@test "tempered HMC on a level set resumes in and after the warm-up, and extends" {
+  goes_on tempered 1500
+}
+
+@test "pCN resumes in and after the warm-up, and extends" {
+  goes_on pcn 20000
+}
+
+@test "screened pCN resumes in and after the warm-up, and extends" {
+  goes_on screened 10000
+}
