@@ -1,4 +1,5 @@
 #include <permscope/cli.h>
+#include <permscope/posterior/guide.h>
 
 static const psc_about ABOUT = {
     "hmc-sample", "sample a posterior by Hamiltonian Monte Carlo",
@@ -47,9 +48,13 @@ static psc_status run(psc_tool *tool) {
   PSC_TRY(psc_posterior_new(tool->scope, &inversion.experiment, &inversion.prior, inversion.spec,
                             &posterior));
   PSC_TRY(psc_guide_new(tool->scope, posterior, &mode, (psc_guide_choice)choice, &guide));
+  if (guide.refusal)
+    psc_note(tool->scope, "warning: --guide %s cannot be used, so %s guides: %s", GUIDES[choice],
+             guide.name, guide.refusal);
 
   psc_sampler sampler;
-  psc_hmc_spec spec = psc_guide_spec(&guide, posterior);
+  psc_hmc_spec spec;
+  PSC_TRY(psc_guide_spec(tool->scope, &guide, posterior, &spec));
   spec.replicas = replicas;
   spec.most_leaps = leaps;
   spec.acceptance = acceptance;

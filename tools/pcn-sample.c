@@ -34,24 +34,24 @@ static psc_status run(psc_tool *tool) {
     return PSC_MISUSE(tool->scope,
                       "--beta auto is tuned in the warm-up; give a --warmup, or a --beta");
 
-  psc_posterior *chosen, *posterior;
+  psc_surrogate *chosen;
   psc_target screen;
   psc_mode mode;
   PSC_TRY(psc_inversion_load(tool, &inversion));
-  PSC_TRY(psc_posterior_new(tool->scope, &inversion.experiment, &inversion.prior, inversion.spec,
+  PSC_TRY(psc_surrogate_new(tool->scope, &inversion.experiment, &inversion.prior, inversion.spec,
                             &chosen));
-  posterior = chosen;
-  uint64_t settings = psc_hash_values(psc_posterior_fingerprint(chosen), &spec.beta, 1);
+  psc_posterior *posterior = chosen->posterior;
+  uint64_t settings = psc_hash_values(psc_posterior_fingerprint(posterior), &spec.beta, 1);
   if (exact && inversion.spec.kind != PSC_FINE) {
     PSC_TRY(psc_posterior_new(tool->scope, &inversion.experiment, &inversion.prior,
                               (psc_model_spec){.kind = PSC_FINE}, &posterior));
-    screen = psc_posterior_target(chosen);
+    screen = psc_surrogate_target(chosen);
     spec.screen = &screen;
   }
   if (map) {
     PSC_TRY(psc_map_read(tool->job, map, &inversion.problem, &inversion.prior, &mode));
     if (spec.screen)
-      PSC_TRY(psc_posterior_correct(tool->scope, chosen, posterior, mode.metric.centre));
+      PSC_TRY(psc_surrogate_shift(tool->scope, chosen, posterior, mode.metric.centre));
     spec.metric = &mode.metric;
     settings = psc_hash_values(settings, mode.metric.centre, mode.metric.dimension);
   }

@@ -7,6 +7,7 @@
 #include <permscope/prior.h>
 #include <permscope/sampler.h>
 
+/* The true posterior of one model. Whatever departs from it wraps it: see psc_surrogate. */
 typedef struct {
   const psc_experiment *experiment;
   const psc_prior *prior;
@@ -15,15 +16,12 @@ typedef struct {
   psc_model *model;
   psc_likelihood likelihood;
   psc_tv tv;
-  /* Departures from the true posterior, for searches and guides: */
-  double smoothing;
-  double blur_weight;
-  double *shift; /* added to the predictions */
-  double *tilt;  /* adds tilt . latent to the potential */
+  double smoothing, blur_weight, *shift, *tilt; /* unused */
   /* At the last evaluation: */
   double *latent, *predicted;
   double misfit, potential;
-  bool current;
+  bool current; /* nothing has been pushed or predicted since */
+  /* Work space: */
   double *by_predicted;
   psc_parameters by;
 } psc_posterior;
@@ -33,17 +31,51 @@ psc_status psc_posterior_new(psc_scope *scope, const psc_experiment *experiment,
                              psc_posterior **posterior);
 psc_target psc_posterior_target(psc_posterior *posterior);
 bool psc_posterior_evaluate(psc_posterior *posterior, const double *latent, double *gradient);
-/* The gradient of weights . predicted by the latent vector, at the last evaluation. */
+/* Whether the last evaluation was at `latent`, and still stands. */
+bool psc_posterior_is_at(const psc_posterior *posterior, const double *latent);
+
+/* The steps of an evaluation: the parameters alone; those and the predictions; and then the
+ * potential, were `predicted` the predictions and the TV term smoothed by `smoothing`. */
+typedef struct {
+  double misfit, potential;
+} psc_weight;
+
+const psc_parameters *psc_posterior_push(psc_posterior *posterior, const double *latent);
+bool psc_posterior_predict(psc_posterior *posterior, const double *latent);
+bool psc_posterior_weigh(psc_posterior *posterior, const double *predicted, double smoothing,
+                         psc_weight *weight, double *gradient);
+
+/* The gradient of weights . predicted by the latent vector, at the last prediction. */
 void psc_posterior_pull(psc_posterior *posterior, const double *weights, double *gradient);
-/* Shifts and tilts a surrogate so that at `latent` it has the predictions of `exact` and, if both
- * have one, its gradient. */
-psc_status psc_posterior_correct(psc_scope *scope, psc_posterior *surrogate, psc_posterior *exact,
-                                 const double *latent);
 /* Floating-point operations in one evaluation without a gradient. */
 double psc_posterior_flops(const psc_posterior *posterior);
-/* The nearest posterior that has a gradient: the same one if its model has. */
-psc_status psc_posterior_differentiable(psc_scope *scope, const psc_posterior *exact,
-                                        psc_posterior **nearest);
+
+/* A stand-in for a posterior, for searches and guides: that of a cheaper or a differentiable model,
+ * corrected, and with a smooth TV term. */
+typedef struct {
+  psc_posterior *posterior;
+  double smoothing;
+  double *shift;     /* added to the predictions */
+  double *tilt;      /* adds tilt . latent to the potential */
+  double *predicted; /* at the last evaluation, shifted */
+  psc_weight weight; /* likewise, with the tilt in the potential */
+} psc_surrogate;
+
+/* It starts uncorrected. */
+psc_status psc_surrogate_new(psc_scope *scope, const psc_experiment *experiment,
+                             const psc_prior *prior, psc_model_spec spec,
+                             psc_surrogate **surrogate);
+/* That of the nearest model with a gradient: `exact`'s own, if it has one. */
+psc_status psc_surrogate_nearest(psc_scope *scope, const psc_posterior *exact,
+                                 psc_surrogate **nearest);
+psc_target psc_surrogate_target(psc_surrogate *surrogate);
+bool psc_surrogate_evaluate(psc_surrogate *surrogate, const double *latent, double *gradient);
+/* Shifts it to have the predictions of `exact` at `latent`, and drops any tilt. */
+psc_status psc_surrogate_shift(psc_scope *scope, psc_surrogate *surrogate, psc_posterior *exact,
+                               const double *latent);
+/* Shifts and tilts it to have the predictions and the gradient of `better` at `latent`. */
+psc_status psc_surrogate_match(psc_scope *scope, psc_surrogate *surrogate, psc_surrogate *better,
+                               const double *latent);
 
 /* The data's Gauss-Newton curvature in the latent variables, rows' rows. */
 typedef struct {
@@ -56,7 +88,7 @@ psc_status psc_gauss_newton_at(psc_scope *scope, psc_posterior *posterior, const
 
 /* Sets a metric's directions from the data's curvature plus the TV term's, which is averaged over
  * `states`. With `random`, the data's curvature at those states is sketched and blended in. */
-psc_status psc_metric_fit(psc_scope *scope, psc_posterior *posterior, const psc_gauss_newton *data,
+psc_status psc_metric_fit(psc_scope *scope, psc_surrogate *surrogate, const psc_gauss_newton *data,
                           const double *states, size_t count, psc_random *random,
                           psc_metric *metric);
 
@@ -73,27 +105,5 @@ psc_status psc_mode_find(psc_scope *scope, psc_posterior *exact, uint64_t seed, 
 /* Replaces the TV curvature at the mode, where flat regions exaggerate it, by its average nearby.
  */
 psc_status psc_mode_widen(psc_scope *scope, psc_posterior *exact, psc_mode *mode);
-
-typedef enum {
-  PSC_GUIDE_AUTO,
-  PSC_GUIDE_EXACT,
-  PSC_GUIDE_LOOSE,
-  PSC_GUIDE_FROZEN
-} psc_guide_choice;
-
-/* What HMC needs to sample a posterior. */
-typedef struct {
-  psc_posterior *chosen;  /* the surrogate that promises the most draws for the work */
-  psc_posterior *nearest; /* the fallback; the same if no surrogate does better */
-  const psc_mode *mode;
-  const char *name, *fallback_name;
-  double disagreement; /* the sd of its error in the potential, near the mode */
-  psc_target fallback;
-  psc_metric_source source;
-} psc_guide;
-
-psc_status psc_guide_new(psc_scope *scope, psc_posterior *exact, const psc_mode *mode,
-                         psc_guide_choice choice, psc_guide *guide);
-psc_hmc_spec psc_guide_spec(psc_guide *guide, psc_posterior *exact);
 
 #endif

@@ -10,7 +10,7 @@ static const double WEAKEST = 0.15;
 static const double SMOOTHING = 0.1;
 
 typedef struct {
-  psc_posterior *posterior;
+  psc_surrogate *surrogate;
   size_t dimension;
   psc_gauss_newton data;
   double *tensors; /* the TV term's; NULL without one */
@@ -20,7 +20,7 @@ typedef struct {
  * the curvature at the mode keeps a weight of two rows for each of its own. */
 static psc_status blend_sketches(psc_scope *scope, hessian *h, const double *states, size_t count,
                                  psc_random *random) {
-  psc_posterior *posterior = h->posterior;
+  psc_posterior *posterior = h->surrogate->posterior;
   const size_t readings = posterior->experiment->problem->readings.count;
   const size_t each = psc_min(SKETCHES, MOST_ENTRIES / h->dimension) / count;
   const psc_gauss_newton mode = h->data;
@@ -32,7 +32,7 @@ static psc_status blend_sketches(psc_scope *scope, hessian *h, const double *sta
     psc_axpy(mode.count * h->dimension, sqrt(2 * (double)mode.count / total), mode.rows,
              h->data.rows);
   for (size_t s = 0; s < count; s++) {
-    if (!psc_posterior_evaluate(posterior, states + s * h->dimension, NULL)) continue;
+    if (!psc_surrogate_evaluate(h->surrogate, states + s * h->dimension, NULL)) continue;
     for (size_t k = 0; k < each; k++) {
       psc_normals(random, readings, noise);
       psc_scale(readings, 1 / sqrt(total), noise);
@@ -44,24 +44,23 @@ static psc_status blend_sketches(psc_scope *scope, hessian *h, const double *sta
 }
 
 static psc_status average_tv(psc_scope *scope, hessian *h, const double *states, size_t count) {
-  psc_posterior *posterior = h->posterior;
-  const double smoothing = fmax(SMOOTHING * posterior->tv.typical_slope, posterior->smoothing);
+  psc_posterior *posterior = h->surrogate->posterior;
+  const double smoothing = fmax(SMOOTHING * posterior->tv.typical_slope, h->surrogate->smoothing);
   PSC_NEW(scope, h->tensors, 3 * psc_mesh_cells(posterior->tv.mesh));
   for (size_t s = 0; s < count; s++) {
-    psc_prior_push(&posterior->parameters, states + s * h->dimension);
+    psc_posterior_push(posterior, states + s * h->dimension);
     psc_tv_add_tensors(&posterior->tv, posterior->parameters.at.log_kappa, smoothing,
                        1 / (double)count, h->tensors);
   }
-  posterior->current = false;
   return PSC_OK;
 }
 
 /* images = vectors H. A prior with TV is affine, and TV does not see its constant part. */
 static psc_status apply(psc_scope *scope, const hessian *h, size_t count, const double *vectors,
                         double *images) {
-  psc_posterior *posterior = h->posterior;
+  psc_posterior *posterior = h->surrogate->posterior;
   for (size_t v = 0; h->tensors && v < count; v++) {
-    psc_prior_push(&posterior->parameters, vectors + v * h->dimension);
+    psc_posterior_push(posterior, vectors + v * h->dimension);
     psc_parameters_clear(psc_mesh_cells(posterior->tv.mesh), posterior->prior->beliefs,
                          &posterior->by);
     psc_tv_apply_tensors(&posterior->tv, h->tensors, posterior->parameters.at.log_kappa,
@@ -114,14 +113,14 @@ static psc_status diagonalise(psc_scope *scope, const hessian *h, psc_metric *me
   return PSC_OK;
 }
 
-psc_status psc_metric_fit(psc_scope *parent, psc_posterior *posterior, const psc_gauss_newton *data,
+psc_status psc_metric_fit(psc_scope *parent, psc_surrogate *surrogate, const psc_gauss_newton *data,
                           const double *states, size_t count, psc_random *random,
                           psc_metric *metric) {
   psc_scope *scope = psc_scope_child(parent);
   PSC_NEED(scope);
-  hessian h = {.posterior = posterior, .dimension = metric->dimension, .data = *data};
+  hessian h = {.surrogate = surrogate, .dimension = metric->dimension, .data = *data};
   if (random) PSC_TRY(blend_sketches(scope, &h, states, count, random));
-  if (posterior->tv.weight > 0) PSC_TRY(average_tv(scope, &h, states, count));
+  if (surrogate->posterior->tv.weight > 0) PSC_TRY(average_tv(scope, &h, states, count));
   PSC_TRY(diagonalise(scope, &h, metric));
   psc_scope_free(scope);
   return PSC_OK;

@@ -3,6 +3,8 @@
  */
 #include "unit.h"
 
+#include <permscope/posterior/guide.h>
+
 #include <gsl/gsl_cdf.h>
 
 enum { TRUTHS = 160, DRAWS = 15, BINS = 4, CELLS = 36, QUANTITIES = 4 };
@@ -12,7 +14,8 @@ typedef enum { PCN, PCN_EXACT, PCN_MAP, HMC, HMC_TEMPERED, SURROGATE_ALONE } met
 typedef struct {
   psc_problem *problem;
   psc_prior *prior;
-  psc_posterior *fine, *surrogate;
+  psc_posterior *fine;
+  psc_surrogate *surrogate;
   double *truth;
 } trial;
 
@@ -45,11 +48,10 @@ static trial make_trial(psc_scope *scope, uint64_t seed) {
   measure(scope, t.problem, map.at.log_kappa, 0.04, seed);
   const psc_experiment *experiment = make_experiment(scope, t.problem);
   MUST(scope, psc_posterior_new(scope, experiment, t.prior, FINE, &t.fine));
-  MUST(scope,
-       psc_posterior_new(scope, experiment, t.prior,
-                         (psc_model_spec){PSC_FROZEN, make_basis(scope, t.prior, 1, 0), false},
-                         &t.surrogate));
-  t.surrogate->shift = doubles(scope, 9);
+  MUST(scope, psc_surrogate_new(
+                  scope, experiment, t.prior,
+                  (psc_model_spec){.kind = PSC_FROZEN, .basis = make_basis(scope, t.prior, 1, 0)},
+                  &t.surrogate));
   for (size_t r = 0; r < 9; r++) t.surrogate->shift[r] = 0.02;
   return t;
 }
@@ -64,7 +66,7 @@ static void quantities_at(psc_posterior *fine, const double *latent, double *val
 
 static void rank_truth(psc_scope *scope, method how, uint64_t seed, size_t ranks[QUANTITIES]) {
   const trial t = make_trial(scope, seed);
-  const psc_target screen = psc_posterior_target(t.surrogate);
+  const psc_target screen = psc_surrogate_target(t.surrogate);
   const bool hmc = how == HMC || how == HMC_TEMPERED;
   const size_t thin = hmc ? 3 : how == PCN_MAP ? 12 : 100;
   const psc_schedule schedule = {.seed = seed, .warmup = hmc ? 60 : 5 * thin};
@@ -76,7 +78,8 @@ static void rank_truth(psc_scope *scope, method how, uint64_t seed, size_t ranks
   if (hmc) {
     MUST(scope, psc_guide_new(scope, t.fine, &mode, how == HMC ? PSC_GUIDE_FROZEN : PSC_GUIDE_EXACT,
                               &guide));
-    psc_hmc_spec spec = psc_guide_spec(&guide, t.fine);
+    psc_hmc_spec spec;
+    MUST(scope, psc_guide_spec(scope, &guide, t.fine, &spec));
     spec.replicas = how == HMC ? 1 : 2;
     MUST(scope, psc_hmc_new(scope, spec, schedule, &sampler));
   } else {
