@@ -40,7 +40,15 @@ bool psc_is_missing(const char *cell);
 /* NULL, or why the cell is no number: words that follow the quoted cell in a message. */
 const char *psc_number_parse(const psc_marks *marks, const char *cell, double *value);
 
-typedef enum { PSC_NAME, PSC_SWITCH, PSC_PLAIN, PSC_LENGTH, PSC_TIME, PSC_RATE } psc_quantity;
+typedef enum {
+  PSC_NAME,
+  PSC_SWITCH,
+  PSC_PLAIN,
+  PSC_LENGTH,
+  PSC_TIME,
+  PSC_RATE,
+  PSC_VOLUME
+} psc_quantity;
 
 /* The factor that converts to SI, or 0 if the unit is not known. */
 double psc_unit_factor(psc_quantity quantity, const char *unit);
@@ -51,6 +59,7 @@ typedef struct {
   psc_quantity quantity;
   bool optional; /* the header may lack it */
   bool gaps;     /* a cell may be missing: NaN, or an empty name */
+  bool lenient;  /* what cannot be read counts as missing */
   /* Filled in: */
   bool found, has_unit;
   size_t position;
@@ -62,12 +71,15 @@ typedef struct {
 typedef struct {
   psc_table_column *columns;
   size_t column_count;
-  size_t rows, *lines;
+  size_t header_line, rows, *lines;
 } psc_table;
 
 /* Finds the header. Leaves the records just past it. */
 psc_status psc_header_find(const psc_source_text *source, psc_table *table, psc_records *records,
                            char *delimiter, size_t *width);
+/* Fails, for a column that is optional only where others stand in for it. */
+psc_status psc_table_lacks(psc_scope *scope, const char *path, const psc_table *table,
+                           size_t column);
 psc_status psc_table_parse(const psc_source_text *source, psc_table *table);
 psc_status psc_table_read(psc_job *job, const char *path, psc_table *table);
 

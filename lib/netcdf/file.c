@@ -37,25 +37,6 @@ psc_status psc_job_inherit(psc_job *job, const char *kind, uint64_t fingerprint,
   return add_new_lines(&job->history, history);
 }
 
-bool psc_file_check(psc_file *file, int code, const char *name) {
-  if (file->status != PSC_OK || code == NC_NOERR) return file->status == PSC_OK;
-  if (!file->writing)
-    file->status = PSC_FAIL(file->scope, "%s: damaged or cut off (%s: %s); make it again",
-                            file->path, name, nc_strerror(code));
-  else if (errno == EFBIG || errno == ENOSPC || errno == EDQUOT)
-    file->status = PSC_FAIL(file->scope, "%s: cannot write: %s; make room or raise the limit",
-                            file->path, strerror(errno));
-  else
-    file->status =
-        PSC_FAIL(file->scope, "%s: cannot write %s: %s", file->path, name, nc_strerror(code));
-  return false;
-}
-
-void psc_file_require(psc_file *file, bool holds, const char *what) {
-  if (!holds && !file->writing && file->status == PSC_OK)
-    file->status = PSC_FAIL(file->scope, "%s: damaged (%s); make it again", file->path, what);
-}
-
 /* HDF5 can crash in closing a file that it cannot flush, so such a file is left to the exit. */
 static void release(void *resource) {
   psc_file *file = resource;

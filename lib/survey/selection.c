@@ -19,25 +19,74 @@ static double cells_apart(const psc_problem *problem, size_t pumped, size_t obse
          fmax(problem->mesh.x.widths[i], problem->mesh.y.widths[j]);
 }
 
+/* When, and from which wells, the tests draw: the rows that change anything, in two orders. */
+typedef struct {
+  size_t test, well;
+  double start;
+} event;
+
+typedef struct {
+  event *events;
+  size_t *first; /* of each test's events, and past the last */
+} schedule;
+
+static bool draws(const psc_pumping *pumping, size_t p) {
+  return pumping->rate[p] != 0 || (pumping->volume && pumping->volume[p] != 0);
+}
+
+static psc_status schedule_new(const psc_survey_reader *reader, schedule *plan) {
+  PSC_NEW(reader->job->scope, plan->events, reader->problem->pumping.count + 1);
+  PSC_NEW(reader->job->scope, plan->first, reader->problem->test_count + 2);
+  return PSC_OK;
+}
+
+/* Events are added test by test. */
+static void schedule_add(schedule *plan, const psc_pumping *pumping, size_t p, bool wanted) {
+  const size_t test = pumping->test[p];
+  if (p == 0 || pumping->test[p - 1] != test) plan->first[test + 1] = plan->first[test];
+  if (wanted)
+    plan->events[plan->first[test + 1]++] = (event){test, pumping->well[p], pumping->start[p]};
+}
+
+/* Each pumped well once a test. */
+static psc_status list_pumped(const psc_survey_reader *reader, schedule *plan) {
+  const psc_pumping *pumping = &reader->problem->pumping;
+  PSC_TRY(schedule_new(reader, plan));
+  bool listed = false;
+  for (size_t p = 0; p < pumping->count; p++) {
+    listed &= p > 0 && pumping->test[p - 1] == pumping->test[p] &&
+              pumping->well[p - 1] == pumping->well[p];
+    schedule_add(plan, pumping, p, !listed && draws(pumping, p));
+    listed |= draws(pumping, p);
+  }
+  return PSC_OK;
+}
+
 psc_status psc_survey_leave_out_pumped(const psc_survey_reader *reader, bool *keep) {
   const psc_problem *problem = reader->problem;
   const psc_readings *readings = &problem->readings;
-  const psc_pumping *pumping = &problem->pumping;
+  const bool on_cells = problem->mesh.x.n > 0 && !problem->near_field;
+  schedule plan;
+  PSC_TRY(list_pumped(reader, &plan));
+
   size_t own = 0, pair[2] = {0, 0};
   double closest = FEWEST_CELLS;
-  for (size_t r = 0; r < readings->count; r++)
-    for (size_t p = 0; p < pumping->count && keep[r]; p++) {
-      if (pumping->test[p] != readings->test[r] || pumping->rate[p] == 0) continue;
-      const size_t pumped = pumping->well[p], observed = readings->point[r];
-      keep[r] =
-          problem->x[pumped] != problem->x[observed] || problem->y[pumped] != problem->y[observed];
-      own += !keep[r];
-      if (!keep[r] || problem->mesh.x.n == 0 || cells_apart(problem, pumped, observed) >= closest)
-        continue;
-      closest = cells_apart(problem, pumped, observed);
-      pair[0] = observed;
-      pair[1] = pumped;
+  for (size_t r = 0; r < readings->count; r++) {
+    const size_t test = readings->test[r], observed = readings->point[r];
+    for (size_t e = plan.first[test]; e < plan.first[test + 1] && keep[r]; e++) {
+      const size_t pumped = plan.events[e].well;
+      if (problem->x[pumped] == problem->x[observed] &&
+          problem->y[pumped] == problem->y[observed]) {
+        keep[r] = psc_has_radius(problem, pumped);
+        own += !keep[r];
+      } else if (on_cells && cells_apart(problem, pumped, observed) < closest) {
+        closest = cells_apart(problem, pumped, observed);
+        pair[0] = observed;
+        pair[1] = pumped;
+      }
     }
+  }
+
   if (own > 0)
     psc_note(reader->job->scope,
              "left out %zu readings in pumped wells, which a point source cannot predict", own);
@@ -47,6 +96,34 @@ psc_status psc_survey_leave_out_pumped(const psc_survey_reader *reader, bool *ke
              "for at least %g",
              problem->well_names[pair[0]], closest, problem->well_names[pair[1]], FEWEST_CELLS);
   return PSC_OK;
+}
+
+static int by_start(const void *left, const void *right) {
+  const event *a = left, *b = right;
+  if (a->test != b->test) return a->test < b->test ? -1 : 1;
+  return (a->start > b->start) - (a->start < b->start);
+}
+
+static psc_status list_changes(const psc_survey_reader *reader, schedule *plan) {
+  const psc_problem *problem = reader->problem;
+  PSC_TRY(schedule_new(reader, plan));
+  for (size_t p = 0; p < problem->pumping.count; p++)
+    schedule_add(plan, &problem->pumping, p, true);
+  qsort(plan->events, plan->first[problem->test_count], sizeof *plan->events, by_start);
+  return PSC_OK;
+}
+
+/* The last change of a test before `time`, or 0. */
+static double last_change(const schedule *plan, size_t test, double time) {
+  size_t low = plan->first[test], high = plan->first[test + 1];
+  while (low < high) {
+    const size_t middle = (low + high) / 2;
+    if (plan->events[middle].start < time)
+      low = middle + 1;
+    else
+      high = middle;
+  }
+  return low > plan->first[test] ? plan->events[low - 1].start : 0;
 }
 
 typedef struct {
@@ -70,13 +147,9 @@ static int by_bin_and_offset(const void *left, const void *right) {
 }
 
 /* The clock restarts at each change of rate, so that a recovery keeps its early readings. */
-static binned bin_of(const psc_problem *problem, size_t r, double per_decade) {
-  const psc_readings *readings = &problem->readings;
-  double since = 0;
-  for (size_t p = 0; p < problem->pumping.count; p++)
-    if (problem->pumping.test[p] == readings->test[r] &&
-        problem->pumping.start[p] < readings->time[r])
-      since = fmax(since, problem->pumping.start[p]);
+static binned bin_of(const psc_readings *readings, const schedule *changes, size_t r,
+                     double per_decade) {
+  const double since = last_change(changes, readings->test[r], readings->time[r]);
   const double position = per_decade * log10(fmax(readings->time[r] - since, 1e-300));
   return (binned){{(double)readings->test[r], (double)readings->point[r], (double)readings->use[r],
                    since, round(position)},
@@ -86,11 +159,14 @@ static binned bin_of(const psc_problem *problem, size_t r, double per_decade) {
 
 psc_status psc_survey_thin(const psc_survey_reader *reader, bool *keep) {
   const psc_problem *problem = reader->problem;
+  schedule changes;
+  PSC_TRY(list_changes(reader, &changes));
   binned *bins;
   size_t count = 0, kept = 0;
   PSC_NEW(reader->job->scope, bins, problem->readings.count);
   for (size_t r = 0; r < problem->readings.count; r++)
-    if (keep[r]) bins[count++] = bin_of(problem, r, (double)reader->survey->per_decade);
+    if (keep[r])
+      bins[count++] = bin_of(&problem->readings, &changes, r, (double)reader->survey->per_decade);
   qsort(bins, count, sizeof *bins, by_bin_and_offset);
   for (size_t k = 0; k < count; k++) {
     keep[bins[k].reading] = k == 0 || compare_bins(&bins[k - 1], &bins[k]) != 0;
@@ -125,17 +201,37 @@ static psc_status hold_out_points(const psc_survey_reader *reader) {
   return PSC_OK;
 }
 
-psc_status psc_survey_hold_out(const psc_survey_reader *reader) {
-  const psc_problem *problem = reader->problem;
+/* Make passes "Test 1" as two words. Takes the most words from `*word` on that name a test. */
+static psc_status next_held_out(const psc_survey_reader *reader, size_t *word, size_t *test) {
   const psc_survey *survey = reader->survey;
-  for (size_t h = 0; h < survey->hold_out_count; h++) {
-    const size_t test =
-        psc_name_index(problem->test_names, problem->test_count, survey->hold_out[h]);
-    if (test == problem->test_count)
-      return PSC_MISUSE(reader->job->scope, "--hold-out: there is no test '%s'",
-                        survey->hold_out[h]);
-    for (size_t r = 0; r < problem->readings.count; r++)
-      if (problem->readings.test[r] == test) problem->readings.use[r] = 0;
+  psc_scope *scope = reader->job->scope;
+  const size_t first = *word, none = reader->tests.count;
+  psc_text joined = {.scope = scope};
+  *test = none;
+  for (size_t w = first; w < survey->hold_out_count; w++) {
+    const bool stands_alone = psc_names_find(&reader->tests, survey->hold_out[w]) != none;
+    if (*test != none && stands_alone) break;
+    PSC_TRY(psc_append(&joined, "%s%s", w > first ? " " : "", survey->hold_out[w]));
+    if (psc_names_find(&reader->tests, joined.text) == none) continue;
+    *test = psc_names_find(&reader->tests, joined.text);
+    *word = w + 1;
   }
-  return survey->hold_out_share > 0 ? hold_out_points(reader) : PSC_OK;
+  if (*test != none) return PSC_OK;
+
+  enum { MOST_LISTED = 12 };
+  psc_text names = {.scope = scope};
+  for (size_t t = 0; t < psc_min(none, MOST_LISTED); t++)
+    PSC_TRY(psc_append(&names, "%s'%s'", t ? ", " : "; the tests are ", reader->tests.names[t]));
+  return PSC_MISUSE(scope, "--hold-out: there is no test '%s'%s%s", survey->hold_out[first],
+                    names.text ? names.text : "", none > MOST_LISTED ? " and more" : "");
+}
+
+psc_status psc_survey_hold_out(const psc_survey_reader *reader) {
+  const psc_readings *readings = &reader->problem->readings;
+  for (size_t word = 0, test; word < reader->survey->hold_out_count;) {
+    PSC_TRY(next_held_out(reader, &word, &test));
+    for (size_t r = 0; r < readings->count; r++)
+      if (readings->test[r] == test) readings->use[r] = 0;
+  }
+  return reader->survey->hold_out_share > 0 ? hold_out_points(reader) : PSC_OK;
 }

@@ -8,53 +8,6 @@
 /* The first two are x and y, or else well and test. */
 enum { FIRST, SECOND, TIME, VALUE, SIGMA, USE, COLUMNS };
 
-psc_status psc_survey_table(psc_survey_reader *reader, const char *path, psc_table *table) {
-  PSC_TRY(psc_table_read(reader->job, path, table));
-  for (const psc_table_column *column = table->columns;
-       column < table->columns + table->column_count; column++) {
-    if (!column->found || column->quantity < PSC_LENGTH) continue;
-    reader->converted |= column->factor != 1;
-    bool all_zero = true;
-    for (size_t row = 0; row < table->rows; row++) all_zero &= column->numbers[row] == 0;
-    if (!column->has_unit && !all_zero)
-      PSC_NEED(reader->bare_column = psc_format(reader->job->scope, "%s: column '%.*s'", path,
-                                                (int)strcspn(column->names, "|"), column->names));
-  }
-  return PSC_OK;
-}
-
-psc_status psc_survey_check_point(const psc_survey_reader *reader, const char *path, size_t line,
-                                  double x, double y) {
-  const psc_mesh *mesh = &reader->problem->mesh;
-  size_t cell;
-  double fraction;
-  if (mesh->x.n == 0 || (psc_axis_locate(&mesh->x, x, &cell, &fraction) &&
-                         psc_axis_locate(&mesh->y, y, &cell, &fraction)))
-    return PSC_OK;
-  return PSC_FAIL(reader->job->scope,
-                  "%s:%zu: the point (%.10g, %.10g) is outside the mesh (%.10g,%.10g,%.10g,%.10g); "
-                  "move it or widen mesh-gen --extent",
-                  path, line, x, y, mesh->x.edges[0], mesh->x.edges[mesh->x.n], mesh->y.edges[0],
-                  mesh->y.edges[mesh->y.n]);
-}
-
-psc_status psc_survey_check_time(const psc_survey_reader *reader, const char *path, size_t line,
-                                 double time) {
-  const double dt = reader->problem->dt;
-  if (isnan(time))
-    return PSC_FAIL(reader->job->scope, "%s:%zu: time is missing; fill it in or remove the row",
-                    path, line);
-  if (time < 0)
-    return PSC_FAIL(reader->job->scope,
-                    "%s:%zu: the time %g is negative; count from the start of the test", path, line,
-                    time);
-  if (dt == 0 || psc_on_step(time, dt)) return PSC_OK;
-  return PSC_FAIL(reader->job->scope,
-                  "%s:%zu: the time %.10g lies between steps of %g; change --dt, or drop it to be "
-                  "exact in time",
-                  path, line, time, dt);
-}
-
 static psc_status identify_well(const psc_survey_reader *reader, const psc_table *table, size_t r) {
   const psc_problem *problem = reader->problem;
   const char *path = reader->survey->observations;
@@ -62,7 +15,7 @@ static psc_status identify_well(const psc_survey_reader *reader, const psc_table
                                &problem->readings.point[r]));
   if (!table->columns[SECOND].found) return PSC_OK;
   const char *test = table->columns[SECOND].texts[r];
-  problem->readings.test[r] = psc_name_index(problem->test_names, problem->test_count, test);
+  problem->readings.test[r] = psc_names_find(&reader->tests, test);
   if (problem->readings.test[r] < problem->test_count) return PSC_OK;
   return PSC_FAIL(reader->job->scope,
                   "%s:%zu: unknown test '%s'; spell it as in %s, or add it there", path,
@@ -141,31 +94,46 @@ static void compact(psc_readings *readings, const bool *keep) {
   readings->count = kept;
 }
 
+typedef struct {
+  bool extracts, injects;
+  double falls, rises;
+  size_t first_fall, first_rise; /* lines */
+} test_signs;
+
 /* Extraction lowers the water and injection raises it, so the drawdowns must follow the rates. */
 static psc_status check_signs(const psc_survey_reader *reader) {
   const psc_problem *problem = reader->problem;
   const psc_readings *readings = &problem->readings;
-  for (size_t test = 0; readings->observed && test < problem->test_count; test++) {
-    bool extracts = false, injects = false;
-    for (size_t p = 0; p < problem->pumping.count; p++) {
-      extracts |= problem->pumping.test[p] == test && problem->pumping.rate[p] > 0;
-      injects |= problem->pumping.test[p] == test && problem->pumping.rate[p] < 0;
-    }
-    double agreeing = 0, opposed = 0;
-    size_t line = 0;
-    for (size_t r = 0; r < readings->count && extracts != injects; r++) {
-      if (readings->test[r] != test) continue;
-      const double signed_value = extracts ? readings->observed[r] : -readings->observed[r];
-      *(signed_value > 0 ? &agreeing : &opposed) += fabs(signed_value);
-      if (signed_value < 0 && line == 0) line = readings->line[r];
-    }
-    if (opposed > 20 * agreeing)
-      return PSC_FAIL(
-          reader->job->scope,
-          "%s:%zu: the drawdowns of test '%s' are %s, but its rates are %s; a fall of the water "
-          "level and extraction both count as positive",
-          reader->survey->observations, line, problem->test_names[test],
-          extracts ? "negative" : "positive", extracts ? "positive" : "negative");
+  const psc_pumping *pumping = &problem->pumping;
+  if (!readings->observed || problem->test_count == 0) return PSC_OK;
+  test_signs *signs;
+  PSC_NEW(reader->job->scope, signs, problem->test_count);
+
+  for (size_t p = 0; p < pumping->count; p++) {
+    const double volume = pumping->volume ? pumping->volume[p] : 0;
+    signs[pumping->test[p]].extracts |= pumping->rate[p] > 0 || volume > 0;
+    signs[pumping->test[p]].injects |= pumping->rate[p] < 0 || volume < 0;
+  }
+  for (size_t r = readings->count; r-- > 0;) {
+    test_signs *sign = &signs[readings->test[r]];
+    sign->falls += fmax(readings->observed[r], 0);
+    sign->rises += fmax(-readings->observed[r], 0);
+    if (readings->observed[r] > 0) sign->first_fall = readings->line[r];
+    if (readings->observed[r] < 0) sign->first_rise = readings->line[r];
+  }
+
+  for (size_t test = 0; test < problem->test_count; test++) {
+    const test_signs *sign = &signs[test];
+    const double agreeing = sign->extracts ? sign->falls : sign->rises;
+    const double opposed = sign->extracts ? sign->rises : sign->falls;
+    if (sign->extracts == sign->injects || opposed <= 20 * agreeing) continue;
+    return PSC_FAIL(
+        reader->job->scope,
+        "%s:%zu: the drawdowns of test '%s' are %s, but its %s are %s; a fall of the water "
+        "level and extraction both count as positive",
+        reader->survey->observations, sign->extracts ? sign->first_rise : sign->first_fall,
+        problem->test_names[test], sign->extracts ? "negative" : "positive",
+        pumping->volume ? "slugs or rates" : "rates", sign->extracts ? "positive" : "negative");
   }
   return PSC_OK;
 }
@@ -204,15 +172,16 @@ static psc_status read_observations(psc_survey_reader *reader, psc_table *table)
 }
 
 /* A rate under a misspelt name would otherwise drop out of its test unnoticed. */
-static void note_unread_tests(const psc_survey_reader *reader) {
+static psc_status note_unread_tests(const psc_survey_reader *reader) {
   const psc_problem *problem = reader->problem;
-  for (size_t test = 0; test < problem->test_count; test++) {
-    size_t r = 0;
-    while (r < problem->readings.count && problem->readings.test[r] != test) r++;
-    if (r == problem->readings.count)
+  bool *read;
+  PSC_NEW(reader->job->scope, read, problem->test_count + 1);
+  for (size_t r = 0; r < problem->readings.count; r++) read[problem->readings.test[r]] = true;
+  for (size_t test = 0; test < problem->test_count; test++)
+    if (!read[test])
       psc_note(reader->job->scope, "warning: %s: test '%s' has no readings",
                reader->survey->pumping, problem->test_names[test]);
-  }
+  return PSC_OK;
 }
 
 psc_status psc_survey_read(psc_job *job, const psc_survey *survey, psc_problem *problem) {
@@ -252,9 +221,10 @@ psc_status psc_survey_read(psc_job *job, const psc_survey *survey, psc_problem *
   compact(&problem->readings, keep);
   if (problem->readings.count == 0)
     return PSC_FAIL(job->scope,
-                    "%s: no readings are left; it needs values from wells that are not pumped",
+                    "%s: no readings are left; it needs values from wells that are not pumped, or "
+                    "the pumped wells' radii and --finite-wells (FINITE_WELLS = yes)",
                     survey->observations);
   PSC_TRY(check_signs(&reader));
-  note_unread_tests(&reader);
+  PSC_TRY(note_unread_tests(&reader));
   return psc_survey_hold_out(&reader);
 }

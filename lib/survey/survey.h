@@ -4,10 +4,24 @@
 
 #include <permscope/survey.h>
 
+/* Distinct names in the order of their coming, found in constant time. */
+typedef struct {
+  size_t count, slot_count;
+  const char **names;
+  size_t *slots; /* an index plus 1, or 0 */
+} psc_names;
+
+psc_status psc_names_new(psc_scope *scope, size_t most, psc_names *names);
+/* The index of a name, or `count`. */
+size_t psc_names_find(const psc_names *names, const char *name);
+/* The index of a name, which is added if it is new. */
+size_t psc_names_add(psc_names *names, const char *name);
+
 typedef struct {
   psc_job *job;
   const psc_survey *survey;
   psc_problem *problem;
+  psc_names wells, tests;
   /* For a note if a bare column stands beside converted ones: */
   const char *bare_column;
   bool converted;
@@ -18,8 +32,6 @@ psc_status psc_survey_check_point(const psc_survey_reader *reader, const char *p
                                   double x, double y);
 psc_status psc_survey_check_time(const psc_survey_reader *reader, const char *path, size_t line,
                                  double time);
-/* The index of a name, or `count`. */
-size_t psc_name_index(const char *const *names, size_t count, const char *name);
 
 psc_status psc_wells_read(psc_survey_reader *reader);
 psc_status psc_pumping_read(psc_survey_reader *reader);

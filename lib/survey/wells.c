@@ -1,129 +1,146 @@
-/* The tables of wells and of pumping rates. */
+/* The table of wells: where they are, and how they are built. */
 #include "survey.h"
 
-#include <stdlib.h>
-#include <string.h>
+#include <math.h>
 
-enum { MOST_WELLS = 10000, MOST_RATES = 100000 };
+enum { MOST_WELLS = 10000 };
+enum { NAME, X, Y, RADIUS, DIAMETER, CASING_RADIUS, CASING_DIAMETER, SKIN, THICKNESS, COLUMNS };
 
-size_t psc_name_index(const char *const *names, size_t count, const char *name) {
-  size_t index = 0;
-  while (index < count && strcmp(names[index], name) != 0) index++;
-  return index;
+static double given(const psc_table_column *column, size_t row) {
+  return column->found ? column->numbers[row] : NAN;
 }
 
-psc_status psc_survey_find_well(const psc_survey_reader *reader, const char *path, size_t line,
-                                const char *name, size_t *well) {
-  *well = psc_name_index(reader->problem->well_names, reader->problem->point_count, name);
-  if (*well < reader->problem->point_count) return PSC_OK;
-  return PSC_FAIL(reader->job->scope,
-                  "%s:%zu: unknown well '%s'; spell it as in %s, or add it there", path, line, name,
-                  reader->survey->wells);
+/* `size` is a column of radii, and the next one holds diameters. NaN if neither has a value. */
+static double radius_in(const psc_table_column *size, size_t row) {
+  return isnan(given(size, row)) ? given(size + 1, row) / 2 : given(size, row);
+}
+
+static psc_status check_bore(const psc_survey_reader *reader, const psc_table *table, size_t w) {
+  psc_scope *scope = reader->job->scope;
+  const char *path = reader->survey->wells, *name = reader->problem->well_names[w];
+  const double radius = radius_in(&table->columns[RADIUS], w);
+  const double casing = radius_in(&table->columns[CASING_RADIUS], w);
+  if (radius <= 0)
+    return PSC_FAIL(scope,
+                    "%s:%zu: the radius of well '%s' is %g m, but must be positive; leave it "
+                    "empty for a point",
+                    path, table->lines[w], name, radius);
+  if (casing < 0)
+    return PSC_FAIL(scope,
+                    "%s:%zu: the casing radius of well '%s' is %g m, but cannot be negative; "
+                    "leave it empty for no storage in the well",
+                    path, table->lines[w], name, casing);
+  if (isnan(radius) && (casing > 0 || fabs(given(&table->columns[SKIN], w)) > 0))
+    return PSC_FAIL(scope, "%s:%zu: well '%s' has a %s but no radius; give its screen's radius too",
+                    path, table->lines[w], name, casing > 0 ? "casing radius" : "skin");
+  return PSC_OK;
+}
+
+static psc_status check_overlaps(const psc_survey_reader *reader, const psc_table *table) {
+  const psc_problem *problem = reader->problem;
+  const double *radius = problem->bores.radius;
+  for (size_t w = 0; w < table->rows; w++)
+    for (size_t other = 0; other < w; other++) {
+      const double dx = problem->x[w] - problem->x[other], dy = problem->y[w] - problem->y[other];
+      const double reach = radius[w] + radius[other];
+      if (dx * dx + dy * dy >= reach * reach) continue;
+      return PSC_FAIL(reader->job->scope,
+                      "%s:%zu: well '%s' overlaps well '%s' of line %zu: they are %g m apart, with "
+                      "radii of %g and %g m; check the positions and the radii's unit",
+                      reader->survey->wells, table->lines[w], problem->well_names[w],
+                      problem->well_names[other], table->lines[other], hypot(dx, dy), radius[w],
+                      radius[other]);
+    }
+  return PSC_OK;
+}
+
+static psc_status take_bores(const psc_survey_reader *reader, const psc_table *table) {
+  psc_bores all, *bores = &reader->problem->bores;
+  PSC_NEW(reader->job->scope, all.radius, table->rows);
+  PSC_NEW(reader->job->scope, all.casing_radius, table->rows);
+  PSC_NEW(reader->job->scope, all.skin, table->rows);
+
+  for (size_t w = 0; w < table->rows; w++) {
+    PSC_TRY(check_bore(reader, table, w));
+    all.radius[w] = fmax(radius_in(&table->columns[RADIUS], w), 0);
+    all.casing_radius[w] = fmax(radius_in(&table->columns[CASING_RADIUS], w), 0);
+    all.skin[w] = all.radius[w] > 0 ? given(&table->columns[SKIN], w) : NAN;
+    if (all.radius[w] > 0) bores->radius = all.radius;
+    if (all.casing_radius[w] > 0) bores->casing_radius = all.casing_radius;
+    if (!isnan(all.skin[w])) bores->skin = all.skin;
+  }
+  return bores->radius ? check_overlaps(reader, table) : PSC_OK;
+}
+
+static psc_status take_thickness(const psc_survey_reader *reader, const psc_table *table) {
+  double sum = 0, count = 0;
+  for (size_t w = 0; w < table->rows; w++) {
+    const double thickness = given(&table->columns[THICKNESS], w);
+    if (thickness <= 0)
+      psc_note(reader->job->scope, "warning: %s:%zu: ignoring a thickness of %g m",
+               reader->survey->wells, table->lines[w], thickness);
+    if (!(thickness > 0)) continue;
+    sum += thickness;
+    count++;
+  }
+  if (count > 0 && reader->problem->thickness == 0) reader->problem->thickness = sum / count;
+  return PSC_OK;
+}
+
+static psc_status take_places(psc_survey_reader *reader, const psc_table *table) {
+  const char *path = reader->survey->wells;
+  psc_problem *problem = reader->problem;
+  problem->point_count = table->rows;
+  problem->well_names = table->columns[NAME].texts;
+  problem->x = table->columns[X].numbers;
+  problem->y = table->columns[Y].numbers;
+
+  PSC_TRY(psc_names_new(reader->job->scope, table->rows, &reader->wells));
+  for (size_t w = 0; w < table->rows; w++) {
+    const size_t first = psc_names_add(&reader->wells, problem->well_names[w]);
+    if (first < w)
+      return PSC_FAIL(reader->job->scope,
+                      "%s:%zu: well '%s' is repeated from line %zu; keep one row for it", path,
+                      table->lines[w], problem->well_names[w], table->lines[first]);
+    PSC_TRY(psc_survey_check_point(reader, path, table->lines[w], problem->x[w], problem->y[w]));
+  }
+  return PSC_OK;
 }
 
 psc_status psc_wells_read(psc_survey_reader *reader) {
   const char *path = reader->survey->wells;
-  psc_table_column columns[] = {{.names = "well|well name|well id|name", .quantity = PSC_NAME},
-                                {.names = "x|easting", .quantity = PSC_LENGTH},
-                                {.names = "y|northing", .quantity = PSC_LENGTH}};
-  psc_table table = {.columns = columns, .column_count = PSC_COUNT(columns)};
+  const bool finite = reader->survey->finite_wells;
+  psc_table_column columns[COLUMNS] = {
+      [NAME] = {.names = "well|well name|well id|name", .quantity = PSC_NAME},
+      [X] = {.names = "x|easting", .quantity = PSC_LENGTH},
+      [Y] = {.names = "y|northing", .quantity = PSC_LENGTH},
+      [RADIUS] = {.names = "radius|well radius|screen radius|bore radius|borehole radius|rw|r w",
+                  .quantity = PSC_LENGTH},
+      [DIAMETER] = {.names =
+                        "diameter|well diameter|screen diameter|bore diameter|borehole diameter",
+                    .quantity = PSC_LENGTH},
+      [CASING_RADIUS] = {.names = "casing radius|radius casing|radius of casing|rc|r c",
+                         .quantity = PSC_LENGTH},
+      [CASING_DIAMETER] = {.names = "casing diameter|diameter casing|diameter of casing",
+                           .quantity = PSC_LENGTH},
+      [SKIN] = {.names = "skin|skin factor", .quantity = PSC_PLAIN},
+      [THICKNESS] = {.names = "thickness|aquifer thickness|saturated thickness",
+                     .quantity = PSC_LENGTH}};
+  for (size_t c = RADIUS; c < COLUMNS; c++) {
+    columns[c].optional = columns[c].gaps = true;
+    columns[c].lenient = !finite || c == THICKNESS;
+  }
+  psc_table table = {.columns = columns, .column_count = COLUMNS};
   PSC_TRY(psc_survey_table(reader, path, &table));
   if (table.rows > MOST_WELLS)
     return PSC_FAIL(reader->job->scope, "%s: %zu wells; the limit is %d", path, table.rows,
                     MOST_WELLS);
-  psc_problem *problem = reader->problem;
-  problem->point_count = table.rows;
-  problem->well_names = columns[0].texts;
-  problem->x = columns[1].numbers;
-  problem->y = columns[2].numbers;
-  for (size_t w = 0; w < table.rows; w++) {
-    const size_t first = psc_name_index(problem->well_names, w, problem->well_names[w]);
-    if (first < w)
-      return PSC_FAIL(reader->job->scope,
-                      "%s:%zu: well '%s' is repeated from line %zu; keep one row for it", path,
-                      table.lines[w], problem->well_names[w], table.lines[first]);
-    PSC_TRY(psc_survey_check_point(reader, path, table.lines[w], problem->x[w], problem->y[w]));
-  }
+
+  PSC_TRY(take_places(reader, &table));
+  PSC_TRY(take_thickness(reader, &table));
+  if (finite) return take_bores(reader, &table);
+  if (columns[RADIUS].found || columns[DIAMETER].found)
+    psc_note(reader->job->scope,
+             "%s: the wells' radii are ignored without --finite-wells (FINITE_WELLS = yes)", path);
   return PSC_OK;
-}
-
-typedef struct {
-  size_t test, well, line;
-  double start, rate;
-} rate_row;
-
-static int in_order(const void *left, const void *right) {
-  const rate_row *a = left, *b = right;
-  if (a->test != b->test) return a->test < b->test ? -1 : 1;
-  if (a->well != b->well) return a->well < b->well ? -1 : 1;
-  if (a->start != b->start) return a->start < b->start ? -1 : 1;
-  return a->line < b->line ? -1 : 1;
-}
-
-static psc_status store_rates(const psc_survey_reader *reader, rate_row *rows, size_t count) {
-  psc_scope *scope = reader->job->scope;
-  psc_pumping *pumping = &reader->problem->pumping;
-  qsort(rows, count, sizeof *rows, in_order);
-  pumping->count = count;
-  PSC_NEW(scope, pumping->test, count);
-  PSC_NEW(scope, pumping->well, count);
-  PSC_NEW(scope, pumping->start, count);
-  PSC_NEW(scope, pumping->rate, count);
-  for (size_t p = 0; p < count; p++) {
-    const bool follows =
-        p > 0 && rows[p].test == rows[p - 1].test && rows[p].well == rows[p - 1].well;
-    if (follows && reader->problem->steady)
-      return PSC_FAIL(
-          scope, "%s:%zu: the well already has a rate, on line %zu; a steady test takes only one",
-          reader->survey->pumping, rows[p].line, rows[p - 1].line);
-    if (follows && rows[p].start == rows[p - 1].start)
-      return PSC_FAIL(scope,
-                      "%s:%zu: the well already has a rate from this start, on line %zu; keep one",
-                      reader->survey->pumping, rows[p].line, rows[p - 1].line);
-    pumping->test[p] = rows[p].test;
-    pumping->well[p] = rows[p].well;
-    pumping->start[p] = rows[p].start;
-    pumping->rate[p] = rows[p].rate;
-  }
-  return PSC_OK;
-}
-
-psc_status psc_pumping_read(psc_survey_reader *reader) {
-  const char *path = reader->survey->pumping;
-  psc_scope *scope = reader->job->scope;
-  psc_problem *problem = reader->problem;
-  enum { WELL, TEST, START, RATE, END };
-  psc_table_column columns[] = {
-      {.names = "well|well name|well id", .quantity = PSC_NAME},
-      {.names = "test|test name|test id", .quantity = PSC_NAME, .optional = true},
-      {.names = "start|start time", .quantity = PSC_TIME, .optional = problem->steady},
-      {.names = "rate|pumping rate|discharge|q", .quantity = PSC_RATE},
-      {.names = "end|stop|end time|stop time|duration",
-       .quantity = PSC_NAME,
-       .optional = true,
-       .gaps = true}};
-  psc_table table = {.columns = columns, .column_count = PSC_COUNT(columns)};
-  PSC_TRY(psc_survey_table(reader, path, &table));
-  if (columns[END].found && !problem->steady)
-    return PSC_FAIL(scope,
-                    "%s: has a column for the end of pumping; remove it, and give each end a row "
-                    "with the rate 0",
-                    path);
-  if (table.rows > MOST_RATES)
-    return PSC_FAIL(scope, "%s: %zu rates; the limit is %d", path, table.rows, MOST_RATES);
-  rate_row *rows;
-  PSC_NEW(scope, rows, table.rows);
-  PSC_NEW(scope, problem->test_names, table.rows);
-  for (size_t p = 0; p < table.rows; p++) {
-    const char *test = columns[TEST].found ? columns[TEST].texts[p] : "1";
-    rows[p] = (rate_row){.test = psc_name_index(problem->test_names, problem->test_count, test),
-                         .line = table.lines[p],
-                         .start = columns[START].found ? columns[START].numbers[p] : 0,
-                         .rate = columns[RATE].numbers[p]};
-    if (rows[p].test == problem->test_count) problem->test_names[problem->test_count++] = test;
-    PSC_TRY(
-        psc_survey_find_well(reader, path, rows[p].line, columns[WELL].texts[p], &rows[p].well));
-    PSC_TRY(psc_survey_check_time(reader, path, rows[p].line, rows[p].start));
-  }
-  return store_rates(reader, rows, table.rows);
 }

@@ -107,7 +107,8 @@ static psc_status assign(const psc_source_text *source, const psc_records *recor
            read_heading(column, records->cells[rival]).quality == BY_ALIAS &&
            strcspn(records->cells[rival], " _([") > 1))
     rival++;
-  column->found = best.quality != NO_MATCH;
+  const bool unclear = twice || (best.unit[0] && psc_unit_factor(column->quantity, best.unit) == 0);
+  column->found = best.quality != NO_MATCH && !(column->lenient && unclear);
   if (!column->found && column->optional) return PSC_OK;
   if (!column->found)
     return PSC_FAIL(source->scope, "%s:%zu: the header has no column '%.*s'; add or rename one",
@@ -125,6 +126,13 @@ static psc_status assign(const psc_source_text *source, const psc_records *recor
   return PSC_FAIL(source->scope, "%s:%zu: unknown unit '%s' in column '%s'; use %s", source->path,
                   records->line, best.unit, records->cells[column->position],
                   psc_unit_examples(column->quantity));
+}
+
+psc_status psc_table_lacks(psc_scope *scope, const char *path, const psc_table *table,
+                           size_t column) {
+  const char *names = table->columns[column].names;
+  return PSC_FAIL(scope, "%s:%zu: the header has no column '%.*s'; add or rename one", path,
+                  table->header_line, (int)strcspn(names, "|"), names);
 }
 
 /* Loggers put the units in a row of their own, under the names. */
@@ -180,6 +188,7 @@ psc_status psc_header_find(const psc_source_text *source, psc_table *table, psc_
         (int)strcspn(table->columns->names, "|"), table->columns->names);
   try_line(table, records, &best_line, *delimiter);
   *width = records->count;
+  table->header_line = records->line;
   for (size_t c = 0; c < table->column_count; c++)
     PSC_TRY(assign(source, records, &table->columns[c]));
   take_unit_row(table, records, *delimiter);

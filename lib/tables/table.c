@@ -95,7 +95,8 @@ static psc_status store(const reader *r, psc_table_column *column, size_t row) {
         (column->quantity == PSC_SWITCH ? parse_switch : psc_number_parse)(&r->marks, cell, &value);
   if (!fault && column->gaps && (value == -999 || value == -9999 || value == -99999))
     fault = "looks like a code for a missing value; leave the cell empty";
-  if (fault)
+  if (fault && column->lenient) value = NAN;
+  if (fault && !column->lenient)
     return PSC_FAIL(scope, "%s:%zu: %.*s '%.60s' %s", r->source->path, r->records.line, name_length,
                     column->names, cell, fault);
   column->numbers[row] = value * column->factor;
@@ -113,7 +114,7 @@ static psc_status survey(reader *r) {
                       r->source->path, r->records.line, PSC_MAX_READINGS);
     for (const psc_table_column *column = table->columns;
          column < table->columns + table->column_count; column++)
-      if (column->found && column->quantity != PSC_NAME)
+      if (column->found && column->quantity != PSC_NAME && !column->lenient)
         psc_marks_notice(&r->marks, cell_of(r, column));
   }
   if (table->rows > 0) return PSC_OK;

@@ -62,6 +62,7 @@ double psc_unit_factor(psc_quantity quantity, const char *text) {
   simplify(text, simple, sizeof simple);
   if (quantity == PSC_LENGTH) return look_up(LENGTHS, simple);
   if (quantity == PSC_TIME) return look_up(TIMES, simple);
+  if (quantity == PSC_VOLUME) return look_up(VOLUMES, simple);
   if (quantity != PSC_RATE) return 0;
   char *slash = strchr(simple, '/');
   if (!slash) return look_up(RATES, simple);
@@ -73,6 +74,7 @@ double psc_unit_factor(psc_quantity quantity, const char *text) {
 const char *psc_unit_examples(psc_quantity quantity) {
   if (quantity == PSC_LENGTH) return "m, cm, mm, km, ft or in";
   if (quantity == PSC_TIME) return "s, min, h or d";
+  if (quantity == PSC_VOLUME) return "m3, L, ft3 or gal";
   return quantity == PSC_RATE ? "m3, L, ft3 or gal per s, min, h or d; gpm; gpd; or cfs"
                               : "no unit";
 }

@@ -25,6 +25,12 @@ typedef struct {
        "FILE",                                                                                     \
        "test,well,start,rate; extraction is positive",                                             \
        .required = (pumped)},                                                                      \
+      {"--finite-wells",                                                                           \
+       PSC_FLAG,                                                                                   \
+       &(flags).survey.finite_wells,                                                               \
+       NULL,                                                                                       \
+       "use the wells' columns radius, casing radius and skin, and fit pumped wells' readings",    \
+       .required = false},                                                                         \
       {"--per-decade",                                                                             \
        PSC_WHOLE,                                                                                  \
        &(flags).survey.per_decade,                                                                 \

@@ -1,0 +1,166 @@
+/* The table of pumping rates and slugs. */
+#include "survey.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum { MOST_RATES = 100000 };
+enum { WELL, TEST, START, RATE, SLUG, VOLUME, END, COLUMNS };
+
+typedef struct {
+  size_t test, well, line;
+  double start, volume;
+  double rate; /* NaN beside a slug, which leaves the rate as it was */
+} rate_row;
+
+static int in_order(const void *left, const void *right) {
+  const rate_row *a = left, *b = right;
+  if (a->test != b->test) return a->test < b->test ? -1 : 1;
+  if (a->well != b->well) return a->well < b->well ? -1 : 1;
+  if (a->start != b->start) return a->start < b->start ? -1 : 1;
+  return a->line < b->line ? -1 : 1;
+}
+
+static psc_status store_rates(const psc_survey_reader *reader, rate_row *rows, size_t count) {
+  psc_scope *scope = reader->job->scope;
+  psc_pumping *pumping = &reader->problem->pumping;
+  qsort(rows, count, sizeof *rows, in_order);
+  pumping->count = count;
+  PSC_NEW(scope, pumping->test, count);
+  PSC_NEW(scope, pumping->well, count);
+  PSC_NEW(scope, pumping->start, count);
+  PSC_NEW(scope, pumping->rate, count);
+  double *volume;
+  PSC_NEW(scope, volume, count);
+
+  for (size_t p = 0; p < count; p++) {
+    const bool follows =
+        p > 0 && rows[p].test == rows[p - 1].test && rows[p].well == rows[p - 1].well;
+    if (follows && reader->problem->steady)
+      return PSC_FAIL(
+          scope, "%s:%zu: the well already has a rate, on line %zu; a steady test takes only one",
+          reader->survey->pumping, rows[p].line, rows[p - 1].line);
+    if (follows && rows[p].start == rows[p - 1].start)
+      return PSC_FAIL(scope,
+                      "%s:%zu: the well already has a rate from this start, on line %zu; keep one",
+                      reader->survey->pumping, rows[p].line, rows[p - 1].line);
+    pumping->test[p] = rows[p].test;
+    pumping->well[p] = rows[p].well;
+    pumping->start[p] = rows[p].start;
+    const double before = follows ? pumping->rate[p - 1] : 0;
+    pumping->rate[p] = isnan(rows[p].rate) ? before : rows[p].rate;
+    volume[p] = rows[p].volume;
+    if (volume[p] != 0) pumping->volume = volume;
+  }
+  return PSC_OK;
+}
+
+static double given(const psc_table *table, size_t column, size_t row) {
+  return table->columns[column].found ? table->columns[column].numbers[row] : NAN;
+}
+
+/* A flowmeter's log has its running total beside the rates, and that is no slug. */
+static bool volumes_are_totals(const psc_survey_reader *reader, const psc_table *table) {
+  bool beside_a_rate = false, every_rate_given = true;
+  for (size_t p = 0; p < table->rows; p++) {
+    beside_a_rate |= fabs(given(table, RATE, p)) > 0 && fabs(given(table, VOLUME, p)) > 0;
+    every_rate_given &= !isnan(given(table, RATE, p));
+  }
+  return beside_a_rate || (every_rate_given && !reader->survey->finite_wells);
+}
+
+static psc_status take_slug(const psc_survey_reader *reader, const psc_table *table, size_t p,
+                            rate_row *row) {
+  psc_scope *scope = reader->job->scope;
+  const psc_problem *problem = reader->problem;
+  const char *path = reader->survey->pumping;
+  const double slug = given(table, SLUG, p), volume = given(table, VOLUME, p);
+  if (isnan(slug) && isnan(volume) && isnan(row->rate))
+    return PSC_FAIL(scope, "%s:%zu: rate is missing; fill it in or remove the row", path,
+                    row->line);
+  if (!(fabs(slug) > 0 || fabs(volume) > 0)) return PSC_OK;
+  if (problem->steady)
+    return PSC_FAIL(scope, "%s:%zu: a slug has no steady state; drop --steady", path, row->line);
+  if (fabs(volume) > 0) {
+    row->volume = volume;
+    return PSC_OK;
+  }
+
+  const double casing = problem->bores.casing_radius ? problem->bores.casing_radius[row->well] : 0;
+  if (casing == 0)
+    return PSC_FAIL(scope, "%s:%zu: a slug needs the casing radius of well '%s'; give it in %s%s",
+                    path, row->line, problem->well_names[row->well], reader->survey->wells,
+                    reader->survey->finite_wells ? ""
+                                                 : ", and --finite-wells (FINITE_WELLS = yes)");
+  row->volume = M_PI * casing * casing * slug;
+  return PSC_OK;
+}
+
+static psc_status take_rows(psc_survey_reader *reader, const psc_table *table) {
+  const char *path = reader->survey->pumping;
+  const psc_table_column *columns = table->columns;
+  rate_row *rows;
+  PSC_NEW(reader->job->scope, rows, table->rows);
+  PSC_TRY(psc_names_new(reader->job->scope, table->rows, &reader->tests));
+
+  for (size_t p = 0; p < table->rows; p++) {
+    const char *test = columns[TEST].found ? columns[TEST].texts[p] : "1";
+    rows[p] = (rate_row){.test = psc_names_add(&reader->tests, test),
+                         .line = table->lines[p],
+                         .start = columns[START].found ? columns[START].numbers[p] : 0,
+                         .rate = given(table, RATE, p)};
+    PSC_TRY(
+        psc_survey_find_well(reader, path, rows[p].line, columns[WELL].texts[p], &rows[p].well));
+    PSC_TRY(psc_survey_check_time(reader, path, rows[p].line, rows[p].start));
+    PSC_TRY(take_slug(reader, table, p, &rows[p]));
+  }
+  reader->problem->test_names = reader->tests.names;
+  reader->problem->test_count = reader->tests.count;
+  return store_rates(reader, rows, table->rows);
+}
+
+psc_status psc_pumping_read(psc_survey_reader *reader) {
+  const char *path = reader->survey->pumping;
+  psc_scope *scope = reader->job->scope;
+  const bool steady = reader->problem->steady;
+  psc_table_column columns[COLUMNS] = {
+      [WELL] = {.names = "well|well name|well id", .quantity = PSC_NAME},
+      [TEST] = {.names = "test|test name|test id", .quantity = PSC_NAME, .optional = true},
+      [START] = {.names = "start|start time", .quantity = PSC_TIME, .optional = true},
+      [RATE] = {.names = "rate|pumping rate|discharge|q",
+                .quantity = PSC_RATE,
+                .optional = true,
+                .gaps = true},
+      [SLUG] = {.names = "slug|initial displacement|initial drawdown|h0",
+                .quantity = PSC_LENGTH,
+                .optional = true,
+                .gaps = true},
+      [VOLUME] = {.names = "volume|slug volume",
+                  .quantity = PSC_VOLUME,
+                  .optional = true,
+                  .gaps = true,
+                  .lenient = !reader->survey->finite_wells},
+      [END] = {.names = "end|stop|end time|stop time|duration",
+               .quantity = PSC_NAME,
+               .optional = true,
+               .gaps = true}};
+  psc_table table = {.columns = columns, .column_count = COLUMNS};
+  PSC_TRY(psc_survey_table(reader, path, &table));
+  if (table.rows > MOST_RATES)
+    return PSC_FAIL(scope, "%s: %zu rates; the limit is %d", path, table.rows, MOST_RATES);
+
+  if (columns[VOLUME].found && volumes_are_totals(reader, &table)) {
+    psc_note(scope, "%s: taking the volumes for a meter's totals, not for slugs", path);
+    columns[VOLUME].found = false;
+  }
+  const bool slugs = columns[SLUG].found || columns[VOLUME].found;
+  if (!columns[RATE].found && !slugs) return psc_table_lacks(scope, path, &table, RATE);
+  if (!columns[START].found && !steady && columns[RATE].found)
+    return psc_table_lacks(scope, path, &table, START);
+  if (columns[END].found && !steady)
+    return PSC_FAIL(scope,
+                    "%s: has a column for the end of pumping; remove it, and give each end a row "
+                    "with the rate 0",
+                    path);
+  return take_rows(reader, &table);
+}

@@ -1,0 +1,61 @@
+/* The steps and checks that all of a study's tables go through. */
+#include "survey.h"
+
+#include <math.h>
+#include <string.h>
+
+psc_status psc_survey_table(psc_survey_reader *reader, const char *path, psc_table *table) {
+  PSC_TRY(psc_table_read(reader->job, path, table));
+  for (const psc_table_column *column = table->columns;
+       column < table->columns + table->column_count; column++) {
+    if (!column->found || column->lenient || column->quantity < PSC_LENGTH) continue;
+    reader->converted |= column->factor != 1;
+    bool all_zero = true;
+    for (size_t row = 0; row < table->rows; row++) all_zero &= column->numbers[row] == 0;
+    if (!column->has_unit && !all_zero)
+      PSC_NEED(reader->bare_column = psc_format(reader->job->scope, "%s: column '%.*s'", path,
+                                                (int)strcspn(column->names, "|"), column->names));
+  }
+  return PSC_OK;
+}
+
+psc_status psc_survey_check_point(const psc_survey_reader *reader, const char *path, size_t line,
+                                  double x, double y) {
+  const psc_mesh *mesh = &reader->problem->mesh;
+  size_t cell;
+  double fraction;
+  if (mesh->x.n == 0 || (psc_axis_locate(&mesh->x, x, &cell, &fraction) &&
+                         psc_axis_locate(&mesh->y, y, &cell, &fraction)))
+    return PSC_OK;
+  return PSC_FAIL(reader->job->scope,
+                  "%s:%zu: the point (%.10g, %.10g) is outside the mesh (%.10g,%.10g,%.10g,%.10g); "
+                  "move it or widen mesh-gen --extent",
+                  path, line, x, y, mesh->x.edges[0], mesh->x.edges[mesh->x.n], mesh->y.edges[0],
+                  mesh->y.edges[mesh->y.n]);
+}
+
+psc_status psc_survey_check_time(const psc_survey_reader *reader, const char *path, size_t line,
+                                 double time) {
+  const double dt = reader->problem->dt;
+  if (isnan(time))
+    return PSC_FAIL(reader->job->scope, "%s:%zu: time is missing; fill it in or remove the row",
+                    path, line);
+  if (time < 0)
+    return PSC_FAIL(reader->job->scope,
+                    "%s:%zu: the time %g is negative; count from the start of the test", path, line,
+                    time);
+  if (dt == 0 || psc_on_step(time, dt)) return PSC_OK;
+  return PSC_FAIL(reader->job->scope,
+                  "%s:%zu: the time %.10g lies between steps of %g; change --dt, or drop it to be "
+                  "exact in time",
+                  path, line, time, dt);
+}
+
+psc_status psc_survey_find_well(const psc_survey_reader *reader, const char *path, size_t line,
+                                const char *name, size_t *well) {
+  *well = psc_names_find(&reader->wells, name);
+  if (*well < reader->wells.count) return PSC_OK;
+  return PSC_FAIL(reader->job->scope,
+                  "%s:%zu: unknown well '%s'; spell it as in %s, or add it there", path, line, name,
+                  reader->survey->wells);
+}
