@@ -9,6 +9,8 @@ static void transfer(psc_file *file, psc_belief *belief) {
     psc_io_doubles(file, "start", "entry", &belief->start, "where the search for the mode starts");
   psc_io_flag(file, "capped", &belief->capped);
   psc_io_number(file, "ceiling", &belief->ceiling);
+  psc_io_flag(file, "floored", &belief->floored);
+  psc_io_number(file, "floor", &belief->floor);
 }
 
 void psc_io_beliefs(psc_file *file, psc_belief beliefs[PSC_UNKNOWNS]) {

@@ -5,7 +5,7 @@
 #include <math.h>
 #include <string.h>
 
-/* A value starts to feel its ceiling this far below it. */
+/* A value starts to feel a bound this far from it. */
 static const double BEND = 0.25;
 
 psc_status psc_believe(psc_scope *scope, size_t count, double mean, double sd, psc_belief *belief) {
@@ -25,20 +25,34 @@ size_t psc_belief_dimension(const psc_belief *belief) {
   return dimension;
 }
 
-/* A soft minimum of the value and the ceiling. */
+/* A soft minimum of a value and a limit. */
+static double stay_under(double limit, double value) {
+  return fmin(value, limit) - BEND * log1p(exp(-fabs(value - limit) / BEND));
+}
+
+static double slope_under(double limit, double value) {
+  return 1 / (1 + exp((value - limit) / BEND));
+}
+
+static double undo_staying_under(double limit, double value) {
+  const double room = fmax(limit - value, BEND / 100);
+  return limit - room - BEND * log(-expm1(-room / BEND));
+}
+
 static double bend(const psc_belief *belief, double value) {
-  if (!belief->capped) return value;
-  return fmin(value, belief->ceiling) - BEND * log1p(exp(-fabs(value - belief->ceiling) / BEND));
+  if (belief->capped) value = stay_under(belief->ceiling, value);
+  return belief->floored ? -stay_under(-belief->floor, -value) : value;
 }
 
 static double slope_of_bend(const psc_belief *belief, double value) {
-  return belief->capped ? 1 / (1 + exp((value - belief->ceiling) / BEND)) : 1;
+  const double slope = belief->capped ? slope_under(belief->ceiling, value) : 1;
+  if (belief->capped) value = stay_under(belief->ceiling, value);
+  return belief->floored ? slope * slope_under(-belief->floor, -value) : slope;
 }
 
 static double unbend(const psc_belief *belief, double value) {
-  if (!belief->capped) return value;
-  const double room = fmax(belief->ceiling - value, BEND / 100);
-  return belief->ceiling - room - BEND * log(-expm1(-room / BEND));
+  if (belief->floored) value = -undo_staying_under(-belief->floor, -value);
+  return belief->capped ? undo_staying_under(belief->ceiling, value) : value;
 }
 
 void psc_belief_push(const psc_belief *belief, const double *latent, double *values) {
@@ -67,6 +81,7 @@ uint64_t psc_beliefs_hash(uint64_t hash, const psc_belief beliefs[PSC_UNKNOWNS],
   for (size_t u = first; u < PSC_UNKNOWNS; u++) {
     const psc_belief *belief = &beliefs[u];
     if (belief->capped) hash = psc_hash_values(hash, &belief->ceiling, 1);
+    if (belief->floored) hash = psc_hash_values(hash, &belief->floor, 1);
     if (belief->count == 0) continue;
     hash = psc_hash(hash, psc_unknown_table[u].name, strlen(psc_unknown_table[u].name));
     hash = psc_hash_values(hash, belief->mean, belief->count);

@@ -15,6 +15,7 @@ typedef enum {
   PSC_LOG_DELAY,
   PSC_LOG_ANISOTROPY,
   PSC_SKIN,
+  PSC_LOG_CASING_RADIUS,
   PSC_LOG_WELL_LOSS,
   /* Of the prior's fields: */
   PSC_LOG_VARIANCE,
@@ -61,13 +62,13 @@ typedef struct {
 extern const psc_unknown_info psc_unknown_table[PSC_UNKNOWNS];
 
 /* What is believed of an unknown before the data: independent normal entries, known where the sd is
- * 0, and bent smoothly to stay under a ceiling if there is one. A count of 0 states nothing. */
+ * 0, and bent smoothly to stay within any ceiling and floor. A count of 0 states nothing. */
 typedef struct {
   size_t count;
   double *mean, *sd;
   double *start; /* where a search should begin, or NULL for the mean */
-  bool capped;
-  double ceiling;
+  bool capped, floored;
+  double ceiling, floor;
 } psc_belief;
 
 /* `count` entries that are believed alike. */
