@@ -30,9 +30,6 @@ static psc_status start(psc_scope *scope, const psc_problem *problem, void **sta
   PSC_NEW(scope, errors->weights, readings->count);
   PSC_NEW(scope, errors->predicted, readings->count);
   if (!readings->observed) return PSC_OK;
-  if (!readings->sigma)
-    return PSC_FAIL(scope, "the readings have no sigma; add a sigma column, or give problem-gen "
-                           "--sigma VALUE or --sigma auto");
 
   double fitted = 0, squares = 0;
   for (size_t r = 0; r < readings->count; r++) {

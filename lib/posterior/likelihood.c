@@ -1,9 +1,15 @@
 /* Chooses a problem's error model. */
 #include <permscope/posterior/errors.h>
 
+static const psc_error_ops *const MODELS[PSC_ERROR_MODELS] = {
+    [PSC_INDEPENDENT] = &psc_independent_errors, [PSC_CORRELATED] = &psc_correlated_errors};
+
 psc_status psc_likelihood_new(psc_scope *scope, const psc_problem *problem,
                               psc_likelihood *likelihood) {
-  likelihood->ops = &psc_independent_errors;
+  if (problem->readings.observed && !problem->readings.sigma)
+    return PSC_FAIL(scope, "the readings have no sigma; add a sigma column, or give problem-gen "
+                           "--sigma VALUE or --sigma auto");
+  likelihood->ops = MODELS[problem->errors];
   return likelihood->ops->start(scope, problem, &likelihood->state);
 }
 

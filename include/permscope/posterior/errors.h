@@ -17,6 +17,36 @@ typedef struct {
 
 extern const psc_error_ops psc_independent_errors;
 
+/* Correlated errors. Where d is predicted, a reading's error sums these terms. Each has the sd
+ * exp(its unknown), and is absent if that unknown is not stated.
+ *
+ *   white  PSC_LOG_WHITE_ERROR  new for each reading; given sigmas fix it, or weigh it if inferred
+ *   drift  PSC_LOG_DRIFT_ERROR  the logger's drift and the rest level; one for each curve
+ *   model  PSC_LOG_MODEL_ERROR  times d: what the model cannot represent; one for each curve
+ *   lag    PSC_LOG_LAG_ERROR    times t dd/dt: a factor on a curve's time, the same all along it
+ *   rate   PSC_LOG_RATE_ERROR   times d: a factor on the rates of a test, the same in all its
+ * curves
+ *
+ * Drift and model fade as exp(-gap / memory), over gaps of psc_reading_clock, with the memory
+ * exp(PSC_LOG_ERROR_MEMORY). The model's term belongs to the aquifer, so the true drawdown of a new
+ * test is d (1 + sd z), with z standard normal. The others belong to the measuring. */
+extern const psc_error_ops psc_correlated_errors;
+
+/* An innovation has Student's density, and counts half at `wild` times its scale. */
+typedef struct {
+  double degrees, wild;
+} psc_error_tails;
+
+/* Starts psc_correlated_errors with other tails. As both numbers grow, the errors turn normal. */
+psc_status psc_correlated_errors_new(psc_scope *scope, const psc_problem *problem,
+                                     psc_error_tails tails, void **state);
+/* Replaces the problem's beliefs about its errors by weak ones that are scaled to its readings, or
+ * to a signal of 1 if it has none. It states only the terms that apply: none unless
+ * problem->errors is PSC_CORRELATED. */
+psc_status psc_error_beliefs(psc_scope *scope, psc_problem *problem);
+/* The size of a large fitted drawdown, or of a head's distance from the median; else 1. */
+psc_status psc_signal_size(psc_scope *scope, const psc_problem *problem, double *size);
+
 typedef struct {
   const psc_error_ops *ops;
   void *state;

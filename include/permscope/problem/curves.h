@@ -1,0 +1,22 @@
+/* Readings as curves: those of one point in one test, in the order of time. Users read "series". */
+#ifndef PERMSCOPE_PROBLEM_CURVES_H
+#define PERMSCOPE_PROBLEM_CURVES_H
+
+#include <permscope/problem.h>
+
+/* Curve c holds the readings order[starts[c]] up to order[starts[c + 1] - 1]. Curves are sorted by
+ * test and point. */
+typedef struct {
+  size_t count;
+  size_t *starts, *order;
+} psc_curves;
+
+/* Needs only the readings' count, test, point and time. */
+psc_status psc_curves_new(psc_scope *scope, const psc_readings *readings, psc_curves *curves);
+
+/* By reading, the time on which a response unfolds: ln t since the test began, running fast again
+ * after each slug or marked change of rate. It is continuous and never falls. It is 0 at half the
+ * time of a test's first reading, and no more than 0 until the test begins. */
+psc_status psc_reading_clock(psc_scope *scope, const psc_problem *problem, double **clock);
+
+#endif

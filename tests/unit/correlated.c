@@ -1,0 +1,384 @@
+/* Correlated errors: against the dense Gaussian, finite differences, and their own draws. */
+#include "unit.h"
+
+#include <permscope/problem/curves.h>
+
+#include <lapacke.h>
+
+enum { WELLS = 3, TESTS = 2, FIRST = PSC_LOG_WHITE_ERROR, SIZES = 6 };
+static const double TRUE_SIZES[SIZES] = {0.002, 0.004, 0.05, 0.03, 0.2, 2};
+
+/* Drawdowns with the shape of Theis's, for a factor on T and one on S. */
+static double *curves_at(psc_scope *scope, const psc_readings *readings, double log_t,
+                         double log_s) {
+  double *values = doubles(scope, readings->count);
+  for (size_t r = 0; r < readings->count; r++) {
+    const double delay = 20 * pow(3, (double)readings->point[r]) * exp(log_s - log_t);
+    values[r] = 0.1 * exp(-log_t) * log1p(readings->time[r] / delay);
+  }
+  return values;
+}
+
+/* Four decades in each well and test, listed latest first, with the wells interleaved. */
+static psc_problem *make_tests(psc_scope *scope, size_t per_decade) {
+  psc_problem *problem = psc_alloc(scope, 1, sizeof *problem);
+  *problem = (psc_problem){.test_count = TESTS, .point_count = WELLS, .errors = PSC_CORRELATED};
+  psc_readings *readings = &problem->readings;
+  MUST(scope, psc_readings_new(scope, (4 * per_decade + 1) * WELLS * TESTS, readings));
+  readings->sigma = doubles(scope, readings->count);
+  readings->infer_sigma = true;
+  for (size_t r = 0; r < readings->count; r++) {
+    const size_t step = r / WELLS / TESTS;
+    readings->point[r] = r % WELLS;
+    readings->test[r] = r / WELLS % TESTS;
+    readings->time[r] = pow(10, 5 - (double)step / (double)per_decade);
+    readings->use[r] = 1;
+    readings->sigma[r] = 1;
+  }
+  for (size_t k = 0; k < SIZES; k++)
+    MUST(scope, psc_believe(scope, 1, log(TRUE_SIZES[k]), 1, &problem->beliefs[FIRST + k]));
+  return problem;
+}
+
+static psc_likelihood likelihood_of(psc_scope *scope, const psc_problem *problem) {
+  psc_likelihood likelihood;
+  MUST(scope, psc_likelihood_new(scope, problem, &likelihood));
+  return likelihood;
+}
+
+static psc_likelihood light_tailed(psc_scope *scope, const psc_problem *problem) {
+  psc_likelihood likelihood = {.ops = &psc_correlated_errors};
+  MUST(scope,
+       psc_correlated_errors_new(scope, problem, (psc_error_tails){1e7, 1e7}, &likelihood.state));
+  return likelihood;
+}
+
+static double misfit_of(psc_likelihood *likelihood, const double *predicted) {
+  return psc_misfit(likelihood, &(psc_parameters){0}, predicted, NULL, NULL);
+}
+
+/* Measures the problem with normal errors of its own sizes, and returns the true values. */
+static double *simulate(psc_scope *scope, psc_problem *problem, uint64_t seed) {
+  double *truth = curves_at(scope, &problem->readings, 0, 0);
+  double *observed = doubles(scope, problem->readings.count);
+  problem->readings.observed = NULL;
+  psc_likelihood likelihood = light_tailed(scope, problem);
+  psc_random random = psc_random_at(seed, 0, PSC_STREAM_NOISE, 0);
+  misfit_of(&likelihood, truth);
+  psc_replicate(&likelihood, &random, observed, NULL);
+  problem->readings.observed = observed;
+  return truth;
+}
+
+/* The covariance of make_tests's errors, term by term. */
+static double *dense_covariance(psc_scope *scope, const psc_readings *readings, const double *d) {
+  const size_t n = readings->count, stride = (size_t)WELLS * TESTS;
+  const double *size = TRUE_SIZES, *t = readings->time;
+  double *slope = doubles(scope, n), *matrix = doubles(scope, n * n);
+  for (size_t r = 0; r < n; r++) {
+    const size_t a = r >= stride ? r - stride : r, b = r + stride < n ? r + stride : r;
+    slope[r] = (d[a] - d[b]) / log(t[a] / t[b]);
+  }
+
+  for (size_t i = 0; i < n; i++)
+    for (size_t j = 0; j < n; j++) {
+      if (readings->test[i] != readings->test[j]) continue;
+      double *entry = &matrix[i * n + j];
+      *entry = pow(size[3], 2) * d[i] * d[j] + (i == j) * pow(size[0], 2);
+      if (readings->point[i] != readings->point[j]) continue;
+      *entry += exp(-fabs(log(t[i] / t[j])) / size[5]) *
+                    (pow(size[1], 2) + pow(size[2], 2) * d[i] * d[j]) +
+                pow(size[4], 2) * slope[i] * slope[j];
+    }
+  return matrix;
+}
+
+static void light_tails_give_the_dense_gaussian(void **state) {
+  psc_problem *problem = make_tests(*state, 3);
+  const double *truth = simulate(*state, problem, 1);
+  const size_t n = problem->readings.count;
+  double *factor = dense_covariance(*state, &problem->readings, truth);
+  double *errors = doubles(*state, n), *solved = doubles(*state, n);
+  for (size_t r = 0; r < n; r++) errors[r] = solved[r] = problem->readings.observed[r] - truth[r];
+  assert_int_equal(LAPACKE_dposv(LAPACK_ROW_MAJOR, 'L', (int)n, 1, factor, (int)n, solved, 1), 0);
+  double expected = psc_dot(n, errors, solved) / 2;
+  for (size_t r = 0; r < n; r++) expected += log(factor[r * n + r] * sqrt(2 * M_PI));
+
+  psc_likelihood likelihood = light_tailed(*state, problem);
+  assert_near(misfit_of(&likelihood, truth), expected, 1e-3);
+  psc_whiten(&likelihood, false, errors);
+  psc_whiten(&likelihood, true, errors);
+  assert_below(largest_difference(n, errors, solved), 1e-4 * psc_largest(n, solved));
+}
+
+static void draws_have_the_dense_covariance(void **state) {
+  enum { DRAWS = 4000 };
+  psc_problem *problem = make_tests(*state, 1);
+  const size_t n = problem->readings.count;
+  const double *truth = curves_at(*state, &problem->readings, 0, 0);
+  const double *expected = dense_covariance(*state, &problem->readings, truth);
+  double *found = doubles(*state, n * n), *draw = doubles(*state, n);
+  psc_likelihood likelihood = light_tailed(*state, problem);
+  psc_random random = psc_random_at(2, 0, PSC_STREAM_NOISE, 0);
+  misfit_of(&likelihood, truth);
+
+  for (size_t k = 0; k < DRAWS; k++) {
+    psc_replicate(&likelihood, &random, draw, NULL);
+    psc_axpy(n, -1, truth, draw);
+    psc_gemm(PSC_NT, n, n, 1, 1.0 / DRAWS, draw, draw, 1, found);
+  }
+  for (size_t i = 0; i < n; i++)
+    for (size_t j = 0; j < n; j++)
+      assert_near(found[i * n + j], expected[i * n + j],
+                  0.1 * sqrt(expected[i * n + i] * expected[j * n + j]));
+}
+
+static void check_gradient(psc_scope *scope, psc_problem *problem, double *predicted) {
+  const size_t n = problem->readings.count;
+  psc_likelihood likelihood = likelihood_of(scope, problem);
+  psc_parameters by;
+  MUST(scope, psc_parameters_new(scope, 1, false, problem->beliefs, &by));
+  double *by_predicted = doubles(scope, n);
+  psc_misfit(&likelihood, &(psc_parameters){0}, predicted, by_predicted, &by);
+
+  for (size_t k = 0; k < n + SIZES; k++) {
+    if (k >= n && !by.values[FIRST + k - n]) continue;
+    double *value = k < n ? &predicted[k] : problem->beliefs[FIRST + k - n].mean;
+    const double exact = k < n ? by_predicted[k] : *by.values[FIRST + k - n];
+    const double step = k < n ? 1e-7 : 1e-5, kept = *value;
+    *value = kept + step;
+    const double above = misfit_of(&likelihood, predicted);
+    *value = kept - step;
+    const double below = misfit_of(&likelihood, predicted);
+    *value = kept;
+    assert_near(exact, (above - below) / (2 * step), 1e-4 * (1 + fabs(exact)));
+  }
+
+  double *a = random_doubles(scope, n, 1, 3), *b = random_doubles(scope, n, 1, 4);
+  double *whitened = random_doubles(scope, n, 1, 3);
+  psc_whiten(&likelihood, false, whitened);
+  const double forward = psc_dot(n, whitened, b);
+  psc_whiten(&likelihood, true, b);
+  assert_near(psc_dot(n, a, b), forward, 1e-9 * fabs(forward));
+}
+
+static void gradients_are_exact_on_awkward_readings(void **state) {
+  psc_problem *problem = make_tests(*state, 3);
+  psc_readings *readings = &problem->readings;
+  readings->time[readings->count - 1] = 0;
+  readings->time[12] = readings->time[18];
+  double *predicted = simulate(*state, problem, 5);
+  for (size_t r = 0; r < readings->count; r++) {
+    readings->use[r] = r % 7 != 3 && r % 6 != 1;
+    readings->sigma[r] = 0.001 * (double)(1 + r % 4);
+    if (r % 11 == 0) readings->observed[r] += 0.004 * (double)r;
+  }
+  check_gradient(*state, problem, predicted);
+
+  for (size_t variant = 0; variant < 8; variant++) {
+    readings->infer_sigma = variant & 1;
+    problem->steady = variant & 2;
+    problem->test_count = variant & 4 ? TESTS : 0;
+    MUST(*state, psc_error_beliefs(*state, problem));
+    assert_int_equal(problem->beliefs[PSC_LOG_WHITE_ERROR].count, readings->infer_sigma);
+    assert_int_equal(problem->beliefs[PSC_LOG_LAG_ERROR].count, !problem->steady);
+    assert_int_equal(problem->beliefs[PSC_LOG_RATE_ERROR].count, problem->test_count > 0);
+    check_gradient(*state, problem, predicted);
+  }
+}
+
+static void held_out_readings_are_predicted_without_themselves(void **state) {
+  psc_problem *problem = make_tests(*state, 3);
+  psc_readings *readings = &problem->readings;
+  const size_t n = readings->count;
+  for (size_t r = 0; r < n; r++) readings->use[r] = r % 6 != 0 && r % 5 != 0;
+  double *first = doubles(*state, n), *second = doubles(*state, n), *densities = doubles(*state, n);
+  const double *truth = simulate(*state, problem, 6);
+  psc_likelihood likelihood = likelihood_of(*state, problem);
+
+  const double misfit = misfit_of(&likelihood, truth);
+  psc_random random = psc_random_at(1, 0, PSC_STREAM_RECORD, 0), same = random;
+  psc_replicate(&likelihood, &random, first, densities);
+  double sum = 0;
+  for (size_t r = 0; r < n; r++) {
+    if (readings->use[r]) sum += densities[r];
+    if (!readings->use[r]) readings->observed[r] += 1;
+  }
+  assert_near(sum, -misfit, 1e-9);
+  assert_near(misfit_of(&likelihood, truth), misfit, 1e-12);
+  psc_replicate(&likelihood, &same, second, densities);
+  assert_below(largest_difference(n, first, second), 1e-12);
+}
+
+typedef struct {
+  double mean, sd;
+} estimate;
+
+/* The posterior of ln T under the default priors, by Metropolis steps in one unknown at a time. */
+static estimate infer_log_t(psc_scope *scope, psc_problem *problem) {
+  enum { SWEEPS = 700, WARMUP = 150, UNKNOWNS = SIZES + 2 };
+  MUST(scope, psc_error_beliefs(scope, problem));
+  psc_likelihood likelihood = likelihood_of(scope, problem);
+  psc_parameters at;
+  MUST(scope, psc_parameters_new(scope, 1, false, problem->beliefs, &at));
+  psc_random random = psc_random_at(7, 0, PSC_STREAM_STEP, 0);
+  double x[UNKNOWNS] = {0}, steps[UNKNOWNS] = {0.3, 0.5, 0.5, 1, 1, 1, 0.05, 0.2};
+  double *predicted = curves_at(scope, &problem->readings, 0, 0);
+  double current = INFINITY, sum = 0, squares = 0;
+
+  for (size_t n = 0; n < (size_t)SWEEPS * UNKNOWNS; n++) {
+    const size_t k = n % UNKNOWNS;
+    const double kept = x[k];
+    x[k] += steps[k] * psc_normal(&random);
+    for (size_t u = 0; u < SIZES; u++)
+      psc_belief_push(&problem->beliefs[FIRST + u], &x[u], at.values[FIRST + u]);
+    psc_scope *scratch = psc_scope_child(scope);
+    double *tried =
+        k < SIZES ? predicted : curves_at(scratch, &problem->readings, x[SIZES], x[SIZES + 1]);
+    const double energy =
+        psc_misfit(&likelihood, &at, tried, NULL, NULL) + psc_dot(SIZES, x, x) / 2;
+    const bool accepted = log(psc_uniform(&random)) < current - energy;
+    if (accepted) current = energy;
+    if (accepted && k >= SIZES) psc_copy(problem->readings.count, tried, predicted);
+    if (!accepted) x[k] = kept;
+    psc_scope_free(scratch);
+
+    if (n < (size_t)WARMUP * UNKNOWNS) {
+      steps[k] *= accepted ? 1.12 : 0.92;
+      continue;
+    }
+    sum += x[SIZES] / ((SWEEPS - WARMUP) * UNKNOWNS);
+    squares += x[SIZES] * x[SIZES] / ((SWEEPS - WARMUP) * UNKNOWNS);
+  }
+  return (estimate){sum, sqrt(squares - sum * sum)};
+}
+
+/* The same measurements, with every `stride`th time kept. */
+static psc_problem *thinned(psc_scope *scope, const psc_problem *dense, size_t per_decade,
+                            size_t stride) {
+  psc_problem *sparse = make_tests(scope, per_decade);
+  const size_t curves = (size_t)WELLS * TESTS;
+  sparse->readings.observed = doubles(scope, sparse->readings.count);
+  for (size_t r = 0; r < sparse->readings.count; r++)
+    sparse->readings.observed[r] =
+        dense->readings.observed[r / curves * stride * curves + r % curves];
+  return sparse;
+}
+
+static void intervals_do_not_depend_on_the_density_of_readings(void **state) {
+  psc_problem *dense = make_tests(*state, 40);
+  simulate(*state, dense, 8);
+  const estimate few = infer_log_t(*state, thinned(*state, dense, 4, 10));
+  const estimate many = infer_log_t(*state, dense);
+  print_message("ln T: %.4f +- %.4f, and %.4f +- %.4f with ten times the readings\n", few.mean,
+                few.sd, many.mean, many.sd);
+  assert_near(many.sd / few.sd, 1, 0.25);
+  assert_below(fabs(many.mean), 3 * many.sd);
+}
+
+/* The mean of ln T on a grid, with the errors' sizes known. */
+static estimate integrate_log_t(psc_scope *scope, const psc_problem *problem, double **grid) {
+  psc_likelihood likelihood = likelihood_of(scope, problem);
+  const double centre = misfit_of(&likelihood, grid[15]);
+  double mass = 0, sum = 0, squares = 0;
+  for (size_t k = 0; k <= 30; k++) {
+    const double x = 0.01 * ((double)k - 15),
+                 weight = exp(centre - misfit_of(&likelihood, grid[k]));
+    mass += weight;
+    sum += weight * x;
+    squares += weight * x * x;
+  }
+  return (estimate){sum / mass, sqrt(squares / mass - sum * sum / (mass * mass))};
+}
+
+static void one_wild_reading_does_not_move_the_result(void **state) {
+  for (size_t per_decade = 5; per_decade <= 50; per_decade *= 10) {
+    psc_problem *problem = make_tests(*state, per_decade);
+    simulate(*state, problem, 9);
+    double *grid[31], *observed = problem->readings.observed;
+    for (size_t k = 0; k <= 30; k++)
+      grid[k] = curves_at(*state, &problem->readings, 0.01 * ((double)k - 15), 0);
+    const estimate sound = integrate_log_t(*state, problem, grid);
+
+    const size_t n = problem->readings.count, places[] = {0, n / 2, n - 1, n - 6};
+    for (size_t p = 0; p < PSC_COUNT(places); p++)
+      for (int power = -3; power <= 6; power++) {
+        const double kept = observed[places[p]];
+        observed[places[p]] += pow(-3, power);
+        const estimate spoilt = integrate_log_t(*state, problem, grid);
+        observed[places[p]] = kept;
+        assert_near(spoilt.mean, sound.mean, 0.4 * sound.sd);
+        assert_near(spoilt.sd / sound.sd, 1, 0.15);
+      }
+  }
+}
+
+static void information_is_the_variance_of_the_score(void **state) {
+  enum { DRAWS = 600 };
+  psc_problem *problem = make_tests(*state, 3);
+  const size_t n = problem->readings.count;
+  const double *truth = simulate(*state, problem, 10);
+  double *next = doubles(*state, n), *densities = doubles(*state, n);
+  psc_likelihood likelihood = likelihood_of(*state, problem);
+  psc_parameters by;
+  MUST(*state, psc_parameters_new(*state, 1, false, problem->beliefs, &by));
+  psc_random random = psc_random_at(11, 0, PSC_STREAM_NOISE, 0);
+  double means[SIZES] = {0}, squares[SIZES] = {0}, stated[SIZES] = {0};
+  misfit_of(&likelihood, truth);
+
+  for (size_t draw = 0; draw < DRAWS; draw++) {
+    psc_replicate(&likelihood, &random, next, densities);
+    psc_copy(n, next, problem->readings.observed);
+    psc_parameters_clear(1, problem->beliefs, &by);
+    psc_misfit(&likelihood, &(psc_parameters){0}, truth, NULL, &by);
+    for (size_t k = 0; k < SIZES; k++) {
+      means[k] += *by.values[FIRST + k] / DRAWS;
+      squares[k] += pow(*by.values[FIRST + k], 2) / DRAWS;
+      stated[k] += psc_error_information(&likelihood, FIRST + k) / DRAWS;
+    }
+  }
+  /* A score has mean 0 only if the draws follow the density. */
+  for (size_t k = 0; k < SIZES; k++) {
+    assert_below(fabs(means[k]), 4 * sqrt(squares[k] / DRAWS));
+    assert_near(stated[k] / squares[k], 1, 0.3);
+  }
+}
+
+/* How far the clock runs from 1,000 s to 1,100 s, with rows 10 s apart. */
+static double clock_across(psc_scope *scope, double jitter, double rate_after, double slug) {
+  enum { ROWS = 1000 };
+  psc_problem problem = {.test_count = 1,
+                         .pumping = {ROWS, psc_alloc(scope, ROWS, sizeof(size_t)),
+                                     psc_alloc(scope, ROWS, sizeof(size_t)), doubles(scope, ROWS),
+                                     random_doubles(scope, ROWS, jitter, 12),
+                                     doubles(scope, ROWS)}};
+  for (size_t p = 0; p < ROWS; p++) {
+    problem.pumping.start[p] = 10 * (double)p;
+    problem.pumping.rate[p] += p < 100 ? 1 : rate_after;
+  }
+  problem.pumping.volume[100] = slug;
+  MUST(scope, psc_readings_new(scope, 5, &problem.readings));
+  psc_copy(5, (double[]){0, 1, 1000, 1100, 9000}, problem.readings.time);
+
+  double *clock;
+  MUST(scope, psc_reading_clock(scope, &problem, &clock));
+  assert_near(clock[0], 0, 1e-12);
+  assert_below(clock[4] - clock[3], 4.5);
+  return clock[3] - clock[2];
+}
+
+static void the_clock_restarts_at_marked_changes_only(void **state) {
+  assert_near(clock_across(*state, 0, 1, 0), log(1.1), 1e-12);
+  assert_near(clock_across(*state, 0.05, 1, 0), log(1.1), 0.02);
+  assert_near(clock_across(*state, 0, 0, 0), log(6), 1e-12);
+  assert_near(clock_across(*state, 0.05, 2, 0), log(6), 0.2);
+  assert_near(clock_across(*state, 0, 1, 0.1), log(6), 1e-12);
+}
+
+UNIT_MAIN(UNIT(light_tails_give_the_dense_gaussian), UNIT(draws_have_the_dense_covariance),
+          UNIT(gradients_are_exact_on_awkward_readings),
+          UNIT(held_out_readings_are_predicted_without_themselves),
+          UNIT(intervals_do_not_depend_on_the_density_of_readings),
+          UNIT(one_wild_reading_does_not_move_the_result),
+          UNIT(information_is_the_variance_of_the_score),
+          UNIT(the_clock_restarts_at_marked_changes_only))
