@@ -3,12 +3,14 @@
 
 #include <string.h>
 
-enum { WIDTH = 100, INDENT = 30 };
+enum { WIDTH = 100, INDENT = 30, LONGEST_HELP = 1024 };
 
 static void describe(const psc_option *option, char *text, size_t size) {
   size_t used = (size_t)snprintf(text, size, "%s", option->help);
-  for (size_t c = 0; option->choices && option->choices[c]; c++)
+  for (size_t c = 0; used < size && option->choices && option->choices[c]; c++)
     used += (size_t)snprintf(text + used, size - used, "%s%s", c ? ", " : ": ", option->choices[c]);
+  if (used >= size) return;
+
   const bool real = option->type == PSC_NUMBER || option->type == PSC_POSITIVE;
   if (option->required)
     snprintf(text + used, size - used, " (required)");
@@ -23,8 +25,9 @@ static void describe(const psc_option *option, char *text, size_t size) {
 }
 
 static void spell(const psc_option *option, char *text, size_t size) {
+  const char *placeholder = option->placeholder ? option->placeholder : "";
   snprintf(text, size, "%s%s%s%s", strcmp(option->name, "--output") == 0 ? "-o, " : "",
-           option->name, *option->name && *option->placeholder ? " " : "", option->placeholder);
+           option->name, *option->name && *placeholder ? " " : "", placeholder);
 }
 
 static void print_wrapped(const char *text, size_t column, size_t indent) {
@@ -52,7 +55,7 @@ void psc_print_help(const psc_tool *tool) {
   printf("\nOptions:\n");
   for (const psc_option *option = tool->options; option < tool->options + tool->option_count;
        option++) {
-    char spelled[80], described[512];
+    char spelled[80], described[LONGEST_HELP];
     spell(option, spelled, sizeof spelled);
     describe(option, described, sizeof described);
     print_wrapped(described, (size_t)printf("  %-*s ", INDENT - 3, spelled), INDENT);
@@ -81,7 +84,7 @@ void psc_print_manual(const psc_tool *tool) {
   printf(".SH OPTIONS\n");
   for (const psc_option *option = tool->options; option < tool->options + tool->option_count;
        option++) {
-    char spelled[80], described[512];
+    char spelled[80], described[LONGEST_HELP];
     spell(option, spelled, sizeof spelled);
     describe(option, described, sizeof described);
     print_roff(".TP\n.B ", spelled);
