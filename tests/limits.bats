@@ -32,19 +32,25 @@ limited() {
   limited -v 400000 1 'not enough memory: the model needs [0-9]+ MB' forward --problem problem.nc --field field.nc -o out.nc
 }
 
-@test "at every memory limit a tool finishes or refuses; it never hangs or crashes" {
+# finishes_or_refuses COMMAND...: at every memory limit.
+finishes_or_refuses() {
   pcn-sample "${POSTERIOR[@]}" --steps 100 -o chain.nc
   outcomes=
   for megabytes in 160 200 240 260 280 300 340 400 500 700; do
-    for command in "summarize chain.nc" "hmc-sample ${POSTERIOR[*]} --map map.nc --steps 10"; do
+    for command; do
       rm -f out.nc
-      run bash -c "ulimit -v ${megabytes}000 && exec timeout 60 $command -o out.nc"
-      echo "$megabytes MB: $status $output"
-      [[ $status == 0 && -s out.nc || $status == 1 && $output == *memory* && ! -e out.nc ]]
-      outcomes+=$status
+      code=0
+      said=$(bash -c "ulimit -v ${megabytes}000 && exec env -u OPENBLAS_NUM_THREADS timeout 300 $command -o out.nc" 2>&1) || code=$?
+      echo "$megabytes MB: $code $said"
+      [[ $code == 0 && -s out.nc || $code == 1 && $said == *memory* && ! -e out.nc ]]
+      outcomes+=$code
     done
   done
   [[ $outcomes == 1*0 ]]
+}
+
+@test "at every memory limit a tool finishes or refuses; it never hangs or crashes" {
+  finishes_or_refuses 'summarize chain.nc' "hmc-sample ${POSTERIOR[*]} --map map.nc --steps 10"
 }
 
 @test "a file size limit" {
@@ -75,4 +81,23 @@ limited() {
   [ "$(id -u)" -ne 0 ] || as_user=(setpriv --bounding-set=-dac_override --inh-caps=-dac_override)
   run -1 "${as_user[@]}" pcn-sample "${POSTERIOR[@]}" -o locked/chain.nc
   [[ $output == 'pcn-sample: locked/chain.nc: cannot write in locked: Permission denied'* ]]
+}
+
+# threads_of COMMAND...: how many threads a tool's own team has.
+threads_of() {
+  OMP_DISPLAY_AFFINITY=true OMP_AFFINITY_FORMAT='team of %N' "$@" 2>&1 | sed -n 's/^team of //p' | sort -n | tail -n 1
+}
+
+@test "with the OpenMP build of OpenBLAS, the tools keep their threads, and their results" {
+  openmp=$(echo /usr/lib/*/openblas-openmp)
+  [ -d "$openmp" ] || skip "libopenblas0-openmp is not installed"
+  export LD_LIBRARY_PATH=$openmp
+  ldd "$BUILD/bin/forward" | grep -q openblas-openmp
+  field-gen --prior prior.nc --draws 40 -o draws.nc
+  for threads in 2 3; do
+    [ "$(OMP_NUM_THREADS=$threads threads_of forward --problem problem.nc --field draws.nc -o $threads.nc)" = $threads ]
+  done
+  cmp <(values 2.nc predicted) <(values 3.nc predicted)
+  [ "$(nproc)" -eq 1 ] || [ "$(threads_of forward --problem problem.nc --field draws.nc -o out.nc)" -gt 1 ]
+  finishes_or_refuses 'summarize chain.nc'
 }

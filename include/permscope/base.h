@@ -39,6 +39,10 @@ void *psc_alloc(psc_scope *scope, size_t count, size_t size);
 char *psc_format(psc_scope *scope, const char *format, ...) PSC_PRINTF(2, 3);
 /* Fails if `bytes` more would not fit in the memory that this process may still take. */
 psc_status psc_memory_check(psc_scope *scope, double bytes, const char *purpose);
+/* The address space that OpenBLAS takes for each thread that calls it. */
+#define PSC_BLAS_BYTES 140e6
+/* The bytes that control groups of either version allow, by the kernel's files under `root`. */
+double psc_cgroup_limit(const char *root);
 
 void psc_set_message(psc_scope *scope, const char *format, ...) PSC_PRINTF(2, 3);
 const char *psc_message(const psc_scope *scope);
@@ -95,6 +99,9 @@ typedef struct {
   size_t size;
   void **workers;
 } psc_team;
+
+/* Holds the user's OMP_NUM_THREADS where that had to be set to 1. */
+#define PSC_THREADS_VARIABLE "PERMSCOPE_THREADS"
 
 /* One worker a core (or OMP_NUM_THREADS), and no more than `most`. */
 psc_status psc_team_new(psc_scope *scope, const psc_work *work, const void *job, size_t most,

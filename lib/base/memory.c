@@ -1,6 +1,7 @@
 /* Linux promises more memory than it has and kills the process later, so ask before taking much. */
 #include <permscope/base.h>
 
+#include <limits.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -27,27 +28,48 @@ static double kernel_figure(const char *path, const char *key, double otherwise)
   return figure;
 }
 
-/* The tightest limit of this process's control group and those above it, as Slurm sets them. */
-static double cgroup_limit(void) {
-  char group[512] = "", path[600];
-  FILE *file = fopen("/proc/self/cgroup", "r");
-  while (file && fgets(path, sizeof group, file))
-    if (strncmp(path, "0::", 3) == 0)
-      snprintf(group, sizeof group, "%.*s", (int)strcspn(path + 3, "\n"), path + 3);
-  if (file) fclose(file);
+/* The tightest limit of a control group and those above it, as Slurm sets them. In a container the
+ * lower ones are missing, and the top one is its own. */
+static double tightest_limit(const char *root, const char *mount, char *group, const char *name) {
   for (double limit = INFINITY;;) {
-    snprintf(path, sizeof path, "/sys/fs/cgroup%s/memory.max", group);
+    char path[2 * PATH_MAX];
+    snprintf(path, sizeof path, "%s/sys/fs/cgroup%s%s/%s", root, mount, group, name);
     limit = fmin(limit, kernel_figure(path, "", INFINITY));
+
     char *last = strrchr(group, '/');
     if (!last) return limit;
     *last = '\0';
   }
 }
 
+double psc_cgroup_limit(const char *root) {
+  char line[PATH_MAX];
+  snprintf(line, sizeof line, "%s/proc/self/cgroup", root);
+  FILE *file = fopen(line, "r");
+  if (!file) return INFINITY;
+
+  /* A line is NUMBER:CONTROLLERS:GROUP. Version 2 names no controllers. */
+  double limit = INFINITY;
+  while (fgets(line, sizeof line, file)) {
+    line[strcspn(line, "\n")] = '\0';
+    char *controllers = strchr(line, ':');
+    char *group = controllers ? strchr(++controllers, ':') : NULL;
+    if (!group) continue;
+    *group++ = '\0';
+
+    if (*controllers == '\0')
+      limit = fmin(limit, tightest_limit(root, "", group, "memory.max"));
+    else if (strstr(controllers, "memory"))
+      limit = fmin(limit, tightest_limit(root, "/memory", group, "memory.limit_in_bytes"));
+  }
+  fclose(file);
+  return limit;
+}
+
 static double bytes_available(void) {
   const double resident = 1024 * kernel_figure("/proc/self/status", "VmRSS:", 0);
   double bytes = fmin(1024 * kernel_figure("/proc/meminfo", "MemAvailable:", INFINITY),
-                      cgroup_limit() - resident);
+                      psc_cgroup_limit("") - resident);
   struct rlimit limit;
   if (getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY) {
     const double mapped = 1024 * kernel_figure("/proc/self/status", "VmSize:", 0);

@@ -3,7 +3,6 @@
 
 #include <errno.h>
 #include <gsl/gsl_errno.h>
-#include <limits.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
@@ -14,16 +13,9 @@ static void print_note(const void *context, const char *text) {
   fprintf(stderr, "%s: %s\n", ((const psc_about *)context)->name, text);
 }
 
-/* OpenBLAS starts a thread a core as it loads, unless the environment says otherwise. Those threads
- * would take signals meant for a checkpoint, and hang under a memory limit. So start again. */
-static void restart_without_blas_threads(char **argv) {
-  const char *threads = getenv("OPENBLAS_NUM_THREADS");
-  if (threads && strcmp(threads, "1") == 0) return;
-  char self[PATH_MAX] = "";
-  if (setenv("OPENBLAS_NUM_THREADS", "1", 1) == 0 &&
-      readlink("/proc/self/exe", self, sizeof self - 1) > 0)
-    execv(self, argv);
-}
+/* The dynamic loader runs what is in this section before it starts any library. */
+static void (*const EARLY)(int, char **, char **)
+    __attribute__((section(".preinit_array"), used)) = psc_before_libraries;
 
 /* The command as one line that a shell would read back. */
 static psc_status quote_command(psc_tool *tool) {
@@ -96,7 +88,6 @@ psc_status psc_start(psc_tool *tool, const psc_option *options, size_t count) {
 }
 
 int psc_main(const psc_about *about, psc_status (*run)(psc_tool *tool), int argc, char **argv) {
-  restart_without_blas_threads(argv);
   setenv("HDF5_USE_FILE_LOCKING", "FALSE", 0); /* they fail on some cluster file systems */
   signal(SIGXFSZ, SIG_IGN);                    /* so that the write fails, and is reported */
   gsl_set_error_handler_off();

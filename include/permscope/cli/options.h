@@ -59,6 +59,9 @@ typedef struct {
   bool given[PSC_MAX_OPTIONS];
 } psc_tool;
 
+/* Sees to it that OpenBLAS loads with one thread and enough memory. It may restart or end a tool.
+ */
+void psc_before_libraries(int argc, char **argv, char **environment);
 /* Runs a tool, prints its error, and returns its exit code. */
 int psc_main(const psc_about *about, psc_status (*run)(psc_tool *tool), int argc, char **argv);
 /* Parses, or answers --help and the like; then checks the outputs and readies the libraries. */
