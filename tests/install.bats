@@ -1,5 +1,6 @@
 #!/usr/bin/env bats
 # The installed product works without its source, for an ordinary user, in awkward folders.
+# Suite: long
 load common
 
 # Bats's own folders are closed to other users.
@@ -45,6 +46,7 @@ QUICK=(CELLS=10x10 CHAINS=1 STEPS=220)
 @test "the Debian package" {
   build deb
   dpkg-deb --field "$BUILD"/permscope_*.deb Depends | grep 'libnetcdf.*make, gnuplot'
+  lintian --fail-on error "$BUILD"/permscope_*.deb
   dpkg-deb --extract "$BUILD"/permscope_*.deb package
   runs_a_study "$place/package/usr" "${QUICK[@]}"
 }

@@ -5,7 +5,7 @@ BUILD_PACKAGES := gcc libc6-dev make pkg-config libgsl-dev libopenblas-dev libla
   librandom123-dev liblbfgs-dev gnuplot-nox libexpat1-dev libzip-dev libproj-dev libgeotiff-dev
 # Python only opens our files in the tests, as users' xarray would.
 TEST_PACKAGES := bats libcmocka-dev libsuitesparse-dev netcdf-bin cdo gdal-bin python3-xarray python3-netcdf4 \
-  clang-format clang-tidy libomp-dev shellcheck dpkg-dev git man-db time procps
+  clang-format clang-tidy libomp-dev shellcheck dpkg-dev lintian git man-db time procps libopenblas0-openmp
 
 .PHONY: deps deps-build install uninstall dist deb
 deps:
@@ -48,14 +48,18 @@ dist:
 	  data docs include lib pipelines tests tools
 
 DEB_ROOT = $(BUILD)/deb/debian/permscope
+# The project has no address, so whoever passes a package on should give their own.
+MAINTAINER ?= permscope maintainers <maintainers@permscope.example>
+fill_in = s/@VERSION@/$(VERSION)/; s|@MAINTAINER@|$(MAINTAINER)|; s/@DATE@/$$(date -Ru -r Makefile)/; \
+  s/@ARCHITECTURE@/$$(dpkg --print-architecture)/
 deb: all
 	rm -rf $(BUILD)/deb
 	@$(MAKE) --silent install DESTDIR=$(DEB_ROOT) PREFIX=/usr
 	strip $(TOOLS:%=$(DEB_ROOT)/usr/libexec/permscope/%)
 	gzip -9n $(DEB_ROOT)/usr/share/man/man1/*
+	sed "$(fill_in)" pipelines/packaging/changelog.in | gzip -9n > $(DEB_ROOT)/usr/share/doc/permscope/changelog.gz
 	mkdir $(DEB_ROOT)/DEBIAN && touch $(BUILD)/deb/debian/control
 	depends=$$(cd $(BUILD)/deb && dpkg-shlibdeps -O --warnings=0 $(TOOLS:%=debian/permscope/usr/libexec/permscope/%)) && \
-	  sed "s/@VERSION@/$(VERSION)/; s/@ARCHITECTURE@/$$(dpkg --print-architecture)/; s/@DEPENDS@/$${depends#*=}/" \
-	  pipelines/packaging/control.in > $(DEB_ROOT)/DEBIAN/control
+	  sed "$(fill_in); s/@DEPENDS@/$${depends#*=}/" pipelines/packaging/control.in > $(DEB_ROOT)/DEBIAN/control
 	chmod -R u=rwX,go=rX $(DEB_ROOT)
-	dpkg-deb --root-owner-group --build $(DEB_ROOT) $(BUILD)
+	dpkg-deb --root-owner-group -Zgzip --build $(DEB_ROOT) $(BUILD)
