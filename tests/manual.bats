@@ -1,5 +1,6 @@
 #!/usr/bin/env bats
 # The manual is true: its `sh` blocks run, and it names every setting.
+# Suite: long
 load common
 
 run_page() {

@@ -1,5 +1,6 @@
 #!/usr/bin/env bats
 # The paper's own run of case 1, at full size.
+# Suite: long
 load common
 
 @test "pCN on vs accepts 35 to 50 %, comes near the reference mean, and says it has not converged" {

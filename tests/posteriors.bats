@@ -1,5 +1,6 @@
 #!/usr/bin/env bats
 # Posteriors whose answers are known.
+# Suite: long
 load common
 
 @test "the demo converges to the reference posterior, and a second run does nothing" {

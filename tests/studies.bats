@@ -1,5 +1,6 @@
 #!/usr/bin/env bats
 # The stage rules, and a reduced version of each study.
+# Suite: long
 load common
 
 # Coarse cells of 4 x 4 fine ones in both cases, so that case 2 takes case 1's basis.

@@ -7,33 +7,40 @@ $(BUILD)/tests/%: $(BUILD)/obj/tests/%.o $(SUPPORT) $(LIBRARY)
 	@mkdir -p $(@D)
 	@$(CC) $(CFLAGS) $(LDFLAGS) $^ $(PSC_LIBS) -lcholmod -lcmocka -o $@
 
-SANITIZE := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
-.PHONY: test test-programs test-slurm lint lint-files format fuzz bench
+# Line tables are all the debugging information that the sanitizers' reports use.
+SANITIZE := -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all
+.PHONY: test test-programs sanitized-programs test-slurm lint lint-files lint-format format fuzz bench
 test-programs: $(PROGRAMS) $(UNITS:%=$(BUILD)/%)
 	@:
+sanitized-programs:
+	@$(MAKE) BUILD=$(BUILD)/sanitized CFLAGS='$(SANITIZE)' test-programs
 test: $(AFTER_DEPS) | $(filter all demo,$(MAKECMDGOALS))
-	@$(MAKE) $(call parallel,$(CORES)) test-programs
-	@$(MAKE) $(call parallel,$(CORES)) BUILD=$(BUILD)/sanitized CFLAGS='$(SANITIZE)' test-programs
-	@BUILD=$(BUILD) REFERENCE=$(REFERENCE) tests/run
+	@$(MAKE) $(call parallel,$(CORES)) test-programs sanitized-programs
+	@BUILD=$(BUILD) REFERENCE=$(call shell_word,$(REFERENCE)) tests/run
 
 test-slurm: all
 	@pipelines/scripts/install-packages bats slurm-wlm munge
 	@BUILD=$(BUILD) bats tests/slurm
 
 SOURCES := $(LIB_SOURCES) $(wildcard tools/*.c)
-C_FILES := $(sort $(SOURCES) $(wildcard lib/*/*.[ch] include/*/*.h include/*/*/*.h tests/*/*.[ch]))
-SCRIPTS := .ci/run tests/run pipelines/packaging/permscope.bash $(wildcard pipelines/scripts/* \
-  tests/*.bats tests/*.bash tests/*/*.bats tests/bench/*.sh tests/data/*/make data/*/make)
+C_FILES := $(sort $(shell find include lib tests tools -name '*.[ch]'))
+# A script is known by its first line, or by its note to shellcheck.
+SCRIPTS = $(shell grep -rlIE '^.(!.*[/ ](sh|bash|bats)$$| shellcheck shell=)' .ci data pipelines tests)
+# The analyzer's budget for a function. Its own, 225000, takes nearly three times as long.
+ANALYZER_NODES ?= 75000
 lint: $(AFTER_DEPS)
+	@$(MAKE) $(call parallel,$(CORES)) lint-format lint-files
+	@echo "lint: clean"
+lint-format:
 	@clang-format --dry-run --Werror $(C_FILES)
 	@shellcheck --external-sources --source-path=SCRIPTDIR $(SCRIPTS)
-	@$(MAKE) $(call parallel,$(CORES)) lint-files
-lint-files: $(patsubst %,$(BUILD)/lint/%.ok,$(SOURCES) $(wildcard tests/*/*.c))
-	@echo "lint: clean"
+lint-files: $(patsubst %,$(BUILD)/lint/%.ok,$(SOURCES) $(filter tests/%.c,$(C_FILES)))
+	@:
 $(BUILD)/lint/%.ok: % .clang-tidy $(filter %.h,$(C_FILES))
 	@mkdir -p $(@D)
 	@$(if $(filter $<,$(SOURCES)),$(CC) $(PSC_FLAGS) $(WARNINGS) -Werror -fsyntax-only $<)
-	@clang-tidy --quiet $< -- $(PSC_FLAGS) > $@.log 2>&1 || { cat $@.log; exit 1; }
+	@clang-tidy --quiet $< -- $(PSC_FLAGS) -Xclang -analyzer-config -Xclang max-nodes=$(ANALYZER_NODES) \
+	  > $@.log 2>&1 || { cat $@.log; exit 1; }
 	@touch $@
 format:
 	@clang-format -i $(C_FILES)
@@ -53,7 +60,7 @@ $(BUILD)/fuzzers/%: $(BUILD)/obj/tests/fuzz/%.o $(LIBRARY)
 $(FUZZERS:%=fuzz-%): fuzz-%: fuzz-programs
 	@mkdir -p $(BUILD)/fuzz/corpus/$*
 	$(BUILD)/fuzz/fuzzers/$* -max_total_time=$(FUZZ_SECONDS) -max_len=2048 -verbosity=0 -print_final_stats=1 \
-	  -timeout=10 -artifact_prefix=$(BUILD)/fuzz/ $(BUILD)/fuzz/corpus/$* tests/fuzz/$*-seeds
+	  -timeout=10 -artifact_prefix=$(BUILD)/fuzz/ $(BUILD)/fuzz/corpus/$* $(wildcard tests/fuzz/$*-seeds)
 
 bench: all
 	@$(MAKE) $(call parallel,$(CORES)) $(BUILD)/tests/bench/speed $(BUILD)/tests/bench/kernels

@@ -1,5 +1,6 @@
 #!/usr/bin/env bats
 # Every tool, model and sampler once, on a small case.
+# Suite: long, sanitized
 load common
 
 setup_file() {
