@@ -19,4 +19,19 @@ psc_status psc_curves_new(psc_scope *scope, const psc_readings *readings, psc_cu
  * time of a test's first reading, and no more than 0 until the test begins. */
 psc_status psc_reading_clock(psc_scope *scope, const psc_problem *problem, double **clock);
 
+/* Where, when and how a problem's readings were taken: enough to judge and to word a fit without
+ * the problem. */
+typedef struct {
+  size_t points, tests; /* a study of heads has no tests and no names */
+  double *x, *y;
+  const char **well_names, **test_names;
+  double *clock;  /* by reading */
+  size_t *pumped; /* by reading: 1 in a well that its test pumps */
+  bool steady;
+  psc_error_kind errors;
+  double thickness;
+} psc_design;
+
+psc_status psc_design_of(psc_scope *scope, const psc_problem *problem, psc_design *design);
+
 #endif
