@@ -30,6 +30,9 @@ psc_status psc_describer_new(psc_scope *scope, size_t chains, const size_t *leng
                              psc_describer **describer);
 /* Vehtari et al. (2021): split, rank-normalised and folded R-hat, and bulk and tail ESS. */
 void psc_describe(psc_describer *describer, const double *draws, double statistics[PSC_STATISTICS]);
+/* Adds the last two statistics, which psc_describe leaves at 0. */
+void psc_describe_exponential(psc_describer *describer, const double *draws,
+                              double statistics[PSC_STATISTICS]);
 /* The Monte Carlo standard error of the mean, from the autocorrelation. */
 double psc_standard_error(psc_describer *describer, const double *draws);
 

@@ -5,6 +5,8 @@
 #include <math.h>
 
 #define UNUSED SIZE_MAX
+/* The squares of exponentials must not overflow. */
+static const double LARGEST_EXPONENT = 300;
 
 struct psc_describer {
   size_t total, used; /* draws in all, and in the split chains */
@@ -89,8 +91,10 @@ static double quantile(const psc_describer *d, double probability) {
   return d->sorted[below] + (position - (double)below) * (d->sorted[above] - d->sorted[below]);
 }
 
+/* A quantile that is also the largest value has no draws beyond it, and so nothing to judge. */
 static double quantile_ess(psc_describer *d, const double *draws, double probability) {
   const double limit = quantile(d, probability);
+  if (limit == d->sorted[d->total - 1]) return INFINITY;
   for (size_t i = 0; i < d->total; i++)
     if (d->place[i] != UNUSED) d->series[d->place[i]] = draws[i] <= limit;
   return psc_ess(d->work, d->series);
@@ -113,6 +117,14 @@ double psc_standard_error(psc_describer *d, const double *draws) {
   return sd / sqrt(psc_ess(d->work, d->series));
 }
 
+void psc_describe_exponential(psc_describer *d, const double *draws,
+                              double statistics[PSC_STATISTICS]) {
+  double sd;
+  for (size_t i = 0; i < d->total; i++) d->spare[i] = exp(fmin(draws[i], LARGEST_EXPONENT));
+  moments(d->total, d->spare, &statistics[PSC_EXP_MEAN], &sd);
+  statistics[PSC_EXP_ERROR] = psc_standard_error(d, d->spare);
+}
+
 void psc_describe(psc_describer *d, const double *draws, double statistics[PSC_STATISTICS]) {
   psc_sort(d->total, draws, d->order);
   for (size_t k = 0; k < d->total; k++) d->sorted[k] = draws[d->order[k].index];
@@ -120,17 +132,17 @@ void psc_describe(psc_describer *d, const double *draws, double statistics[PSC_S
   const double probabilities[] = {0.025, 0.25, 0.5, 0.95, 0.975};
   for (size_t q = 0; q < PSC_COUNT(probabilities); q++)
     statistics[PSC_LOWER + q] = quantile(d, probabilities[q]);
-  double sd;
-  for (size_t i = 0; i < d->total; i++) d->spare[i] = exp(fmin(draws[i], 300));
-  moments(d->total, d->spare, &statistics[PSC_EXP_MEAN], &sd);
-  statistics[PSC_EXP_ERROR] = psc_standard_error(d, d->spare);
+
+  statistics[PSC_EXP_MEAN] = statistics[PSC_EXP_ERROR] = 0;
   statistics[PSC_RHAT] = PSC_WORST_RHAT;
   statistics[PSC_ESS_BULK] = statistics[PSC_ESS_TAIL] = 1;
   if (!d->work || d->sorted[0] == d->sorted[d->total - 1]) return;
+
   score_distances(d, statistics[PSC_MEDIAN]);
   const double folded = psc_rhat(d->work, d->series);
   score_values(d);
   statistics[PSC_RHAT] = fmax(folded, psc_rhat(d->work, d->series));
   statistics[PSC_ESS_BULK] = psc_ess(d->work, d->series);
-  statistics[PSC_ESS_TAIL] = fmin(quantile_ess(d, draws, 0.05), quantile_ess(d, draws, 0.95));
+  const double tail = fmin(quantile_ess(d, draws, 0.05), quantile_ess(d, draws, 0.95));
+  statistics[PSC_ESS_TAIL] = isfinite(tail) ? tail : statistics[PSC_ESS_BULK];
 }

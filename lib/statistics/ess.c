@@ -1,30 +1,29 @@
 /* R-hat and effective sample size of series of one length, as in Vehtari et al. (2021). */
+#include "autocovariance.h"
+
 #include <permscope/linalg.h>
 #include <permscope/statistics.h>
 
-#include <gsl/gsl_fft_halfcomplex.h>
-#include <gsl/gsl_fft_real.h>
 #include <math.h>
 
-/* Dot products give this many lags faster than a transform gives them all. */
-enum { DIRECT_LAGS = 256 };
+/* A transform gives all lags at the cost of some dozens of dot products. So those go on only while
+ * the correlation stays under a line that falls from 1 to 0 over this many lags. */
+static const double DIRECT_LAGS = 32;
 
 struct psc_ess_work {
-  size_t chains, length, padded;
-  size_t known;       /* lags in `covariance` */
-  double *covariance; /* averaged over the chains */
-  double *transform;
+  size_t chains, length;
+  bool transformed;
+  double *products; /* by lag, once transformed */
+  psc_autocovariance *autocovariance;
 };
 
 psc_status psc_ess_work_new(psc_scope *scope, size_t chains, size_t length, psc_ess_work **work) {
   psc_ess_work *w;
   PSC_NEW(scope, w, 1);
-  *w = (psc_ess_work){.chains = chains, .length = length, .padded = 2};
-  while (w->padded < 2 * length) w->padded *= 2;
-  PSC_NEW(scope, w->covariance, w->padded);
-  PSC_NEW(scope, w->transform, w->padded);
+  *w = (psc_ess_work){.chains = chains, .length = length};
+  PSC_NEW(scope, w->products, length);
   *work = w;
-  return PSC_OK;
+  return psc_autocovariance_new(scope, length, &w->autocovariance);
 }
 
 static double mean_of(size_t count, const double *values) {
@@ -55,25 +54,8 @@ double psc_rhat(const psc_ess_work *work, const double *series) {
   return pooled < within * PSC_WORST_RHAT * PSC_WORST_RHAT ? sqrt(pooled / within) : PSC_WORST_RHAT;
 }
 
-static void transform_all_lags(psc_ess_work *w, const double *series) {
-  const size_t n = w->padded;
-  psc_zero(n, w->covariance);
-  for (size_t c = 0; c < w->chains; c++) {
-    psc_zero(n, w->transform);
-    psc_copy(w->length, series + c * w->length, w->transform);
-    gsl_fft_real_radix2_transform(w->transform, 1, n);
-    /* Entry k holds a real part and entry n - k its imaginary part. */
-    for (size_t k = 0; k < n; k++)
-      w->covariance[psc_min(k, n - k)] += w->transform[k] * w->transform[k];
-  }
-  gsl_fft_halfcomplex_radix2_inverse(w->covariance, 1, n);
-  psc_scale(w->length, 1 / (double)(w->chains * w->length), w->covariance);
-  w->known = w->length;
-}
-
-static double covariance_at(psc_ess_work *w, const double *series, size_t lag) {
-  if (lag >= w->known && lag >= DIRECT_LAGS) transform_all_lags(w, series);
-  if (lag < w->known) return w->covariance[lag];
+static double covariance_at(const psc_ess_work *w, const double *series, size_t lag) {
+  if (w->transformed) return w->products[lag] / (double)(w->chains * w->length);
   double sum = 0;
   for (size_t c = 0; c < w->chains; c++)
     sum += psc_dot(w->length - lag, series + c * w->length, series + c * w->length + lag);
@@ -88,7 +70,8 @@ double psc_ess(psc_ess_work *w, double *series) {
     const double mean = mean_of(w->length, chain);
     for (size_t i = 0; i < w->length; i++) chain[i] -= mean;
   }
-  w->known = 0;
+  w->transformed = false;
+
   /* Geyer's sequence: sums of pairs of correlations, while positive, and never rising. */
   double even = 1, odd = 1 - (within - covariance_at(w, series, 1)) / pooled, sum = 0,
          cap = INFINITY;
@@ -97,6 +80,10 @@ double psc_ess(psc_ess_work *w, double *series) {
     cap = fmin(cap, even + odd);
     sum += cap;
     lag += 2;
+    if (!w->transformed && odd > 1 - (double)lag / DIRECT_LAGS) {
+      psc_lagged_products(w->autocovariance, w->chains, series, w->products);
+      w->transformed = true;
+    }
     even = 1 - (within - covariance_at(w, series, lag)) / pooled;
     odd = 1 - (within - covariance_at(w, series, lag + 1)) / pooled;
   }

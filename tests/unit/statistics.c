@@ -1,3 +1,4 @@
+#include "../../lib/statistics/autocovariance.h"
 #include "unit.h"
 
 #include <permscope/tables.h>
@@ -7,6 +8,7 @@ static void describe(psc_scope *scope, size_t chains, const size_t *lengths, con
   psc_describer *describer;
   MUST(scope, psc_describer_new(scope, chains, lengths, &describer));
   psc_describe(describer, draws, statistics);
+  psc_describe_exponential(describer, draws, statistics);
   assert_true(psc_all_finite(PSC_STATISTICS, statistics));
 }
 
@@ -46,6 +48,31 @@ static void the_ess_of_an_autoregression_is_known(void **state) {
     assert_near(statistics[PSC_UPPER], 1.96, k ? 0.2 : 0.03);
     assert_near(statistics[PSC_EXP_MEAN], exp(0.5), 4 * statistics[PSC_EXP_ERROR]);
   }
+}
+
+static void the_transform_gives_the_plain_lagged_products(void **state) {
+  const size_t lengths[] = {2, 3, 16, 17, 100};
+  for (size_t k = 0; k < PSC_COUNT(lengths); k++)
+    for (size_t count = 1; count <= 9; count++) {
+      const size_t n = lengths[k];
+      double *series = random_doubles(*state, count * n, 1, k), *sums = doubles(*state, n);
+      psc_autocovariance *work;
+      MUST(*state, psc_autocovariance_new(*state, n, &work));
+      psc_lagged_products(work, count, series, sums);
+      for (size_t lag = 0; lag < n; lag++) {
+        double plain = 0;
+        for (size_t c = 0; c < count; c++)
+          plain += psc_dot(n - lag, series + c * n, series + c * n + lag);
+        assert_near(sums[lag], plain, 1e-11);
+      }
+    }
+}
+
+static void a_tail_that_is_one_value_is_not_judged(void **state) {
+  double *draws = random_doubles(*state, 2000, 1, 2), statistics[PSC_STATISTICS];
+  for (size_t i = 0; i < 2000; i++) draws[i] = fmin(draws[i], 1);
+  describe(*state, 2, (size_t[]){1000, 1000}, draws, statistics);
+  assert_below(1000, statistics[PSC_ESS_TAIL]);
 }
 
 static void unequal_chains_pool_every_draw_and_compare_their_ends(void **state) {
@@ -120,7 +147,9 @@ static void scores_count_what_they_say(void **state) {
   assert_near(scores.blocks[0].mean, 1, 1e-12);
 }
 
-UNIT_MAIN(UNIT(diagnostics_match_the_reference), UNIT(the_ess_of_an_autoregression_is_known),
+UNIT_MAIN(UNIT(the_transform_gives_the_plain_lagged_products),
+          UNIT(a_tail_that_is_one_value_is_not_judged), UNIT(diagnostics_match_the_reference),
+          UNIT(the_ess_of_an_autoregression_is_known),
           UNIT(unequal_chains_pool_every_draw_and_compare_their_ends),
           UNIT(stuck_and_tiny_chains_count_as_unconverged),
           UNIT(the_sort_orders_both_signs_and_precisions),
