@@ -1,5 +1,6 @@
 #!/usr/bin/env bats
 # Files of every released format still open, and ours open in other programs.
+# Suite: sanitized
 load common
 
 setup_file() {

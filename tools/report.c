@@ -59,17 +59,13 @@ static psc_status choose_places(psc_scope *scope, const flags *f, const psc_mesh
   return PSC_OK;
 }
 
-static psc_status load_problem(psc_tool *tool, const char *path, const psc_sampled *sampled,
+static psc_status load_problem(psc_tool *tool, const char *path, psc_chain_set *set,
                                psc_report_spec *spec) {
   psc_problem *problem;
   PSC_NEW(tool->scope, problem, 1);
   PSC_TRY(psc_problem_read(tool->job, path, problem));
-  PSC_TRY(psc_need_mesh(tool->scope, path, &problem->mesh, &sampled->mesh));
-  problem->readings.observed = sampled->readings.observed;
-  problem->readings.sigma = sampled->readings.sigma;
-  if (problem->readings.count != sampled->readings.count ||
-      psc_problem_fingerprint(problem) != sampled->problem)
-    return PSC_FAIL(tool->scope, "%s: not the problem that the chains sampled", path);
+  PSC_TRY(psc_need_mesh(tool->scope, path, &problem->mesh, &set->sampled->mesh));
+  PSC_TRY_AT(tool->scope, path, psc_chain_set_place(tool->scope, set, problem));
   spec->problem = problem;
   return PSC_OK;
 }
@@ -78,9 +74,9 @@ static psc_status load_posterior(psc_tool *tool, const flags *f, psc_chain_set *
                                  psc_summary *summary, psc_report_spec *spec) {
   double *truth = NULL, *mode = NULL;
   PSC_TRY(psc_chain_set_open(tool->job, f->chains.items, f->chains.count, set));
+  if (f->problem) PSC_TRY(load_problem(tool, f->problem, set, spec));
   const psc_sampled *sampled = set->sampled;
   PSC_TRY(choose_places(tool->scope, f, &sampled->mesh, spec));
-  if (f->problem) PSC_TRY(load_problem(tool, f->problem, sampled, spec));
   if (f->truth) PSC_TRY(psc_field_read(tool->job, f->truth, &sampled->mesh, &truth));
   if (f->map) PSC_TRY(psc_field_read(tool->job, f->map, &sampled->mesh, &mode));
   PSC_TRY(f->summary ? psc_summary_read(tool->job, f->summary, summary)
@@ -89,6 +85,11 @@ static psc_status load_posterior(psc_tool *tool, const flags *f, psc_chain_set *
     return PSC_FAIL(tool->scope,
                     "%s: summarises other chains than those given; run summarize again",
                     f->summary);
+  if (!summary->sampled.design.clock) {
+    summary->sampled = *sampled;
+    PSC_TRY(psc_summary_judge_fit(tool->scope, summary));
+  }
+
   spec->chains = set;
   spec->summary = summary;
   spec->truth = truth;

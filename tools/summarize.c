@@ -1,20 +1,23 @@
 #include <permscope/cli.h>
 
-static const psc_about ABOUT = {"summarize", "describe a posterior and judge its convergence",
+static const psc_about ABOUT = {"summarize",
+                                "describe a posterior, and judge its convergence and fit",
                                 "Writes the mean, sd, quantiles, best draw, rank-normalised R-hat "
                                 "and bulk and tail ESS of every "
                                 "cell, scalar and prediction, and says whether the chains have "
-                                "converged. A chain that is still "
+                                "converged and whether the model fits. A chain that is still "
                                 "running is read up to its last checkpoint.",
                                 "summarize chain-0.nc chain-1.nc -o summary.nc"};
 
 static psc_status run(psc_tool *tool) {
   psc_texts chains = {0};
-  const char *truth_path = NULL, *merged = NULL, *output = NULL;
+  const char *truth_path = NULL, *problem_path = NULL, *merged = NULL, *output = NULL;
   const psc_option options[] = {
       {"", PSC_INPUTS, &chains, "CHAIN...", "from pcn-sample or hmc-sample", .required = true},
       {"--truth", PSC_INPUT, &truth_path, "FILE", "a field to score the posterior against",
        .required = false},
+      {"--problem", PSC_INPUT, &problem_path, "FILE",
+       "the problem sampled; only chains of format 1 need it, for the fit", .required = false},
       {"--merge", PSC_OUTPUT, &merged, "FILE",
        "also write all chains as one file, in ArviZ's layout", .required = false},
       {"--output", PSC_OUTPUT, &output, "FILE",
@@ -22,16 +25,22 @@ static psc_status run(psc_tool *tool) {
   PSC_TRY(psc_start(tool, options, PSC_COUNT(options)));
 
   psc_chain_set set;
+  psc_problem problem;
   psc_summary summary;
   psc_text findings = {.scope = tool->scope};
   double *truth = NULL;
   PSC_TRY(psc_chain_set_open(tool->job, chains.items, chains.count, &set));
+  if (problem_path) {
+    PSC_TRY(psc_problem_read(tool->job, problem_path, &problem));
+    PSC_TRY_AT(tool->scope, problem_path, psc_chain_set_place(tool->scope, &set, &problem));
+  }
   if (truth_path) PSC_TRY(psc_field_read(tool->job, truth_path, &set.sampled->mesh, &truth));
+
   PSC_TRY(psc_summarise(tool->scope, &set, &summary));
   PSC_TRY(psc_summary_tell(&summary, truth, &findings));
   if (merged) PSC_TRY(psc_chain_set_merge(tool->job, &set, merged));
   if (output) PSC_TRY(psc_summary_write(tool->job, output, &summary));
-  printf("%s\n%s", summary.verdict, findings.text);
+  printf("%s\n%s\n%s", summary.verdict, summary.fit.verdict, findings.text);
   return PSC_OK;
 }
 

@@ -41,6 +41,8 @@ typedef struct {
 
 psc_status psc_chain_set_open(psc_job *job, const char *const *paths, size_t count,
                               psc_chain_set *set);
+/* Checks that the chains sampled `problem`, which gets their data; they get its design. */
+psc_status psc_chain_set_place(psc_scope *scope, psc_chain_set *set, psc_problem *problem);
 /* The same columns of every draw of every chain, a row a draw. */
 psc_status psc_chain_set_read(const psc_chain_set *set, size_t series, size_t column,
                               size_t columns, double *values);

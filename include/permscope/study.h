@@ -4,6 +4,7 @@
 
 #include <permscope/chain.h>
 #include <permscope/statistics.h>
+#include <permscope/study/adequacy.h>
 
 #define PSC_CONVERGED_RHAT 1.05
 #define PSC_CONVERGED_ESS 100.0
@@ -21,6 +22,7 @@ typedef struct {
   double worst_rhat, least_ess_bulk, least_ess_tail;
   bool converged;
   const char *verdict; /* in plain words, with what to change */
+  psc_adequacy fit;    /* the second verdict */
 } psc_summary;
 
 static inline double *psc_summary_of(const psc_summary *summary, size_t series,
@@ -30,6 +32,10 @@ static inline double *psc_summary_of(const psc_summary *summary, size_t series,
 
 psc_status psc_summarise(psc_scope *scope, const psc_chain_set *set, psc_summary *summary);
 psc_status psc_summary_judge(psc_scope *scope, psc_summary *summary);
+/* Sets the second verdict, from the posterior mean of the predictions. */
+psc_status psc_summary_judge_fit(psc_scope *scope, psc_summary *summary);
+/* Whether a series of cells has one value in each draw. */
+bool psc_summary_is_uniform(const psc_summary *summary, size_t series);
 psc_status psc_summary_write(psc_job *job, const char *path, psc_summary *summary);
 psc_status psc_summary_read(psc_job *job, const char *path, psc_summary *summary);
 
@@ -40,9 +46,10 @@ psc_parameters psc_summary_means(const psc_summary *summary);
 typedef struct {
   size_t series, column;
   const char *label;
+  const char *unit; /* of what people see; empty if there is none, or none is known */
 } psc_quantity_shown;
 
-/* Those that vary from draw to draw. */
+/* Those that vary from draw to draw and that the problem depends on. */
 psc_status psc_summary_quantities(psc_scope *scope, const psc_summary *summary,
                                   psc_quantity_shown **list, size_t *count);
 
@@ -54,7 +61,7 @@ typedef struct {
   double log_density; /* the mean over the readings */
 } psc_fit;
 
-/* The posterior mean of the factor of the sigmas: 1 unless it was inferred. */
+/* The factor that turns the sigmas into the sd of the white errors: 1 unless it was inferred. */
 double psc_noise_scale(const psc_summary *summary);
 psc_fit psc_summary_fit(const psc_summary *summary, bool fitted);
 /* A few lines on the chains, the fit and the scalars; and the scores, if `truth` is not NULL. */

@@ -82,6 +82,8 @@ static void bind_series(psc_file *file, psc_chain_header *header,
     enter_group(file, info->group, header);
     variables[s] = psc_io_variable(file, info->name, shape, info->storage,
                                    width > PSC_MAX_FACIES ? chunk : NULL, info->meaning);
+    /* xarray then reads the counts as the booleans that ArviZ expects. */
+    if (s == PSC_DIVERGING) psc_io_label(file, info->name, "dtype", "bool");
     psc_file_require(file,
                      variables[s].lengths[1] == header->draws &&
                          variables[s].size == header->chains * header->draws * width,
@@ -158,6 +160,8 @@ psc_status psc_chain_copy(psc_file *file, psc_chain_header *header, const psc_ch
   psc_io_indices(file, "use", "obs", &header->sampled.readings.use, 2,
                  "1 if fitted, 0 if only predicted");
   psc_io_measurements(file, &header->sampled.readings);
+  /* As coordinates, they are not taken for data that the model should predict. */
+  psc_io_label(file, "observed", "coordinates", "use sigma");
   psc_io_group(file, NULL);
   double *block;
   PSC_NEW(file->scope, block, psc_max(BLOCK_VALUES, psc_record_size(&header->sampled)));

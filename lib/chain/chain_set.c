@@ -67,10 +67,23 @@ psc_status psc_chain_set_open(psc_job *job, const char *const *paths, size_t cou
   psc_sampled *shared;
   PSC_NEW(job->scope, shared, 1);
   *shared = set->chains->header.sampled;
-  for (size_t c = 1; c < set->count; c++)
+  for (size_t c = 1; c < set->count && !shared->design.clock; c++)
+    *shared = set->chains[c].header.sampled;
+  for (size_t c = 0; c < set->count; c++)
     psc_keep_shared_series(shared, &set->chains[c].header.sampled);
   set->sampled = shared;
   return PSC_OK;
+}
+
+psc_status psc_chain_set_place(psc_scope *scope, psc_chain_set *set, psc_problem *problem) {
+  psc_sampled *placed;
+  PSC_NEW(scope, placed, 1);
+  *placed = *set->sampled;
+  PSC_TRY(psc_sampled_match(scope, placed, problem));
+  placed->wells = problem->test_count > 0 ? problem->point_count : 0;
+  placed->well_names = problem->well_names;
+  set->sampled = placed;
+  return psc_sampled_place(scope, problem, placed);
 }
 
 psc_status psc_chain_set_read(const psc_chain_set *set, size_t series, size_t column,

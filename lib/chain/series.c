@@ -1,5 +1,6 @@
 /* The table of series, and which of them a set of draws has. */
 #include <permscope/chain/series.h>
+#include <permscope/posterior/errors.h>
 
 #include <string.h>
 
@@ -14,13 +15,13 @@ static const psc_series_info TABLE[PSC_SERIES] = {
                    .roles = PSC_DESCRIBED | PSC_JUDGED},
     [PSC_SIGMA] = {"posterior", "noise_scale", "inferred factor of the readings' sigma", PSC_SCALAR,
                    PSC_DOUBLE, .roles = PSC_DESCRIBED | PSC_JUDGED | PSC_SHOWN,
-                   .label = "Inferred sigma (or factor of the given ones)", .unit = ""},
+                   .label = "Inferred sigma", .unit = "m"},
     [PSC_FACIES_VALUE] = {"posterior", "facies_value", "log_kappa of a facies", PSC_ON_FACIES,
                           PSC_DOUBLE, .roles = PSC_DESCRIBED | PSC_JUDGED | PSC_SHOWN,
-                          .label = "value", .unit = ""},
+                          .label = "value", .unit = "ln(m2/s)"},
     [PSC_FACIES_AREA] = {"posterior", "facies_area", "area of a facies, padding aside",
                          PSC_ON_FACIES, PSC_DOUBLE, .roles = PSC_DESCRIBED | PSC_JUDGED | PSC_SHOWN,
-                         .label = "area", .unit = ""},
+                         .label = "area", .unit = "m2"},
     [PSC_MISFIT] = {"sample_stats", "misfit", "minus the log likelihood, up to a constant",
                     PSC_SCALAR, PSC_DOUBLE, .roles = PSC_DESCRIBED | PSC_JUDGED | PSC_REQUIRED},
     [PSC_LP] = {"sample_stats", "lp", "log density of the latent vector, up to a constant",
@@ -120,6 +121,23 @@ size_t psc_record_size(const psc_sampled *sampled) {
   return psc_series_offset(sampled, PSC_SERIES);
 }
 
+psc_status psc_sampled_place(psc_scope *scope, const psc_problem *problem, psc_sampled *sampled) {
+  sampled->readings = problem->readings;
+  return psc_design_of(scope, problem, &sampled->design);
+}
+
+psc_status psc_sampled_match(psc_scope *scope, const psc_sampled *sampled, psc_problem *problem) {
+  if (problem->readings.count == sampled->readings.count) {
+    problem->readings.observed = sampled->readings.observed;
+    problem->readings.sigma = sampled->readings.sigma;
+    if (psc_problem_fingerprint(problem) == sampled->problem) return PSC_OK;
+    /* The priors of correlated errors follow the data. */
+    PSC_TRY(psc_error_beliefs(scope, problem));
+    if (psc_problem_fingerprint(problem) == sampled->problem) return PSC_OK;
+  }
+  return PSC_FAIL(scope, "not the problem that the chains sampled");
+}
+
 bool psc_sampled_same(const psc_sampled *a, const psc_sampled *b) {
   for (size_t s = 0; s < PSC_SERIES; s++)
     if (!psc_series_is(s, PSC_OPTIONAL) && psc_series_width(a, s) != psc_series_width(b, s))
@@ -196,6 +214,38 @@ static void transfer_extents(psc_file *file, psc_sampled *sampled) {
   psc_io_measurements(file, &sampled->readings);
 }
 
+static void transfer_design(psc_file *file, psc_sampled *sampled) {
+  psc_design *design = &sampled->design;
+  psc_readings *readings = &sampled->readings;
+  if (!file->writing) readings->infer_sigma = psc_has_series(sampled, PSC_SIGMA);
+  if (file->writing ? !design->clock : !psc_io_has(file, "obs_clock")) return;
+
+  const char *errors = psc_error_names[design->errors];
+  psc_io_text(file, "error_model", &errors);
+  design->errors =
+      strcmp(errors, psc_error_names[PSC_CORRELATED]) ? PSC_INDEPENDENT : PSC_CORRELATED;
+  psc_file_require(file, strcmp(errors, psc_error_names[design->errors]) == 0, "error_model");
+  psc_io_flag(file, "infer_sigma", &readings->infer_sigma);
+  psc_io_flag(file, "steady", &design->steady);
+  psc_io_number(file, "thickness", &design->thickness);
+
+  psc_io_dimension(file, "point", &design->points, PSC_MAX_READINGS);
+  psc_io_doubles(file, "point_x", "point", &design->x, "x of a point or well");
+  psc_io_doubles(file, "point_y", "point", &design->y, "y of a point or well");
+  psc_io_dimension(file, "test", &design->tests, PSC_MAX_READINGS);
+  psc_io_names(file, "test_name", "test", &design->test_names, "name of a test");
+  psc_file_require(file, sampled->wells == (design->tests > 0 ? design->points : 0), "the wells");
+  design->well_names = sampled->well_names;
+
+  psc_io_indices(file, "obs_point", "obs", &readings->point, design->points, "index of the point");
+  psc_io_indices(file, "obs_test", "obs", &readings->test, psc_max(design->tests, 1),
+                 "index of the test");
+  psc_io_indices(file, "obs_pumped", "obs", &design->pumped, 2, "1 in a well that the test pumps");
+  psc_io_doubles(file, "obs_time", "obs", &readings->time, "time of the reading");
+  psc_io_doubles(file, "obs_clock", "obs", &design->clock,
+                 "ln t, running fast again after each change of pumping");
+}
+
 void psc_io_sampled(psc_file *file, psc_sampled *sampled) {
   psc_io_mesh(file, &sampled->mesh);
   psc_io_text(file, "model", &sampled->model);
@@ -213,5 +263,6 @@ void psc_io_sampled(psc_file *file, psc_sampled *sampled) {
   else
     read_list(file, sampled);
   transfer_extents(file, sampled);
+  transfer_design(file, sampled);
   psc_file_require(file, is_complete(sampled), "its list of variables");
 }

@@ -104,12 +104,6 @@ static psc_status lay_out(psc_scope *scope, correlated *errors) {
   return PSC_OK;
 }
 
-static double typical_sigma(const psc_readings *readings) {
-  double sum = 0;
-  for (size_t r = 0; readings->sigma && r < readings->count; r++) sum += log(readings->sigma[r]);
-  return exp(sum / (double)psc_max(readings->count, 1));
-}
-
 psc_status psc_correlated_errors_new(psc_scope *scope, const psc_problem *problem,
                                      psc_error_tails tails, void **state) {
   const psc_readings *readings = &problem->readings;
@@ -120,7 +114,7 @@ psc_status psc_correlated_errors_new(psc_scope *scope, const psc_problem *proble
                    .tails = tails,
                    .problem = problem,
                    .white_inferred = readings->infer_sigma || !readings->sigma,
-                   .typical_sigma = typical_sigma(readings),
+                   .typical_sigma = psc_typical_sigma(readings),
                    .log_normaliser = lgamma((tails.degrees + 1) / 2) - lgamma(tails.degrees / 2) -
                                      log(tails.degrees * M_PI) / 2};
   *state = errors;

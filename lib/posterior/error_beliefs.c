@@ -53,6 +53,12 @@ psc_status psc_signal_size(psc_scope *scope, const psc_problem *problem, double 
   return PSC_OK;
 }
 
+double psc_typical_sigma(const psc_readings *readings) {
+  double sum = 0;
+  for (size_t r = 0; readings->sigma && r < readings->count; r++) sum += log(readings->sigma[r]);
+  return exp(sum / (double)psc_max(readings->count, 1));
+}
+
 static bool applies(const psc_problem *problem, psc_unknown unknown) {
   switch (unknown) {
   case PSC_LOG_WHITE_ERROR:

@@ -6,10 +6,16 @@
 #include <gsl/gsl_statistics_double.h>
 #include <math.h>
 
-enum { QUANTILES = 199, MOST_TRACES = 8, TRACE_POINTS = 600 };
+enum { QUANTILES = 199, MOST_TRACES = 8, TRACE_POINTS = 300, MOST_UNKNOWNS = 24 };
+/* A positive unknown whose draws span more than this factor is shown by its logarithm. */
+static const double WIDE = 20;
 
 static const double *statistic(const psc_report *report, psc_statistic which) {
   return psc_summary_of(report->spec->summary, PSC_LOG_KAPPA, which);
+}
+
+static const char *field_label(const psc_report *report) {
+  return psc_report_pumped(report) ? "ln T (T in m\u00b2/s)" : "log kappa";
 }
 
 static void plot_cell(psc_figure *figure, const psc_mesh *mesh, size_t cell, size_t count,
@@ -26,13 +32,13 @@ static void plot_cell(psc_figure *figure, const psc_mesh *mesh, size_t cell, siz
   char place[64];
   snprintf(place, sizeof place, "(%.8g, %.8g)", mesh->x.centres[cell % mesh->x.n],
            mesh->y.centres[cell / mesh->x.n]);
-  psc_panel(figure, 0, "standard normal quantile", "log kappa", "Quantiles at %s", place);
+  psc_panel(figure, 0, "standard normal quantile", field_label(report), "Quantiles at %s", place);
   psc_plot(figure,
            (psc_curve){PSC_DASHES, "normal", PSC_BLACK, QUANTILES, score, fitted, NULL, NULL});
   psc_plot(figure, (psc_curve){PSC_DOTS, "draws", 0, QUANTILES, score, quantile, NULL, NULL});
-  psc_panel(figure, 0, "log kappa", "density", "Histogram at %s", place);
+  psc_panel(figure, 0, field_label(report), "density", "Histogram at %s", place);
   psc_plot_histogram(figure, count, draws, draws[0], draws[count - 1]);
-  psc_panel(figure, 0, "log kappa", "probability", "Cdf at %s", place);
+  psc_panel(figure, 0, field_label(report), "probability", "Cdf at %s", place);
   psc_plot_ticks(figure, draws[count - 1] - draws[0]);
   psc_plot(figure, (psc_curve){PSC_LINE, ".cdf", 0, QUANTILES, quantile, probability, NULL, NULL});
 }
@@ -76,10 +82,26 @@ static psc_status show_histograms(psc_report *report) {
     size_t count = 0;
     for (size_t c = 0; c < psc_mesh_cells(mesh); c++)
       if (psc_core_area(mesh, c) > 0) core[count++] = fields[k][c];
-    psc_panel(&figure, 0, "log kappa", "density of cells", "%s", titles[k]);
+    psc_panel(&figure, 0, field_label(report), "density of cells", "%s", titles[k]);
     psc_plot_histogram(&figure, count, core, range.low, range.high);
   }
   return psc_figure_finish(&figure, "Values over the field", "Histograms over the cells.");
+}
+
+static void plot_unknown(psc_figure *figure, const psc_quantity_shown *q, size_t count,
+                         double *draws) {
+  const bool logarithm = psc_series_about(q->series).logarithm;
+  const bool wide =
+      logarithm && gsl_stats_max(draws, 1, count) - gsl_stats_min(draws, 1, count) > log(WIDE);
+  for (size_t d = 0; logarithm && d < count; d++)
+    draws[d] = wide ? draws[d] / M_LN10 : exp(draws[d]);
+
+  char axis[64];
+  snprintf(axis, sizeof axis, "%s%s%s", wide ? "log10" : "", wide && *q->unit ? " of " : "",
+           q->unit);
+  psc_panel(figure, 0, axis, "density", "%s", q->label);
+  psc_plot_histogram(figure, count, draws, gsl_stats_min(draws, 1, count),
+                     gsl_stats_max(draws, 1, count));
 }
 
 static psc_status show_scalars(psc_report *report, double *draws) {
@@ -88,27 +110,27 @@ static psc_status show_scalars(psc_report *report, double *draws) {
   size_t count;
   PSC_TRY(psc_summary_quantities(report->scope, report->spec->summary, &list, &count));
   if (count == 0) return PSC_OK;
+  const size_t shown = psc_min(count, MOST_UNKNOWNS);
 
   psc_figure figure;
-  PSC_TRY(psc_figure_start(report, "scalars", count, count == 4 ? 4 : 3, 0.7, &figure));
-  for (const psc_quantity_shown *q = list; q < list + count; q++) {
+  PSC_TRY(psc_figure_start(report, "scalars", shown, shown > 3 ? 4 : 3, 0.65, &figure));
+  for (const psc_quantity_shown *q = list; q < list + shown; q++) {
     PSC_TRY(psc_chain_set_read(set, q->series, q->column, 1, draws));
-    if (psc_series_about(q->series).logarithm)
-      for (size_t d = 0; d < set->total; d++) draws[d] = exp(draws[d]);
-    psc_panel(&figure, 0, q->label, "density", "%s", q->label);
-    psc_plot_histogram(&figure, set->total, draws, gsl_stats_min(draws, 1, set->total),
-                       gsl_stats_max(draws, 1, set->total));
+    plot_unknown(&figure, q, set->total, draws);
   }
-  return psc_figure_finish(&figure, "Other unknowns",
-                           "Their intervals are at the top of the page.");
+  return psc_figure_finish(
+      &figure, psc_report_varies(report, PSC_LOG_KAPPA) ? "Other unknowns" : "The unknowns",
+      shown < count ? "The first 24. All intervals are at the top of the page."
+                    : "Their intervals are at the top of the page.");
 }
 
 psc_status psc_show_distributions(psc_report *report) {
   double *draws;
   PSC_NEW(report->scope, draws, report->spec->chains->total);
   PSC_TRY(show_scalars(report, draws));
-  PSC_TRY(show_cells(report, draws));
-  return show_histograms(report);
+  const bool varies = psc_report_varies(report, PSC_LOG_KAPPA);
+  if (varies || report->spec->cell_count > 0) PSC_TRY(show_cells(report, draws));
+  return varies ? show_histograms(report) : PSC_OK;
 }
 
 static psc_status plot_trace(psc_figure *figure, const psc_quantity_shown *q, double *draws) {
@@ -131,33 +153,48 @@ static psc_status plot_trace(psc_figure *figure, const psc_quantity_shown *q, do
   return PSC_OK;
 }
 
-psc_status psc_show_convergence(psc_report *report) {
+static size_t judged_field(const psc_summary *summary) {
+  return summary->sampled.facies > 0 ? PSC_LEVEL : PSC_LOG_KAPPA;
+}
+
+static psc_status show_traces(psc_report *report) {
   const psc_summary *summary = report->spec->summary;
-  const psc_mesh *mesh = &summary->sampled.mesh;
-  const size_t judged = summary->sampled.facies ? PSC_LEVEL : PSC_LOG_KAPPA;
-  const double *rhat = psc_summary_of(summary, judged, PSC_RHAT),
-               *ess = psc_summary_of(summary, judged, PSC_ESS_BULK);
+  const size_t judged = judged_field(summary);
+  const double *ess = psc_summary_of(summary, judged, PSC_ESS_BULK);
   const psc_quantity_shown overall[] = {
-      {PSC_LP, 0, "Log density"},
-      {PSC_MISFIT, 0, "Misfit"},
-      {judged, psc_extreme_cell(mesh, ess, -1), "The slowest cell"}};
+      {PSC_LP, 0, "Log density", ""},
+      {PSC_MISFIT, 0, "Misfit", ""},
+      {judged, psc_extreme_cell(&summary->sampled.mesh, ess, -1), "The slowest cell", ""}};
+  const size_t first =
+      psc_report_varies(report, judged) ? PSC_COUNT(overall) : PSC_COUNT(overall) - 1;
   psc_quantity_shown *list;
   size_t count;
   PSC_TRY(psc_summary_quantities(report->scope, summary, &list, &count));
+  count = psc_min(count, MOST_UNKNOWNS);
 
   psc_figure figure;
   double *draws;
-  PSC_NEW(report->scope, draws, report->spec->chains->total);
-  PSC_TRY(psc_figure_start(report, "traces", PSC_COUNT(overall) + count, 3, 0.68, &figure));
-  for (size_t k = 0; k < PSC_COUNT(overall); k++) PSC_TRY(plot_trace(&figure, &overall[k], draws));
+  PSC_TRY(
+      psc_figure_start(report, "traces", first + count, first + count > 3 ? 4 : 3, 0.65, &figure));
+  PSC_NEW(figure.scope, draws, report->spec->chains->total);
+  for (size_t k = 0; k < first; k++) PSC_TRY(plot_trace(&figure, &overall[k], draws));
   for (size_t k = 0; k < count; k++) PSC_TRY(plot_trace(&figure, &list[k], draws));
-  PSC_TRY(psc_figure_finish(
+  return psc_figure_finish(
       &figure, "Traces",
-      "A colour for each chain, up to eight. Converged chains overlap and show no trend."));
+      "A colour for each chain, up to eight. Converged chains overlap and show no trend.");
+}
+
+static psc_status show_diagnostics(psc_report *report) {
+  const psc_summary *summary = report->spec->summary;
+  const psc_mesh *mesh = &summary->sampled.mesh;
+  const double *rhat = psc_summary_of(summary, judged_field(summary), PSC_RHAT);
+  const double *ess = psc_summary_of(summary, judged_field(summary), PSC_ESS_BULK);
   psc_colours of_rhat = {.label = "R-hat", .low = 1, .high = PSC_CONVERGED_RHAT},
               of_ess = {.label = "bulk ESS"};
   psc_colours_cover(mesh, rhat, &of_rhat);
   psc_colours_cover(mesh, ess, &of_ess);
+
+  psc_figure figure;
   PSC_TRY(psc_figure_start(report, "rhat", 2, 2, psc_map_aspect(mesh), &figure));
   psc_plot_map(&figure, "R-hat", rhat, of_rhat);
   psc_plot_map(&figure, "Effective sample size", ess, of_ess);
@@ -166,4 +203,9 @@ psc_status psc_show_convergence(psc_report *report) {
       summary->sampled.facies
           ? "Of the level function, since a cell's own value is two-valued."
           : "R-hat should be at most 1.05 everywhere, and the ESS at least 100.");
+}
+
+psc_status psc_show_convergence(psc_report *report) {
+  PSC_TRY(show_traces(report));
+  return psc_report_varies(report, PSC_LOG_KAPPA) ? show_diagnostics(report) : PSC_OK;
 }

@@ -20,6 +20,13 @@ static size_t share_scale(const psc_mesh *mesh, size_t count, const double *cons
   return present;
 }
 
+/* Differences far below the sd are not to show. */
+static void widen_to_spread(psc_colours *colours, double sd) {
+  const double margin = fmax(0, sd - (colours->high - colours->low) / 2);
+  colours->low -= margin;
+  colours->high += margin;
+}
+
 static psc_colours field_colours(const psc_report *report) {
   const bool pumped = psc_report_pumped(report);
   return (psc_colours){.label = pumped ? "transmissivity (m\u00b2/s)" : "log kappa",
@@ -38,10 +45,8 @@ static psc_status show_estimates(psc_report *report) {
               spread = {.label = pumped ? "sd of ln T" : "sd of log kappa"};
   const size_t panels = 1 + share_scale(mesh, PSC_COUNT(fields), fields, &colours);
   psc_colours_cover(mesh, statistic(report, PSC_SD), &spread);
-  /* Differences far below the sd, as between a uniform aquifer's mode and mean, are not to show. */
-  const double margin = fmax(0, spread.high - (colours.high - colours.low) / 2);
-  colours.low -= margin;
-  colours.high += margin;
+  widen_to_spread(&colours, spread.high);
+
   psc_figure figure;
   PSC_TRY(psc_figure_start(report, "fields", panels, panels == 4 ? 2 : 3, psc_map_aspect(mesh),
                            &figure));
@@ -125,6 +130,24 @@ psc_status psc_show_fields(psc_report *report) {
   if (report->spec->summary->sampled.facies > 0) PSC_TRY(show_facies(report));
   PSC_TRY(show_bounds(report));
   return show_slopes(report);
+}
+
+psc_status psc_show_storage(psc_report *report) {
+  const psc_summary *summary = report->spec->summary;
+  const psc_mesh *mesh = &summary->sampled.mesh;
+  const double *mean = psc_summary_of(summary, PSC_LOG_STORAGE_FIELD, PSC_MEAN);
+  const double *sd = psc_summary_of(summary, PSC_LOG_STORAGE_FIELD, PSC_SD);
+  psc_colours colours = {.label = "storage", .exponential = true}, spread = {.label = "sd of ln S"};
+  share_scale(mesh, 1, &mean, &colours);
+  psc_colours_cover(mesh, sd, &spread);
+  widen_to_spread(&colours, spread.high);
+
+  psc_figure figure;
+  PSC_TRY(psc_figure_start(report, "storage", 2, 2, psc_map_aspect(mesh), &figure));
+  psc_plot_map(&figure, "Posterior geometric mean", mean, colours);
+  psc_plot_map(&figure, "Posterior sd", sd, spread);
+  return psc_figure_finish(&figure, "The storage",
+                           "Early readings inform it, and mainly between the wells.");
 }
 
 static psc_status plot_section(psc_figure *figure, psc_cut cut) {

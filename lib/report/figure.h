@@ -4,11 +4,17 @@
 
 #include <permscope/report.h>
 
+typedef struct psc_picture psc_picture;
+
 typedef struct {
   psc_scope *scope;
   const psc_report_spec *spec;
   const char *folder;
-  FILE *page;
+  FILE *page; /* its text, without the pictures */
+  psc_picture *pictures;
+  size_t drawing;  /* the last so many are not finished */
+  bool *drawable;  /* by character, once one has been in doubt */
+  bool lacks_font; /* for some character in a figure */
 } psc_report;
 
 /* The calls between start and finish cannot fail; finish reports any failure to write. */
@@ -20,6 +26,7 @@ typedef struct {
   psc_text_file *numbers;
   psc_text plot; /* the open panel's command */
   char panel[160];
+  bool keyless;
   size_t blocks;
   psc_status status;
 } psc_figure;
@@ -45,7 +52,7 @@ typedef struct {
   const double *x, *y, *lower, *upper;
 } psc_curve;
 
-enum { PSC_LOG_X = 1, PSC_LOG_Y = 2, PSC_WHOLE_X = 4 };
+enum { PSC_LOG_X = 1, PSC_LOG_Y = 2, PSC_WHOLE_X = 4, PSC_NO_KEY = 8 };
 
 typedef struct {
   const char *label;
@@ -66,23 +73,32 @@ void psc_plot_histogram(psc_figure *figure, size_t count, const double *values, 
 /* A whole panel: a field without its padding, and the observed points or wells. */
 void psc_plot_map(psc_figure *figure, const char *title, const double *field, psc_colours colours);
 psc_status psc_figure_finish(psc_figure *figure, const char *heading, const char *caption);
+/* Waits for the pictures, and writes the page with them in their places. */
+psc_status psc_report_assemble(psc_report *report, FILE *out);
 
 /* Few enough ticks, along an x axis of this span, for long numbers not to collide. */
 void psc_plot_ticks(psc_figure *figure, double span);
 double psc_tick_step(double span);
 /* For plot.c and map.c. */
-void psc_put_string(FILE *script, const char *text);
+void psc_put_string(psc_figure *figure, const char *text);
 void psc_figure_row(psc_figure *figure, const char *series, const double values[5]);
 void psc_put_html(FILE *page, const char *text);
+void psc_put_html_span(FILE *page, const char *text, size_t length);
+void psc_put_base64(FILE *page, const unsigned char *bytes, size_t size);
 /* Widens low and high to hold a field's values outside the padding. */
 void psc_colours_cover(const psc_mesh *mesh, const double *field, psc_colours *colours);
 double psc_map_aspect(const psc_mesh *mesh);
 
 static inline bool psc_report_pumped(const psc_report *report) {
-  return report->spec->problem && report->spec->problem->test_count > 0;
+  return report->spec->summary && report->spec->summary->sampled.wells > 0;
+}
+
+static inline bool psc_report_varies(const psc_report *report, size_t series) {
+  return !psc_summary_is_uniform(report->spec->summary, series);
 }
 
 psc_status psc_show_fields(psc_report *report);
+psc_status psc_show_storage(psc_report *report);
 psc_status psc_show_sections(psc_report *report);
 psc_status psc_show_heads(psc_report *report);
 psc_status psc_show_drawdowns(psc_report *report);

@@ -146,29 +146,39 @@ static psc_status plot_data(psc_figure *figure, const psc_problem *problem, cons
     if (on_path && baseline) y[count] -= interpolate(baseline, x[count]);
     count += on_path;
   }
-  psc_plot(figure, (psc_curve){PSC_DOTS, baseline ? ".data" : "data", 1, count, x, y, NULL, NULL});
+  psc_plot(figure, (psc_curve){PSC_DOTS, "data", 1, count, x, y, NULL, NULL});
   return PSC_OK;
 }
 
-static void title_panel(psc_figure *figure, const survey *s, const path *along,
-                        const char *y_label) {
+static void title_panel(psc_figure *figure, const survey *s, const path *along, bool centred) {
+  const unsigned flags = centred ? PSC_NO_KEY : 0;
+  const char *y_label = centred ? "head less its posterior mean" : "head";
+  const char *const names[COORDINATES] = {"x", "y", "time"};
+  const char *x_label = names[along->varying];
   const size_t fixed = along->varying == X ? Y : X;
   if (along->varying == TIME)
-    psc_panel(figure, 0, "time", y_label, "x = %.6g, y = %.6g", along->at[X], along->at[Y]);
+    psc_panel(figure, flags, x_label, y_label, "x = %.6g, y = %.6g", along->at[X], along->at[Y]);
+  else if (s->problem->steady)
+    psc_panel(figure, flags, x_label, y_label, "%s = %.6g", names[fixed], along->at[fixed]);
   else
-    psc_panel(figure, 0, fixed == X ? "y" : "x", y_label,
-              s->problem->steady ? "%c = %.6g" : "%c = %.6g, t = %.6g", "xy"[fixed],
-              along -> at[fixed], along -> at[TIME]);
+    psc_panel(figure, flags, x_label, y_label, "%s = %.6g, t = %.6g", names[fixed],
+              along->at[fixed], along->at[TIME]);
+}
+
+/* The sd of a reading's white error and its drift. */
+static double typical_error(const psc_summary *summary) {
+  const psc_readings *readings = &summary->sampled.readings;
+  if (!readings->sigma) return 0;
+  const double white =
+      gsl_stats_mean(readings->sigma, 1, readings->count) * psc_noise_scale(summary);
+  if (!psc_has_series(&summary->sampled, PSC_LOG_DRIFT_ERROR)) return white;
+  return hypot(white, exp(*psc_summary_of(summary, PSC_LOG_DRIFT_ERROR, PSC_MEDIAN)));
 }
 
 /* The bands are thin beside the range of the heads, so `centred` shows them around the mean. */
 static psc_status plot_path(psc_figure *figure, const survey *s, size_t index, bool centred) {
-  const psc_summary *summary = figure->report->spec->summary;
-  const psc_readings *readings = &summary->sampled.readings;
   const path *along = &s->paths[index];
-  const double sigma = readings->sigma ? gsl_stats_mean(readings->sigma, 1, readings->count) *
-                                             psc_noise_scale(summary)
-                                       : 0;
+  const double sigma = typical_error(figure->report->spec->summary);
   double x[SAMPLES], mean[SAMPLES], shown[6][SAMPLES];
   for (size_t k = 0; k < SAMPLES; k++) {
     const size_t r = index * SAMPLES + k;
@@ -185,17 +195,15 @@ static psc_status plot_path(psc_figure *figure, const survey *s, size_t index, b
                              s->heads[s->probe.readings.count * s->draws + r]};
     for (size_t v = 0; v < 6; v++) shown[v][k] = values[v] - (centred ? mean[k] : 0);
   }
-  title_panel(figure, s, along, centred ? "head less its posterior mean" : "head");
+
+  title_panel(figure, s, along, centred);
   psc_plot_ticks(figure, x[SAMPLES - 1] - x[0]);
-  const size_t in_key = !centred; /* skips the dot that hides a label */
-  psc_plot(figure, (psc_curve){PSC_FAINT_BAND, &".95 % prediction"[in_key], 0, SAMPLES, x, NULL,
-                               shown[3], shown[4]});
-  psc_plot(figure, (psc_curve){PSC_BAND, &".95 % credible"[in_key], 0, SAMPLES, x, NULL, shown[1],
-                               shown[2]});
-  psc_plot(figure, (psc_curve){PSC_LINE, &".mean"[in_key], 0, SAMPLES, x, shown[0], NULL, NULL});
+  psc_plot(figure,
+           (psc_curve){PSC_FAINT_BAND, "95 % prediction", 0, SAMPLES, x, NULL, shown[3], shown[4]});
+  psc_plot(figure, (psc_curve){PSC_BAND, "95 % credible", 0, SAMPLES, x, NULL, shown[1], shown[2]});
+  psc_plot(figure, (psc_curve){PSC_LINE, "mean", 0, SAMPLES, x, shown[0], NULL, NULL});
   if (figure->report->spec->truth)
-    psc_plot(figure, (psc_curve){PSC_DASHES, &".truth"[in_key], PSC_BLACK, SAMPLES, x, shown[5],
-                                 NULL, NULL});
+    psc_plot(figure, (psc_curve){PSC_DASHES, "truth", PSC_BLACK, SAMPLES, x, shown[5], NULL, NULL});
   return plot_data(figure, s->problem, along,
                    centred ? &(psc_curve){.count = SAMPLES, .x = x, .y = mean} : NULL);
 }

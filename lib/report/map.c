@@ -37,7 +37,8 @@ size_t psc_extreme_cell(const psc_mesh *mesh, const double *field, double sign) 
   return extreme;
 }
 
-static void set_colours(FILE *script, psc_colours colours) {
+static void set_colours(psc_figure *figure, psc_colours colours) {
+  FILE *script = figure->script;
   const double margin = colours.whole ? 0.5 : colours.high - colours.low < 1e-6 ? 0.01 : 0;
   const double low = colours.low - margin, high = colours.high + margin;
   fprintf(
@@ -50,7 +51,7 @@ static void set_colours(FILE *script, psc_colours colours) {
             at, k == 4 ? ")\n" : "");
   }
   fputs("set cblabel ", script);
-  psc_put_string(script, colours.label);
+  psc_put_string(figure, colours.label);
   fputc('\n', script);
 }
 
@@ -60,7 +61,7 @@ static void mark_points(psc_figure *figure) {
   const bool wells = problem->test_count > 0;
   for (size_t p = 0; p < problem->point_count; p++) {
     fputs("set label ", figure->script);
-    psc_put_string(figure->script,
+    psc_put_string(figure,
                    wells && problem->point_count <= MOST_NAMES ? problem->well_names[p] : "");
     fprintf(
         figure->script,
@@ -83,7 +84,7 @@ void psc_plot_map(psc_figure *figure, const char *title, const double *field, ps
           psc_core_low(y) + core_length(y),
           psc_tick_step(core_length(x) * (fabs(psc_core_low(x)) > 1e4 ? 1.6 : 1)),
           psc_tick_step(core_length(y)));
-  set_colours(script, colours);
+  set_colours(figure, colours);
   mark_points(figure);
   /* gnuplot needs two pixels each way. */
   const size_t nx = psc_core_cells(x), ny = psc_core_cells(y), columns = psc_max(nx, 2),

@@ -1,5 +1,6 @@
 /* The page: the verdict, the figures in order, and the commands. */
 #include "figure.h"
+#include "programs.h"
 
 #include <errno.h>
 #include <math.h>
@@ -13,17 +14,10 @@ static const char STYLE[] =
     "figcaption{color:#4a5563;font-size:15px}figcaption span{color:#76808c}"
     ".verdict{padding:.8em 1em;border-left:6px solid #b3261e;background:#fdeeed}"
     ".verdict.good{border-color:#1b7f4b;background:#eaf6ef}"
+    ".verdict.open{border-color:#b77900;background:#fdf6e3}.verdict p{margin:.3em 0}"
+    "table{border-collapse:collapse}td,th{padding:.2em .7em;border-bottom:1px solid #d8dde3}"
     "pre{background:#f4f6f8;padding:.8em "
     "1em;font-size:13px;white-space:pre-wrap;overflow-wrap:anywhere}";
-
-static void put_span(FILE *page, const char *text, size_t length) {
-  for (const char *c = text; c < text + length; c++)
-    strchr("<>&\"'", *c) ? fprintf(page, "&#%d;", *c) : fputc(*c, page);
-}
-
-void psc_put_html(FILE *page, const char *text) {
-  put_span(page, text, strlen(text));
-}
 
 static psc_status add_boundary_warning(const psc_report *report, psc_text *findings) {
   const psc_summary *summary = report->spec->summary;
@@ -35,17 +29,28 @@ static psc_status add_boundary_warning(const psc_report *report, psc_text *findi
   return warning ? psc_append(findings, "Warning: %s.\n", warning) : PSC_OK;
 }
 
+/* Red if either verdict fails, green if both pass, and amber if the fit could not be tested. */
+static const char *colour_of(const psc_summary *summary) {
+  if (!summary->converged || !summary->fit.adequate) return "";
+  return summary->fit.tested ? " good" : " open";
+}
+
 static psc_status put_verdict(const psc_report *report) {
   const psc_summary *summary = report->spec->summary;
   psc_text findings = {.scope = report->scope};
   PSC_TRY(psc_summary_tell(summary, report->spec->truth, &findings));
   PSC_TRY(add_boundary_warning(report, &findings));
-  fprintf(report->page, "<p class=\"verdict%s\">", summary->converged ? " good" : "");
-  psc_put_html(report->page, summary->verdict);
-  fputs("</p>\n<ul>\n", report->page);
+
+  /* The verdict that failed comes first. */
+  const bool fit_first = summary->converged && !summary->fit.adequate;
+  fprintf(report->page, "<div class=\"verdict%s\"><p>", colour_of(summary));
+  psc_put_html(report->page, fit_first ? summary->fit.verdict : summary->verdict);
+  fputs("</p>\n<p>", report->page);
+  psc_put_html(report->page, fit_first ? summary->verdict : summary->fit.verdict);
+  fputs("</p></div>\n<ul>\n", report->page);
   for (const char *line = findings.text; *line; line += strcspn(line, "\n") + 1) {
     fputs("<li>", report->page);
-    put_span(report->page, line, strcspn(line, "\n"));
+    psc_put_html_span(report->page, line, strcspn(line, "\n"));
     fputs("</li>\n", report->page);
   }
   fputs("</ul>\n", report->page);
@@ -74,7 +79,9 @@ static psc_status write_scores(const psc_report *report) {
               {"coverage", report->spec->truth != NULL, scores.coverage},
               {"relative_error", scores.has_blocks, scores.relative_error},
               {"overlap", scores.has_blocks, scores.overlap},
-              {"block_coverage", scores.has_blocks, scores.block_coverage}};
+              {"block_coverage", scores.has_blocks, scores.block_coverage},
+              {"adequate", true, summary->fit.adequate}};
+
   psc_text_file *file;
   const char *path = psc_format(report->scope, "%s/scores.csv", report->folder);
   PSC_NEED(path);
@@ -89,13 +96,48 @@ static psc_status put_posterior(psc_report *report) {
   const psc_report_spec *spec = report->spec;
   PSC_TRY(put_verdict(report));
   PSC_TRY(write_scores(report));
-  PSC_TRY(psc_show_fields(report));
-  PSC_TRY(psc_show_sections(report));
+
+  if (psc_report_varies(report, PSC_LOG_KAPPA)) PSC_TRY(psc_show_fields(report));
+  if (psc_report_varies(report, PSC_LOG_STORAGE_FIELD)) PSC_TRY(psc_show_storage(report));
+  if (psc_report_varies(report, PSC_LOG_KAPPA) || spec->section_count > 0)
+    PSC_TRY(psc_show_sections(report));
   if (spec->problem)
     PSC_TRY(psc_report_pumped(report) ? psc_show_drawdowns(report) : psc_show_heads(report));
   PSC_TRY(psc_show_distributions(report));
   PSC_TRY(psc_show_convergence(report));
   return spec->summary->sampled.readings.observed ? psc_show_residuals(report) : PSC_OK;
+}
+
+static void put_head(const psc_report *report) {
+  FILE *page = report->page;
+  fputs("<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\n"
+        "<meta name=\"viewport\" content=\"width=device-width\">\n<title>",
+        page);
+  psc_put_html(page, report->spec->title);
+  fprintf(page, "</title>\n<style>%s</style></head><body>\n<h1>", STYLE);
+  psc_put_html(page, report->spec->title);
+  fputs("</h1>\n", page);
+}
+
+static void put_foot(const psc_report *report, const psc_job *job) {
+  static const char FONTS[] = "no font here has some characters of the names, so the figures show "
+                              "their Unicode numbers; install one (Debian: fonts-noto)";
+  FILE *page = report->page;
+  fputs("<h2>How this was made</h2>\n<p>By permscope " PSC_VERSION
+        ". Each figure and its numbers are also in <code>",
+        page);
+  const char *slash = strrchr(report->folder, '/');
+  psc_put_html(page, slash ? slash + 1 : report->folder);
+  fputs("/</code>.</p>\n", page);
+  if (report->lacks_font) {
+    psc_note(report->scope, "%s", FONTS);
+    fprintf(page, "<p>Note: %s.</p>\n", FONTS);
+  }
+
+  fputs("<pre>", page);
+  psc_put_html(page, job->history.text ? job->history.text : "");
+  psc_put_html(page, job->command);
+  fputs("</pre>\n</body></html>\n", page);
 }
 
 psc_status psc_report_write(psc_job *job, const psc_report_spec *spec) {
@@ -110,24 +152,13 @@ psc_status psc_report_write(psc_job *job, const psc_report_spec *spec) {
   if (mkdir(report.folder, 0777) != 0 && errno != EEXIST)
     return PSC_FAIL(job->scope, "%s: cannot write: %s", report.folder, strerror(errno));
   PSC_TRY(psc_text_file_create(job->scope, spec->output, &file));
-  FILE *page = report.page = file->stream;
-  fputs("<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\n"
-        "<meta name=\"viewport\" content=\"width=device-width\">\n<title>",
-        page);
-  psc_put_html(page, spec->title);
-  fprintf(page, "</title>\n<style>%s</style></head><body>\n<h1>", STYLE);
-  psc_put_html(page, spec->title);
-  fputs("</h1>\n", page);
+  PSC_TRY(psc_scratch_file(job->scope, &report.page));
+
+  put_head(&report);
   if (spec->summary) PSC_TRY(put_posterior(&report));
   PSC_TRY(psc_show_studies(&report));
-  fputs("<h2>How this was made</h2>\n<p>By permscope " PSC_VERSION
-        ". Each figure and its numbers are also in <code>",
-        page);
-  const char *slash = strrchr(report.folder, '/');
-  psc_put_html(page, slash ? slash + 1 : report.folder);
-  fputs("/</code>.</p>\n<pre>", page);
-  psc_put_html(page, job->history.text ? job->history.text : "");
-  psc_put_html(page, job->command);
-  fputs("</pre>\n</body></html>\n", page);
+  put_foot(&report, job);
+
+  PSC_TRY(psc_report_assemble(&report, file->stream));
   return psc_text_file_commit(file);
 }

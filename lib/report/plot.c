@@ -10,10 +10,10 @@ enum { BINS = 30 };
 static const char *const COLOURS[] = {"0072b2", "d55e00", "009e73", "cc79a7", "e69f00",
                                       "56b4e9", "b8ab00", "777777", "000000"};
 
-static void set_text(FILE *script, const char *what, const char *text) {
-  fprintf(script, "set %s ", what);
-  psc_put_string(script, text);
-  fputc('\n', script);
+static void set_text(psc_figure *figure, const char *what, const char *text) {
+  fprintf(figure->script, "set %s ", what);
+  psc_put_string(figure, text);
+  fputc('\n', figure->script);
 }
 
 void psc_panel(psc_figure *figure, unsigned flags, const char *x_label, const char *y_label,
@@ -21,11 +21,13 @@ void psc_panel(psc_figure *figure, unsigned flags, const char *x_label, const ch
   FILE *script = figure->script;
   if (figure->plot.length > 0) fprintf(script, "%s\n", figure->plot.text);
   figure->plot = (psc_text){.scope = figure->scope};
+  figure->keyless = flags & PSC_NO_KEY;
   va_list arguments;
   va_start(arguments, format);
   vsnprintf(figure->panel, sizeof figure->panel, format, arguments);
   va_end(arguments);
-  fputs("unset logscale; unset label; set autoscale; set size noratio\n"
+
+  fputs("unset logscale; unset label; unset arrow; set autoscale; set size noratio\n"
         "set xtics autofreq; set ytics autofreq; set format xy '%.10g'\n"
         "set border lc rgb '#555555'; set tics nomirror out scale 0.5 font ',9'\n"
         "set xlabel offset 0,0.7; set key below horizontal Left reverse samplen 2 font ',9'\n",
@@ -33,9 +35,9 @@ void psc_panel(psc_figure *figure, unsigned flags, const char *x_label, const ch
   if (flags & PSC_LOG_X) fputs("set logscale x; set format x '%g'\n", script);
   if (flags & PSC_LOG_Y) fputs("set logscale y; set format y '%g'\n", script);
   if (flags & PSC_WHOLE_X) fputs("set xtics 1\n", script);
-  set_text(script, "title", figure->panel);
-  set_text(script, "xlabel", x_label);
-  set_text(script, "ylabel", y_label);
+  set_text(figure, "title", figure->panel);
+  set_text(figure, "xlabel", x_label);
+  set_text(figure, "ylabel", y_label);
 }
 
 void psc_plot(psc_figure *figure, psc_curve curve) {
@@ -50,16 +52,17 @@ void psc_plot(psc_figure *figure, psc_curve curve) {
                                        "1:2 with lines lw 0.6"};
   if (curve.count == 0) return;
   const size_t block = figure->blocks++;
-  const bool in_key = *curve.label != '.';
+  const bool dotted = *curve.label == '.', in_key = !dotted && !figure->keyless;
+  const char *label = dotted ? curve.label + 1 : curve.label;
   fprintf(figure->script, "$data%zu << END\n", block);
   for (size_t i = 0; i < curve.count; i++) {
     const double row[] = {curve.x[i], NAN, curve.y ? curve.y[i] : NAN,
                           curve.lower ? curve.lower[i] : NAN, curve.upper ? curve.upper[i] : NAN};
     fprintf(figure->script, "%.12g %.9g %.9g %.9g\n", row[0], row[2], row[3], row[4]);
-    psc_figure_row(figure, curve.label + !in_key, row);
+    psc_figure_row(figure, label, row);
   }
   fprintf(figure->script, "END\nlabel%zu = ", block);
-  psc_put_string(figure->script, in_key ? curve.label : "");
+  psc_put_string(figure, in_key ? label : "");
   fputc('\n', figure->script);
   const size_t colour = curve.colour == PSC_BLACK ? PSC_BLACK : curve.colour % PSC_BLACK;
   if (psc_append(&figure->plot, "%s $data%zu using %s lc rgb '#%s' title label%zu",

@@ -1,6 +1,7 @@
 /* The readings against their predictions: drawdown curves and residuals. */
 #include "figure.h"
 
+#include <gsl/gsl_statistics_double.h>
 #include <math.h>
 
 enum { MOST_TESTS = 12, MOST_WELLS = 16, MOST_DOTS = 5000 };
@@ -87,42 +88,56 @@ static void plot_by_use(psc_figure *figure, const psc_readings *readings, const 
   }
 }
 
+static void plot_normal(psc_figure *figure, double reach) {
+  double x[101], density[101];
+  for (size_t k = 0; k < PSC_COUNT(x); k++) {
+    x[k] = reach * ((double)k / 50 - 1);
+    density[k] = exp(-x[k] * x[k] / 2) / sqrt(2 * M_PI);
+  }
+  psc_plot(figure,
+           (psc_curve){PSC_LINE, "normal", PSC_BLACK, PSC_COUNT(x), x, density, NULL, NULL});
+}
+
+/* Correlated errors have no one sigma to measure a residual by. */
 psc_status psc_show_residuals(psc_report *report) {
   const psc_summary *summary = report->spec->summary;
   const psc_readings *readings = &summary->sampled.readings;
-  const psc_problem *problem = report->spec->problem;
+  const psc_design *design = &summary->sampled.design;
   const double *predicted = statistic(report, PSC_PREDICTED, PSC_MEAN);
-  const bool timed = problem && !problem->steady &&
-                     psc_largest(readings->count, problem->readings.time) > 0,
-             pumped = psc_report_pumped(report);
-  double *scaled, x[101], normal[101];
-  PSC_NEW(report->scope, scaled, readings->count);
+  const bool in_sigmas = design->errors == PSC_INDEPENDENT, pumped = psc_report_pumped(report);
+  const bool timed =
+      design->clock && !design->steady && psc_largest(readings->count, readings->time) > 0;
+  const char *label = pumped ? "residual (m)" : "residual";
+  if (in_sigmas) label = "residual / sigma";
+
+  double *residuals;
+  const double scale = psc_noise_scale(summary);
+  PSC_NEW(report->scope, residuals, readings->count);
   for (size_t r = 0; r < readings->count; r++)
-    scaled[r] =
-        (readings->observed[r] - predicted[r]) / (readings->sigma[r] * psc_noise_scale(summary));
-  const double reach = fmax(4, psc_largest(readings->count, scaled));
-  for (size_t k = 0; k < PSC_COUNT(x); k++) {
-    x[k] = reach * ((double)k / 50 - 1);
-    normal[k] = exp(-x[k] * x[k] / 2) / sqrt(2 * M_PI);
-  }
+    residuals[r] =
+        (readings->observed[r] - predicted[r]) / (in_sigmas ? readings->sigma[r] * scale : 1);
+  const double reach = fmax(in_sigmas ? 4 : 0, psc_largest(readings->count, residuals));
+
   psc_figure figure;
   PSC_TRY(psc_figure_start(report, "residuals", timed ? 3 : 2, 3, timed ? 0.8 : 0.6, &figure));
-  psc_panel(&figure, 0, pumped ? "predicted drawdown (m)" : "predicted head", "residual / sigma",
+  psc_panel(&figure, 0, pumped ? "predicted drawdown (m)" : "predicted head", label,
             "Against the prediction");
-  psc_plot_ticks(&figure, psc_largest(readings->count, predicted));
-  plot_by_use(&figure, readings, predicted, scaled);
+  psc_plot_ticks(&figure, gsl_stats_max(predicted, 1, readings->count) -
+                              gsl_stats_min(predicted, 1, readings->count));
+  plot_by_use(&figure, readings, predicted, residuals);
   if (timed) {
-    psc_panel(&figure, pumped ? PSC_LOG_X : 0, pumped ? "time (s)" : "time", "residual / sigma",
-              "Against time");
-    if (!pumped) psc_plot_ticks(&figure, psc_largest(readings->count, problem->readings.time));
-    plot_by_use(&figure, readings, problem->readings.time, scaled);
+    psc_panel(&figure, pumped ? PSC_LOG_X : 0, pumped ? "time (s)" : "time", label, "Against time");
+    if (!pumped) psc_plot_ticks(&figure, psc_largest(readings->count, readings->time));
+    plot_by_use(&figure, readings, readings->time, residuals);
   }
-  psc_panel(&figure, 0, "residual / sigma", "density", "All readings");
-  psc_plot_histogram(&figure, readings->count, scaled, -reach, reach);
-  psc_plot(&figure,
-           (psc_curve){PSC_LINE, "normal", PSC_BLACK, PSC_COUNT(x), x, normal, NULL, NULL});
+  psc_panel(&figure, 0, label, "density", "All readings");
+  psc_plot_histogram(&figure, readings->count, residuals, -reach, reach);
+  if (in_sigmas) plot_normal(&figure, reach);
+
   return psc_figure_finish(
       &figure, "Residuals",
-      "Measured less the posterior mean prediction. A pattern means that the errors "
-      "are not independent, and the intervals are then too narrow.");
+      in_sigmas ? "Measured less the posterior mean prediction. A pattern means that the errors "
+                  "are not independent, and the intervals are then too narrow."
+                : "Measured less the posterior mean prediction. The intervals allow for slow "
+                  "patterns; the verdict on the fit says whether they are too large.");
 }

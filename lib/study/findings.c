@@ -1,16 +1,24 @@
 /* What a summary shows, in a few lines: for the terminal and for the report. */
+#include <permscope/posterior/errors.h>
 #include <permscope/study.h>
 
 #include <math.h>
+#include <string.h>
+
+static const double MINUTE = 60, DAY = 86400;
 
 double psc_noise_scale(const psc_summary *summary) {
-  return psc_has_series(&summary->sampled, PSC_SIGMA)
-             ? psc_summary_of(summary, PSC_SIGMA, PSC_MEAN)[0]
-             : 1;
+  const psc_sampled *sampled = &summary->sampled;
+  const psc_readings *readings = &sampled->readings;
+  if (psc_has_series(sampled, PSC_SIGMA)) return *psc_summary_of(summary, PSC_SIGMA, PSC_MEAN);
+  if (!psc_has_series(sampled, PSC_LOG_WHITE_ERROR)) return 1;
+  return exp(*psc_summary_of(summary, PSC_LOG_WHITE_ERROR, PSC_MEDIAN)) /
+         psc_typical_sigma(readings);
 }
 
 psc_fit psc_summary_fit(const psc_summary *summary, bool fitted) {
   const psc_readings *readings = &summary->sampled.readings;
+  const double scale = psc_noise_scale(summary);
   psc_fit fit = {0};
   for (size_t r = 0; readings->observed && r < readings->count; r++) {
     if (readings->use[r] != fitted) continue;
@@ -18,7 +26,7 @@ psc_fit psc_summary_fit(const psc_summary *summary, bool fitted) {
                  residual = observed - psc_summary_of(summary, PSC_PREDICTED, PSC_MEAN)[r];
     fit.count++;
     fit.rms += residual * residual;
-    fit.rms_in_sigmas += pow(residual / (readings->sigma[r] * psc_noise_scale(summary)), 2);
+    fit.rms_in_sigmas += pow(residual / (readings->sigma[r] * scale), 2);
     fit.coverage += observed >= psc_summary_of(summary, PSC_REPLICATED, PSC_LOWER)[r] &&
                     observed <= psc_summary_of(summary, PSC_REPLICATED, PSC_UPPER)[r];
     fit.log_density += summary->log_density[r];
@@ -36,9 +44,8 @@ psc_status psc_summary_score(psc_scope *scope, const psc_summary *summary, const
                    psc_summary_of(summary, PSC_LOG_KAPPA, PSC_UPPER), scores);
 }
 
-static const char *judge_fit(const psc_summary *summary, const psc_fit *fit) {
+static const char *compare_with_sigmas(const psc_fit *fit) {
   const double chance = 3 / sqrt(2 * (double)fit->count);
-  if (psc_has_series(&summary->sampled, PSC_SIGMA)) return "sigma was inferred from them";
   if (fit->rms_in_sigmas > 2 + chance)
     return "a poor fit; check the sigmas, the boundary and the prior";
   if (fit->rms_in_sigmas > 1 + chance)
@@ -49,16 +56,25 @@ static const char *judge_fit(const psc_summary *summary, const psc_fit *fit) {
 
 static psc_status tell_fit(const psc_summary *summary, psc_text *text) {
   const psc_fit fit = psc_summary_fit(summary, true), held = psc_summary_fit(summary, false);
+  const char *metres = summary->sampled.wells > 0 ? " m" : "";
   if (fit.count == 0)
     PSC_TRY(psc_append(text, "Fit: no readings were fitted, so this is the prior.\n"));
+  else if (summary->sampled.design.errors == PSC_CORRELATED)
+    PSC_TRY(psc_append(text, "Fit: %zu readings, RMS residual %.4g%s, with correlated errors.\n",
+                       fit.count, fit.rms, metres));
+  else if (psc_has_series(&summary->sampled, PSC_SIGMA))
+    PSC_TRY(psc_append(text,
+                       "Fit: %zu readings, RMS residual %.4g%s, from which sigma was inferred.\n",
+                       fit.count, fit.rms, metres));
   else
-    PSC_TRY(psc_append(text, "Fit: %zu readings, RMS residual %.4g or %.2f sigma (%s).\n",
-                       fit.count, fit.rms, fit.rms_in_sigmas, judge_fit(summary, &fit)));
+    PSC_TRY(psc_append(text, "Fit: %zu readings, RMS residual %.4g%s or %.2f sigma (%s).\n",
+                       fit.count, fit.rms, metres, fit.rms_in_sigmas, compare_with_sigmas(&fit)));
+
   if (held.count == 0) return PSC_OK;
   return psc_append(text,
-                    "Held out: %zu readings, RMS residual %.4g, %.0f %% inside their 95 %% "
+                    "Held out: %zu readings, RMS residual %.4g%s, %.0f %% inside their 95 %% "
                     "intervals, mean log density %.3f.\n",
-                    held.count, held.rms, 100 * held.coverage, held.log_density);
+                    held.count, held.rms, metres, 100 * held.coverage, held.log_density);
 }
 
 psc_parameters psc_summary_means(const psc_summary *summary) {
@@ -69,9 +85,22 @@ psc_parameters psc_summary_means(const psc_summary *summary) {
   return means;
 }
 
-static const char *label_of(psc_scope *scope, const psc_sampled *sampled, size_t series,
+static bool has_sigma_column(const psc_readings *readings) {
+  for (size_t r = 0; readings->sigma && r < readings->count; r++)
+    if (readings->sigma[r] != 1) return true;
+  return false;
+}
+
+static const char *label_of(psc_scope *scope, const psc_summary *summary, size_t series,
                             size_t column) {
+  const psc_sampled *sampled = &summary->sampled;
   const psc_series_info info = psc_series_about(series);
+  if (series == PSC_MEAN_LOG_KAPPA && sampled->wells > 0)
+    return psc_summary_is_uniform(summary, PSC_LOG_KAPPA) ? "Transmissivity"
+                                                          : "Regional transmissivity";
+  if (series == PSC_SIGMA && has_sigma_column(&sampled->readings))
+    return "Inferred factor of the sigmas";
+
   switch (info.extent) {
   case PSC_ON_FACIES:
     return psc_format(scope, "Facies %zu %s", column, info.label);
@@ -84,41 +113,102 @@ static const char *label_of(psc_scope *scope, const psc_sampled *sampled, size_t
   }
 }
 
+/* Only a pumping study is sure to be in metres and seconds. */
+static const char *unit_of(const psc_sampled *sampled, size_t series) {
+  if (sampled->wells == 0 || (series == PSC_SIGMA && has_sigma_column(&sampled->readings)))
+    return "";
+  return psc_series_about(series).unit;
+}
+
+static bool is_shown(const psc_sampled *sampled, size_t series) {
+  /* Facies' values include the mean. */
+  if (series == PSC_MEAN_LOG_KAPPA && sampled->facies > 0) return false;
+  if (series < PSC_UNKNOWNS && psc_unknown_table[series].transient && sampled->design.steady)
+    return false;
+  return psc_series_is(series, PSC_SHOWN);
+}
+
 psc_status psc_summary_quantities(psc_scope *scope, const psc_summary *summary,
                                   psc_quantity_shown **list, size_t *count) {
   const psc_sampled *sampled = &summary->sampled;
   size_t most = 0;
   for (size_t s = 0; s < PSC_SERIES; s++)
-    if (psc_series_is(s, PSC_SHOWN)) most += psc_series_width(sampled, s);
+    if (is_shown(sampled, s)) most += psc_series_width(sampled, s);
   PSC_NEW(scope, *list, most);
 
   *count = 0;
-  for (size_t s = 0; s < PSC_SERIES; s++) {
-    /* Facies' values include the mean. */
-    if (!psc_series_is(s, PSC_SHOWN) || (s == PSC_MEAN_LOG_KAPPA && sampled->facies > 0)) continue;
-    for (size_t k = 0; k < psc_series_width(sampled, s); k++) {
-      if (psc_series_about(s).extent == PSC_ON_WELLS && psc_summary_of(summary, s, PSC_SD)[k] == 0)
-        continue;
-      const char *label = label_of(scope, sampled, s, k);
+  for (size_t s = 0; s < PSC_SERIES; s++)
+    for (size_t k = 0; is_shown(sampled, s) && k < psc_series_width(sampled, s); k++) {
+      const psc_extent extent = psc_series_about(s).extent;
+      const bool known = psc_summary_of(summary, s, PSC_SD)[k] == 0;
+      if (known && (extent == PSC_ON_WELLS || extent == PSC_ON_AXES)) continue;
+      const char *label = label_of(scope, summary, s, k);
       PSC_NEED(label);
-      (*list)[(*count)++] = (psc_quantity_shown){s, k, label};
+      (*list)[(*count)++] = (psc_quantity_shown){s, k, label, unit_of(sampled, s)};
     }
-  }
   return PSC_OK;
 }
 
-static psc_status tell_interval(const psc_summary *summary, const psc_quantity_shown *shown,
+typedef struct {
+  double centre, lower, upper;
+} interval;
+
+static interval interval_of(const psc_summary *summary, const psc_quantity_shown *q,
+                            bool logarithm) {
+  const double lower = psc_summary_of(summary, q->series, PSC_LOWER)[q->column];
+  const double upper = psc_summary_of(summary, q->series, PSC_UPPER)[q->column];
+  if (!logarithm)
+    return (interval){psc_summary_of(summary, q->series, PSC_MEAN)[q->column], lower, upper};
+  return (interval){exp(psc_summary_of(summary, q->series, PSC_MEDIAN)[q->column]), exp(lower),
+                    exp(upper)};
+}
+
+static psc_status tell_in(psc_text *text, const char *before, interval values, double factor,
+                          const char *unit) {
+  return psc_append(text, "%s%.4g%s%s (95 %%: %.4g to %.4g)", before, factor * values.centre,
+                    *unit ? " " : "", unit, factor * values.lower, factor * values.upper);
+}
+
+static psc_status tell_interval(const psc_summary *summary, const psc_quantity_shown *q,
                                 psc_text *text) {
-  const bool logarithm = psc_series_about(shown->series).logarithm;
-  const psc_statistic wanted[] = {logarithm ? PSC_MEDIAN : PSC_MEAN, PSC_LOWER, PSC_UPPER};
-  double values[3];
-  for (size_t k = 0; k < 3; k++) {
-    values[k] = psc_summary_of(summary, shown->series, wanted[k])[shown->column];
-    if (logarithm) values[k] = exp(values[k]);
+  const interval values = interval_of(summary, q, psc_series_about(q->series).logarithm);
+  PSC_TRY(psc_append(text, "%s", q->label));
+  PSC_TRY(tell_in(text, ": ", values, 1, q->unit));
+
+  /* Hydrogeologists count in days. */
+  const bool of_flow = q->series == PSC_MEAN_LOG_KAPPA || q->series == PSC_FACIES_VALUE;
+  const bool transmissivity = of_flow && summary->sampled.wells > 0;
+  if (transmissivity) PSC_TRY(tell_in(text, ", or ", interval_of(summary, q, true), DAY, "m2/d"));
+  if (strcmp(q->unit, "s") == 0) {
+    const bool in_days = q->series == PSC_LOG_RESISTANCE || values.centre >= DAY;
+    PSC_TRY(tell_in(text, ", or ", values, 1 / (in_days ? DAY : MINUTE), in_days ? "d" : "min"));
   }
-  return psc_append(text, "%s: %.4g (95 %%: %.4g to %.4g), R-hat %.3f.\n", shown->label, values[0],
-                    values[1], values[2],
-                    psc_summary_of(summary, shown->series, PSC_RHAT)[shown->column]);
+  PSC_TRY(
+      psc_append(text, ", R-hat %.3f.\n", psc_summary_of(summary, q->series, PSC_RHAT)[q->column]));
+
+  const double thickness = summary->sampled.design.thickness;
+  if (!transmissivity || !(thickness > 0)) return PSC_OK;
+  PSC_TRY(psc_append(text, "Its conductivity K, over a thickness of %.4g m", thickness));
+  PSC_TRY(tell_in(text, ": ", interval_of(summary, q, true), 1 / thickness, "m/s"));
+  PSC_TRY(tell_in(text, ", or ", interval_of(summary, q, true), DAY / thickness, "m/d"));
+  return psc_append(text, ".\n");
+}
+
+static psc_status tell_unknowns(const psc_summary *summary, psc_text *text) {
+  const psc_sampled *sampled = &summary->sampled;
+  if (sampled->wells > 0)
+    PSC_TRY(
+        psc_append(text, "Aquifer: %s, %s.\n", sampled->aquifer,
+                   psc_summary_is_uniform(summary, PSC_LOG_KAPPA)
+                       ? "of uniform transmissivity"
+                       : "with a field of transmissivity; regional values are geometric means"));
+
+  psc_quantity_shown *shown;
+  size_t count;
+  PSC_TRY(psc_summary_quantities(text->scope, summary, &shown, &count));
+  for (size_t k = 0; k < count; k++) PSC_TRY(tell_interval(summary, &shown[k], text));
+  if (!sampled->design.steady || !psc_has_series(sampled, PSC_LOG_STORAGE)) return PSC_OK;
+  return psc_append(text, "Steady readings say nothing of the storage.\n");
 }
 
 static psc_status tell_facies(const psc_summary *summary, psc_text *text) {
@@ -165,11 +255,7 @@ psc_status psc_summary_tell(const psc_summary *summary, const double *truth, psc
       sampled->sampler, summary->draws, summary->chains, summary->chains == 1 ? "" : "s",
       100 * summary->acceptance, summary->divergences, summary->failures));
   PSC_TRY(tell_fit(summary, text));
-
-  psc_quantity_shown *shown;
-  size_t count;
-  PSC_TRY(psc_summary_quantities(text->scope, summary, &shown, &count));
-  for (size_t k = 0; k < count; k++) PSC_TRY(tell_interval(summary, &shown[k], text));
+  PSC_TRY(tell_unknowns(summary, text));
   PSC_TRY(tell_facies(summary, text));
   return truth ? tell_scores(summary, truth, text) : PSC_OK;
 }

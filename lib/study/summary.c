@@ -22,7 +22,9 @@ typedef struct {
   size_t series;
   block now, next;
   psc_status reading;
+  size_t width;  /* the columns to describe */
   double *noise; /* by draw */
+  double *field; /* room for one */
 } sweep;
 
 typedef struct {
@@ -60,18 +62,51 @@ static void count_facies(const sweep *job, size_t cell, const double *levels) {
   job->summary->most_probable[cell] = (double)most;
 }
 
-/* Spoils the predictions. */
+static double log_mean_exp(size_t count, const double *logs) {
+  double highest = -INFINITY, sum = 0;
+  for (size_t d = 0; d < count; d++) highest = fmax(highest, logs[d]);
+  for (size_t d = 0; d < count; d++) sum += exp(logs[d] - highest);
+  return highest + log(sum / (double)count);
+}
+
+/* For chains without log densities, whose errors are independent. Spoils the predictions. */
 static double log_mean_likelihood(const sweep *job, size_t reading, double *predicted) {
   const psc_readings *readings = &job->set->sampled->readings;
-  double highest = -INFINITY, sum = 0;
   for (size_t d = 0; d < job->set->total; d++) {
     const double sigma = readings->sigma[reading] * job->noise[d],
                  z = (predicted[d] - readings->observed[reading]) / sigma;
-    predicted[d] = -z * z / 2 - log(sigma);
-    highest = fmax(highest, predicted[d]);
+    predicted[d] = -z * z / 2 - log(sigma * sqrt(2 * M_PI));
   }
-  for (size_t d = 0; d < job->set->total; d++) sum += exp(predicted[d] - highest);
-  return highest + log(sum / (double)job->set->total) - log(2 * M_PI) / 2;
+  return log_mean_exp(job->set->total, predicted);
+}
+
+static void describe_column(const worker *w, size_t column) {
+  const sweep *job = w->job;
+  const psc_sampled *sampled = job->set->sampled;
+  psc_summary *summary = job->summary;
+  const size_t total = job->set->total;
+  if (job->series == PSC_LOG_LIKELIHOOD) {
+    summary->log_density[column] = log_mean_exp(total, w->draws);
+    return;
+  }
+  if (job->series == PSC_KAPPA_AVERAGE) {
+    psc_summary_of(summary, PSC_LOG_KAPPA, PSC_EXP_MEAN)[column] =
+        sum_of(total, w->draws) / (double)total;
+    psc_summary_of(summary, PSC_LOG_KAPPA, PSC_EXP_ERROR)[column] =
+        psc_standard_error(w->describer, w->draws);
+    return;
+  }
+
+  double statistics[PSC_STATISTICS];
+  psc_describe(w->describer, w->draws, statistics);
+  if (job->series == PSC_LOG_KAPPA) psc_describe_exponential(w->describer, w->draws, statistics);
+  for (size_t s = 0; s < PSC_STATISTICS; s++)
+    psc_summary_of(summary, job->series, s)[column] = statistics[s];
+
+  if (job->series == PSC_LEVEL) count_facies(job, column, w->draws);
+  if (job->series == PSC_PREDICTED && sampled->readings.observed &&
+      !psc_has_series(sampled, PSC_LOG_LIKELIHOOD))
+    summary->log_density[column] = log_mean_likelihood(job, column, w->draws);
 }
 
 /* Item 0 reads ahead; it alone touches netCDF. */
@@ -84,23 +119,9 @@ static void run(void *state, size_t item) {
                                         job->next.values);
     return;
   }
-  const size_t column = job->now.first + item - 1;
-  double statistics[PSC_STATISTICS];
   for (size_t d = 0; d < job->set->total; d++)
     w->draws[d] = job->now.values[d * job->now.count + item - 1];
-  if (job->series == PSC_KAPPA_AVERAGE) {
-    psc_summary_of(job->summary, PSC_LOG_KAPPA, PSC_EXP_MEAN)[column] =
-        sum_of(job->set->total, w->draws) / (double)job->set->total;
-    psc_summary_of(job->summary, PSC_LOG_KAPPA, PSC_EXP_ERROR)[column] =
-        psc_standard_error(w->describer, w->draws);
-    return;
-  }
-  psc_describe(w->describer, w->draws, statistics);
-  for (size_t s = 0; s < PSC_STATISTICS; s++)
-    psc_summary_of(job->summary, job->series, s)[column] = statistics[s];
-  if (job->series == PSC_LEVEL) count_facies(job, column, w->draws);
-  if (job->series == PSC_PREDICTED && job->set->sampled->readings.observed)
-    job->summary->log_density[column] = log_mean_likelihood(job, column, w->draws);
+  describe_column(w, job->now.first + item - 1);
 }
 
 static const psc_work DESCRIBE = {prepare, run};
@@ -109,15 +130,43 @@ static const psc_work DESCRIBE = {prepare, run};
 static size_t columns_from(const sweep *job, size_t first) {
   const psc_sampled *sampled = job->set->sampled;
   const size_t fit = block_values(job->set) / psc_max(job->set->total, 1), nx = sampled->mesh.x.n;
-  const size_t left = psc_series_width(sampled, job->series) - first;
+  const size_t left = job->width - first;
   if (psc_series_about(job->series).extent != PSC_ON_CELLS) return psc_min(fit, left);
   if (fit >= nx) return psc_min(fit / nx * nx, left);
   const size_t parts = (nx + fit - 1) / fit;
   return psc_min(psc_min((nx + parts - 1) / parts, nx - first % nx), left);
 }
 
+static bool all_equal(size_t count, const double *values) {
+  for (size_t i = 1; i < count; i++)
+    if (values[i] != values[0]) return false;
+  return true;
+}
+
+/* A continuous field that may vary never comes out exactly uniform, so each chain's ends tell. */
+static psc_status find_uniform(const sweep *job, size_t series, bool *uniform) {
+  const psc_chain_set *set = job->set;
+  *uniform = psc_series_about(series).extent == PSC_ON_CELLS && set->sampled->facies == 0;
+  for (size_t c = 0, first = 0; *uniform && c < set->count; first += set->lengths[c++])
+    for (size_t end = 0; *uniform && end < 2; end++) {
+      PSC_TRY(psc_chain_set_draw(set, series, first + end * (set->lengths[c] - 1), job->field));
+      *uniform = all_equal(psc_mesh_cells(&set->sampled->mesh), job->field);
+    }
+  return PSC_OK;
+}
+
+static void copy_first_cell(psc_summary *summary, size_t series) {
+  for (size_t s = 0; s < PSC_STATISTICS; s++) {
+    double *values = psc_summary_of(summary, series, s);
+    for (size_t c = 1; c < psc_mesh_cells(&summary->sampled.mesh); c++) values[c] = values[0];
+  }
+}
+
 static psc_status describe_series(sweep *job, size_t series, const psc_team *team) {
+  bool uniform;
+  PSC_TRY(find_uniform(job, series, &uniform));
   job->series = series;
+  job->width = uniform ? 1 : psc_series_width(job->set->sampled, series);
   job->now.first = job->now.count = 0;
   do {
     job->next.first = job->now.first + job->now.count;
@@ -128,6 +177,8 @@ static psc_status describe_series(sweep *job, size_t series, const psc_team *tea
     job->now = job->next;
     job->next = done;
   } while (job->now.count > 0);
+
+  if (uniform) copy_first_cell(job->summary, series == PSC_KAPPA_AVERAGE ? PSC_LOG_KAPPA : series);
   return PSC_OK;
 }
 
@@ -135,11 +186,7 @@ static psc_status average_by_chain(const psc_chain_set *set, psc_summary *summar
   const size_t facies = set->sampled->facies, width = 1 + 2 * facies;
   for (size_t k = 0; k < width; k++) {
     const size_t series = k == 0 ? PSC_MISFIT : k <= facies ? PSC_FACIES_VALUE : PSC_FACIES_AREA;
-    PSC_TRY(psc_chain_set_read(set, series,
-                               k == 0        ? 0
-                               : k <= facies ? k - 1
-                                             : k - 1 - facies,
-                               1, values));
+    PSC_TRY(psc_chain_set_read(set, series, k == 0 ? 0 : (k - 1) % facies, 1, values));
     for (size_t c = 0, first = 0; c < set->count; first += set->lengths[c++])
       summary->chain_means[c * width + k] =
           sum_of(set->lengths[c], values + first) / (double)set->lengths[c];
@@ -162,6 +209,26 @@ static psc_status take_totals(const psc_chain_set *set, psc_summary *summary, do
   return psc_chain_set_draw(set, PSC_LOG_KAPPA, best, summary->best);
 }
 
+bool psc_summary_is_uniform(const psc_summary *summary, size_t series) {
+  const size_t cells = psc_series_width(&summary->sampled, series);
+  if (cells == 0) return true;
+  return summary->sampled.facies == 0 &&
+         all_equal(cells, psc_summary_of(summary, series, PSC_MEAN));
+}
+
+psc_status psc_summary_judge_fit(psc_scope *scope, psc_summary *summary) {
+  const psc_sampled *sampled = &summary->sampled;
+  if (sampled->readings.observed && !sampled->design.clock) {
+    summary->fit = (psc_adequacy){.adequate = true,
+                                  .verdict = "The fit is untested: chains of format 1 do not say "
+                                             "where each reading was taken; add --problem."};
+    return PSC_OK;
+  }
+  const psc_model_tried tried = {sampled->aquifer, psc_summary_is_uniform(summary, PSC_LOG_KAPPA)};
+  return psc_judge_fit(scope, &sampled->readings, &sampled->design,
+                       psc_summary_of(summary, PSC_PREDICTED, PSC_MEAN), tried, &summary->fit);
+}
+
 psc_status psc_summarise(psc_scope *scope, const psc_chain_set *set, psc_summary *summary) {
   const psc_sampled *sampled = set->sampled;
   const size_t cells = psc_mesh_cells(&sampled->mesh);
@@ -171,15 +238,18 @@ psc_status psc_summarise(psc_scope *scope, const psc_chain_set *set, psc_summary
   PSC_NEW(scope, summary->most_probable, cells);
   PSC_NEW(scope, summary->log_density, sampled->readings.count);
   PSC_NEW(scope, summary->chain_means, set->count * (1 + 2 * sampled->facies));
+
   sweep job = {.set = set, .summary = summary}, *shared = &job;
   PSC_NEW(scope, job.now.values, block_values(set));
   PSC_NEW(scope, job.next.values, block_values(set));
+  PSC_NEW(scope, job.field, cells);
   PSC_NEW(scope, job.noise, set->total);
   for (size_t d = 0; d < set->total; d++) job.noise[d] = 1;
   if (psc_has_series(sampled, PSC_SIGMA))
     PSC_TRY(psc_chain_set_read(set, PSC_SIGMA, 0, 1, job.noise));
+
   psc_team team;
-  PSC_TRY(psc_team_new(scope, &DESCRIBE, &shared, cells, &team));
+  PSC_TRY(psc_team_new(scope, &DESCRIBE, &shared, psc_max(cells, sampled->readings.count), &team));
   for (size_t series = 0; series < PSC_SERIES; series++) {
     if (!psc_has_series(sampled, series) || !psc_series_is(series, PSC_DESCRIBED)) continue;
     PSC_NEW(scope, summary->statistics[series], PSC_STATISTICS * psc_series_width(sampled, series));
@@ -187,7 +257,11 @@ psc_status psc_summarise(psc_scope *scope, const psc_chain_set *set, psc_summary
   }
   if (psc_has_series(sampled, PSC_KAPPA_AVERAGE))
     PSC_TRY(describe_series(&job, PSC_KAPPA_AVERAGE, &team));
+  if (psc_has_series(sampled, PSC_LOG_LIKELIHOOD))
+    PSC_TRY(describe_series(&job, PSC_LOG_LIKELIHOOD, &team));
+
   PSC_TRY(take_totals(set, summary, job.now.values));
   PSC_TRY(average_by_chain(set, summary, job.now.values));
+  PSC_TRY(psc_summary_judge_fit(scope, summary));
   return psc_summary_judge(scope, summary);
 }

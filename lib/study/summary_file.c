@@ -36,12 +36,21 @@ static psc_status transfer_series(psc_file *file, psc_summary *summary, size_t s
   return file->status;
 }
 
+static void transfer_fit(psc_file *file, psc_adequacy *fit) {
+  if (!file->writing && !psc_io_has_attribute(file, "adequate")) return;
+  psc_io_flag(file, "adequate", &fit->adequate);
+  psc_io_flag(file, "fit_tested", &fit->tested);
+  psc_io_text(file, "fit_verdict", &fit->verdict);
+  psc_io_number(file, "systematic_share", &fit->share);
+}
+
 static psc_status transfer(psc_file *file, psc_summary *summary) {
   psc_io_sampled(file, &summary->sampled);
   psc_io_dimension(file, "chain", &summary->chains, PSC_MAX_DRAWS);
   psc_io_count(file, "draws", &summary->draws, SIZE_MAX);
   psc_io_flag(file, "converged", &summary->converged);
   psc_io_text(file, "verdict", &summary->verdict);
+  transfer_fit(file, &summary->fit);
   psc_io_number(file, "worst_rhat", &summary->worst_rhat);
   psc_io_number(file, "least_ess_bulk", &summary->least_ess_bulk);
   psc_io_number(file, "least_ess_tail", &summary->least_ess_tail);
@@ -82,5 +91,6 @@ psc_status psc_summary_read(psc_job *job, const char *path, psc_summary *summary
   *summary = (psc_summary){0};
   PSC_TRY(psc_file_open(job, path, "summary", &file));
   PSC_TRY(transfer(file, summary));
+  if (!summary->fit.verdict) PSC_TRY(psc_summary_judge_fit(job->scope, summary));
   return psc_file_close(file);
 }

@@ -1,7 +1,8 @@
 # The summary and the report.
 summary = $(if $(chains),$(OUT)/summary.nc)
-summary.nc.inputs = $(chains) $(truth)
-summary.nc.command = summarize $(chains) $(addprefix --truth ,$(truth)) -o $(OUT)/summary.nc
+summary.nc.inputs = $(chains) $(OUT)/problem.nc $(truth)
+summary.nc.command = summarize $(chains) --problem $(OUT)/problem.nc $(addprefix --truth ,$(truth)) \
+  -o $(OUT)/summary.nc
 summary.nc.extra = > $(OUT)/summary.txt
 
 report_map = $(if $(chains),$(call map_of,0))

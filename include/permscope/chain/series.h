@@ -3,6 +3,7 @@
 #define PERMSCOPE_CHAIN_SERIES_H
 
 #include <permscope/formats.h>
+#include <permscope/problem/curves.h>
 
 /* Each psc_unknown is a series too, under its own number. */
 typedef enum {
@@ -56,7 +57,9 @@ static inline bool psc_series_is(size_t series, unsigned role) {
 /* What chains must agree on to be summarised together, and how they were made. */
 typedef struct {
   psc_mesh mesh;
-  psc_readings readings; /* only count, use, observed and sigma */
+  psc_readings
+      readings;      /* without lines; and without points, tests and times if `design` is empty */
+  psc_design design; /* format 1 has none: its clock is NULL */
   size_t facies;
   double *thresholds;
   size_t wells; /* 0 in a study of heads */
@@ -76,6 +79,12 @@ void psc_keep_shared_series(psc_sampled *sampled, const psc_sampled *other);
 size_t psc_series_width(const psc_sampled *sampled, size_t series);
 size_t psc_series_offset(const psc_sampled *sampled, size_t series);
 size_t psc_record_size(const psc_sampled *sampled);
+
+/* Takes the design, and where and when each reading was taken, from the problem that was sampled.
+ */
+psc_status psc_sampled_place(psc_scope *scope, const psc_problem *problem, psc_sampled *sampled);
+/* Gives `problem` the sampled data. Fails unless it is then the problem that was sampled. */
+psc_status psc_sampled_match(psc_scope *scope, const psc_sampled *sampled, psc_problem *problem);
 
 bool psc_sampled_same(const psc_sampled *a, const psc_sampled *b);
 void psc_io_sampled(psc_file *file, psc_sampled *sampled);

@@ -44,6 +44,8 @@ psc_status psc_correlated_errors_new(psc_scope *scope, const psc_problem *proble
  * to a signal of 1 if it has none. It states only the terms that apply: none unless
  * problem->errors is PSC_CORRELATED. */
 psc_status psc_error_beliefs(psc_scope *scope, psc_problem *problem);
+/* The geometric mean of the sigmas. An inferred white term is that of a reading with this one. */
+double psc_typical_sigma(const psc_readings *readings);
 /* The size of a large fitted drawdown, or of a head's distance from the median; else 1. */
 psc_status psc_signal_size(psc_scope *scope, const psc_problem *problem, double *size);
 
