@@ -62,6 +62,7 @@ setup_file() {
   summarize chain-3.nc chain-5.nc --merge merged.nc -o new-summary.nc
   /usr/bin/python3 - <<'PYTHON'
 import glob
+import numpy
 import xarray
 for path in glob.glob("*.nc"):
     written = path in ("chain-3.nc", "chain-5.nc", "merged.nc", "new-summary.nc")
@@ -69,6 +70,11 @@ for path in glob.glob("*.nc"):
 for group in "posterior", "sample_stats", "posterior_predictive", "observed_data":
     data = xarray.open_dataset("merged.nc", group=group)
     assert list(data.chain) == [3, 5] and list(data.draw) == list(range(10)) and data.draw.dtype.kind == "i"
+assert xarray.open_dataset("merged.nc", group="sample_stats").diverging.dtype == bool
+observed = xarray.open_dataset("merged.nc", group="observed_data")
+assert list(observed.data_vars) == ["observed"] and observed.sigma.min() > 0 and observed.use.min() == 1
+density = numpy.log(numpy.exp(xarray.open_dataset("merged.nc", group="log_likelihood").observed.astype(float)).mean(("chain", "draw")))
+assert abs(density.values - xarray.open_dataset("new-summary.nc").log_predictive_density.values).max() < 1e-5
 field = xarray.open_dataset("merged.nc", group="posterior").log_kappa
 assert field.dims == ("chain", "draw", "y", "x") and list(field.x) == [0.125, 0.375, 0.625, 0.875]
 assert abs(field.mean(("chain", "draw")) - xarray.open_dataset("new-summary.nc")["mean"]).max() < 1e-6

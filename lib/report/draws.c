@@ -6,7 +6,7 @@
 #include <gsl/gsl_statistics_double.h>
 #include <math.h>
 
-enum { QUANTILES = 199, MOST_TRACES = 8, TRACE_POINTS = 300, MOST_UNKNOWNS = 24 };
+enum { QUANTILES = 199, MOST_TRACES = 8, TRACE_POINTS = 300, MOST_COLUMNS = 6 };
 /* A positive unknown whose draws span more than this factor is shown by its logarithm. */
 static const double WIDE = 20;
 
@@ -88,6 +88,21 @@ static psc_status show_histograms(psc_report *report) {
   return psc_figure_finish(&figure, "Values over the field", "Histograms over the cells.");
 }
 
+/* Of an unknown with a value for each of many wells, only the first few are drawn. */
+static psc_status list_unknowns(psc_report *report, psc_quantity_shown **list, size_t *count) {
+  size_t all, run = 0;
+  PSC_TRY(psc_summary_quantities(report->scope, report->spec->summary, list, &all));
+  *count = 0;
+  for (size_t k = 0, series = PSC_SERIES; k < all; k++) {
+    const psc_quantity_shown q = (*list)[k];
+    run = q.series == series ? run + 1 : 0;
+    series = q.series;
+    if (run < MOST_COLUMNS || psc_series_about(series).extent != PSC_ON_WELLS)
+      (*list)[(*count)++] = q;
+  }
+  return PSC_OK;
+}
+
 static void plot_unknown(psc_figure *figure, const psc_quantity_shown *q, size_t count,
                          double *draws) {
   const bool logarithm = psc_series_about(q->series).logarithm;
@@ -108,20 +123,18 @@ static psc_status show_scalars(psc_report *report, double *draws) {
   const psc_chain_set *set = report->spec->chains;
   psc_quantity_shown *list;
   size_t count;
-  PSC_TRY(psc_summary_quantities(report->scope, report->spec->summary, &list, &count));
+  PSC_TRY(list_unknowns(report, &list, &count));
   if (count == 0) return PSC_OK;
-  const size_t shown = psc_min(count, MOST_UNKNOWNS);
 
   psc_figure figure;
-  PSC_TRY(psc_figure_start(report, "scalars", shown, shown > 3 ? 4 : 3, 0.65, &figure));
-  for (const psc_quantity_shown *q = list; q < list + shown; q++) {
+  PSC_TRY(psc_figure_start(report, "scalars", count, count > 3 ? 4 : 3, 0.65, &figure));
+  for (const psc_quantity_shown *q = list; q < list + count; q++) {
     PSC_TRY(psc_chain_set_read(set, q->series, q->column, 1, draws));
     plot_unknown(&figure, q, set->total, draws);
   }
   return psc_figure_finish(
       &figure, psc_report_varies(report, PSC_LOG_KAPPA) ? "Other unknowns" : "The unknowns",
-      shown < count ? "The first 24. All intervals are at the top of the page."
-                    : "Their intervals are at the top of the page.");
+      "Their intervals are at the top of the page.");
 }
 
 psc_status psc_show_distributions(psc_report *report) {
@@ -169,8 +182,7 @@ static psc_status show_traces(psc_report *report) {
       psc_report_varies(report, judged) ? PSC_COUNT(overall) : PSC_COUNT(overall) - 1;
   psc_quantity_shown *list;
   size_t count;
-  PSC_TRY(psc_summary_quantities(report->scope, summary, &list, &count));
-  count = psc_min(count, MOST_UNKNOWNS);
+  PSC_TRY(list_unknowns(report, &list, &count));
 
   psc_figure figure;
   double *draws;

@@ -10,10 +10,12 @@
 static const double FINE_BIN = 0.1, COARSE_BIN = 0.7;
 /* Drift is taken to last this long on the clock, so its steps bound its size. */
 static const double DRIFT_MEMORY = 2;
+/* Averaging over bins leaves this share of the variance of a random walk's bends. */
+static const double BEND_KEPT = 0.5;
 /* A spike stands out from both neighbours by this many times the typical step of its curve, and
  * by this share of its largest prediction. */
 static const double SPIKE = 12, SPIKE_SHARE = 0.05;
-enum { FEWEST_FOR_SPIKES = 6, FEWEST_NEIGHBOURS = 8, SIGMA_STRETCHES = 3 };
+enum { FEWEST_FOR_BENDS = 4, FEWEST_FOR_SPIKES = 6, FEWEST_NEIGHBOURS = 8, SIGMA_STRETCHES = 3 };
 
 /* Squares are means over the bins. */
 typedef struct {
@@ -21,7 +23,7 @@ typedef struct {
   double signal;  /* a square */
   double weight;
   double mean, level;  /* the mean residual, and the mean square of the coarse ones */
-  double drift;        /* what drift and noise can add to the level, from the steps between bins */
+  double drift;        /* what drift and noise can add to the level, from the bins' roughness */
   double steps, spans; /* the degrees of freedom of the drift, and of the level */
   bool has_shape;
   psc_curve_shape shape;
@@ -96,6 +98,33 @@ static size_t drop_spikes(const survey *s, size_t count, psc_misfits *misfits) {
   return kept;
 }
 
+/* The variance of a drift that would make these steps. */
+static double drift_from_steps(size_t count, const psc_bin *bins) {
+  double variance = 0;
+  for (size_t k = 1; k < count; k++) {
+    const double step = bin_residual(&bins[k]) - bin_residual(&bins[k - 1]);
+    const double faded = -expm1((bins[k - 1].clock - bins[k].clock) / DRIFT_MEMORY);
+    variance += step * step / (2 * faded * (double)(count - 1));
+  }
+  return variance;
+}
+
+/* The same from how far bins lie off their neighbours' chord, to which a smooth misfit adds less.
+ */
+static double drift_from_bends(size_t count, const psc_bin *bins) {
+  double variance = 0;
+  for (size_t k = 1; k + 1 < count; k++) {
+    const double before = bins[k].clock - bins[k - 1].clock,
+                 after = bins[k + 1].clock - bins[k].clock;
+    const double chord =
+        (after * bin_residual(&bins[k - 1]) + before * bin_residual(&bins[k + 1])) /
+        (before + after);
+    const double per_variance = BEND_KEPT * 2 / DRIFT_MEMORY * before * after / (before + after);
+    variance += pow(bin_residual(&bins[k]) - chord, 2) / (per_variance * (double)(count - 2));
+  }
+  return variance;
+}
+
 static curve_misfit measure_curve(const survey *s, size_t count) {
   curve_misfit curve = {.reading = s->fitted[0]};
   const double span = s->bins[count - 1].clock - s->bins[0].clock;
@@ -109,15 +138,12 @@ static curve_misfit measure_curve(const survey *s, size_t count) {
 
   const psc_bin *coarse = s->coarse;
   count = merge_bins(count, s->bins, fmin(COARSE_BIN, span / 3), s->coarse);
-  curve.steps = (double)count - 1;
   curve.spans = fmin((double)count, 1 + span / (2 * DRIFT_MEMORY));
-  for (size_t k = 0; k < count; k++) {
+  for (size_t k = 0; k < count; k++)
     curve.level += pow(bin_residual(&coarse[k]), 2) / (double)count;
-    if (k == 0) continue;
-    const double step = bin_residual(&coarse[k]) - bin_residual(&coarse[k - 1]);
-    const double faded = -expm1((coarse[k - 1].clock - coarse[k].clock) / DRIFT_MEMORY);
-    curve.drift += step * step / (2 * faded * curve.steps);
-  }
+  curve.steps = (double)count - (count >= FEWEST_FOR_BENDS ? 2 : 1);
+  curve.drift =
+      count >= FEWEST_FOR_BENDS ? drift_from_bends(count, coarse) : drift_from_steps(count, coarse);
   return curve;
 }
 

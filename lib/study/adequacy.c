@@ -10,6 +10,8 @@
 static const double SHAPE_LIMIT = 0.04, LONE_LIMIT = 0.5;
 static const double LEVEL_LIMITS[PSC_ERROR_MODELS] = {
     [PSC_INDEPENDENT] = 0.1, [PSC_CORRELATED] = 0.15};
+/* Noise of this share of the signal would hide a misfit that matters. */
+static const double DROWNED = 0.3;
 /* A curve's rise is read in this many stretches. Its slope dips if it falls to this share. */
 enum { STRETCHES = 6 };
 static const double DIP = 0.85;
@@ -27,8 +29,12 @@ static bool sigmas_are_all_the_error(const trial *t) {
   return t->design->errors == PSC_INDEPENDENT && !t->readings->infer_sigma;
 }
 
+static double slow_share(const trial *t) {
+  return fmax(t->misfits.of[PSC_LEVEL_MISFIT].size, t->misfits.of[PSC_SPATIAL_MISFIT].size);
+}
+
 static bool is_testable(const trial *t) {
-  return t->misfits.testable || sigmas_are_all_the_error(t);
+  return (t->misfits.testable && slow_share(t) < DROWNED) || sigmas_are_all_the_error(t);
 }
 
 static double limit_of(const trial *t, psc_misfit_kind kind) {
@@ -231,17 +237,22 @@ static psc_status tell_failure(trial *t, psc_misfit_kind failure) {
 }
 
 static psc_status tell_success(trial *t, double share) {
+  if (!is_testable(t) && t->misfits.testable)
+    return psc_append(
+        &t->text,
+        "The fit is untested: the slow part of the residuals is %.0f %% of the signal, "
+        "but they are too rough to tell a misfit from noise and drift.",
+        100 * slow_share(t));
   if (!is_testable(t))
     return psc_append(&t->text, "The fit is untested: there are too few readings to tell a misfit "
                                 "from noise.");
   if (share == 0 && sigmas_are_all_the_error(t))
     return psc_append(&t->text, "The model fits: the residuals show nothing beyond noise.");
   if (share == 0)
-    return psc_append(
-        &t->text,
-        "The model fits: noise and drift can explain the slow part of the residuals, "
-        "which is %.1f %% of the signal.",
-        100 * fmax(t->misfits.of[PSC_LEVEL_MISFIT].size, t->misfits.of[PSC_SPATIAL_MISFIT].size));
+    return psc_append(&t->text,
+                      "The model fits: noise and drift can explain the slow part of the residuals, "
+                      "which is %.1f %% of the signal.",
+                      100 * slow_share(t));
 
   PSC_TRY(psc_append(
       &t->text, "The model fits: the systematic part of the residuals is %.2g %% of the signal.",

@@ -170,6 +170,24 @@ static void wrong_models_are_flagged_and_named(void **state) {
     }
 }
 
+/* Residuals that grow with the drawdown take large steps, yet they are no drift. */
+static void a_misfit_in_scale_does_not_pass_for_drift(void **state) {
+  const double factors[] = {0.3, 0.6, 1.7, 3};
+  for (size_t times = 6; times <= 96; times *= 2)
+    for (size_t k = 0; k < PSC_COUNT(factors); k++) {
+      psc_problem *problem = make_test(*state, 2, times);
+      psc_readings *readings = &problem->readings;
+      problem->errors = PSC_CORRELATED;
+      readings->observed = random_doubles(*state, readings->count, 0.01, times);
+      double *predicted = doubles(*state, readings->count);
+      for (size_t r = 0; r < readings->count; r++) {
+        predicted[r] = theis(readings, r, 1);
+        readings->observed[r] += predicted[r] * (readings->point[r] ? factors[k] : 1);
+      }
+      assert_false(judge(*state, problem, predicted).adequate);
+    }
+}
+
 static void given_sigmas_make_a_small_misfit_count(void **state) {
   psc_problem *problem = make_test(*state, 3, 40);
   psc_readings *readings = &problem->readings;
@@ -220,5 +238,6 @@ static void too_little_is_called_untested(void **state) {
 }
 
 UNIT_MAIN(UNIT(right_models_are_seldom_flagged), UNIT(wrong_models_are_flagged_and_named),
+          UNIT(a_misfit_in_scale_does_not_pass_for_drift),
           UNIT(given_sigmas_make_a_small_misfit_count),
           UNIT(steady_heads_are_judged_by_their_neighbours), UNIT(too_little_is_called_untested))

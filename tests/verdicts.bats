@@ -1,0 +1,85 @@
+#!/usr/bin/env bats
+# Suite: sanitized
+# What a summary and its report say: the verdict on the fit, units, and only the figures that apply.
+load common
+
+# A uniform aquifer with T = 0.001 m2/s and S = 0.001, read in two wells.
+setup_file() {
+  cd "$BATS_FILE_TMPDIR" || exit
+  printf 'well,x,y\nP,0,0\nnear,8,0\nfar,0,16\n' >wells.csv
+  printf 'test,well,start,rate\nt,P,0,0.001\n' >pumping.csv
+  awk 'BEGIN { print "well,time"; for (k = 0; k < 20; k++) printf "near,%g\nfar,%g\n", 20 * 1.3 ^ k, 20 * 1.3 ^ k }' >times.csv
+  mesh-gen --extent -20,20,-20,20 --cells 10x10 --pad 8 -o mesh.nc
+  prior-gen --mesh mesh.nc --variance 0 --mean -6.9 --mean-sd 1 --log-storage -6.9,1 -o prior.nc
+  field-gen --mesh mesh.nc --constant -6.9078 -o truth.nc
+  pose times.csv
+  forward --problem problem.nc --field truth.nc --noise 0.001 -o data.nc
+  paste -d, times.csv <(echo drawdown && values data.nc observed) >right.csv
+}
+
+pose() {
+  problem-gen --mesh mesh.nc --boundary all=head:0 --storage 0.001 --wells wells.csv --pumping pumping.csv \
+    --observations "$@" -o problem.nc
+}
+
+analyse() {
+  pose "$@"
+  map-fit --problem problem.nc --prior prior.nc -o map.nc
+  hmc-sample --problem problem.nc --prior prior.nc --map map.nc --warmup 100 --steps 800 -o chain.nc
+  summarize chain.nc --problem problem.nc -o summary.nc | tee summary.txt
+}
+
+@test "a model that fits is green, with units and without maps of a uniform field" {
+  analyse right.csv --sigma auto
+  [ "$(attribute summary.nc adequate)" = 1 ]
+  grep -E '^Transmissivity: 0.00(099|1)[0-9]* m2/s \(95 %: .*\), or 8[5-7][.0-9]* m2/d' summary.txt
+  grep -E '^Inferred sigma: 0.00[0-9]* m ' summary.txt
+  grep -E '^Aquifer: confined' summary.txt
+
+  report chain.nc --summary summary.nc --problem problem.nc -o report.html
+  grep -q 'class="verdict good"' report.html
+  for figure in fields bounds gradient sections cells histograms rhat; do [ ! -e report-figures/$figure.png ]; done
+  for figure in drawdowns scalars traces residuals; do
+    grep -A1 "id=\"$figure\"" report.html | sed -n 's/.*base64,\([^"]*\)".*/\1/p' | base64 -d | cmp - report-figures/$figure.png
+  done
+}
+
+@test "a model that does not fit is red though it has converged, and names the series" {
+  awk -F, -v OFS=, '$1 == "far" { $3 *= 0.3 } 1' right.csv >wrong.csv
+  analyse wrong.csv --sigma auto
+  [ "$(attribute summary.nc converged)" = 1 ]
+  [ "$(attribute summary.nc adequate)" = 0 ]
+  grep 'The model does not fit.*worst is well \(far\|near\).* Try ' summary.txt
+  report chain.nc --summary summary.nc -o report.html
+  grep -q 'class="verdict"><p>The model does not fit' report.html
+}
+
+@test "chains of format 1 are judged once they have their problem, and no other" {
+  cp "$ROOT"/tests/data/format-1/{chain,problem,pumping-problem}.nc .
+  run -0 summarize chain.nc -o summary.nc
+  [[ $output == *'The fit is untested'*--problem* ]]
+  [ "$(attribute summary.nc fit_tested)" = 0 ]
+  summarize chain.nc --problem problem.nc -o summary.nc
+  [ "$(attribute summary.nc fit_tested)" = 1 ]
+  refuses 1 'pumping-problem.nc: not the problem' summarize chain.nc --problem pumping-problem.nc -o out.nc
+}
+
+@test "a steady problem gives no interval for the storage" {
+  head -3 right.csv | cut -d, -f1,3 >steady.csv
+  pose steady.csv --steady --sigma 0.01
+  pcn-sample --problem problem.nc --prior prior.nc --steps 100 -o chain.nc
+  run -0 summarize chain.nc --problem problem.nc
+  [[ $output == *'Transmissivity: '*'say nothing of the storage'* && $output != *'Storage: '* ]]
+}
+
+@test "a character without a font is drawn as its number" {
+  # Planes 4 to 13 of Unicode are unassigned, so no font has this one.
+  sed -i "s/near/n$(printf '\361\200\200\200')é/" wells.csv right.csv
+  pose right.csv --sigma 0.001
+  pcn-sample --problem problem.nc --prior prior.nc --steps 50 -o chain.nc
+  mkdir spy && printf '#!/bin/sh\ntee -a "%s/scripts" | %s "$@"\n' "$PWD" "$(command -v gnuplot)" >spy/gnuplot
+  chmod +x spy/gnuplot
+  PATH=$PWD/spy:$PATH run -0 report chain.nc --problem problem.nc -o report.html
+  [[ $output == *'no font'* ]]
+  grep -qF '\0156[40000]\0303\0251' scripts
+}
