@@ -22,11 +22,14 @@ typedef struct {
   double per_span;                /* 0 where there is no slope */
   double gap;                     /* of the clock, since the reading before */
   double sigma;                   /* relative to the typical one if it is inferred */
-  bool fitted, opens_curve, opens_test;
+  pair lasts; /* 1 where the lag, and the rate, are those of the reading before */
+  bool fitted, opens_curve;
 } station;
 
 typedef struct {
   double of[PSC_UNKNOWNS]; /* 0 for a term that is not stated */
+  states of_states;
+  double fading; /* 1 / memory; without a stated memory, errors last for their whole curve */
 } error_sizes;
 
 typedef struct {
@@ -55,6 +58,7 @@ static void lay_out_curve(const correlated *errors, const size_t *order, size_t 
                             .gap = k > 0 ? clock[r] - clock[order[k - 1]] : 0,
                             .sigma = readings->sigma ? readings->sigma[r] : 1,
                             .fitted = readings->observed && readings->use[r],
+                            .lasts = {k > 0, 1},
                             .opens_curve = k == 0};
     if (errors->white_inferred) stations[k].sigma /= errors->typical_sigma;
     if (clock[r] <= 0) {
@@ -99,7 +103,7 @@ static psc_status lay_out(psc_scope *scope, correlated *errors) {
         lay_out_curve(errors, order, count, clock, next);
         next += count;
       }
-    opening->opens_test = true;
+    opening->lasts = (pair){0, 0};
   }
   return PSC_OK;
 }
@@ -140,6 +144,14 @@ static psc_status start(psc_scope *scope, const psc_problem *problem, void **sta
   return psc_correlated_errors_new(scope, problem, TAILS, state);
 }
 
+static error_sizes completed(error_sizes sizes) {
+  const double memory = sizes.of[PSC_LOG_ERROR_MEMORY];
+  sizes.fading = memory > 0 ? 1 / memory : 0;
+  sizes.of_states = (states){{sizes.of[SIZE_OF[DRIFT]], sizes.of[SIZE_OF[MODEL]]},
+                             {sizes.of[SIZE_OF[LAG]], sizes.of[SIZE_OF[RATE]]}};
+  return sizes;
+}
+
 static error_sizes sizes_at(const correlated *errors, const psc_parameters *at) {
   error_sizes sizes = {0};
   for (size_t u = PSC_LOG_WHITE_ERROR; u <= PSC_LOG_ERROR_MEMORY; u++) {
@@ -147,28 +159,20 @@ static error_sizes sizes_at(const correlated *errors, const psc_parameters *at) 
     if (value) sizes.of[u] = exp(*value);
   }
   if (!errors->white_inferred) sizes.of[PSC_LOG_WHITE_ERROR] = 1;
-  return sizes;
-}
-
-/* Without a stated memory, errors last for their whole curve. */
-static double fading_rate(const error_sizes *sizes) {
-  const double memory = sizes->of[PSC_LOG_ERROR_MEMORY];
-  return memory > 0 ? 1 / memory : 0;
+  return completed(sizes);
 }
 
 static inline void pose(const correlated *errors, const error_sizes *sizes, const station *here,
                         filter_step *step) {
   const double *predicted = errors->predicted, value = predicted[here->reading];
   const double slope = (predicted[here->later] - predicted[here->earlier]) * here->per_span;
-  const double scales[STATES] = {[DRIFT] = 1, [MODEL] = value, [LAG] = slope, [RATE] = value};
-  for (size_t i = 0; i < STATES; i++) step->load[i] = sizes->of[SIZE_OF[i]] * scales[i];
+  const states scales = {.fading = {1, value}, .lasting = {slope, value}};
+  step->load = times(sizes->of_states, scales);
 
   const double white = sizes->of[PSC_LOG_WHITE_ERROR] * here->sigma;
   step->white = white * white + errors->least_white * errors->least_white;
-  step->keep[DRIFT] = here->opens_curve ? 0 : exp(-here->gap * fading_rate(sizes));
-  step->keep[MODEL] = step->keep[DRIFT];
-  step->keep[LAG] = !here->opens_curve;
-  step->keep[RATE] = !here->opens_test;
+  const double kept = here->opens_curve ? 0 : exp(-here->gap * sizes->fading);
+  step->keep = (states){.fading = {kept, kept}, .lasting = here->lasts};
 }
 
 /* Predicts a posed reading's error, and learns from it if it is fitted. */
@@ -200,9 +204,10 @@ static double total(log_sum logs) {
 }
 
 static void differentiate(const correlated *errors, double *by_predicted, psc_parameters *by) {
-  const double *sizes = errors->sizes.of, rate = fading_rate(&errors->sizes);
+  const double *sizes = errors->sizes.of, rate = errors->sizes.fading;
   const double floor = errors->least_white * errors->least_white;
   double by_sizes[PSC_UNKNOWNS] = {0};
+  states by_states = {0};
   knowledge by_known = {0};
   if (by_predicted) psc_zero(errors->readings->count, by_predicted);
 
@@ -213,16 +218,17 @@ static void differentiate(const correlated *errors, double *by_predicted, psc_pa
     if (here->fitted) own = filter_update_reversed(errors->tails, step, &by_known);
     by_sizes[PSC_LOG_ERROR_MEMORY] += here->gap * rate * filter_predict_reversed(step, &by_known);
     by_sizes[PSC_LOG_WHITE_ERROR] += 2 * own.white * (step->white - floor);
-    for (size_t i = 0; i < STATES; i++) by_sizes[SIZE_OF[i]] += own.load[i] * step->load[i];
+    by_states = plus(by_states, 1, times(own.load, step->load));
     if (!by_predicted) continue;
 
-    const double by_rise = own.load[LAG] * sizes[PSC_LOG_LAG_ERROR] * here->per_span;
+    const double by_rise = entry(own.load, LAG) * sizes[PSC_LOG_LAG_ERROR] * here->per_span;
     by_predicted[here->later] += by_rise;
     by_predicted[here->earlier] -= by_rise;
-    by_predicted[here->reading] += own.load[MODEL] * sizes[PSC_LOG_MODEL_ERROR] +
-                                   own.load[RATE] * sizes[PSC_LOG_RATE_ERROR] - own.error;
+    by_predicted[here->reading] += entry(own.load, MODEL) * sizes[PSC_LOG_MODEL_ERROR] +
+                                   entry(own.load, RATE) * sizes[PSC_LOG_RATE_ERROR] - own.error;
   }
 
+  for (size_t i = 0; i < STATES; i++) by_sizes[SIZE_OF[i]] = entry(by_states, i);
   if (!errors->white_inferred) by_sizes[PSC_LOG_WHITE_ERROR] = 0;
   for (size_t u = PSC_LOG_WHITE_ERROR; by && u <= PSC_LOG_ERROR_MEMORY; u++)
     if (by->values[u]) *by->values[u] += by_sizes[u];
@@ -264,26 +270,26 @@ static double whitening_weight(const correlated *errors, const filter_step *step
 static void whiten(void *state, bool transposed, double *values) {
   const correlated *errors = state;
   const size_t count = errors->readings->count;
-  double carried[STATES] = {0};
+  states carried = {0};
 
   for (size_t n = 0; n < count; n++) {
     const size_t k = transposed ? count - 1 - n : n;
     const filter_step *step = &errors->steps[k];
     double *value = &values[errors->stations[k].reading];
     const double gain = step->trust * step->precision;
-    for (size_t i = 0; i < STATES && !transposed; i++) carried[i] *= step->keep[i];
+    if (!transposed) carried = times(carried, step->keep);
 
     if (!errors->stations[k].fitted) {
       *value = 0;
     } else if (transposed) {
       *value = *value * whitening_weight(errors, step) + gain * dot_states(step->spread, carried);
-      for (size_t i = 0; i < STATES; i++) carried[i] -= *value * step->load[i];
+      carried = plus(carried, -*value, step->load);
     } else {
       const double innovation = *value - dot_states(step->load, carried);
-      for (size_t i = 0; i < STATES; i++) carried[i] += gain * innovation * step->spread[i];
+      carried = plus(carried, gain * innovation, step->spread);
       *value = innovation * whitening_weight(errors, step);
     }
-    for (size_t i = 0; i < STATES && transposed; i++) carried[i] *= step->keep[i];
+    if (transposed) carried = times(carried, step->keep);
   }
 }
 
@@ -331,6 +337,7 @@ static double information(const void *state, psc_unknown unknown) {
   if (unknown == PSC_LOG_WHITE_ERROR && !errors->white_inferred) return 0;
   error_sizes nudged = errors->sizes;
   nudged.of[unknown] *= 1 + NUDGE;
+  nudged = completed(nudged);
 
   const double degrees = errors->tails.degrees;
   knowledge known = {0};

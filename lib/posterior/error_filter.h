@@ -10,40 +10,72 @@
 /* Each state is standard normal before any reading. The first two fade along a curve. */
 enum { DRIFT, MODEL, LAG, RATE, STATES, FADING_STATES = LAG };
 
+/* The states as two vectors, the fading and the lasting, so that any processor takes two at once.
+ */
+typedef double pair __attribute__((vector_size(2 * sizeof(double))));
+
+typedef struct {
+  pair fading, lasting;
+} states;
+
+static inline double entry(states a, size_t state) {
+  return state < FADING_STATES ? a.fading[state] : a.lasting[state - FADING_STATES];
+}
+
+static inline states scaled(double factor, states a) {
+  return (states){factor * a.fading, factor * a.lasting};
+}
+
+static inline states plus(states a, double factor, states b) {
+  return (states){a.fading + factor * b.fading, a.lasting + factor * b.lasting};
+}
+
+static inline states times(states a, states b) {
+  return (states){a.fading * b.fading, a.lasting * b.lasting};
+}
+
+static inline double dot_states(states a, states b) {
+  const pair sums = a.fading * b.fading + a.lasting * b.lasting;
+  return sums[0] + sums[1];
+}
+
+/* A symmetric matrix times a vector. */
+static inline states apply(const states rows[STATES], states a) {
+  return plus(plus(scaled(entry(a, 0), rows[0]), entry(a, 1), rows[1]), 1,
+              plus(scaled(entry(a, 2), rows[2]), entry(a, 3), rows[3]));
+}
+
+static const states IDENTITY[STATES] = {
+    {{1, 0}, {0, 0}}, {{0, 1}, {0, 0}}, {{0, 0}, {1, 0}}, {{0, 0}, {0, 1}}};
+
 /* What is known of the states; or a gradient by that. */
 typedef struct {
-  double mean[STATES], covariance[STATES][STATES];
+  states mean, covariance[STATES];
 } knowledge;
 
 /* A reading's error is load . states + white noise. */
 typedef struct {
   knowledge before;
-  double keep[STATES];                 /* of each state, since the reading before */
-  double load[STATES], spread[STATES]; /* spread = covariance load */
-  double white;                        /* a variance */
-  double expected, variance;           /* of the error, given earlier readings */
+  states keep;               /* of each state, since the reading before */
+  states load, spread;       /* spread = covariance load */
+  double white;              /* a variance */
+  double expected, variance; /* of the error, given earlier readings */
   /* Once it is read: */
   double innovation, precision, square; /* square = innovation^2 precision */
   double trust;                         /* from 1 if it is sound to 0 if it is wild */
 } filter_step;
 
-static inline double dot_states(const double *a, const double *b) {
-  return (a[0] * b[0] + a[2] * b[2]) + (a[1] * b[1] + a[3] * b[3]);
-}
-
 /* Carries `known` to a step whose keep, load and white are set, and predicts its error. */
 static inline void filter_predict(const knowledge *restrict known, filter_step *restrict step) {
   knowledge *before = &step->before;
+  before->mean = times(step->keep, known->mean);
   for (size_t i = 0; i < STATES; i++) {
-    before->mean[i] = step->keep[i] * known->mean[i];
-    for (size_t j = 0; j < STATES; j++) {
-      const double kept = step->keep[i] * step->keep[j];
-      before->covariance[i][j] = kept * known->covariance[i][j] + (i == j ? 1 - kept : 0);
-    }
+    const double keep = entry(step->keep, i);
+    before->covariance[i] =
+        plus(times(scaled(keep, step->keep), known->covariance[i]), 1 - keep * keep, IDENTITY[i]);
   }
 
-  for (size_t i = 0; i < STATES; i++)
-    step->spread[i] = dot_states(before->covariance[i], step->load);
+  step->spread = apply(before->covariance, step->load);
   step->expected = dot_states(step->load, before->mean);
   step->variance = dot_states(step->load, step->spread) + step->white;
 }
@@ -58,22 +90,21 @@ static inline void filter_read(psc_error_tails tails, double error, filter_step 
 
 /* Doubt widens the covariance, so a filter that a wild first reading has misled soon recovers. */
 static inline double filter_narrowing(const filter_step *step) {
-  return step->trust * (1 - (1 - step->trust) * step->square) * step->precision;
+  return step->trust * step->precision * (1 - (1 - step->trust) * step->square);
 }
 
 static inline void filter_update(const filter_step *restrict step, knowledge *restrict known) {
-  const double shift = step->trust * step->innovation * step->precision;
   const double narrowing = filter_narrowing(step);
-  for (size_t i = 0; i < STATES; i++) {
-    known->mean[i] = step->before.mean[i] + shift * step->spread[i];
-    for (size_t j = 0; j < STATES; j++)
-      known->covariance[i][j] =
-          step->before.covariance[i][j] - narrowing * (step->spread[i] * step->spread[j]);
-  }
+  known->mean =
+      plus(step->before.mean, step->trust * (step->innovation * step->precision), step->spread);
+  for (size_t i = 0; i < STATES; i++)
+    known->covariance[i] =
+        plus(step->before.covariance[i], -narrowing, scaled(entry(step->spread, i), step->spread));
 }
 
 typedef struct {
-  double error, white, load[STATES];
+  double error, white;
+  states load;
 } step_gradient;
 
 /* Turns `by` from the gradient by what is known after a fitted reading into that by what was known
@@ -84,32 +115,31 @@ static inline step_gradient filter_update_reversed(psc_error_tails tails,
   const double trust = step->trust, square = step->square, precision = step->precision;
   const double pull = step->innovation * precision, shift = trust * pull;
   const double narrowing = filter_narrowing(step);
-  double turned[STATES];
-  for (size_t i = 0; i < STATES; i++) turned[i] = dot_states(by->covariance[i], step->spread);
+  const states turned = apply(by->covariance, step->spread);
   const double by_shift = dot_states(by->mean, step->spread);
   const double by_narrowing = -dot_states(turned, step->spread);
 
-  const double per_wild = 1 / (tails.wild * tails.wild);
+  const double per_wild = trust * (1 / (tails.wild * tails.wild));
   const double by_trust =
-      by_shift * pull + by_narrowing * precision * (1 - (1 - 2 * trust) * square);
+      by_shift * pull + by_narrowing * (precision * (1 - (1 - 2 * trust) * square));
   const double by_square = (tails.degrees + 1) / (2 * (tails.degrees + square)) -
-                           by_narrowing * precision * trust * (1 - trust) -
-                           by_trust * 2 * (trust * per_wild) * (trust * per_wild) * square;
-  step_gradient out = {.error = by_shift * trust * precision + 2 * by_square * pull,
-                       .white = precision * (0.5 - by_square * square - by_shift * shift -
-                                             by_narrowing * narrowing)};
+                           by_narrowing * (precision * trust * (1 - trust)) -
+                           by_trust * (2 * per_wild * per_wild * square);
+  const double by_error = by_shift * (trust * precision) + by_square * (2 * pull);
+  const double by_variance =
+      precision * (0.5 - by_shift * shift - by_narrowing * narrowing - by_square * square);
 
-  double by_spread[STATES];
+  const states by_spread =
+      plus(plus(scaled(shift, by->mean), -2 * narrowing, turned), by_variance, step->load);
+  const states by_load =
+      plus(plus(apply(step->before.covariance, by_spread), by_variance, step->spread), -by_error,
+           step->before.mean);
+  const states half_load = scaled(0.5, step->load);
+  by->mean = plus(by->mean, -by_error, step->load);
   for (size_t i = 0; i < STATES; i++)
-    by_spread[i] = shift * by->mean[i] - 2 * narrowing * turned[i] + out.white * step->load[i];
-  for (size_t i = 0; i < STATES; i++) {
-    out.load[i] = out.white * step->spread[i] + dot_states(step->before.covariance[i], by_spread) -
-                  out.error * step->before.mean[i];
-    by->mean[i] -= out.error * step->load[i];
-    for (size_t j = 0; j < STATES; j++)
-      by->covariance[i][j] += (by_spread[i] * step->load[j] + step->load[i] * by_spread[j]) / 2;
-  }
-  return out;
+    by->covariance[i] = plus(plus(by->covariance[i], entry(by_spread, i), half_load),
+                             entry(half_load, i), by_spread);
+  return (step_gradient){by_error, by_variance, by_load};
 }
 
 /* Carries `by` back to the reading before. Returns the gradient by ln keep of the fading states. */
@@ -117,14 +147,13 @@ static inline double filter_predict_reversed(const filter_step *restrict step,
                                              knowledge *restrict by) {
   double by_log_keep = 0;
   for (size_t i = 0; i < FADING_STATES; i++)
-    by_log_keep +=
-        by->mean[i] * step->before.mean[i] +
-        2 * (dot_states(by->covariance[i], step->before.covariance[i]) - by->covariance[i][i]);
+    by_log_keep += entry(by->mean, i) * entry(step->before.mean, i) +
+                   2 * (dot_states(by->covariance[i], step->before.covariance[i]) -
+                        entry(by->covariance[i], i));
 
-  for (size_t i = 0; i < STATES; i++) {
-    by->mean[i] *= step->keep[i];
-    for (size_t j = 0; j < STATES; j++) by->covariance[i][j] *= step->keep[i] * step->keep[j];
-  }
+  by->mean = times(by->mean, step->keep);
+  for (size_t i = 0; i < STATES; i++)
+    by->covariance[i] = times(by->covariance[i], scaled(entry(step->keep, i), step->keep));
   return by_log_keep;
 }
 

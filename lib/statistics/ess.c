@@ -8,7 +8,7 @@
 
 /* A transform gives all lags at the cost of some dozens of dot products. So those go on only while
  * the correlation stays under a line that falls from 1 to 0 over this many lags. */
-static const double DIRECT_LAGS = 32;
+static const double DIRECT_LAGS = 96;
 
 struct psc_ess_work {
   size_t chains, length;
