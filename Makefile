@@ -11,12 +11,12 @@ MAKEFLAGS += --no-print-directory
 
 # Packages are looked up when a recipe runs, which may be after `make deps` has installed them.
 PKG_CONFIG = pkg-config --define-variable=GSL_CBLAS_LIB=-lopenblas
-LIBRARIES := gsl netcdf lapacke openblas
+LIBRARIES := gsl netcdf lapacke openblas libzip expat proj libtiff-4
 PSC_FLAGS = -std=c11 -D_XOPEN_SOURCE=700 -DPSC_VERSION='"$(VERSION)"' -Iinclude -fopenmp \
   -fno-math-errno -fno-trapping-math \
   $(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags-only-I $(LIBRARIES)))
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wno-psabi
-PSC_LIBS = -fopenmp -Wl,--as-needed $(shell $(PKG_CONFIG) --libs $(LIBRARIES)) -llbfgs -lm
+PSC_LIBS = -fopenmp -Wl,--as-needed -lgeotiff $(shell $(PKG_CONFIG) --libs $(LIBRARIES)) -llbfgs -lm
 
 X86_KERNELS := lib/kernels/avx2.c
 LIB_SOURCES := $(filter-out $(X86_KERNELS),$(wildcard lib/*/*.c))

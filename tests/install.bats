@@ -65,7 +65,7 @@ QUICK=(CELLS=10x10 CHAINS=1 STEPS=220)
   permscope new --template pumping-test site
   [ "$(cat site/wells.csv)" = mine ]
   refuses 1 'exists already' permscope new site
-  refuses 2 'not synthetic or pumping-test' permscope new --template other x
+  refuses 2 "'other' is not .*pumping-test" permscope new --template other x
   refuses 1 'has no study.mk' permscope run absent
   refuses 2 "unknown command 'sample'" permscope sample
 }

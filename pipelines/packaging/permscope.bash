@@ -3,11 +3,11 @@
 _permscope() {
   local word=${COMP_WORDS[COMP_CWORD]} before=${COMP_WORDS[COMP_CWORD - 1]} words=
   if [ "$COMP_CWORD" -eq 1 ]; then
-    words="new run --help --version $("$1" --help-tools)"
+    words="new check run --help --version $("$1" --help-tools)"
   elif [ "${COMP_WORDS[1]}" = new ]; then
     [[ $word != -* ]] || words=--template
-    [ "$before" != --template ] || words="synthetic pumping-test"
-  elif [ "${COMP_WORDS[1]}" != run ]; then
+    [ "$before" != --template ] || words="synthetic pumping-test loggers"
+  elif [[ ${COMP_WORDS[1]} != run && ${COMP_WORDS[1]} != check ]]; then
     words=$("$1" "${COMP_WORDS[1]}" --help-flags 2>/dev/null | awk -v word="$word" -v before="$before" '
       word ~ /^-/ { print $1; next }
       $1 == before { $1 = ""; print }')

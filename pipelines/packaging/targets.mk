@@ -2,7 +2,7 @@
 PREFIX ?= /usr/local
 
 BUILD_PACKAGES := gcc libc6-dev make pkg-config libgsl-dev libopenblas-dev liblapacke-dev libnetcdf-dev \
-  librandom123-dev liblbfgs-dev gnuplot-nox libexpat1-dev libzip-dev libproj-dev libgeotiff-dev
+  librandom123-dev liblbfgs-dev gnuplot-nox libexpat1-dev libzip-dev libproj-dev libgeotiff-dev tzdata
 # Python only opens our files in the tests, as users' xarray would.
 TEST_PACKAGES := bats libcmocka-dev libsuitesparse-dev netcdf-bin cdo gdal-bin python3-xarray python3-netcdf4 \
   clang-format clang-tidy libomp-dev shellcheck dpkg-dev lintian git man-db time procps libopenblas0-openmp
@@ -31,7 +31,7 @@ install: all
 	install -D -m 644 -t "$(root)/share/permscope" pipelines/stages.mk
 	install -D -m 644 -t "$(root)/share/permscope/stages" pipelines/stages/*
 	install -D -m 644 -t "$(root)/share/permscope/templates" pipelines/templates/*.mk
-	for file in data/*.csv data/*/*.csv; do install -D -m 644 $$file "$(root)/share/permscope/$$file" || exit; done
+	for file in $$(find data -type f ! -name make); do install -D -m 644 $$file "$(root)/share/permscope/$$file" || exit; done
 	install -D -m 644 -t "$(root)/share/man/man1" $(MANUALS)
 	install -D -m 644 -t "$(root)/share/doc/permscope" docs/* pipelines/packaging/copyright
 	install -D -m 644 pipelines/packaging/permscope.bash "$(root)/share/bash-completion/completions/permscope"
