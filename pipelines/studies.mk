@@ -7,7 +7,7 @@ TOOL_PATH = $(abspath $(BUILD))/bin:$(CURDIR)/pipelines/scripts
 shell_word = '$(subst ','\'',$(patsubst ~/%,$(HOME)/%,$1))'
 # $1 is the study's file and $2 its folder.
 study = PATH="$(TOOL_PATH):$$PATH" $(MAKE) $(call parallel,$(JOBS)) -f pipelines/stages.mk STUDY=pipelines/$1.mk \
-  RESULTS=$(call shell_word,$(RESULTS)) REFERENCE=$(call shell_word,$(REFERENCE)) OUT=$(call shell_word,$(RESULTS)/$(or $2,$1))
+  RESULTS=$(call shell_word,$(RESULTS)) REFERENCE=$(call shell_word,$(REFERENCE)) OUT=$(call shell_word,$(RESULTS))/$(or $2,$1)
 
 STUDIES := demo two-blocks nested-blocks forward-errors facies oude-korendijk lauswiesen
 .PHONY: $(STUDIES) two-blocks-basis paper
