@@ -27,17 +27,27 @@ column() {
   tail -n +2 "$1" | cut -d, -f"$2"
 }
 
-# holds 'AWK CONDITION'
+# holds 'AWK CONDITION'. To awk, nan, inf and ncdump's _ would be variables that hold 0.
 holds() {
-  awk "BEGIN { exit !($1) }" || { echo "does not hold: $1" && return 1; }
+  if grep -Eiqw 'nanf?|inf|infinityf?|_' <<<"$1" || ! awk "BEGIN { exit !($1) }"; then
+    echo "does not hold: $1" && return 1
+  fi
 }
 
-# The largest, or the root mean square, difference of two lists of one length.
+# same FILE FILE: unlike cmp, it fails if the commands that were to fill both gave nothing.
+same() {
+  local first
+  first=$(cksum <"$1")
+  [ "${first#* }" -gt 0 ] && [ "$first" = "$(cksum <"$2")" ]
+}
+
+# The largest, or the root mean square, difference of two lists of one length. If they are not
+# such lists it is nan, of which nothing holds.
 difference() {
   paste "$2" "$3" | awk -v how="$1" '
-    NF != 2 || /nan|inf/ { bad = 1 }
+    NF != 2 || tolower($0) ~ /nan|inf|_/ { bad = 1 }
     { d = $1 - $2; if (how == "relative") d /= $2; squares += d * d; if (d * d > most) most = d * d }
-    END { if (bad || !NR) print 1e300; else print sqrt(how == "largest" ? most : squares / NR) }'
+    END { if (bad || !NR) print "nan"; else print sqrt(how == "largest" ? most : squares / NR) }'
 }
 
 # refuses STATUS PATTERN COMMAND...: one line of error, from that tool, and out.nc stays whole.

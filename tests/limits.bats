@@ -97,7 +97,7 @@ threads_of() {
   for threads in 2 3; do
     [ "$(OMP_NUM_THREADS=$threads threads_of forward --problem problem.nc --field draws.nc -o $threads.nc)" = $threads ]
   done
-  cmp <(values 2.nc predicted) <(values 3.nc predicted)
+  same <(values 2.nc predicted) <(values 3.nc predicted)
   [ "$(nproc)" -eq 1 ] || [ "$(threads_of forward --problem problem.nc --field draws.nc -o out.nc)" -gt 1 ]
   finishes_or_refuses 'summarize chain.nc'
 }

@@ -5,6 +5,7 @@ load common
 
 run_page() {
   awk '/^```/ { on = $0 == "```sh"; next } on' "$ROOT/docs/$1" >page.sh
+  [ -s page.sh ]
   bash -eu -o pipefail page.sh
 }
 
@@ -22,9 +23,10 @@ run_page() {
 }
 
 @test "studies.md names every variable of a study, and the README every page" {
-  sed -n '/^settings :=/,/[^\\]$/p' "$ROOT/pipelines/stages/variables.mk" | grep -oE '\b[A-Z_]{2,}\b' | while read -r name; do
-    grep -qw "$name" "$ROOT/docs/studies.md" || { echo "missing: $name" && false; }
-  done
+  names=$(sed -n '/^settings :=/,/[^\\]$/p' "$ROOT/pipelines/stages/variables.mk" | grep -oE '\b[A-Z_]{2,}\b')
+  missing=$(for name in $names; do grep -qw "$name" "$ROOT/docs/studies.md" || echo "$name"; done)
+  echo "missing: $missing"
+  [[ $names == *CELLS* && -z $missing ]]
   for page in "$ROOT"/docs/*.md; do
     grep -qF "(docs/${page##*/})" "$ROOT/README.md" || { echo "missing: $page" && false; }
   done

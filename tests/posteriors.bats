@@ -27,7 +27,7 @@ load common
       { for (i = 1; i <= 4; i++) { mean[i] += $i; product[i] += ($1 + 10) * ($i + 10) } }
       END { for (i = 1; i <= 4; i++) {
         kernel = 0.5 * exp(-((i - 1) / 4 / 0.4) ^ 2 / 2)
-        if (NR != 10000 || (mean[i] / NR + 10) ^ 2 > 0.04 ^ 2 || (product[i] / NR - kernel) ^ 2 > 0.035 ^ 2) exit 1 } }'
+        if (NR != 10000 || mean[i] ~ /nan/ || (mean[i] / NR + 10) ^ 2 > 0.04 ^ 2 || (product[i] / NR - kernel) ^ 2 > 0.035 ^ 2) exit 1 } }'
   done
 }
 
@@ -35,14 +35,15 @@ load common
   small_case
   hmc-sample "${POSTERIOR[@]}" --map map.nc --steps 4200 -o fine.nc
   summarize fine.nc -o fine-summary.nc
-  distance() {
-    pcn-sample "${POSTERIOR[@]}" --model frozen --functions 1 --warmup 5000 --thin 50 "$@" -o chain.nc >&2
-    summarize chain.nc -o summary.nc >&2
-    difference rms <(values summary.nc mean) <(values fine-summary.nc mean)
+  # distance_is CONDITION FLAG...
+  distance_is() {
+    pcn-sample "${POSTERIOR[@]}" --model frozen --functions 1 --warmup 5000 --thin 50 "${@:2}" -o chain.nc
+    summarize chain.nc -o summary.nc
+    holds "$(difference rms <(values summary.nc mean) <(values fine-summary.nc mean)) $1"
   }
-  holds "$(distance --steps 100000) > 0.1"
-  holds "$(distance --steps 600000 --exact) < 0.04"
-  holds "$(distance --steps 100000 --exact --map map.nc) < 0.02"
+  distance_is '> 0.1' --steps 100000
+  distance_is '< 0.04' --steps 600000 --exact
+  distance_is '< 0.02' --steps 100000 --exact --map map.nc
 }
 
 @test "the pumping-test template recovers its storage and noise, and predicts a held-out test" {

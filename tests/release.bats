@@ -31,7 +31,7 @@ agrees() {
 
 same_posterior() {
   permscope run "$1" summary >log 2>&1 || { cat log && false; }
-  run ! grep 'is not a variable' log
+  run -1 grep 'is not a variable' log
   agrees "$1/out/summary.nc" "$1/moments"
 }
 
@@ -47,7 +47,7 @@ goes_on() {
     [ $state = warming ] || summarize "$chain" >/dev/null
     run -0 "${command[@]}" --steps "$2" -o "$chain"
     [[ $output == *"resuming at step $step of"* ]]
-    [ $state = warming ] || cmp released <(values "$chain" /posterior/log_kappa | head -n "$(wc -l <released)")
+    [ $state = warming ] || same released <(values "$chain" /posterior/log_kappa | head -n "$(wc -l <released)")
     summarize "$chain" -o summary.nc >/dev/null
     agrees summary.nc "$1-moments"
   done

@@ -1,5 +1,6 @@
 #!/usr/bin/env bats
 # Long runs lose nothing.
+# Suite: long
 load common
 
 setup_file() {
@@ -26,25 +27,37 @@ teardown() {
   [ -z "${sampler:-}" ] || kill -9 "$sampler" 2>/dev/null || true
 }
 
-# Kills runs after seeded delays, until 50 kills have landed. Checkpoints are so frequent that many
-# land in the middle of one, or of writing the chain.
+# Whether the checkpoint is newer than a file.
+saved_since() {
+  local checkpoints=(chain.nc.resume/*.checkpoint)
+  [ "${checkpoints[0]}" -nt "$1" ]
+}
+
+# Kills runs until 50 kills have landed, each a seeded delay after the run has saved something, so
+# that a slow machine makes the same headway. Checkpoints are so frequent that many kills land in the
+# middle of one, or of writing the chain. Every fifth does not wait, and so lands in the start.
 survives_kills() {
   "$@" -o whole.nc
   RANDOM=1
   for ((kills = 0; kills < 50; )); do
     rm -f chain.nc
-    for ((longest = 100; ; longest += 5)); do
+    for ((status = 137; status == 137; kills += status == 137)); do
+      : >started
+      resumes=$(saved_since whole.nc && echo yes || true)
+      "$@" --checkpoint-every 0.004 -o chain.nc >log 2>&1 3>&- &
+      sampler=$!
+      while ((kills % 5 != 4)) && kill -0 $sampler 2>/dev/null && ! saved_since started; do sleep 0.02; done
+      sleep "$((RANDOM % (40 + 3 * kills)))e-3"
+      kill -9 $sampler 2>/dev/null || true
       status=0
-      timeout -s KILL "$((20 + RANDOM % longest))e-3" "$@" --checkpoint-every 0.004 -o chain.nc >log 2>&1 || status=$?
-      [ $status -eq 137 ] || break
-      kills=$((kills + 1))
-      cat log >>logs
+      wait $sampler || status=$?
+      if [ -n "$resumes" ] && saved_since started; then grep -q resuming log; fi
     done
+    sampler=
     [ $status -eq 0 ] || { cat log && false; }
-    cmp <(draws whole.nc) <(draws chain.nc)
+    same <(draws whole.nc) <(draws chain.nc)
     [ -z "$(find . -name '*.resume' -o -name '*.tmp')" ]
   done
-  [ "$(grep -c resuming logs)" -gt 10 ]
 }
 
 @test "pCN has exactly the undisturbed draws after 50 kills" {
@@ -61,7 +74,7 @@ survives_kills() {
   "${HMC[@]}" --max-leaps 8 --steps 200 -o whole.nc
   "${HMC[@]}" --max-leaps 8 --steps 171 -o chain.nc
   "${HMC[@]}" --max-leaps 8 --steps 200 -o chain.nc 2>&1 | grep 'resuming at step 171'
-  cmp <(draws whole.nc) <(draws chain.nc)
+  same <(draws whole.nc) <(draws chain.nc)
 }
 
 @test "SIGINT and SIGTERM save a checkpoint, and the run goes on from it" {
@@ -75,7 +88,7 @@ survives_kills() {
     refuses 1 "already at step $step" "${PCN[@]}" --steps $((step - 1)) -o chain.nc
     "${PCN[@]}" --steps $((step + 100)) -o chain.nc 2>&1 | grep "resuming at step $step "
     "${PCN[@]}" --steps $((step + 100)) -o whole-$signal.nc
-    cmp <(draws whole-$signal.nc) <(draws chain.nc)
+    same <(draws whole-$signal.nc) <(draws chain.nc)
   done
 }
 
@@ -97,15 +110,18 @@ survives_kills() {
   kill -9 $sampler
   "${PCN[@]}" --steps $((1500 + 25 * $(attribute summary.nc draws))) -o whole.nc
   summarize whole.nc -o expected.nc
-  cmp <(values summary.nc mean) <(values expected.nc mean)
+  same <(values summary.nc mean) <(values expected.nc mean)
 }
 
 @test "other tools aimed at one output leave one whole file" {
-  for seed in 1 2 3 4; do field-gen --prior prior.nc --draws 500 --seed $seed -o same.nc & done
-  wait
+  for seed in 1 2 3 4; do
+    field-gen --prior prior.nc --draws 500 --seed $seed -o same.nc &
+    writers+=($!)
+  done
+  for writer in "${writers[@]}"; do wait "$writer"; done
   seed=$(ncdump -h same.nc | sed -n 's/.*--draws 500 --seed \([0-9]\).*/\1/p')
   field-gen --prior prior.nc --draws 500 --seed "$seed" -o expected.nc
-  cmp <(values same.nc log_kappa) <(values expected.nc log_kappa)
+  same <(values same.nc log_kappa) <(values expected.nc log_kappa)
 }
 
 @test "a shorter run keeps the longer chain" {

@@ -12,7 +12,8 @@ setup_file() {
     tool=${path##*/}
     "$tool" --help | grep -A1 '^Example:' | grep -q "^  $tool "
     "$tool" --version | grep -Eq "^$tool \(permscope\) [0-9]"
-    [ -z "$("$tool" --help-man | man --warnings -l - 2>&1 >/dev/null)" ]
+    "$tool" --help-man >page
+    [ -z "$(man --warnings -l page 2>&1 >/dev/null)" ]
   done
 }
 
@@ -45,7 +46,7 @@ setup_file() {
   for k in 0 00 1; do
     pcn-sample "${POSTERIOR[@]}" --steps 200 --thin 10 --chain $k -o $k.nc
   done
-  cmp <(values 0.nc /posterior/log_kappa) <(values 00.nc /posterior/log_kappa)
+  same <(values 0.nc /posterior/log_kappa) <(values 00.nc /posterior/log_kappa)
   holds "$(difference rms <(values 0.nc /posterior/log_kappa) <(values 1.nc /posterior/log_kappa)) > 0.05"
 }
 
@@ -58,9 +59,9 @@ setup_file() {
     summarize chain.nc -o s.nc
     kl-study "${POSTERIOR[@]}" --basis basis.nc --chain chain.nc --draws 20 -o k.nc
     error-study --problem problem.nc --prior prior.nc --draws 20 --functions 2 --term-sweep 2 -o e.nc
-    { ncdump f.nc && ncdump s.nc && ncdump k.nc && values e.nc eps_2; } >$threads.txt
+    { ncdump f.nc; ncdump s.nc; ncdump k.nc; values e.nc eps_2; } >$threads.txt
   done
-  cmp 1.txt 3.txt
+  same 1.txt 3.txt
 }
 
 @test "summarize copes with one chain, unequal lengths and a chain that never moved" {
@@ -70,13 +71,14 @@ setup_file() {
   summarize long.nc short.nc --merge merged.nc -o summary.nc | grep 'have not converged.*STEPS'
   [ "$(attribute summary.nc draws)" -eq 275 ]
   [ "$(values merged.nc /sample_stats/lp | wc -l)" -eq 150 ]
-  cmp <(values merged.nc /sample_stats/lp | tail -n 75) <(values short.nc /sample_stats/lp)
+  same <(values merged.nc /sample_stats/lp | tail -n 75) <(values short.nc /sample_stats/lp)
 
   forward --problem problem.nc --field truth.nc --noise 1e-5 -o data.nc
   map-fit "${POSTERIOR[@]}" -o map.nc
   pcn-sample "${POSTERIOR[@]}" --beta 1 --steps 3020 --warmup 3000 -o stuck.nc
   summarize stuck.nc -o summary.nc | grep 'never moved'
-  run ! grep -Eiw 'nan|inf(inity)?' <(ncdump summary.nc)
+  ncdump summary.nc >summary.txt
+  run -1 grep -Eiw 'nan|inf(inity)?' summary.txt
   report stuck.nc --problem problem.nc -o stuck.html
 }
 
@@ -125,7 +127,7 @@ setup_file() {
     [ "$(wc -l <report-figures/$figure.csv)" -gt 10 ]
     grep -q "id=\"$figure\"" report.html
   done
-  run ! grep -E '(src|href)="[^d]' report.html
+  run -1 grep -E '(src|href)="[^d]' report.html
   grep -m1 -A1 '<h1>' report.html | grep -q 'class="verdict'
   grep -q '^snapshots\|^map-fit --problem' report.html
   holds "$(difference largest <(grep ^Truth report-figures/fields.csv | cut -d, -f5) <(values truth.nc log_kappa)) < 1e-9"
@@ -141,6 +143,6 @@ setup_file() {
   pcn-sample --problem problem.nc --prior prior.nc --steps 50 -o chain.nc
   report chain.nc --problem problem.nc --title '<script>alert(1)</script>' -o report.html
   [ ! -e owned ]
-  run ! grep -E '<script|<b>|<i>' report.html
+  run -1 grep -E '<script|<b>|<i>' report.html
   grep -qF "\"'=\`touch owned\` <b>\$(x)@y \"\"q\"\" é_1, data\"" report-figures/drawdowns.csv
 }

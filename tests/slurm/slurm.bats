@@ -93,7 +93,7 @@ preempt() {
 has_undisturbed_draws() {
   mv out disturbed
   study "${LONG[@]}"
-  cmp <(draws disturbed/two-blocks/chain-0.nc) <(draws out/two-blocks/chain-0.nc)
+  same <(draws disturbed/two-blocks/chain-0.nc) <(draws out/two-blocks/chain-0.nc)
 }
 
 @test "chains and sweeps run as jobs with the given settings, and equal the local ones" {
@@ -102,9 +102,9 @@ has_undisturbed_draws() {
   study "${SWEEPS[@]}"
   mv out local
   study "${SWEEPS[@]}" LAUNCH=slurm SLURM_PARTITION=other SLURM_TIME=7 SLURM_MEMORY=700M
-  cmp <(draws local/two-blocks/chain-1.nc) <(draws out/two-blocks/chain-1.nc)
-  cmp <(values local/two-blocks/kl.nc kl) <(values out/two-blocks/kl.nc kl)
-  cmp <(values local/two-blocks/errors.nc eps_2) <(values out/two-blocks/errors.nc eps_2)
+  same <(draws local/two-blocks/chain-1.nc) <(draws out/two-blocks/chain-1.nc)
+  same <(values local/two-blocks/kl.nc kl) <(values out/two-blocks/kl.nc kl)
+  same <(values local/two-blocks/errors.nc eps_2) <(values out/two-blocks/errors.nc eps_2)
   for name in chain-0.nc chain-1.nc kl-chain-4.nc kl.nc errors.nc; do
     squeue --noheader --states=all --format='%j %P %l %m %T' | grep -q -- "-$name.1 other 7:00 700M COMPLETED"
   done
@@ -160,7 +160,7 @@ has_undisturbed_draws() {
   kill -HUP -- -$!
   scancel --signal=CONT "$job"
   wait $!
-  run ! grep slurm-launch: log
+  run -1 grep slurm-launch: log
   has_undisturbed_draws
 
   for signal in HUP TERM; do
