@@ -18,7 +18,7 @@ PSC_FLAGS = -std=c11 -D_XOPEN_SOURCE=700 -DPSC_VERSION='"$(VERSION)"' -Iinclude 
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wno-psabi
 PSC_LIBS = -fopenmp -Wl,--as-needed -lgeotiff $(shell $(PKG_CONFIG) --libs $(LIBRARIES)) -llbfgs -lm
 
-X86_KERNELS := lib/kernels/avx2.c
+X86_KERNELS := $(wildcard lib/kernels/*avx*.c)
 LIB_SOURCES := $(filter-out $(X86_KERNELS),$(wildcard lib/*/*.c))
 ifneq ($(filter x86_64-%,$(shell $(CC) -dumpmachine 2>/dev/null || uname -m | sed 's/$$/-/')),)
 LIB_SOURCES += $(X86_KERNELS)
@@ -39,7 +39,8 @@ programs: $(PROGRAMS)
 parallel = $(if $(filter -j%,$(MAKEFLAGS)),,-j$1)
 
 $(BUILD)/obj/lib/kernels/%.o: KERNEL_FLAGS += -ffp-contract=fast
-$(BUILD)/obj/lib/kernels/avx2.o: KERNEL_FLAGS += -mavx2 -mfma
+$(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard lib/kernels/*avx2*.c)): KERNEL_FLAGS += -mavx2 -mfma
+$(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard lib/kernels/*avx512*.c)): KERNEL_FLAGS += -mavx512f -mfma
 
 $(BUILD)/obj/%.o: %.c Makefile | $(AFTER_DEPS)
 	@mkdir -p $(@D)

@@ -1,132 +1,129 @@
 #include <permscope/cli.h>
+#include <permscope/study/layout.h>
+#include <permscope/uniform.h>
 
-#include <gsl/gsl_statistics_double.h>
 #include <math.h>
 
 static const psc_about ABOUT = {
     "field-plan", "suggest a mesh and a prior for pumping tests",
-    "Fits a uniform, unbounded aquifer to the drawdowns by Theis's solution. From that fit and the "
+    "Fits a uniform, unbounded aquifer to the drawdowns: by Theis's solution, or as the flags of "
+    "the aquifer and its wells say. From that fit and the "
     "wells' positions it suggests the extent, cell size, padding and prior, as Make variables that "
     "a study may override.",
     "field-plan --wells wells.csv --pumping pumping.csv --observations drawdowns.csv -o plan.mk"};
 
-/* The closest pair of wells should be this many cells apart, within bounds on the longer side. */
-static const double CELLS_BETWEEN = 4, FEWEST_CELLS = 24, MOST_CELLS = 64;
-/* The boundary lies this many diffusion lengths, sqrt(T t / S), beyond the extent. */
-static const double REACH = 7;
-
 typedef struct {
-  double extent[4], cell, growth, length;
-  size_t cells[2], pad;
-} layout;
+  psc_aquifer aquifer; /* with its elastic storage */
+  psc_aquifer_kind kind;
+  psc_layout layout;
+} plan;
 
-/* The box around the wells, and the least distance from a pumped to an observed one. */
-static double survey_wells(const psc_problem *problem, double box[4]) {
-  double closest = INFINITY;
-  psc_copy(4, (double[]){INFINITY, -INFINITY, INFINITY, -INFINITY}, box);
-  for (size_t w = 0; w < problem->point_count; w++) {
-    const double at[] = {problem->x[w], problem->y[w]};
-    for (size_t k = 0; k < 4; k++) box[k] = (k % 2 ? fmax : fmin)(box[k], at[k / 2]);
-  }
-  for (size_t r = 0; r < problem->readings.count; r++)
-    for (size_t p = 0; p < problem->pumping.count; p++) {
-      const size_t a = problem->readings.point[r], b = problem->pumping.well[p];
-      const double distance = hypot(problem->x[a] - problem->x[b], problem->y[a] - problem->y[b]);
-      if (problem->pumping.test[p] == problem->readings.test[r] && distance > 0)
-        closest = fmin(closest, distance);
-    }
-  return closest;
+static psc_status fit_theis(psc_scope *scope, const psc_problem *problem, plan *p) {
+  PSC_TRY(psc_theis_fit(scope, problem, &p->aquifer));
+  if (p->aquifer.storage > 1e-10 && p->aquifer.storage < 2) return PSC_OK;
+  return PSC_FAIL(scope,
+                  "the best uniform aquifer has the impossible storage %.2g; check the units, that "
+                  "coordinates are not in degrees, and for stray readings",
+                  p->aquifer.storage);
 }
 
-/* Down to two significant digits, so that the settings are easy to read and to change. */
-static double tidy(double value) {
-  const double unit = pow(10, floor(log10(value)) - 1);
-  return floor(value / unit) * unit;
+/* `late` is what the aquifer has become by the last reading. */
+static psc_status fit_kinds(psc_scope *scope, const psc_problem *problem, plan *p,
+                            psc_aquifer *late) {
+  psc_analysis analysis;
+  PSC_TRY(psc_analyse(scope, problem, (psc_analysis_spec){.kind = problem->aquifer, .quick = true},
+                      &analysis));
+  const psc_uniform_fit *best = &analysis.fits[analysis.best];
+  p->kind = best->kind;
+  p->aquifer = (psc_aquifer){exp(psc_fit_mode(best, PSC_MEAN_LOG_KAPPA, 0, 0)),
+                             exp(psc_fit_mode(best, PSC_LOG_STORAGE, 0, 0)), best->rms};
+
+  const double last = psc_largest(problem->readings.count, problem->readings.time);
+  *late = p->aquifer;
+  late->storage += exp(psc_fit_mode(best, PSC_LOG_DELAYED_STORAGE, 0, -INFINITY)) /
+                   (1 + exp(psc_fit_mode(best, PSC_LOG_DELAY, 0, 0)) / last);
+  return PSC_OK;
 }
 
-static void lay_out(const psc_problem *problem, const psc_aquifer *aquifer, const double *extent,
-                    layout *plan) {
-  double box[4];
-  const double closest = survey_wells(problem, box), span = fmax(box[1] - box[0], box[3] - box[2]);
-  for (size_t k = 0; k < 4; k++)
-    plan->extent[k] = extent ? extent[k] : box[k] + (k % 2 ? 0.3 : -0.3) * span;
-  const double longer = fmax(plan->extent[1] - plan->extent[0], plan->extent[3] - plan->extent[2]);
-  if (plan->cell == 0)
-    plan->cell =
-        tidy(fmax(fmin(closest / CELLS_BETWEEN, longer / FEWEST_CELLS), longer / MOST_CELLS));
-  for (size_t d = 0; d < 2; d++) {
-    double *ends = plan->extent + 2 * d;
-    if (!extent) ends[0] = floor(ends[0] / plan->cell) * plan->cell;
-    plan->cells[d] =
-        (size_t)fmin(fmax(1, ceil((ends[1] - ends[0]) / plan->cell - 1e-9)), PSC_MAX_CELLS);
-    if (!extent) ends[1] = ends[0] + (double)plan->cells[d] * plan->cell;
-  }
-  const double last = gsl_stats_max(problem->readings.time, 1, problem->readings.count);
-  const double reach = REACH * sqrt(aquifer->transmissivity / aquifer->storage * last) / plan->cell,
-               g = plan->growth;
-  plan->pad = (size_t)fmax(4, ceil(log1p(reach * (g - 1) / g) / log(g)));
-  plan->length = tidy(fmax(span / 4, 3 * plan->cell));
-}
-
-static void print_plan(FILE *out, const psc_problem *problem, const psc_aquifer *aquifer,
-                       const layout *plan) {
+static void print_plan(FILE *out, const psc_problem *problem, const plan *p) {
+  const psc_aquifer *aquifer = &p->aquifer;
+  const psc_layout *layout = &p->layout;
+  const size_t *pad = layout->pad;
   fprintf(out,
           "# A uniform aquifer fits T = %.4g m2/s (%.4g m2/d) and S = %.4g, with an RMS residual "
-          "of %.3g m.\n",
+          "of %.3g m",
           aquifer->transmissivity, aquifer->transmissivity * 86400, aquifer->storage, aquifer->rms);
-  fprintf(out, "# These settings, with cells of %g m, hold unless the study sets them.\n",
-          plan->cell);
-  fprintf(out,
-          "EXTENT ?= %.12g,%.12g,%.12g,%.12g\nCELLS ?= %zux%zu\nPAD ?= %zu\nGROWTH ?= %g\nBOUNDARY "
-          "?= all=head:0\n",
-          plan->extent[0], plan->extent[1], plan->extent[2], plan->extent[3], plan->cells[0],
-          plan->cells[1], plan->pad, plan->growth);
-  fprintf(out,
-          "MEAN ?= %.2f\nMEAN_SD ?= 1\nifndef STORAGE\nLOG_STORAGE ?= %.2f,1\nendif\nVARIANCE ?= "
-          "0.5\nLENGTH ?= "
-          "%g\nTOLERANCE ?= 1e-4\n",
-          log(aquifer->transmissivity), log(aquifer->storage), plan->length);
+  if (problem->near_field) fprintf(out, " (least squares, %s)", psc_aquifer_names[p->kind]);
+  fprintf(out, ".\n# These settings, with cells of %g m, hold unless the study sets them.\n",
+          layout->cell);
+
+  fprintf(out, "EXTENT ?= %.12g,%.12g,%.12g,%.12g\n", layout->extent[0], layout->extent[1],
+          layout->extent[2], layout->extent[3]);
+  fprintf(out, "CELLS ?= %zux%zu\nPAD ?= %zu", layout->cells[0], layout->cells[1], pad[0]);
+  if (problem->outline.count > 0) fprintf(out, ",%zu,%zu,%zu", pad[1], pad[2], pad[3]);
+  fprintf(out, "\nGROWTH ?= %g\nBOUNDARY ?= all=head:0\n", layout->growth);
+
+  /* Otherwise the priors of T and S are those of aquifer-fit. */
+  if (problem->near_field)
+    fprintf(out, "ifdef MEAN\nMEAN_SD ?= 1\nendif\n");
+  else
+    fprintf(out, "MEAN ?= %.2f\nMEAN_SD ?= 1\nifndef STORAGE\nLOG_STORAGE ?= %.2f,1\nendif\n",
+            log(aquifer->transmissivity), log(aquifer->storage));
+  fprintf(out, "VARIANCE ?= 0.5\nLENGTH ?= %g\nTOLERANCE ?= 1e-4\n", layout->length);
   if (!problem->readings.sigma) fprintf(out, "SIGMA ?= auto\n");
+}
+
+static psc_status make_plan(psc_scope *scope, const psc_problem *problem, psc_layout_wishes wishes,
+                            plan *p) {
+  psc_aquifer late;
+  if (problem->near_field) {
+    PSC_TRY(fit_kinds(scope, problem, p, &late));
+  } else {
+    PSC_TRY(fit_theis(scope, problem, p));
+    late = p->aquifer;
+  }
+  return psc_lay_out(scope, problem, &late, wishes, &p->layout);
 }
 
 static psc_status run(psc_tool *tool) {
   psc_survey_flags tables = {0};
+  psc_aquifer_flags aquifer = {0};
   psc_numbers extent = {0};
-  layout plan = {.growth = 1.3};
+  psc_layout_wishes wishes = {0};
   const char *output = NULL;
   const psc_option options[] = {
       PSC_SURVEY_OPTIONS(tables, true),
+      PSC_AQUIFER_OPTIONS(aquifer),
       {"--extent", PSC_NUMBERS, &extent, "X0,X1,Y0,Y1", "plan for this extent", .least = 4,
        .most = 4},
-      {"--cell-size", PSC_POSITIVE, &plan.cell, "H", "plan for cells of this size, in metres",
+      {"--cell-size", PSC_POSITIVE, &wishes.cell, "H", "plan for cells of this size, in metres",
        .required = false},
-      {"--growth", PSC_POSITIVE, &plan.growth, "G", "plan for padding that grows by this ratio",
+      {"--growth", PSC_POSITIVE, &wishes.growth, "G",
+       "plan for padding that grows by this ratio (default 1.3), or faster with --aquifer or "
+       "--finite-wells",
        .required = false},
+      {"--no-grid", PSC_FLAG, &wishes.uniform, "",
+       "plan for a uniform aquifer, which needs only a few cells", .required = false},
       {"--output", PSC_OUTPUT, &output, "FILE", "also write the settings here", .required = false}};
   PSC_TRY(psc_start(tool, options, PSC_COUNT(options)));
-  if (plan.growth < 1.01) return PSC_MISUSE(tool->scope, "--growth must be at least 1.01");
+  if (wishes.growth > 0 && wishes.growth < 1.01)
+    return PSC_MISUSE(tool->scope, "--growth must be at least 1.01");
   if (extent.rows && !(extent.values[0] < extent.values[1] && extent.values[2] < extent.values[3]))
     return PSC_MISUSE(tool->scope, "--extent: X0 must be below X1, and Y0 below Y1");
+  wishes.extent = extent.values;
 
-  psc_problem problem = {0};
-  psc_aquifer aquifer;
-  PSC_TRY(psc_survey_load(tool, &tables, &problem));
+  psc_problem problem = {.storage = 1, .tolerance = 1e-4};
+  plan p = {0};
+  PSC_TRY(psc_site_load(tool, &tables, &aquifer, &problem));
   if (!problem.readings.observed)
     return PSC_FAIL(tool->scope, "%s: has no column 'drawdown' to fit", tables.survey.observations);
-  PSC_TRY_AT(tool->scope, tables.survey.observations,
-             psc_theis_fit(tool->scope, &problem, &aquifer));
-  if (!(aquifer.storage > 1e-10 && aquifer.storage < 2))
-    return PSC_FAIL(
-        tool->scope,
-        "%s: the best uniform aquifer has the impossible storage %.2g; check the units, that "
-        "coordinates are not in degrees, and for stray readings",
-        tables.survey.observations, aquifer.storage);
-  lay_out(&problem, &aquifer, extent.values, &plan);
-  print_plan(stdout, &problem, &aquifer, &plan);
+  PSC_TRY_AT(tool->scope, tables.survey.observations, make_plan(tool->scope, &problem, wishes, &p));
+
+  print_plan(stdout, &problem, &p);
   if (!output) return PSC_OK;
   psc_text_file *file;
   PSC_TRY(psc_text_file_create(tool->scope, output, &file));
-  print_plan(file->stream, &problem, &aquifer, &plan);
+  print_plan(file->stream, &problem, &p);
   return psc_text_file_commit(file);
 }
 

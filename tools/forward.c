@@ -22,6 +22,13 @@ static psc_status load_fields(psc_fields *fields, size_t first, size_t count, ps
   return psc_fields_move(fields, first, count, batch->log_kappa, batch->storage_field);
 }
 
+static bool is_uniform(const psc_batch *batch, size_t count) {
+  const size_t cells = psc_mesh_cells(&batch->experiment->problem->mesh);
+  for (size_t at = 0; at < count * cells; at++)
+    if (batch->log_kappa[at] != batch->log_kappa[at - at % cells]) return false;
+  return batch->storage_field == NULL;
+}
+
 /* Leaves the first field's predictions in `first`. */
 static psc_status predict_all(psc_tool *tool, psc_fields *fields, psc_batch *batch, psc_file *file,
                               double *first) {
@@ -32,6 +39,9 @@ static psc_status predict_all(psc_tool *tool, psc_fields *fields, psc_batch *bat
   for (size_t draw = 0; draw < fields->draws && file->status == PSC_OK; draw += batch->size) {
     const size_t count = psc_min(batch->size, fields->draws - draw);
     PSC_TRY(load_fields(fields, draw, count, batch));
+    if (problem->gridless && !is_uniform(batch, count))
+      return PSC_FAIL(tool->scope, "%s: the field varies, but the problem was made with --no-grid",
+                      fields->file->path);
     PSC_TRY_AT(tool->scope, fields->file->path, psc_batch_run(tool->scope, batch, draw, count));
     psc_io_block(file, &predicted, (size_t[]){draw, 0}, (size_t[]){count, problem->readings.count},
                  batch->predicted);

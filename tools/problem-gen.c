@@ -16,10 +16,29 @@ static bool has_background_flow(const psc_problem *problem) {
   return any;
 }
 
+static psc_status check_flags(const psc_tool *tool, const psc_problem *problem,
+                              const psc_aquifer_flags *aquifer) {
+  psc_scope *scope = tool->scope;
+  bool held = aquifer->rivers || aquifer->kind == PSC_LEAKY || psc_given(tool, "--resistance");
+  for (size_t s = 0; s < PSC_SIDES; s++) held |= problem->sides[s].kind == PSC_HEAD;
+  if (problem->steady && !held)
+    return PSC_FAIL(scope, "a steady problem needs a fixed head; add --boundary SIDE=head:A");
+  if (problem->steady && problem->dt > 0)
+    return PSC_MISUSE(scope, "--steady and --dt exclude each other");
+  if (problem->tolerance == 0 && problem->dt == 0 && !problem->steady)
+    return PSC_FAIL(scope, "--tolerance 0 takes every time step, so it needs --dt");
+
+  for (size_t p = 0; p < problem->plume_count; p++)
+    if (!(problem->plumes[p * PSC_PLUME_SIZE + PSC_PLUME_SD] > 0))
+      return PSC_FAIL(scope, "--plume: the sd must be positive");
+  return PSC_OK;
+}
+
 static psc_status run(psc_tool *tool) {
   const char *mesh = NULL, *output = NULL;
   psc_problem problem = {.storage = 1, .tolerance = 1e-6};
   psc_survey_flags tables = {0};
+  psc_aquifer_flags aquifer = {0};
   psc_texts boundaries = {0};
   psc_numbers plumes = {0};
   const psc_option options[] = {
@@ -39,26 +58,28 @@ static psc_status run(psc_tool *tool) {
       {"--tolerance", PSC_NUMBER, &problem.tolerance, "TOL",
        "relative error of the expansion in time; 0 takes every step", .required = false},
       PSC_SURVEY_OPTIONS(tables, false),
+      PSC_AQUIFER_OPTIONS(aquifer),
+      {"--no-grid", PSC_FLAG, &problem.gridless, "",
+       "use the exact solutions for a uniform, unbounded aquifer", .required = false},
       {"--sigma", PSC_POSITIVE, &tables.survey.sigma, "SD|auto",
        "error of every reading; auto infers it, or a factor of the sigma column",
        .automatic = true},
       PSC_OUTPUT_OPTION(output, "the problem to write")};
   PSC_TRY(psc_start(tool, options, PSC_COUNT(options)));
-  if (problem.steady && problem.dt > 0)
-    return PSC_MISUSE(tool->scope, "--steady and --dt exclude each other");
   for (size_t b = 0; b < boundaries.count; b++)
     PSC_TRY(psc_boundary_parse(tool->scope, boundaries.items[b], problem.sides));
   problem.plume_count = plumes.rows;
   problem.plumes = plumes.values;
   problem.readings.infer_sigma = psc_given(tool, "--sigma") && tables.survey.sigma == 0;
+  PSC_TRY(check_flags(tool, &problem, &aquifer));
   if (tables.survey.wells && has_background_flow(&problem))
     return PSC_MISUSE(tool->scope,
                       "--wells: a drawdown does not depend on other sources or on boundary values; "
                       "drop --plume and --recharge, and use head:0 or noflow");
 
-  psc_experiment experiment; /* planned only to refuse now what no later stage could solve */
   PSC_TRY(psc_mesh_read(tool->job, mesh, &problem.mesh));
-  PSC_TRY(psc_survey_load(tool, &tables, &problem));
+  PSC_TRY(psc_site_load(tool, &tables, &aquifer, &problem));
+  psc_experiment experiment; /* planned only to refuse now what no later stage could solve */
   PSC_TRY(psc_experiment_new(tool->scope, &problem, &experiment));
   PSC_TRY(psc_problem_write(tool->job, output, &problem));
   size_t fitted = 0;

@@ -2,6 +2,7 @@
 #ifndef PERMSCOPE_CLI_H
 #define PERMSCOPE_CLI_H
 
+#include <permscope/cli/aquifer.h>
 #include <permscope/cli/inversion.h>
 #include <permscope/cli/options.h>
 #include <permscope/cli/sampling.h>

@@ -69,6 +69,10 @@ psc_status psc_fine_space_new(psc_scope *scope, const psc_forcing *forcing, psc_
 psc_status psc_cell_grid_new(psc_scope *scope, size_t nx, size_t ny, psc_cell_grid *grid);
 void psc_cell_grid_set(psc_cell_grid *grid, size_t lane, size_t a, size_t b, double hx, double hy);
 
+/* A mesh's cells in the lanes of its fold, and the place of each in arrays on them. */
+psc_status psc_fold_mesh(psc_scope *scope, const psc_mesh *mesh, const psc_fold *fold,
+                         psc_cell_grid *grid, uint32_t **places);
+
 /* A rectangle of cells, with plain (y, x) arrays on its nodes and cells. */
 typedef struct {
   size_t nx, ny;

@@ -36,6 +36,11 @@ typedef struct {
   double *hx, *hy, *inverse_hx, *inverse_hy;
 } psc_cell_grid;
 
+/* Arrays on cells: the transmissivities, which may both be NULL, and the weight of the mass. */
+typedef struct {
+  double *along_x, *along_y, *mass;
+} psc_cell_values;
+
 /* Part of a stack of plain (y, x) arrays: its first value, and the steps in y and in the stack. */
 typedef struct {
   const float *first;
@@ -66,6 +71,11 @@ typedef struct {
   void (*apply_mass)(const psc_cell_grid *grid, const double *x, double *y, double *work);
   void (*add_cell_forms)(const psc_cell_grid *grid, double scale, const double *y, const double *x,
                          double *forms);
+
+  /* The stencil of cells with values of their own, and its adjoint. */
+  void (*assemble_medium)(const psc_cell_grid *grid, const psc_cell_values *values, double *matrix);
+  void (*pull_medium)(const psc_cell_grid *grid, const double *by_matrix,
+                      const psc_cell_values *by);
 
   /* Coarse elements, with `count` vectors end to end. weigh_by_hat multiplies each lane's window
    * by the hat of a corner and by `free`, unless that is NULL. gram fills [count][count + 2]

@@ -2,12 +2,14 @@
 #ifndef PERMSCOPE_MODEL_H
 #define PERMSCOPE_MODEL_H
 
+#include <permscope/aquifer.h>
 #include <permscope/model/stepping.h>
 
 /* All that does not depend on the field. Models on any number of threads may share one. */
 typedef struct {
   const psc_problem *problem;
   psc_forcing forcing;
+  const psc_aquifer_plan *aquifer; /* or else the spans */
   psc_spans spans;
 } psc_experiment;
 

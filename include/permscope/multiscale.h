@@ -102,6 +102,8 @@ extern const psc_locals_ops psc_locals_gmsfem, psc_locals_harmonic, psc_locals_s
 
 psc_status psc_locals_new(psc_scope *scope, const psc_locals_ops *ops, const psc_basis *basis,
                           const psc_mesh *mesh, psc_locals *locals);
+/* Keeps a coarse stencil definite where its functions are nearly dependent. */
+void psc_damp_dependent(const psc_fold *fold, double *matrix);
 psc_status psc_coarse_space_new(psc_scope *scope, const psc_forcing *forcing,
                                 const psc_locals_ops *ops, const psc_basis *basis,
                                 psc_space *space);

@@ -3,7 +3,7 @@
 #define PERMSCOPE_PROBLEM_H
 
 #include <permscope/linalg.h>
-#include <permscope/problem/mesh.h>
+#include <permscope/problem/lines.h>
 #include <permscope/problem/unknowns.h>
 
 typedef enum { PSC_NOFLOW, PSC_HEAD, PSC_FLUX } psc_boundary_kind;
@@ -53,14 +53,6 @@ typedef struct {
   double *skin; /* NaN where it is not given; the problem's beliefs state it for the model */
 } psc_bores;
 
-/* Vertices in order. A line runs on while `line` stays the same. */
-typedef struct {
-  size_t count;
-  size_t *line;
-  double *x, *y;
-  double *conductance; /* of a river's bed, per unit length, from a vertex to the next */
-} psc_lines;
-
 typedef struct {
   psc_mesh mesh;
   psc_boundary sides[PSC_SIDES];
@@ -80,6 +72,7 @@ typedef struct {
   psc_error_kind errors;
   /* Real aquifers and wells: */
   bool near_field; /* exact solutions correct the grid near the wells */
+  bool gridless;   /* they stand alone: the aquifer is uniform and unbounded */
   psc_aquifer_kind aquifer;
   double thickness; /* 0 if not given; it only turns T into K */
   psc_bores bores;
@@ -90,6 +83,25 @@ typedef struct {
 static inline bool psc_has_radius(const psc_problem *problem, size_t well) {
   return problem->bores.radius && problem->bores.radius[well] > 0;
 }
+
+static inline double psc_casing_radius(const psc_problem *problem, size_t well) {
+  return problem->bores.casing_radius ? problem->bores.casing_radius[well] : 0;
+}
+
+/* By point: whether it is read or pumped. The others play no part, and may lie anywhere. */
+psc_status psc_points_used(psc_scope *scope, const psc_problem *problem, bool **used);
+/* Whether padding on every side, and nothing else, stands for an aquifer without end. */
+bool psc_is_unbounded(const psc_problem *problem);
+
+/* The priors that hold unless a value is given; docs/aquifers.md gives their reasons. */
+psc_status psc_default_belief(psc_scope *scope, psc_unknown unknown, psc_aquifer_kind kind,
+                              psc_belief *belief);
+/* Adds those that a kind of aquifer needs and `beliefs` lack. */
+psc_status psc_believe_aquifer(psc_scope *scope, psc_aquifer_kind kind,
+                               psc_belief beliefs[PSC_UNKNOWNS]);
+/* States skins, casings and well losses: as given, or unknown where a well's own readings can tell.
+ * A `well_loss` above 0 is the known one of every well with a radius. */
+psc_status psc_believe_wells(psc_scope *scope, double well_loss, psc_problem *problem);
 
 /* An unknown's values: those of `at`, or else the problem's own, or else NULL. */
 const double *psc_values_of(const psc_problem *problem, const psc_parameters *at,

@@ -49,7 +49,28 @@ psc_status psc_model_load(psc_tool *tool, const psc_model_flags *flags, const ps
 psc_status psc_check_reach(psc_scope *scope, const psc_problem *problem, const psc_parameters *at) {
   const char *warning;
   PSC_TRY(psc_boundary_warning(scope, problem, at, &warning));
-  if (warning) psc_note(scope, "warning: %s", warning);
+  if (warning) psc_note(scope, "warning: %s (mesh-gen --pad, or PAD)", warning);
+  return PSC_OK;
+}
+
+psc_status psc_data_load(psc_tool *tool, const char *path, psc_problem *problem) {
+  PSC_TRY(psc_data_read(tool->job, path, problem));
+  return psc_error_beliefs(tool->scope, problem);
+}
+
+/* Joins the problem's beliefs to the prior, and refuses a pair that leaves the model open. */
+static psc_status join_beliefs(psc_scope *scope, psc_inversion *inversion) {
+  const psc_problem *problem = &inversion->problem;
+  psc_prior *prior = &inversion->prior;
+  if (problem->aquifer == PSC_ANY_AQUIFER && !prior->beliefs[PSC_MEAN_LOG_KAPPA].start)
+    return PSC_FAIL(scope,
+                    "%s: leaves the kind of aquifer open; run aquifer-fit, and give its result to "
+                    "prior-gen --uniform",
+                    inversion->problem_path);
+  if (problem->gridless && psc_prior_offset(prior, 0) > 0)
+    return PSC_FAIL(scope, "%s: made with --no-grid, so the prior must be uniform (--variance 0)",
+                    inversion->problem_path);
+  PSC_TRY_AT(scope, inversion->prior_path, psc_prior_adopt(scope, problem, prior));
   return PSC_OK;
 }
 
@@ -59,9 +80,8 @@ psc_status psc_inversion_load(psc_tool *tool, psc_inversion *inversion) {
   PSC_TRY(psc_prior_read(tool->job, inversion->prior_path, &inversion->prior));
   PSC_TRY(
       psc_need_mesh(tool->scope, inversion->prior_path, &inversion->prior.mesh, &problem->mesh));
-  PSC_TRY_AT(tool->scope, inversion->prior_path,
-             psc_prior_adopt(tool->scope, problem, &inversion->prior));
-  if (inversion->data_path) PSC_TRY(psc_data_read(tool->job, inversion->data_path, problem));
+  if (inversion->data_path) PSC_TRY(psc_data_load(tool, inversion->data_path, problem));
+  PSC_TRY(join_beliefs(tool->scope, inversion));
   PSC_TRY(
       psc_model_load(tool, &inversion->model, &problem->mesh, &inversion->prior, &inversion->spec));
   PSC_TRY_AT(tool->scope, inversion->problem_path,

@@ -55,10 +55,6 @@ static const psc_space_ops FINE = {set_field, assemble, apply_mass, add_forms, t
 static void fold_cell(psc_space *space, size_t i, size_t j) {
   fine_space *fine = space->state;
   const psc_mesh *mesh = space->forcing->mesh;
-  const size_t entry = psc_fold_cell(&space->fold, i, j), stride = space->fold.qx + 3;
-  fine->cell_entries[j * mesh->x.n + i] = (uint32_t)entry;
-  psc_cell_grid_set(&fine->grid, entry % PSC_LANES, entry / PSC_LANES % stride - 1,
-                    entry / PSC_LANES / stride - 1, mesh->x.widths[i], mesh->y.widths[j]);
   for (size_t c = 0; c < 4; c++) {
     const size_t node = (j + c / 2) * (mesh->x.n + 1) + i + c % 2;
     const size_t corner = psc_fold_corner(&space->fold, i, j, c);
@@ -78,8 +74,7 @@ psc_status psc_fine_space_new(psc_scope *scope, const psc_forcing *forcing, psc_
   space->ops = &FINE;
   space->state = fine;
   fine->kernels = psc_kernels_best();
-  PSC_TRY(psc_cell_grid_new(scope, fold.qx, fold.qy, &fine->grid));
-  PSC_NEW(scope, fine->cell_entries, psc_mesh_cells(mesh));
+  PSC_TRY(psc_fold_mesh(scope, mesh, &fold, &fine->grid, &fine->cell_entries));
   PSC_NEW(scope, fine->kappa, fold.size);
   PSC_NEW(scope, fine->lift, fold.size);
   PSC_NEW(scope, fine->forms, fold.size);

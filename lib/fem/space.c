@@ -52,3 +52,18 @@ void psc_cell_grid_set(psc_cell_grid *grid, size_t lane, size_t a, size_t b, dou
   grid->hy[(b + 1) * PSC_LANES + lane] = hy;
   grid->inverse_hy[(b + 1) * PSC_LANES + lane] = 1 / hy;
 }
+
+psc_status psc_fold_mesh(psc_scope *scope, const psc_mesh *mesh, const psc_fold *fold,
+                         psc_cell_grid *grid, uint32_t **places) {
+  PSC_TRY(psc_cell_grid_new(scope, fold->qx, fold->qy, grid));
+  PSC_NEW(scope, *places, psc_mesh_cells(mesh));
+  for (size_t j = 0; j < mesh->y.n; j++)
+    for (size_t i = 0; i < mesh->x.n; i++) {
+      const size_t place = psc_fold_cell(fold, i, j), row = place / PSC_LANES,
+                   stride = fold->qx + 3;
+      (*places)[j * mesh->x.n + i] = (uint32_t)place;
+      psc_cell_grid_set(grid, place % PSC_LANES, row % stride - 1, row / stride - 1,
+                        mesh->x.widths[i], mesh->y.widths[j]);
+    }
+  return PSC_OK;
+}

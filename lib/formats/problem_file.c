@@ -87,6 +87,7 @@ static void transfer_additions(psc_file *file, psc_problem *problem) {
   problem->aquifer =
       (psc_aquifer_kind)transfer_choice(file, "aquifer", psc_aquifer_names, problem->aquifer);
   psc_io_flag(file, "near_field", &problem->near_field);
+  psc_io_flag(file, "gridless", &problem->gridless);
   psc_io_number(file, "thickness", &problem->thickness);
 
   transfer_optional(file, "rate_volume", "rate", &problem->pumping.volume,

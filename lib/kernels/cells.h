@@ -1,10 +1,31 @@
 /* Bilinear elements on four rectangles at once. */
+#ifndef PERMSCOPE_KERNELS_CELLS_H
+#define PERMSCOPE_KERNELS_CELLS_H
+
 #include "lanes.h"
 
 /* A cell's matrix has four distinct entries, by how the two nodes lie. */
 typedef struct {
   lanes same, along_x, along_y, across;
 } cell_entries;
+
+static inline cell_entries entries_of(lanes kx, lanes ky, lanes m) {
+  return (cell_entries){2 * (kx + ky) + 4 * m, ky + 2 * (m - kx), kx + 2 * (m - ky), m - kx - ky};
+}
+
+/* A node's row, from the four cells around it. */
+static inline void put_stencil(const cell_entries *sw, const cell_entries *se,
+                               const cell_entries *nw, const cell_entries *ne, lanes *row) {
+  row[0] = sw->across;
+  row[1] = sw->along_y + se->along_y;
+  row[2] = se->across;
+  row[3] = sw->along_x + nw->along_x;
+  row[4] = (sw->same + se->same) + (nw->same + ne->same);
+  row[5] = se->along_x + ne->along_x;
+  row[6] = nw->across;
+  row[7] = nw->along_y + ne->along_y;
+  row[8] = ne->across;
+}
 
 /* The cell at (a, b), counted from the ghost ring. */
 static inline cell_entries cell_at(const psc_cell_grid *grid, const double *kappa, double mass,
@@ -14,7 +35,7 @@ static inline cell_entries cell_at(const psc_cell_grid *grid, const double *kapp
   const lanes kx = k * hy * ((const lanes *)grid->inverse_hx)[a];
   const lanes ky = k * hx * ((const lanes *)grid->inverse_hy)[b];
   const lanes m = hx * hy * (mass / 36);
-  return (cell_entries){2 * (kx + ky) + 4 * m, ky + 2 * (m - kx), kx + 2 * (m - ky), m - kx - ky};
+  return entries_of(kx, ky, m);
 }
 
 static void assemble_cells(const psc_cell_grid *shared, const double *kappa, double mass,
@@ -26,15 +47,7 @@ static void assemble_cells(const psc_cell_grid *shared, const double *kappa, dou
     for (size_t a = 0; a <= grid.nx; a++, row += 9) {
       const cell_entries se = cell_at(&grid, kappa, mass, stiffness, a + 1, b);
       const cell_entries ne = cell_at(&grid, kappa, mass, stiffness, a + 1, b + 1);
-      row[0] = sw.across;
-      row[1] = sw.along_y + se.along_y;
-      row[2] = se.across;
-      row[3] = sw.along_x + nw.along_x;
-      row[4] = (sw.same + se.same) + (nw.same + ne.same);
-      row[5] = se.along_x + ne.along_x;
-      row[6] = nw.across;
-      row[7] = nw.along_y + ne.along_y;
-      row[8] = ne.across;
+      put_stencil(&sw, &se, &nw, &ne, row);
       sw = se;
       nw = ne;
     }
@@ -79,3 +92,5 @@ static void add_cell_forms(const psc_cell_grid *grid, double scale, const double
     }
   }
 }
+
+#endif

@@ -2,6 +2,7 @@
 #include "cells.h"
 #include "elements.h"
 #include "fronts.h"
+#include "media.h"
 #include "pointwise.h"
 #include "stencil.h"
 #include "tiles.h"
@@ -13,5 +14,6 @@
     .apply_stencil = apply_stencil, .assemble_cells = assemble_cells, .apply_mass = apply_mass,    \
     .add_cell_forms = add_cell_forms, .weigh_by_hat = weigh_by_hat,                                \
     .apply_stencil_many = apply_stencil_many, .gram = gram, .exponential = exponential,            \
-    .recur = recur, .gradient_norms = gradient_norms                                               \
+    .assemble_medium = assemble_medium, .pull_medium = pull_medium, .recur = recur,                \
+    .gradient_norms = gradient_norms                                                               \
   }

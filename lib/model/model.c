@@ -15,12 +15,15 @@ psc_status psc_experiment_new(psc_scope *scope, const psc_problem *problem,
   *experiment = (psc_experiment){.problem = problem};
   PSC_TRY(psc_problem_check(scope, problem));
   PSC_TRY(psc_forcing_new(scope, problem, &experiment->forcing));
+  if (psc_is_aquifer_problem(problem))
+    return psc_aquifer_plan_new(scope, problem, &experiment->forcing, &experiment->aquifer);
   return psc_spans_new(scope, problem, &experiment->spans);
 }
 
 psc_status psc_model_new(psc_scope *scope, const psc_experiment *experiment, psc_model_spec spec,
                          psc_model **model) {
   PSC_NEW(scope, *model, 1);
+  if (experiment->aquifer) return psc_aquifer_model_new(scope, experiment->aquifer, spec, *model);
   return psc_stepping_new(scope, experiment->problem, &experiment->forcing, &experiment->spans,
                           spec, *model);
 }

@@ -4,15 +4,32 @@
 #include <math.h>
 
 /* With closed sides, more than this share of the largest reading at the boundary is felt. */
-static const double FELT = 0.02;
+static const double FELT = 0.02, TOLERANCE = 1e-3;
 
-/* The problem with closed sides, and more readings: each test's last one, repeated on each side
- * opposite the first pumped well. */
-static psc_status watch_boundary(psc_scope *scope, const psc_problem *problem,
-                                 psc_problem *closed) {
+static bool is_padded(const psc_mesh *mesh, size_t side) {
+  return (side <= PSC_RIGHT ? &mesh->x : &mesh->y)->pad[side % 2] > 0;
+}
+
+/* Where some sides are padded, the others are real; so is an outline. */
+static bool is_watched(const psc_problem *problem, size_t side, double x, double y) {
+  bool any = false;
+  for (size_t s = 0; s < PSC_SIDES; s++) any |= is_padded(&problem->mesh, s);
+  return (!any || is_padded(&problem->mesh, side)) && psc_inside_outline(&problem->outline, x, y);
+}
+
+/* The problem with point wells, the watched sides closed, and more readings: each test's last one,
+ * repeated on each side opposite the first pumped well. */
+static psc_status watch_boundary(psc_scope *scope, const psc_problem *problem, psc_problem *closed,
+                                 bool watched[PSC_SIDES]) {
   const psc_readings *readings = &problem->readings;
   const size_t wells = problem->point_count;
   *closed = *problem;
+  closed->tolerance = fmax(problem->tolerance, TOLERANCE);
+  closed->near_field = false;
+  closed->bores = (psc_bores){0};
+  for (size_t u = 0; u < PSC_UNKNOWNS; u++)
+    if (psc_unknown_table[u].extent == PSC_ON_WELLS) closed->beliefs[u] = (psc_belief){0};
+
   closed->point_count = wells + PSC_SIDES;
   PSC_NEW(scope, closed->x, closed->point_count);
   PSC_NEW(scope, closed->y, closed->point_count);
@@ -24,7 +41,11 @@ static psc_status watch_boundary(psc_scope *scope, const psc_problem *problem,
   const double side_y[] = {problem->y[pumped], problem->y[pumped], y->edges[0], y->edges[y->n]};
   psc_copy(PSC_SIDES, side_x, closed->x + wells);
   psc_copy(PSC_SIDES, side_y, closed->y + wells);
-  for (size_t s = 0; s < PSC_SIDES; s++) closed->sides[s] = (psc_boundary){.kind = PSC_NOFLOW};
+  for (size_t s = 0; s < PSC_SIDES; s++) {
+    watched[s] = is_watched(problem, s, side_x[s], side_y[s]);
+    if (watched[s]) closed->sides[s] = (psc_boundary){.kind = PSC_NOFLOW};
+  }
+
   psc_readings *more = &closed->readings;
   PSC_TRY(psc_readings_new(scope, readings->count + PSC_SIDES * problem->test_count, more));
   for (size_t r = 0; r < readings->count; r++) {
@@ -44,20 +65,23 @@ static psc_status watch_boundary(psc_scope *scope, const psc_problem *problem,
 psc_status psc_boundary_warning(psc_scope *parent, const psc_problem *problem,
                                 const psc_parameters *at, const char **warning) {
   *warning = NULL;
-  if (problem->test_count == 0 || problem->steady) return PSC_OK;
+  if (problem->test_count == 0 || problem->steady || problem->gridless) return PSC_OK;
   psc_scope *scope = psc_scope_child(parent);
   PSC_NEED(scope);
   psc_problem closed;
   psc_experiment experiment;
   psc_model *model;
   double *predicted, largest[2] = {0, 0};
-  PSC_TRY(watch_boundary(scope, problem, &closed));
+  bool watched[PSC_SIDES];
+  PSC_TRY(watch_boundary(scope, problem, &closed, watched));
   PSC_TRY(psc_experiment_new(scope, &closed, &experiment));
   PSC_TRY(psc_model_new(scope, &experiment, (psc_model_spec){.kind = PSC_FINE}, &model));
   PSC_NEW(scope, predicted, closed.readings.count);
   const bool solved = psc_model_predict(model, at, predicted);
   for (size_t r = 0; solved && r < closed.readings.count; r++) {
-    double *kept = &largest[r >= problem->readings.count];
+    const bool on_side = r >= problem->readings.count;
+    if (on_side && !watched[(r - problem->readings.count) % PSC_SIDES]) continue;
+    double *kept = &largest[on_side];
     *kept = fmax(*kept, fabs(predicted[r]));
   }
   psc_scope_free(scope);
@@ -65,7 +89,7 @@ psc_status psc_boundary_warning(psc_scope *parent, const psc_problem *problem,
     PSC_NEED(*warning = psc_format(parent,
                                    "the drawdown reaches the outer boundary (%.0f %% of the "
                                    "largest reading, were it closed); "
-                                   "unless that boundary is real, raise mesh-gen --pad (PAD)",
+                                   "unless that boundary is real, add padding",
                                    100 * largest[1] / largest[0]));
   return PSC_OK;
 }

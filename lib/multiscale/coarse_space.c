@@ -58,6 +58,14 @@ static bool set_field_frozen(psc_space *space, const double *kappa) {
   return true;
 }
 
+void psc_damp_dependent(const psc_fold *fold, double *matrix) {
+  for (size_t row = 0; row < (fold->qx + 1) * (fold->qy + 1) * fold->block; row++) {
+    double *diagonal = matrix + ((9 * row + 4) * fold->block + row % fold->block) * PSC_LANES;
+    for (size_t lane = 0; lane < PSC_LANES; lane++)
+      diagonal[lane] += JITTER * diagonal[lane] + FLOOR;
+  }
+}
+
 static void assemble(psc_space *space, double mass, double stiffness) {
   const coarse_space *coarse = space->state;
   const psc_fold *fold = &space->fold;
@@ -66,12 +74,7 @@ static void assemble(psc_space *space, double mass, double stiffness) {
   psc_zero(fold->size, space->lift_load);
   psc_axpy(fold->size, mass, coarse->lift_mass, space->lift_load);
   add_records(coarse, stiffness, coarse->elements.stiffness, space->matrix, space->lift_load);
-  for (size_t row = 0; row < (fold->qx + 1) * (fold->qy + 1) * fold->block; row++) {
-    double *diagonal =
-        space->matrix + ((9 * row + 4) * fold->block + row % fold->block) * PSC_LANES;
-    for (size_t lane = 0; lane < PSC_LANES; lane++)
-      diagonal[lane] += JITTER * diagonal[lane] + FLOOR;
-  }
+  psc_damp_dependent(fold, space->matrix);
 }
 
 static void apply_mass(psc_space *space, const double *x, bool lifted, double *y) {

@@ -26,50 +26,17 @@ bool psc_on_step(double time, double dt) {
   return fabs(time / dt - round(time / dt)) <= 1e-6;
 }
 
-static bool valid_time(const psc_problem *problem, double time) {
-  return time >= 0 && time < 1e100 && (problem->dt == 0 || psc_on_step(time, problem->dt));
-}
-
-static psc_status check_physics(psc_scope *scope, const psc_problem *problem) {
-  bool any_head = false;
-  for (size_t s = 0; s < PSC_SIDES; s++) any_head |= problem->sides[s].kind == PSC_HEAD;
-  if (problem->steady && !any_head)
-    return PSC_FAIL(scope, "a steady problem needs a fixed head; add --boundary SIDE=head:A");
-  if (!(problem->storage > 0)) return PSC_FAIL(scope, "the storage must be positive");
-  if (!(problem->dt >= 0)) return PSC_FAIL(scope, "the time step must be positive");
-  if (problem->tolerance == 0 && problem->dt == 0 && !problem->steady)
-    return PSC_FAIL(scope, "--tolerance 0 takes every time step, so it needs --dt");
-  if (problem->tolerance != 0 && !(problem->tolerance >= 1e-12 && problem->tolerance <= 0.1))
-    return PSC_FAIL(scope, "--tolerance must be 0, or from 1e-12 to 0.1");
-  for (size_t p = 0; p < problem->plume_count; p++)
-    if (!(problem->plumes[p * PSC_PLUME_SIZE + PSC_PLUME_SD] > 0))
-      return PSC_FAIL(scope, "--plume: the sd must be positive");
+psc_status psc_points_used(psc_scope *scope, const psc_problem *problem, bool **used) {
+  PSC_NEW(scope, *used, problem->point_count);
+  for (size_t r = 0; r < problem->readings.count; r++) (*used)[problem->readings.point[r]] = true;
+  for (size_t p = 0; p < problem->pumping.count; p++) (*used)[problem->pumping.well[p]] = true;
   return PSC_OK;
 }
 
-psc_status psc_problem_check(psc_scope *scope, const psc_problem *problem) {
-  PSC_TRY(check_physics(scope, problem));
-  PSC_TRY(psc_beliefs_check(scope, problem->beliefs));
-  for (size_t p = 0; p < problem->point_count; p++) {
-    size_t cell;
-    double fraction;
-    if (!psc_axis_locate(&problem->mesh.x, problem->x[p], &cell, &fraction) ||
-        !psc_axis_locate(&problem->mesh.y, problem->y[p], &cell, &fraction))
-      return PSC_FAIL(scope, "point %zu lies outside the mesh", p);
-  }
-  const psc_pumping *pumping = &problem->pumping;
-  for (size_t r = 0; r < pumping->count; r++)
-    if (pumping->test[r] >= problem->test_count || pumping->well[r] >= problem->point_count ||
-        !valid_time(problem, pumping->start[r]))
-      return PSC_FAIL(scope, "pumping rate %zu has no valid test, well or start", r);
-  const psc_readings *readings = &problem->readings;
-  if (readings->count == 0) return PSC_FAIL(scope, "there are no readings");
-  for (size_t r = 0; r < readings->count; r++)
-    if (readings->point[r] >= problem->point_count || readings->use[r] > 1 ||
-        readings->test[r] >= psc_max(problem->test_count, 1) ||
-        !valid_time(problem, readings->time[r]) || (readings->sigma && !(readings->sigma[r] > 0)))
-      return PSC_FAIL(scope, "reading %zu has no valid point, test, time, use or sigma", r);
-  return PSC_OK;
+bool psc_is_unbounded(const psc_problem *problem) {
+  const psc_axis *x = &problem->mesh.x, *y = &problem->mesh.y;
+  const bool padded = x->pad[0] > 0 && x->pad[1] > 0 && y->pad[0] > 0 && y->pad[1] > 0;
+  return problem->gridless || (padded && problem->rivers.count == 0 && problem->outline.count == 0);
 }
 
 uint64_t psc_problem_layout(const psc_problem *problem) {
@@ -99,6 +66,7 @@ static uint64_t hash_lines(uint64_t hash, const psc_lines *lines) {
 static uint64_t hash_additions(uint64_t hash, const psc_problem *problem) {
   if (problem->errors != PSC_INDEPENDENT) hash = psc_hash_word(hash, problem->errors);
   if (problem->near_field) hash = psc_hash_word(hash, problem->aquifer);
+  if (problem->gridless) hash = psc_hash_word(hash, problem->gridless);
   hash = hash_optional(hash, problem->pumping.volume, problem->pumping.count);
   hash = hash_optional(hash, problem->bores.radius, problem->point_count);
   hash = hash_optional(hash, problem->bores.casing_radius, problem->point_count);

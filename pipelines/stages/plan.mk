@@ -1,9 +1,19 @@
-# The settings that pumping tests suggest.
+# The aquifer and its wells, and the settings that pumping tests suggest.
+aquifer = $(call flag,--aquifer,AQUIFER) $(call flag,--resistance,RESISTANCE) \
+  $(call flag,--delayed-storage,DELAYED_STORAGE) $(call flag,--anisotropy,ANISOTROPY) \
+  $(call flag,--well-loss,WELL_LOSS) $(call flag,--rivers,RIVERS) $(call flag,--outline,OUTLINE)
+site = $(survey) RIVERS OUTLINE
+# A study that names none of this samples the posterior of release 1.0.
+real_aquifer := $(strip $(aquifer) $(call on,FINITE_WELLS))
+# A uniform aquifer with no boundary needs no grid.
+is_uniform := $(if $(FACIES),,$(filter 0 0. 0.0,$(VARIANCE)))
+is_bounded := $(RIVERS)$(OUTLINE)$(PAD)$(filter-out fine,$(MODEL))$(NOISE)$(call on,STEADY)
+no_grid := $(if $(is_bounded),,$(if $(and $(real_aquifer),$(is_uniform)),--no-grid))
+
 # Measured, transient pumping tests suggest every setting that the study leaves open.
 ifneq ($(if $(NOISE)$(call on,STEADY),,$(WELLS)),)
   plan_flags := $(call flag,--extent,EXTENT) $(call flag,--cell-size,CELL_SIZE) $(call flag,--growth,GROWTH)
-  plan.mk.tables = $(survey)
-  plan.mk.command = field-plan $(tables) $(plan_flags) -o $(OUT)/plan.mk
-  $(eval $(call stage,plan.mk))
-  include $(OUT)/plan.mk
+  plan.mk.tables = $(site)
+  plan.mk.command = field-plan $(tables) $(aquifer) $(no_grid) $(plan_flags) -o $(OUT)/plan.mk
+  $(eval $(call included_stage,plan.mk))
 endif

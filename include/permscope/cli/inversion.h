@@ -31,6 +31,9 @@ psc_status psc_model_load(psc_tool *tool, const psc_model_flags *flags, const ps
 /* Warns if a pumping study's drawdown reaches the outer boundary. */
 psc_status psc_check_reach(psc_scope *scope, const psc_problem *problem, const psc_parameters *at);
 
+/* Replaces the problem's measurements by those in forward's output. */
+psc_status psc_data_load(psc_tool *tool, const char *path, psc_problem *problem);
+
 /* The flags that name a posterior, and what they load. */
 typedef struct {
   const char *problem_path, *prior_path, *data_path;

@@ -6,9 +6,10 @@
  *
  * where C_k are Chebyshev's polynomials. They are symmetric in the two points, and n solves from
  * each of them give 2 n. Fixed heads are 0. */
-#ifndef PERMSCOPE_MODEL_MOMENTS_H
-#define PERMSCOPE_MODEL_MOMENTS_H
+#ifndef PERMSCOPE_MOMENTS_H
+#define PERMSCOPE_MOMENTS_H
 
+#include <permscope/kernels/blocks.h>
 #include <permscope/model/spec.h>
 
 enum { PSC_MOST_SHIFTS = 16, PSC_MOST_MOMENTS = 32 };
@@ -28,6 +29,7 @@ typedef struct {
       *point; /* by pair, among the forcing's points; no pair is there twice, either way round */
   size_t bed_count;
   psc_bed *beds;
+  const psc_block_kernels *kernels; /* NULL for those of psc_moments_kernels */
 } psc_moment_plan;
 
 /* By cell; or a gradient by all that. */
@@ -37,7 +39,13 @@ typedef struct {
   double *leakance;          /* the weight of the mass matrix in A */
 } psc_medium;
 
+psc_status psc_medium_new(psc_scope *scope, size_t cells, psc_medium *medium);
+
 typedef struct psc_moments psc_moments;
+
+/* The kernels that serve so many shifts best. Their slots take that many shifts for the price of
+ * one. */
+const psc_block_kernels *psc_moments_kernels(psc_model_spec spec, size_t shifts);
 
 /* For the fine model and every multiscale one; with a gradient for those that have one. */
 psc_status psc_moments_new(psc_scope *scope, const psc_forcing *forcing,

@@ -1,0 +1,23 @@
+/* A mesh that suits a pumping study, from its wells and a uniform fit. */
+#ifndef PERMSCOPE_STUDY_LAYOUT_H
+#define PERMSCOPE_STUDY_LAYOUT_H
+
+#include <permscope/model.h>
+
+typedef struct {
+  double extent[4], cell, growth;
+  size_t cells[2], pad[PSC_SIDES];
+  double length; /* a correlation length that the wells can resolve */
+} psc_layout;
+
+typedef struct {
+  const double *extent; /* or NULL; this and the next two are chosen unless given */
+  double cell, growth;
+  bool uniform; /* the field is, so the cells need only resolve any rivers and outline */
+} psc_layout_wishes;
+
+/* The aquifer's storage is the one that holds at the last reading. */
+psc_status psc_lay_out(psc_scope *scope, const psc_problem *problem, const psc_aquifer *aquifer,
+                       psc_layout_wishes wishes, psc_layout *layout);
+
+#endif

@@ -1,0 +1,55 @@
+/* Complex numbers, Bessel functions, and the way back from the Laplace domain. */
+#ifndef PERMSCOPE_AQUIFER_LAPLACE_H
+#define PERMSCOPE_AQUIFER_LAPLACE_H
+
+#include <permscope/problem.h>
+
+#include <complex.h>
+
+/* The adjoint of a complex x is the number by_x for which a change is Re(by_x dx). So the chain
+ * rule is the one for real numbers. */
+typedef double complex psc_complex;
+
+static inline psc_complex psc_complex_of(double real, double imaginary) {
+  return __builtin_complex(real, imaginary);
+}
+
+/* Without the care for overflow that makes the language's own division slow. */
+static inline psc_complex psc_inverse(psc_complex z) {
+  const double scale = 1 / (creal(z) * creal(z) + cimag(z) * cimag(z));
+  return psc_complex_of(creal(z) * scale, -cimag(z) * scale);
+}
+
+typedef struct {
+  psc_complex k0, k1;
+} psc_bessel;
+
+/* K0(z) and K1(z), each times exp(share z), for |arg z| up to 70 degrees and a share from 0 to 1.
+ */
+psc_bessel psc_bessel_k(psc_complex z, double share);
+
+/* f(t) = Re sum of weight exp(p t) F(p), for lags t from `first` to `last`. */
+typedef struct {
+  size_t count;
+  double first, last;
+  psc_complex *p, *weight;
+} psc_contour;
+
+/* What one pumped well adds to one reading: the dot product of `weights` with the transfer between
+ * them, both taken as `length` real numbers. */
+typedef struct {
+  size_t reading, source, length;
+  const double *weights;
+  double rate; /* of the source, at the reading's time */
+} psc_share;
+
+typedef struct {
+  psc_contour contour; /* a steady problem has the one point 0 */
+  size_t count;
+  psc_share *shares;
+} psc_transform;
+
+psc_status psc_transform_new(psc_scope *scope, const psc_problem *problem,
+                             psc_transform *transform);
+
+#endif

@@ -1,0 +1,98 @@
+/* Lays the outline and the rivers on the grid. */
+#include "layer.h"
+
+#include <math.h>
+
+/* What is left of a cell outside the outline: enough to keep the matrices definite. */
+static const double INACTIVE = 1e-9;
+
+/* The integral of min(max(y, low), high) - low along a straight piece of width 1. */
+static double clamped_mean(double from, double to, double low, double high) {
+  const double least = fmin(from, to), most = fmax(from, to);
+  if (most <= low) return 0;
+  if (least >= high) return high - low;
+  if (most == least) return least - low;
+  const double enter = fmax(least, low), leave = fmin(most, high);
+  return ((leave - enter) * ((enter + leave) / 2 - low) + (most - leave) * (high - low)) /
+         (most - least);
+}
+
+/* Adds the area under one edge, with the sign of its direction, to each cell. Around a ring these
+ * sum to the area inside it. */
+static void add_edge(const psc_mesh *mesh, psc_vertex from, psc_vertex to, double *areas) {
+  const double left = fmin(from.x, to.x), right = fmax(from.x, to.x);
+  for (size_t i = 0; i < mesh->x.n; i++) {
+    const double begin = fmax(left, mesh->x.edges[i]), end = fmin(right, mesh->x.edges[i + 1]);
+    if (end <= begin) continue;
+    const double slope = (to.y - from.y) / (to.x - from.x),
+                 width = copysign(end - begin, to.x - from.x);
+    for (size_t j = 0; j < mesh->y.n; j++)
+      areas[j * mesh->x.n + i] +=
+          width * clamped_mean(from.y + slope * (begin - from.x), from.y + slope * (end - from.x),
+                               mesh->y.edges[j], mesh->y.edges[j + 1]);
+  }
+}
+
+psc_status psc_active_shares(psc_scope *scope, const psc_problem *problem, double **shares) {
+  const psc_mesh *mesh = &problem->mesh;
+  const psc_lines *outline = &problem->outline;
+  PSC_NEW(scope, *shares, psc_mesh_cells(mesh));
+  for (size_t v = 0; v < outline->count; v++)
+    add_edge(mesh, psc_vertex_at(outline, v), psc_vertex_at(outline, (v + 1) % outline->count),
+             *shares);
+
+  for (size_t c = 0; c < psc_mesh_cells(mesh); c++)
+    (*shares)[c] =
+        outline->count > 0 ? fmax(fabs((*shares)[c]) / psc_cell_area(mesh, c), INACTIVE) : 1;
+  return PSC_OK;
+}
+
+/* The least share of the way, beyond `done`, at which a segment meets an edge of the cells. */
+static double next_crossing(const psc_axis *axis, double from, double to, double done) {
+  double next = 1;
+  for (size_t i = 0; to != from && i <= axis->n; i++) {
+    const double share = (axis->edges[i] - from) / (to - from);
+    if (share > done) next = fmin(next, share);
+  }
+  return next;
+}
+
+/* One place for each cell that a segment crosses: more would clamp both banks to the river's level.
+ * Counts them, and lists them too if the plan has room. */
+static void cross_cells(const psc_mesh *mesh, psc_vertex from, psc_vertex to, double conductance,
+                        psc_moment_plan *plan) {
+  const double length = hypot(to.x - from.x, to.y - from.y);
+  double done = 0;
+  while (done < 1) {
+    const double next = fmin(next_crossing(&mesh->x, from.x, to.x, done),
+                             next_crossing(&mesh->y, from.y, to.y, done));
+    const double middle = (done + next) / 2;
+    psc_bed bed = {.conductance = conductance * length * (next - done)};
+    double s, t;
+    done = next;
+    if (!psc_axis_locate(&mesh->x, from.x + middle * (to.x - from.x), &bed.place.i, &s) ||
+        !psc_axis_locate(&mesh->y, from.y + middle * (to.y - from.y), &bed.place.j, &t))
+      continue;
+
+    for (size_t c = 0; c < 4; c++) bed.place.weights[c] = (c % 2 ? s : 1 - s) * (c / 2 ? t : 1 - t);
+    if (plan->beds) plan->beds[plan->bed_count] = bed;
+    plan->bed_count++;
+  }
+}
+
+static void cross_rivers(const psc_problem *problem, psc_moment_plan *plan) {
+  const psc_lines *rivers = &problem->rivers;
+  plan->bed_count = 0;
+  for (size_t v = 0; v + 1 < rivers->count; v++)
+    if (rivers->line[v] == rivers->line[v + 1])
+      cross_cells(&problem->mesh, psc_vertex_at(rivers, v), psc_vertex_at(rivers, v + 1),
+                  rivers->conductance[v], plan);
+}
+
+psc_status psc_river_beds(psc_scope *scope, const psc_problem *problem, psc_moment_plan *plan) {
+  plan->beds = NULL;
+  cross_rivers(problem, plan);
+  PSC_NEW(scope, plan->beds, plan->bed_count);
+  cross_rivers(problem, plan);
+  return PSC_OK;
+}

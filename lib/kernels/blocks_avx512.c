@@ -1,0 +1,6 @@
+/* Compiled with -mavx512f, and only for x86-64. */
+typedef double real;
+enum { SLOTS = 2 };
+#include "block_table.h"
+
+const psc_block_kernels psc_blocks_avx512 = PSC_BLOCK_TABLE("avx512");

@@ -1,0 +1,5 @@
+typedef float real;
+enum { SLOTS = 1 };
+#include "block_table.h"
+
+const psc_block_kernels psc_blocks_portable_single = PSC_BLOCK_TABLE("portable, single");

@@ -1,0 +1,156 @@
+/* The recurrence backward, for the exact gradient of the moments. The adjoint of x[k] is M z[k], so
+ * the z follow the same recurrence, and take one solve a step as the x did. */
+#include "moments.h"
+
+#include <string.h>
+
+typedef struct {
+  const psc_moments *m;
+  const psc_shift_group *group;
+  const double *weights;
+  void *next, *after; /* z[k + 1] and z[k + 2] */
+  void *solved;       /* the adjoint of the load of step k's solve */
+  void *direct;       /* what the products add to z[k] */
+  void *spare;
+} retreat;
+
+static void inject_weights(const retreat *r, size_t term, void *load) {
+  const psc_moment_plan *plan = r->m->plan;
+  for (size_t pair = 0; pair < plan->pair_count; pair++)
+    for (size_t slot = 0; slot < r->group->count; slot++) {
+      const double weight = r->weights[psc_moment_place(r->m, r->group, pair, slot) + term];
+      psc_block_inject(&r->m->solver, load, r->m->vector_of[plan->source[pair]], slot,
+                       plan->point[pair],
+                       (term == 0 ? 1 : r->group->factor.shifts.of[slot]) * weight);
+    }
+}
+
+/* The weight of the product that gave a moment: later moments took the first two away again. */
+static double weight_of_product(const double *weights, size_t terms, size_t term) {
+  if (term > 2) return 2 * weights[term];
+  double weight = weights[term];
+  for (size_t later = term + 2; later < terms; later += 2) weight -= weights[later];
+  return weight;
+}
+
+/* A symmetric matrix with half of each pair's weight on each side, times `scale`. */
+static void *spread_weights(const retreat *r, size_t term, double scale, void *matrix) {
+  const psc_moments *m = r->m;
+  const psc_block_kernels *kernels = m->solver.kernels;
+  const size_t width = m->solver.shape.width;
+  memset(matrix, 0, width * width * psc_pack_bytes(kernels));
+  for (size_t pair = 0; pair < m->plan->pair_count; pair++) {
+    const size_t a = m->vector_of[m->plan->source[pair]], b = m->vector_of[m->plan->point[pair]];
+    for (size_t slot = 0; slot < r->group->count; slot++) {
+      const double *weights = r->weights + psc_moment_place(m, r->group, pair, slot);
+      const double value = scale * (a == b ? 1 : 0.5) * r->group->factor.shifts.of[slot] *
+                           weight_of_product(weights, m->plan->terms, term);
+      for (size_t lane = 0; lane < PSC_LANES; lane++) {
+        psc_pack_set(kernels, matrix, psc_pack_place(kernels, a * PSC_LANES + lane, width, b, slot),
+                     value);
+        psc_pack_set(kernels, matrix, psc_pack_place(kernels, b * PSC_LANES + lane, width, a, slot),
+                     value);
+      }
+    }
+  }
+  return matrix;
+}
+
+static void mix_products(const retreat *r, size_t k) {
+  const psc_block_solver *solver = &r->m->solver;
+  void *const *x = r->group->x, *matrix = r->m->small;
+  psc_block_clear(solver, r->direct);
+  if (!r->m->doubled) return;
+
+  solver->kernels->mix(&solver->shape, x[k], spread_weights(r, 2 * k + 1, 2, matrix), r->direct);
+  if (k > 0)
+    solver->kernels->mix(&solver->shape, x[k - 1], spread_weights(r, 2 * k, 1, matrix), r->direct);
+  if (k + 1 < r->m->length)
+    solver->kernels->mix(&solver->shape, x[k + 1], spread_weights(r, 2 * k + 2, 1, matrix),
+                         r->direct);
+}
+
+static void combine(const retreat *r, psc_by_slot first, double second, double third,
+                    const void *const x[3], void *y) {
+  const psc_by_slot weights[] = {first, psc_every_slot(second), psc_every_slot(third)};
+  r->m->solver.kernels->combine(psc_block_size(&r->m->solver), weights, x, y);
+}
+
+/* Undoes the solve that led from x[k] to x[k + 1]. Its result is not kept: the recurrence gives it
+ * back, but for the shift, which is taken out of the sums at the end. */
+static void undo_solve(const retreat *r, size_t k) {
+  const psc_block_solver *solver = &r->m->solver;
+  void *const *x = r->group->x;
+  const psc_recurrence step = psc_recurrence_at(k);
+  combine(r, psc_shifts_times(r->group, step.scale), 0, 0,
+          (const void *[]){r->next, r->next, r->next}, r->spare);
+  psc_block_clear(solver, r->solved);
+  solver->kernels->apply(&solver->shape, r->m->storage, r->spare, r->solved);
+  if (!r->m->doubled) inject_weights(r, k + 1, r->solved);
+  psc_block_solve(solver, &r->group->factor, false, r->solved);
+
+  combine(r, psc_every_slot(1 / step.scale), -step.own / step.scale, -step.before / step.scale,
+          (const void *[]){x[k + 1], x[k], x[k ? k - 1 : 0]}, r->spare);
+  solver->kernels->add_products(&solver->shape, r->solved, r->spare, r->m->by_shifted);
+}
+
+static void step_back(retreat *r, size_t k) {
+  const psc_block_solver *solver = &r->m->solver;
+  if (k + 1 < r->m->length)
+    undo_solve(r, k);
+  else
+    psc_block_clear(solver, r->solved);
+  mix_products(r, k);
+
+  /* Each product came into `direct` from both of its sides. */
+  combine(r, psc_every_slot(1), 0.5, 0, (const void *[]){r->solved, r->direct, r->direct},
+          r->spare);
+  solver->kernels->add_products(&solver->shape, r->spare, r->group->x[k], r->m->by_mass);
+
+  combine(r, psc_every_slot(1), 1, 0, (const void *[]){r->solved, r->direct, r->direct}, r->spare);
+  combine(r, psc_every_slot(1), psc_recurrence_at(k).own, psc_recurrence_at(k + 1).before,
+          (const void *[]){r->spare, r->next, r->after}, r->after);
+  void *current = r->after;
+  r->after = r->next;
+  r->next = current;
+}
+
+static void pull_group(const psc_moments *m, const psc_shift_group *group, const double *weights) {
+  const psc_block_solver *solver = &m->solver;
+  const psc_block_kernels *kernels = solver->kernels;
+  const size_t entries = m->system.space.fold.matrix_size / PSC_LANES;
+  retreat r = {m, group, weights, m->spare[1], m->spare[2], m->spare[0], m->spare[3], m->spare[4]};
+  memset(m->by_shifted, 0, entries * psc_pack_bytes(kernels));
+  memset(m->by_mass, 0, entries * psc_pack_bytes(kernels));
+  psc_block_clear(solver, r.next);
+  psc_block_clear(solver, r.after);
+  for (size_t k = m->length; k-- > 0;) step_back(&r, k);
+
+  /* A steady problem has the shift 0, and only this last step. */
+  psc_by_slot unit = group->factor.shifts, by_flow, by_storage;
+  for (size_t slot = 0; slot < PSC_MOST_SLOTS; slot++) {
+    if (unit.of[slot] == 0) unit.of[slot] = 1;
+    by_flow.of[slot] = -1 / unit.of[slot];
+    by_storage.of[slot] = by_flow.of[slot] * group->factor.shifts.of[slot];
+  }
+  psc_block_clear(solver, r.solved);
+  kernels->apply(&solver->shape, m->storage, r.next, r.solved);
+  inject_weights(&r, 0, r.solved);
+  psc_block_solve(solver, &group->factor, false, r.solved);
+  combine(&r, unit, 0, 0, (const void *[]){r.solved, r.solved, r.solved}, r.spare);
+  kernels->add_products(&solver->shape, r.spare, group->x[0], m->by_shifted);
+
+  const psc_by_slot ones = psc_every_slot(1);
+  kernels->sum_slots(entries, m->by_shifted, &by_flow, m->by_flow);
+  kernels->sum_slots(entries, m->by_shifted, &by_storage, m->by_storage);
+  kernels->sum_slots(entries, m->by_mass, &ones, m->by_storage);
+}
+
+void psc_moments_pull(psc_moments *m, const double *weights, psc_medium *by) {
+  const unsigned saved = psc_flush_denormals();
+  psc_zero(m->system.space.fold.matrix_size, m->by_flow);
+  psc_zero(m->system.space.fold.matrix_size, m->by_storage);
+  for (size_t g = 0; g < m->group_count; g++) pull_group(m, &m->groups[g], weights);
+  psc_restore_denormals(saved);
+  m->system.ops->pull(&m->system, m->by_flow, m->by_storage, by);
+}

@@ -1,0 +1,45 @@
+/* Solves with a few shifted matrices, one in each slot, for a block of wells. */
+#ifndef PERMSCOPE_MOMENTS_BLOCKS_H
+#define PERMSCOPE_MOMENTS_BLOCKS_H
+
+#include "system.h"
+
+typedef struct {
+  const psc_block_kernels *kernels;
+  const psc_system *system;
+  psc_dissection plan;
+  psc_block_shape shape;
+  double *panels; /* of one slot, on their way into packs */
+  void *work;
+} psc_block_solver;
+
+typedef struct {
+  psc_by_slot shifts;
+  void *panels;
+  double *tiles[PSC_MOST_SLOTS];
+} psc_block_factor;
+
+psc_status psc_block_solver_new(psc_scope *scope, const psc_block_kernels *kernels,
+                                const psc_system *system, size_t width, psc_block_solver *solver);
+psc_status psc_block_factor_new(psc_scope *scope, const psc_block_solver *solver,
+                                psc_block_factor *factor);
+psc_status psc_packs_new(psc_scope *scope, const psc_block_solver *solver, size_t count,
+                         void **packs);
+
+static inline size_t psc_block_size(const psc_block_solver *solver) {
+  return solver->shape.rows * solver->shape.width;
+}
+
+void psc_block_clear(const psc_block_solver *solver, void *block);
+/* Factors A + shift M for the factor's shifts. False if one is not positive definite. */
+bool psc_block_factorise(const psc_block_solver *solver, psc_block_factor *factor);
+/* Turns loads into solutions; `sparse` says that they are point sources. */
+void psc_block_solve(const psc_block_solver *solver, const psc_block_factor *factor, bool sparse,
+                     void *block);
+/* One vector's value at a point, and the transpose. */
+double psc_block_read(const psc_block_solver *solver, const void *block, size_t vector, size_t slot,
+                      size_t point);
+void psc_block_inject(const psc_block_solver *solver, void *block, size_t vector, size_t slot,
+                      size_t point, double strength);
+
+#endif

@@ -1,0 +1,239 @@
+/* Sets up the recurrence, and runs it forward. The doubling is that of the kernel polynomial method
+ * (Weisse, Wellein, Alvermann and Fehske, 2006, equations 34 and 35). */
+#include "moments.h"
+
+#ifdef __x86_64__
+#include <xmmintrin.h>
+
+enum { FLUSH_TO_ZERO = 0x8000, DENORMALS_ARE_ZERO = 0x40 };
+
+unsigned psc_flush_denormals(void) {
+  const unsigned saved = _mm_getcsr();
+  _mm_setcsr(saved | FLUSH_TO_ZERO | DENORMALS_ARE_ZERO);
+  return saved;
+}
+
+void psc_restore_denormals(unsigned saved) {
+  _mm_setcsr(saved);
+}
+#else
+unsigned psc_flush_denormals(void) {
+  return 0;
+}
+
+void psc_restore_denormals(unsigned saved) {
+  (void)saved;
+}
+#endif
+
+/* Doubling halves the solves and adds products, so it pays up to this many wells for each source.
+ */
+static const double DOUBLING_PAYS = 1.6;
+/* A factorisation reaches about this share of the block kernels' speed. */
+static const double FACTOR_PACE = 0.5;
+
+psc_status psc_medium_new(psc_scope *scope, size_t cells, psc_medium *medium) {
+  PSC_NEW(scope, medium->along_x, cells);
+  PSC_NEW(scope, medium->along_y, cells);
+  PSC_NEW(scope, medium->capacity, cells);
+  PSC_NEW(scope, medium->leakance, cells);
+  return PSC_OK;
+}
+
+const psc_block_kernels *psc_moments_kernels(psc_model_spec spec, size_t shifts) {
+  /* Coarse matrices are too badly conditioned for single precision. */
+  const bool single = spec.rough && spec.kind == PSC_FINE;
+  return psc_block_kernels_best(single, shifts % 4 == 0 || shifts == 3 ? 4 : psc_min(shifts, 2));
+}
+
+static void enlist(psc_moments *m, const size_t *points, size_t *width) {
+  for (size_t pair = 0; pair < m->plan->pair_count; pair++) {
+    if (m->vector_of[points[pair]] != SIZE_MAX) continue;
+    m->vector_of[points[pair]] = *width;
+    m->wells[(*width)++] = points[pair];
+  }
+}
+
+static psc_status choose_wells(psc_scope *scope, size_t points, psc_moments *m, size_t *width) {
+  PSC_NEW(scope, m->wells, points);
+  PSC_NEW(scope, m->vector_of, points);
+  for (size_t p = 0; p < points; p++) m->vector_of[p] = SIZE_MAX;
+  size_t sources = 0;
+  enlist(m, m->plan->source, &sources);
+  *width = sources;
+  enlist(m, m->plan->point, width);
+
+  m->doubled = m->plan->terms > 1 && (double)*width <= DOUBLING_PAYS * (double)sources;
+  m->length = m->doubled ? m->plan->terms / 2 : m->plan->terms;
+  if (!m->doubled) *width = sources;
+  return PSC_OK;
+}
+
+/* Without a gradient, the groups share one factor, and the recurrence needs only three vectors. */
+static psc_status group_shifts(psc_scope *scope, bool gradient, psc_moments *m) {
+  const size_t slots = m->solver.kernels->slots;
+  PSC_NEW(scope, m->groups, m->group_count);
+  for (size_t g = 0; g < m->group_count; g++) {
+    psc_shift_group *group = &m->groups[g];
+    if (gradient || g == 0) {
+      PSC_TRY(psc_block_factor_new(scope, &m->solver, &group->factor));
+      for (size_t k = 0; k < m->length; k++) {
+        group->x[k] = group->x[k % 3];
+        if (gradient || k < 3)
+          PSC_TRY(psc_packs_new(scope, &m->solver, psc_block_size(&m->solver), &group->x[k]));
+      }
+    } else {
+      *group = *m->groups;
+    }
+
+    group->first = g * slots;
+    group->count = psc_min(slots, m->plan->shift_count - group->first);
+    for (size_t slot = 0; slot < slots; slot++)
+      group->factor.shifts.of[slot] =
+          m->plan->shifts[group->first + psc_min(slot, group->count - 1)];
+  }
+  return PSC_OK;
+}
+
+static psc_status add_work_space(psc_scope *scope, bool gradient, psc_moments *m) {
+  const size_t entries = m->system.space.fold.matrix_size, width = m->solver.shape.width;
+  PSC_TRY(psc_packs_new(scope, &m->solver, entries / PSC_LANES, &m->storage));
+  for (size_t k = 0; k < (gradient ? PSC_SPARE_BLOCKS : 1); k++)
+    PSC_TRY(psc_packs_new(scope, &m->solver, psc_block_size(&m->solver), &m->spare[k]));
+  if (m->doubled) PSC_TRY(psc_packs_new(scope, &m->solver, width * width, &m->small));
+  if (!gradient) return PSC_OK;
+
+  PSC_TRY(psc_packs_new(scope, &m->solver, entries / PSC_LANES, &m->by_shifted));
+  PSC_TRY(psc_packs_new(scope, &m->solver, entries / PSC_LANES, &m->by_mass));
+  PSC_NEW(scope, m->by_flow, entries);
+  PSC_NEW(scope, m->by_storage, entries);
+  return PSC_OK;
+}
+
+static psc_status check_memory(psc_scope *scope, const psc_mesh *mesh, psc_model_spec spec,
+                               const psc_moments *m, size_t width) {
+  const psc_fold fold = spec.kind == PSC_FINE
+                            ? psc_fold_of(mesh->x.n, mesh->y.n, 1)
+                            : psc_fold_of(mesh->x.coarse, mesh->y.coarse, spec.basis->functions);
+  const size_t shifts = spec.gradient ? m->plan->shift_count : 1,
+               blocks = spec.gradient ? shifts * m->length + PSC_SPARE_BLOCKS : 4;
+  const size_t arrays =
+      8 * fold.matrix_size + blocks * width * fold.size + 16 * psc_mesh_cells(mesh);
+  return psc_memory_check(
+      scope, psc_dissection_bytes(&fold, shifts) + sizeof(double) * (double)arrays, "the model");
+}
+
+psc_status psc_moments_new(psc_scope *scope, const psc_forcing *forcing,
+                           const psc_moment_plan *plan, psc_model_spec spec,
+                           psc_moments **moments) {
+  const psc_block_kernels *kernels =
+      plan->kernels ? plan->kernels : psc_moments_kernels(spec, plan->shift_count);
+  psc_moments *m;
+  size_t width;
+  PSC_NEW(scope, m, 1);
+  m->plan = plan;
+  m->group_count = (plan->shift_count + kernels->slots - 1) / kernels->slots;
+  PSC_TRY(choose_wells(scope, forcing->point_count, m, &width));
+  PSC_TRY(check_memory(scope, forcing->mesh, spec, m, width));
+
+  PSC_TRY(spec.kind == PSC_FINE ? psc_fine_system_new(scope, forcing, plan, &m->system)
+                                : psc_coarse_system_new(scope, forcing, plan, spec, &m->system));
+  PSC_TRY(psc_block_solver_new(scope, kernels, &m->system, width, &m->solver));
+  PSC_TRY(group_shifts(scope, spec.gradient, m));
+  *moments = m;
+  return add_work_space(scope, spec.gradient, m);
+}
+
+static void read_moments(const psc_moments *m, const psc_shift_group *group, const void *block,
+                         size_t term, double *values) {
+  const psc_moment_plan *plan = m->plan;
+  for (size_t pair = 0; pair < plan->pair_count; pair++)
+    for (size_t slot = 0; slot < group->count; slot++)
+      values[psc_moment_place(m, group, pair, slot) + term] =
+          (term == 0 ? 1 : group->factor.shifts.of[slot]) *
+          psc_block_read(&m->solver, block, m->vector_of[plan->source[pair]], slot,
+                         plan->point[pair]);
+}
+
+/* C_a C_b = (C_(a + b) + C_(a - b)) / 2 turns the product of x[a] and M x[b] into a moment. */
+static void double_moments(const psc_moments *m, const psc_shift_group *group, const void *x,
+                           const void *image, size_t term, double *values) {
+  const psc_block_kernels *kernels = m->solver.kernels;
+  const size_t width = m->solver.shape.width;
+  kernels->gram(&m->solver.shape, x, image, m->small);
+  for (size_t pair = 0; pair < m->plan->pair_count; pair++) {
+    const size_t a = m->vector_of[m->plan->source[pair]], b = m->vector_of[m->plan->point[pair]];
+    for (size_t slot = 0; slot < group->count; slot++) {
+      const size_t place =
+          psc_pack_place(kernels, psc_max(a, b) * PSC_LANES, width, psc_min(a, b), slot);
+      double product = 0, *moments = values + psc_moment_place(m, group, pair, slot);
+      for (size_t lane = 0; lane < PSC_LANES; lane++)
+        product += psc_pack_get(kernels, m->small, place + lane);
+      product *= group->factor.shifts.of[slot];
+      moments[term] = term <= 2 ? product : 2 * product - moments[2 - term % 2];
+    }
+  }
+}
+
+static void advance(const psc_moments *m, const psc_shift_group *group, double *values) {
+  const psc_block_solver *solver = &m->solver;
+  void *const *x = group->x, *image = m->spare[0];
+  psc_block_clear(solver, x[0]);
+  for (size_t vector = 0; vector < solver->shape.width; vector++)
+    for (size_t slot = 0; slot < solver->kernels->slots; slot++)
+      psc_block_inject(solver, x[0], vector, slot, m->wells[vector], 1);
+  psc_block_solve(solver, &group->factor, true, x[0]);
+  read_moments(m, group, x[0], 0, values);
+
+  for (size_t k = 0; k + (m->doubled ? 0 : 1) < m->length; k++) {
+    solver->kernels->apply(&solver->shape, m->storage, x[k], image);
+    if (m->doubled && k > 0) double_moments(m, group, x[k - 1], image, 2 * k, values);
+    if (m->doubled) double_moments(m, group, x[k], image, 2 * k + 1, values);
+    if (k + 1 == m->length) break;
+
+    psc_block_solve(solver, &group->factor, false, image);
+    if (!m->doubled) read_moments(m, group, image, k + 1, values);
+    const psc_recurrence step = psc_recurrence_at(k);
+    const psc_by_slot weights[] = {psc_shifts_times(group, step.scale), psc_every_slot(step.own),
+                                   psc_every_slot(step.before)};
+    solver->kernels->combine(psc_block_size(solver), weights,
+                             (const void *[]){image, x[k], x[k ? k - 1 : 0]}, x[k + 1]);
+  }
+}
+
+bool psc_moments_solve(psc_moments *m, const psc_medium *medium, double *values) {
+  if (!m->system.ops->assemble(&m->system, medium)) return false;
+  for (size_t slot = 0; slot < m->solver.kernels->slots; slot++)
+    m->solver.kernels->put_slot(m->system.space.fold.matrix_size / PSC_LANES, m->system.storage,
+                                slot, m->storage);
+
+  const unsigned saved = psc_flush_denormals();
+  bool solved = true;
+  for (psc_shift_group *group = m->groups; solved && group < m->groups + m->group_count; group++) {
+    solved = psc_block_factorise(&m->solver, &group->factor);
+    if (solved) advance(m, group, values);
+  }
+  psc_restore_denormals(saved);
+
+  return solved &&
+         psc_all_finite(m->plan->pair_count * m->plan->shift_count * m->plan->terms, values);
+}
+
+static double flops_of_a_shift(const psc_moments *m) {
+  const psc_fold *fold = &m->system.space.fold;
+  const double width = (double)m->solver.shape.width, products = m->doubled ? 2 * width : 0;
+  return (double)m->length * width *
+         (m->solver.plan.solve_flops + 2 * (double)fold->matrix_size +
+          (5 + products) * (double)fold->size);
+}
+
+double psc_moments_flops(const psc_moments *m) {
+  return m->system.flops +
+         (double)m->plan->shift_count * (m->solver.plan.factor_flops + flops_of_a_shift(m));
+}
+
+double psc_moments_cost(const psc_moments *m) {
+  const double factors =
+      (double)(m->group_count * m->solver.kernels->slots) * m->solver.plan.factor_flops;
+  return (m->system.flops + factors) / FACTOR_PACE + (double)m->group_count * flops_of_a_shift(m);
+}

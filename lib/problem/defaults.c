@@ -1,0 +1,133 @@
+/* What is believed of an aquifer and its wells where nothing is given: wide, but physical. */
+#include <permscope/problem.h>
+
+#include <math.h>
+
+static const double DAY = 86400;
+/* Skins are centred on none. Below the floor, a well would act as one 400 times as wide. */
+static const double SKIN_SD = 4, LOWEST_SKIN = -6;
+/* A casing is about as wide as the screen, and the largest rate loses about this many metres. */
+static const double CASING_SD = 1, USUAL_LOSS = 0.3, LOSS_SD = 2.5;
+/* A casing's radius is given to the millimetre, and a slug test's T moves tenfold as much as it. */
+static const double GIVEN_CASING_SD = 0.02;
+/* Rates that differ by less than this factor cannot tell a well loss from a skin. */
+static const double STEPPED = 1.2;
+/* The logarithm of what a well does not have. */
+static const double NONE = -100;
+
+/* A log-normal prior; a bound of 0 is none. */
+typedef struct {
+  double median, sd, least, most;
+} range;
+
+static range range_of(psc_unknown unknown, psc_aquifer_kind kind) {
+  switch (unknown) {
+  case PSC_MEAN_LOG_KAPPA:
+    return (range){1e-3, 4, 0, 0};
+  case PSC_LOG_STORAGE:
+    return (range){3e-4, 3, 0, 0.5};
+  case PSC_LOG_RESISTANCE:
+    return (range){500 * DAY, 2.5, DAY, 0};
+  case PSC_LOG_DELAYED_STORAGE:
+    return kind == PSC_FRACTURED ? (range){0.003, 2, 0, 0.3} : (range){0.07, 1.3, 0, 0.5};
+  case PSC_LOG_DELAY:
+    return (range){3600, 2.5, 10, 0};
+  default:
+    return (range){1, 1, 0, 0};
+  }
+}
+
+psc_status psc_default_belief(psc_scope *scope, psc_unknown unknown, psc_aquifer_kind kind,
+                              psc_belief *belief) {
+  const range usual = range_of(unknown, kind);
+  PSC_TRY(psc_believe(scope, 1, log(usual.median), usual.sd, belief));
+  belief->floored = usual.least > 0;
+  belief->capped = usual.most > 0;
+  if (belief->floored) belief->floor = log(usual.least);
+  if (belief->capped) belief->ceiling = log(usual.most);
+  return PSC_OK;
+}
+
+psc_status psc_believe_aquifer(psc_scope *scope, psc_aquifer_kind kind,
+                               psc_belief beliefs[PSC_UNKNOWNS]) {
+  const bool delayed = kind == PSC_UNCONFINED || kind == PSC_FRACTURED;
+  const bool needed[PSC_UNKNOWNS] = {[PSC_LOG_RESISTANCE] = kind == PSC_LEAKY,
+                                     [PSC_LOG_DELAYED_STORAGE] = delayed,
+                                     [PSC_LOG_DELAY] = delayed};
+  for (size_t u = 0; u < PSC_UNKNOWNS; u++)
+    if (needed[u] && beliefs[u].count == 0)
+      PSC_TRY(psc_default_belief(scope, u, kind, &beliefs[u]));
+  return PSC_OK;
+}
+
+/* What a well's own readings have seen of its pumping. */
+typedef struct {
+  bool read;
+  double least_rate, most_rate; /* of those that are not 0 */
+} own_record;
+
+static psc_status find_own_records(psc_scope *scope, const psc_problem *problem,
+                                   own_record *records) {
+  const psc_pumping *pumping = &problem->pumping;
+  bool *read;
+  PSC_NEW(scope, read, problem->test_count * problem->point_count);
+  for (size_t r = 0; r < problem->readings.count; r++)
+    read[problem->readings.test[r] * problem->point_count + problem->readings.point[r]] = true;
+
+  for (size_t p = 0; p < pumping->count; p++) {
+    own_record *record = &records[pumping->well[p]];
+    const double rate = fabs(pumping->rate[p]);
+    if (!read[pumping->test[p] * problem->point_count + pumping->well[p]]) continue;
+    record->read |= rate > 0 || (pumping->volume && pumping->volume[p] != 0);
+    if (rate == 0) continue;
+    record->least_rate = record->most_rate > 0 ? fmin(record->least_rate, rate) : rate;
+    record->most_rate = fmax(record->most_rate, rate);
+  }
+  return PSC_OK;
+}
+
+static void believe_well(const own_record *record, size_t well, psc_problem *problem) {
+  psc_belief *skin = &problem->beliefs[PSC_SKIN],
+             *casing = &problem->beliefs[PSC_LOG_CASING_RADIUS],
+             *loss = &problem->beliefs[PSC_LOG_WELL_LOSS];
+  if (problem->bores.skin && !isnan(problem->bores.skin[well]))
+    skin->mean[well] = problem->bores.skin[well];
+  else if (record->read)
+    skin->sd[well] = SKIN_SD;
+
+  if (psc_casing_radius(problem, well) > 0) {
+    casing->mean[well] = log(psc_casing_radius(problem, well));
+    casing->sd[well] = record->read && !problem->steady ? GIVEN_CASING_SD : 0;
+  } else if (record->read && !problem->steady) {
+    casing->mean[well] = log(problem->bores.radius[well]);
+    casing->sd[well] = CASING_SD;
+  }
+
+  if (loss->mean[well] == NONE && record->most_rate > STEPPED * record->least_rate) {
+    loss->mean[well] = log(USUAL_LOSS / (record->most_rate * record->most_rate));
+    loss->sd[well] = LOSS_SD;
+  }
+}
+
+psc_status psc_believe_wells(psc_scope *scope, double well_loss, psc_problem *problem) {
+  if (!problem->bores.radius) return PSC_OK;
+  const size_t wells = problem->point_count;
+  psc_belief *skin = &problem->beliefs[PSC_SKIN],
+             *casing = &problem->beliefs[PSC_LOG_CASING_RADIUS],
+             *loss = &problem->beliefs[PSC_LOG_WELL_LOSS];
+  PSC_TRY(psc_believe(scope, wells, 0, 0, skin));
+  PSC_TRY(psc_believe(scope, wells, NONE, 0, casing));
+  PSC_TRY(psc_believe(scope, wells, well_loss > 0 ? log(well_loss) : NONE, 0, loss));
+  skin->floored = true;
+  skin->floor = LOWEST_SKIN;
+
+  own_record *records;
+  PSC_NEW(scope, records, wells);
+  PSC_TRY(find_own_records(scope, problem, records));
+  for (size_t w = 0; w < wells; w++)
+    if (psc_has_radius(problem, w)) believe_well(&records[w], w, problem);
+
+  if (psc_belief_dimension(casing) == 0) *casing = (psc_belief){0};
+  if (psc_belief_dimension(loss) == 0 && well_loss == 0) *loss = (psc_belief){0};
+  return PSC_OK;
+}

@@ -1,0 +1,72 @@
+/* The file of a uniform analysis: a group for each kind of aquifer. */
+#include <permscope/uniform.h>
+
+#include <string.h>
+
+static void transfer_unknown(psc_file *file, psc_unknown unknown, psc_uniform_fit *fit) {
+  const psc_unknown_info *info = &psc_unknown_table[unknown];
+  psc_belief *belief = &fit->beliefs[unknown];
+  if (file->writing ? belief->count == 0 : !psc_io_has(file, info->name)) return;
+
+  char prefix[64], shape[96];
+  snprintf(prefix, sizeof prefix, "%s_", info->name);
+  snprintf(shape, sizeof shape, "draw %sentry", prefix);
+  psc_io_belief(file, prefix, belief);
+  psc_io_doubles(file, info->name, shape, &fit->draws[unknown], info->meaning);
+  psc_file_require(file, belief->count > 0 && belief->start, info->name);
+}
+
+static void transfer_fit(psc_file *file, psc_uniform_fit *fit) {
+  psc_io_group(file, psc_aquifer_names[fit->kind]);
+  psc_io_number(file, "log_evidence", &fit->log_evidence);
+  psc_io_number(file, "probability", &fit->probability);
+  psc_io_number(file, "rms", &fit->rms);
+  psc_io_flag(file, "adequate", &fit->adequate);
+  psc_io_text(file, "verdict", &fit->verdict);
+  psc_io_doubles(file, "predicted", "obs", &fit->predicted, "drawdown at the mode");
+
+  for (size_t u = 0; u < PSC_UNKNOWNS; u++) transfer_unknown(file, u, fit);
+  psc_file_require(file, fit->beliefs[PSC_MEAN_LOG_KAPPA].count == 1, "the transmissivity");
+  if (file->status == PSC_OK)
+    psc_file_require(file, psc_beliefs_check(file->scope, fit->beliefs) == PSC_OK, "the priors");
+  psc_io_group(file, NULL);
+}
+
+static void transfer(psc_file *file, psc_analysis *analysis) {
+  const char *best = file->writing ? psc_aquifer_names[analysis->fits[analysis->best].kind] : NULL;
+  psc_io_text(file, "aquifer", &best);
+  psc_io_text(file, "table", &analysis->text);
+  psc_io_text(file, "warning", &analysis->warning);
+  psc_io_hash(file, "problem_fingerprint", &analysis->problem);
+  psc_io_counter(file, "draw", &analysis->draws, PSC_MAX_DRAWS);
+  psc_io_dimension(file, "obs", &analysis->readings, PSC_MAX_READINGS);
+
+  for (size_t kind = 0; !file->writing && kind < PSC_AQUIFER_KINDS; kind++) {
+    if (!psc_io_has_group(file, psc_aquifer_names[kind])) continue;
+    if (strcmp(best, psc_aquifer_names[kind]) == 0) analysis->best = analysis->count;
+    analysis->fits[analysis->count++].kind = (psc_aquifer_kind)kind;
+  }
+  psc_file_require(file, analysis->count > 0 && analysis->draws > 0, "it has no aquifer");
+  for (size_t k = 0; k < analysis->count; k++) transfer_fit(file, &analysis->fits[k]);
+}
+
+psc_status psc_analysis_write(psc_job *job, const char *path, psc_analysis *analysis) {
+  psc_file *file;
+  PSC_TRY(psc_file_create(job, path, "uniform", &file));
+  transfer(file, analysis);
+  return psc_file_commit(file);
+}
+
+psc_status psc_analysis_read(psc_job *job, const char *path, const psc_problem *problem,
+                             psc_analysis *analysis) {
+  psc_file *file;
+  *analysis = (psc_analysis){0};
+  PSC_TRY(psc_file_open(job, path, "uniform", &file));
+  transfer(file, analysis);
+  PSC_TRY(psc_file_close(file));
+  if (problem && (analysis->problem != psc_problem_fingerprint(problem) ||
+                  analysis->readings != problem->readings.count))
+    return PSC_FAIL(job->scope,
+                    "%s: fitted to another problem or other data; run aquifer-fit again", path);
+  return PSC_OK;
+}

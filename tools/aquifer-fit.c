@@ -1,0 +1,61 @@
+#include <permscope/cli.h>
+#include <permscope/uniform.h>
+
+static const psc_about ABOUT = {
+    "aquifer-fit", "fit uniform aquifers of each kind to pumping tests, and compare them",
+    "Fits a confined, a leaky, an unconfined and a fractured aquifer, each uniform, and prints "
+    "their probabilities and intervals. "
+    "The study goes on with the problem's kind, or with the most probable one if that is auto: "
+    "give the result to prior-gen --uniform.",
+    "aquifer-fit --problem problem.nc -o uniform.nc"};
+
+static psc_status load(psc_tool *tool, const char *path, const char *data, psc_problem *problem) {
+  PSC_TRY(psc_problem_read(tool->job, path, problem));
+  if (data) PSC_TRY(psc_data_load(tool, data, problem));
+  if (problem->test_count == 0 || problem->steady)
+    return PSC_FAIL(tool->scope,
+                    "%s: not a transient pumping study; give problem-gen --wells and --pumping, "
+                    "without --steady",
+                    path);
+  if (!problem->readings.observed)
+    return PSC_FAIL(tool->scope,
+                    "%s: has no drawdowns to fit; add them to its table, or give --data", path);
+  return PSC_OK;
+}
+
+static psc_status run(psc_tool *tool) {
+  const char *path = NULL, *data = NULL, *output = NULL;
+  psc_analysis_spec spec = {0};
+  bool alone = false;
+  size_t seed = 1;
+  const psc_option options[] = {
+      {"--problem", PSC_INPUT, &path, "FILE", "from problem-gen", .required = true},
+      {"--data", PSC_INPUT, &data, "FILE", "from forward --noise; else the problem's own values",
+       .required = false},
+      {"--known-storage", PSC_FLAG, &spec.known_storage, "",
+       "take the problem's storage, and do not infer it", .required = false},
+      {"--alone", PSC_FLAG, &alone, "", "fit only the problem's own kind", .required = false},
+      PSC_SEED_OPTION(seed),
+      {"--output", PSC_OUTPUT, &output, "FILE",
+       "the analysis to write; without it the findings are only printed", .required = false}};
+  PSC_TRY(psc_start(tool, options, PSC_COUNT(options)));
+
+  psc_problem problem;
+  psc_analysis analysis;
+  PSC_TRY(load(tool, path, data, &problem));
+  spec.kind = problem.aquifer;
+  spec.all_kinds = !alone;
+  spec.seed = seed;
+  PSC_TRY_AT(tool->scope, path, psc_analyse(tool->scope, &problem, spec, &analysis));
+  analysis.problem = psc_problem_fingerprint(&problem);
+  PSC_TRY(psc_analysis_tell(tool->scope, &problem, &analysis));
+
+  if (output) PSC_TRY(psc_analysis_write(tool->job, output, &analysis));
+  printf("%s%s\n%s%s", analysis.text, analysis.fits[analysis.best].verdict, analysis.warning,
+         *analysis.warning ? "\n" : "");
+  return PSC_OK;
+}
+
+int main(int argc, char **argv) {
+  return psc_main(&ABOUT, run, argc, argv);
+}
