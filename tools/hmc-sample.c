@@ -1,6 +1,8 @@
 #include <permscope/cli.h>
 #include <permscope/posterior/guide.h>
 
+#include <string.h>
+
 static const psc_about ABOUT = {
     "hmc-sample", "sample a posterior by Hamiltonian Monte Carlo",
     "Tunes its metric, step size and trajectory length in the warm-up. Trajectories follow the "
@@ -12,13 +14,37 @@ static const psc_about ABOUT = {
 
 static const char *const GUIDES[] = {"auto", "model", "loose", "frozen", NULL};
 
+/* Of all that decides the draws, beside the posterior and the schedule. */
+static uint64_t fingerprint(size_t choice, const psc_hmc_spec *spec) {
+  const double own[] = {(double)choice, (double)spec->replicas, (double)spec->most_leaps,
+                        spec->acceptance};
+  uint64_t hash = psc_hash_values(PSC_HASH_START, own, PSC_COUNT(own));
+  hash = psc_hash_values(hash, spec->metric->centre, spec->metric->dimension);
+  return spec->duration > 0 ? psc_hash_values(hash, &spec->duration, 1) : hash;
+}
+
+static void print_tuning(const psc_sampler *sampler, const psc_guide *guide, size_t replicas) {
+  const psc_hmc_outcome outcome = psc_hmc_outcome_of(sampler);
+  const size_t chain = sampler->schedule.chain;
+  printf("chain %zu: trajectories last %.2g, ", chain, outcome.duration);
+  if (outcome.misled && strcmp(guide->name, guide->fallback_name) != 0)
+    printf("guided by %s, as %s did badly in the warm-up\n", guide->fallback_name, guide->name);
+  else
+    printf("guided by %s (error %.2g nats)\n", guide->name, guide->disagreement);
+  if (replicas == 1) return;
+
+  printf("chain %zu: exchange rates from cold to hot:", chain);
+  for (size_t r = 0; r + 1 < replicas; r++) printf(" %.0f %%", 100 * outcome.exchange_rates[r]);
+  printf("\n");
+}
+
 static psc_status run(psc_tool *tool) {
   psc_inversion inversion = {0};
   psc_chain_flags chain = {
       .steps = 800, .warmup = 200, .thin = 1, .seed = 1, .checkpoint_seconds = 15, .average = true};
   const char *map = NULL;
   size_t choice = PSC_GUIDE_AUTO, replicas = 1, leaps = PSC_MOST_LEAPS;
-  double acceptance = PSC_ACCEPTANCE_AIM;
+  double acceptance = PSC_ACCEPTANCE_AIM, duration = 0;
   const psc_option options[] = {
       PSC_INVERSION_OPTIONS(inversion),
       PSC_MODEL_OPTIONS(inversion.model),
@@ -32,6 +58,10 @@ static psc_status run(psc_tool *tool) {
        .most = PSC_MAX_REPLICAS},
       {"--acceptance", PSC_POSITIVE, &acceptance, "P",
        "what the step size is tuned for; raise it against divergences", .required = false},
+      {"--trajectory", PSC_POSITIVE, &duration, "T|auto",
+       "mean duration of a trajectory, where 6.3 is a period of a Gaussian; auto, the default, "
+       "tunes it in the warm-up",
+       .automatic = true},
       {"--max-leaps", PSC_WHOLE, &leaps, "N", "most gradients in a trajectory", .least = 1,
        .most = 100000},
       PSC_CHAIN_OPTIONS(chain)};
@@ -58,17 +88,10 @@ static psc_status run(psc_tool *tool) {
   spec.replicas = replicas;
   spec.most_leaps = leaps;
   spec.acceptance = acceptance;
-  const double own[] = {(double)choice, (double)replicas, (double)leaps, acceptance};
-  const uint64_t settings = psc_hash_values(psc_hash_values(PSC_HASH_START, own, PSC_COUNT(own)),
-                                            mode.metric.centre, mode.metric.dimension);
+  spec.duration = duration;
   PSC_TRY(psc_hmc_new(tool->scope, spec, schedule, &sampler));
-  PSC_TRY(psc_sample(tool, &chain, "hmc", settings, &sampler, posterior));
-  if (psc_hmc_fell_back(&sampler))
-    printf("chain %zu: guided by %s, as %s did badly in the warm-up\n", chain.chain,
-           guide.fallback_name, guide.name);
-  else
-    printf("chain %zu: guided by %s (error %.2g nats)\n", chain.chain, guide.name,
-           guide.disagreement);
+  PSC_TRY(psc_sample(tool, &chain, "hmc", fingerprint(choice, &spec), &sampler, posterior));
+  print_tuning(&sampler, &guide, replicas);
   return PSC_OK;
 }
 

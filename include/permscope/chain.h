@@ -22,7 +22,6 @@ typedef struct {
 } psc_chain;
 
 void psc_io_chain_header(psc_file *file, psc_chain_header *header);
-void psc_io_slots(psc_file *file, psc_slot *slots, size_t count);
 psc_status psc_chain_open(psc_job *job, const char *path, psc_chain *chain);
 /* Reads `columns` values from `column` on, of `draws` draws from `draw` on, a row a draw. Cells
  * must be whole rows of the mesh, or part of one row. */

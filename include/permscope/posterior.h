@@ -45,6 +45,9 @@ bool psc_posterior_predict(psc_posterior *posterior, const double *latent);
 bool psc_posterior_weigh(psc_posterior *posterior, const double *predicted, double smoothing,
                          psc_weight *weight, double *gradient);
 
+/* Restores an earlier evaluation from its predictions, without solving. No pull may follow. */
+bool psc_posterior_recall(psc_posterior *posterior, const double *latent, const double *predicted);
+
 /* The gradient of weights . predicted by the latent vector, at the last prediction. */
 void psc_posterior_pull(psc_posterior *posterior, const double *weights, double *gradient);
 /* Floating-point operations in one evaluation without a gradient. */
@@ -86,10 +89,10 @@ typedef struct {
 psc_status psc_gauss_newton_at(psc_scope *scope, psc_posterior *posterior, const double *latent,
                                psc_gauss_newton *curvature);
 
-/* Sets a metric's directions from the data's curvature plus the TV term's, which is averaged over
- * `states`. With `random`, the data's curvature at those states is sketched and blended in. */
-psc_status psc_metric_fit(psc_scope *scope, psc_surrogate *surrogate, const psc_gauss_newton *data,
-                          const double *states, size_t count, psc_random *random,
+/* Sets a metric's directions from the data's curvature plus the TV term's, which is smoothed by at
+ * least `smoothing` and averaged over `states`. */
+psc_status psc_metric_fit(psc_scope *scope, psc_posterior *posterior, double smoothing,
+                          const psc_gauss_newton *data, const double *states, size_t count,
                           psc_metric *metric);
 
 typedef struct {
@@ -99,11 +102,17 @@ typedef struct {
   size_t evaluations;
 } psc_mode;
 
+/* Marks the latent values that the search sets by their evidence: the fields' hyperparameters. */
+psc_status psc_mode_held(psc_scope *scope, const psc_prior *prior, bool **held);
 /* Start 0 is the prior's centre; others are random. */
 psc_status psc_mode_find(psc_scope *scope, psc_posterior *exact, uint64_t seed, uint64_t start,
                          psc_mode *mode);
-/* Replaces the TV curvature at the mode, where flat regions exaggerate it, by its average nearby.
- */
+/* Fits the mode's final metric. The TV term's curvature is averaged nearby, since flat regions
+ * exaggerate it at the mode itself. */
 psc_status psc_mode_widen(psc_scope *scope, psc_posterior *exact, psc_mode *mode);
+/* As psc_metric_fit, with the data's curvature averaged over the states too. */
+psc_status psc_metric_refit(psc_scope *scope, psc_surrogate *surrogate, const psc_mode *mode,
+                            const double *states, size_t count, psc_random *random,
+                            psc_metric *metric);
 
 #endif

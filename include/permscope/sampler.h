@@ -31,24 +31,32 @@ double psc_metric_energy(const psc_metric *metric, double heat, const double *x)
 /* A draw from the Gaussian, `spread` times as far from its centre. */
 void psc_metric_draw(const psc_metric *metric, psc_random *random, double spread, double *latent);
 
-/* Widens the Gaussian along those of its informed directions in which `states` clearly spread
- * further. Curvature overstates the confinement where a posterior is bent, or flat up to a wall. */
-psc_status psc_metric_soften(psc_scope *scope, psc_metric *metric, const double *states,
-                             size_t count);
+/* Forgets the directions whose curvature is below `weakest`. */
+void psc_metric_prune(psc_metric *metric, double weakest);
+
+/* Widens the Gaussian where `states`, a stretch of a chain, spread further than it does. Curvature
+ * overstates the confinement where a posterior is bent, or flat up to a wall. `excess` is how many
+ * times as wide as the new Gaussian they still are, in the worst direction. */
+psc_status psc_metric_widen(psc_scope *scope, psc_metric *metric, const double *states,
+                            size_t count, double *excess);
 
 /* Part of a sampler's state, as a checkpoint names and stores it. */
 typedef struct {
   const char *name;
   double *values;
   size_t count;
+  bool elastic; /* a file may hold only its beginning, or nothing; the rest is 0 */
 } psc_slot;
 
 typedef struct {
   bool accepted;
   bool failed; /* the proposal overflowed or could not be factored */
   bool diverged;
+  bool cut_short; /* the trajectory wanted more leaps than it may have */
   size_t evaluations;
+  size_t exchanges_tried, exchanges_made;
   double step_size;
+  double energy; /* HMC's Hamiltonian */
 } psc_transition;
 
 enum { PSC_MAX_SLOTS = 24 };
@@ -61,6 +69,8 @@ typedef struct {
   psc_transition (*step)(psc_sampler *sampler, uint64_t index);
   /* Heavier tuning, called after each step of the warm-up; may be NULL. */
   psc_status (*adapt)(psc_scope *scope, psc_sampler *sampler, uint64_t index);
+  /* Called in place of `start`, once the slots are restored; may be NULL. */
+  psc_status (*resume)(psc_scope *scope, psc_sampler *sampler);
 } psc_sampler_ops;
 
 typedef struct {
@@ -74,17 +84,25 @@ struct psc_sampler {
   void *state;
   psc_schedule schedule;
   double *position;
+  bool hamiltonian, tempered; /* which parts of a transition mean something */
   size_t slot_count;
   psc_slot slots[PSC_MAX_SLOTS];
 };
 
+/* The doubles in a struct, or an array of structs, that holds nothing else. */
+#define PSC_DOUBLES(object) (double *)&(object), sizeof(object) / (sizeof(double))
+
 void psc_sampler_keep(psc_sampler *sampler, const char *name, double *values, size_t count);
-/* A draw from the metric's Gaussian (the prior's for NULL), drawn in until every target is finite
- * there and the first is not far above its value at the centre. The targets' potentials are
- * returned. */
+void psc_sampler_keep_elastic(psc_sampler *sampler, const char *name, double *values, size_t count);
+
+/* The potential above which a draw of the metric's Gaussian, `spread` times as wide, is a freak. */
+double psc_ceiling(const psc_metric *metric, double spread, const psc_target *target);
+/* Such a draw, drawn in until every target is finite there and the first is under that ceiling. The
+ * targets' potentials are returned. */
 bool psc_disperse(psc_random *random, const psc_metric *metric, double spread, size_t count,
                   const psc_target *targets, double *latent, double *potentials);
-/* Likewise for a chain's first position. */
+/* A chain's first position, from the prior if `metric` is NULL. It is drawn in only until the
+ * targets are finite: chains that start close together cannot show that they disagree. */
 psc_status psc_sampler_disperse(psc_scope *scope, const psc_sampler *sampler,
                                 const psc_metric *metric, double spread, size_t count,
                                 const psc_target *targets, double *potentials);
@@ -99,29 +117,55 @@ typedef struct {
 psc_status psc_pcn_new(psc_scope *scope, psc_pcn_spec spec, psc_schedule schedule,
                        psc_sampler *sampler);
 
-/* Fits a metric to the curvature of `guide` at `count` states. */
+/* Independent draws of the metric's Gaussian, where the target is finite: an approximation. The
+ * latent values that `held` marks, unless it is NULL, stay at the centre. */
+psc_status psc_laplace_new(psc_scope *scope, psc_target target, const psc_metric *metric,
+                           const bool *held, psc_schedule schedule, psc_sampler *sampler);
+
+/* What HMC's warm-up asks of those who know the target. Either function may be NULL. */
 typedef struct {
   void *state;
-  psc_status (*fit)(psc_scope *scope, void *state, const psc_target *guide, const double *states,
-                    size_t count, psc_random *random, psc_metric *metric);
-} psc_metric_source;
+  /* Sets the metric's directions from the curvature at `count` states. */
+  psc_status (*fit)(psc_scope *scope, void *state, const double *states, size_t count,
+                    psc_random *random, psc_metric *metric);
+  /* May replace the guide: by a safe one once it has `misled`, or else by one that suits a chain
+   * that has moved to `around`, unless that is NULL. */
+  psc_status (*steer)(psc_scope *scope, void *state, bool misled, const psc_metric *around,
+                      psc_target *guide);
+} psc_coach;
+
+/* A move between trajectories. It must keep exp(-heat potential - |z|^2 / 2), allocate nothing and
+ * remember nothing, and it returns whether it changed `latent`. */
+typedef struct {
+  void *state;
+  bool (*apply)(void *state, psc_random *random, double heat, double *latent);
+} psc_move_hook;
 
 enum { PSC_MAX_REPLICAS = 32, PSC_MOST_LEAPS = 200 };
 #define PSC_ACCEPTANCE_AIM 0.8
 
 typedef struct {
-  psc_target target;          /* decides acceptance, and needs no gradient */
-  psc_target guide;           /* steers the trajectories */
-  const psc_target *fallback; /* replaces a guide that does badly in the warm-up, or NULL */
+  psc_target target; /* decides acceptance, and needs no gradient */
+  psc_target guide;  /* steers the trajectories */
   const psc_metric *metric;
-  const psc_metric_source *source; /* NULL keeps the metric */
-  size_t replicas;                 /* more than one for parallel tempering */
+  psc_coach coach;
+  psc_move_hook between;
+  size_t replicas; /* more than one for parallel tempering */
   size_t most_leaps;
   double acceptance; /* what the step size is tuned for */
+  double duration;   /* of an average trajectory, where 2 pi is a period; 0: tuned */
 } psc_hmc_spec;
 
 psc_status psc_hmc_new(psc_scope *scope, psc_hmc_spec spec, psc_schedule schedule,
                        psc_sampler *sampler);
-bool psc_hmc_fell_back(const psc_sampler *sampler);
+
+/* What a chain has settled on, and met since its warm-up. */
+typedef struct {
+  bool misled; /* by its first guide */
+  double duration;
+  double exchange_rates[PSC_MAX_REPLICAS]; /* with the next hotter replica */
+} psc_hmc_outcome;
+
+psc_hmc_outcome psc_hmc_outcome_of(const psc_sampler *sampler);
 
 #endif

@@ -8,6 +8,8 @@
 
 #define PSC_CONVERGED_RHAT 1.05
 #define PSC_CONVERGED_ESS 100.0
+/* The largest share of the trajectories, kept or thinned away, that may diverge. */
+#define PSC_CONVERGED_DIVERGENCES 0.01
 
 typedef struct {
   psc_sampled sampled;
@@ -31,7 +33,7 @@ static inline double *psc_summary_of(const psc_summary *summary, size_t series,
 }
 
 psc_status psc_summarise(psc_scope *scope, const psc_chain_set *set, psc_summary *summary);
-psc_status psc_summary_judge(psc_scope *scope, psc_summary *summary);
+psc_status psc_summary_judge(psc_scope *scope, const psc_chain_set *set, psc_summary *summary);
 /* Sets the second verdict, from the posterior mean of the predictions. */
 psc_status psc_summary_judge_fit(psc_scope *scope, psc_summary *summary);
 /* Whether a series of cells has one value in each draw. */

@@ -22,19 +22,6 @@ void psc_io_chain_header(psc_file *file, psc_chain_header *header) {
   psc_io_doubles(file, "number", "chain", &header->numbers, "the sampler's --chain");
 }
 
-void psc_io_slots(psc_file *file, psc_slot *slots, size_t count) {
-  psc_io_group(file, "sampler_state");
-  for (psc_slot *slot = slots; slot < slots + count; slot++) {
-    char dimension[64];
-    size_t length = slot->count;
-    snprintf(dimension, sizeof dimension, "%s_entry", slot->name);
-    psc_io_dimension(file, dimension, &length, slot->count);
-    psc_file_require(file, length == slot->count, slot->name);
-    psc_io_doubles(file, slot->name, dimension, &slot->values, "for resuming");
-  }
-  psc_io_group(file, NULL);
-}
-
 /* The coordinates that ArviZ expects in each group. */
 static void enter_group(psc_file *file, const char *group, psc_chain_header *header) {
   psc_io_group(file, group);

@@ -115,8 +115,26 @@ psc_status psc_store_append(psc_store *store, const double *record) {
   return write_record(store, store->header->draws++, record);
 }
 
+static void transfer_slot(psc_file *file, psc_slot *slot) {
+  char dimension[64];
+  snprintf(dimension, sizeof dimension, "%s_entry", slot->name);
+  size_t length = slot->count;
+  while (file->writing && slot->elastic && length > 0 && slot->values[length - 1] == 0) length--;
+
+  psc_io_dimension(file, dimension, &length, slot->count);
+  psc_file_require(file, slot->elastic || length == slot->count, slot->name);
+  if (length > 0) psc_io_doubles(file, slot->name, dimension, &slot->values, "for resuming");
+  if (!file->writing) psc_zero(slot->count - length, slot->values + length);
+}
+
+static void transfer_slots(psc_file *file, const psc_store *store) {
+  psc_io_group(file, "sampler_state");
+  for (size_t s = 0; s < store->slot_count; s++) transfer_slot(file, &store->slots[s]);
+  psc_io_group(file, NULL);
+}
+
 static psc_status restore(psc_store *store, const psc_chain *chain) {
-  psc_io_slots(chain->file, store->slots, store->slot_count);
+  transfer_slots(chain->file, store);
   PSC_TRY(chain->file->status);
   const psc_chain_header *found = &chain->header;
   psc_sampled *sampled = &store->header->sampled;
@@ -228,7 +246,7 @@ static psc_status save(psc_store *store, bool finished) {
   } else {
     psc_io_chain_header(file, store->header);
   }
-  psc_io_slots(file, store->slots, store->slot_count);
+  transfer_slots(file, store);
   PSC_TRY(psc_file_commit(file));
   psc_scope_free(job.scope);
   return PSC_OK;

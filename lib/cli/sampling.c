@@ -1,4 +1,4 @@
-/* What the two samplers' tools share. */
+/* What the samplers' tools share. */
 #include <permscope/cli/sampling.h>
 
 psc_status psc_chain_flags_check(psc_tool *tool, psc_chain_flags *flags, psc_schedule *schedule) {
@@ -23,6 +23,23 @@ psc_status psc_chain_flags_check(psc_tool *tool, psc_chain_flags *flags, psc_sch
   return PSC_OK;
 }
 
+static void print_outcome(psc_tool *tool, const psc_chain_flags *flags,
+                          const psc_run_outcome *outcome) {
+  const psc_tally *tally = &outcome->tally;
+  const double steps = (double)(outcome->steps - flags->warmup);
+  if (outcome->steps < flags->steps)
+    psc_note(tool->scope, "%s: out of time at step %zu of %zu; the same command goes on",
+             flags->output, outcome->steps, flags->steps);
+
+  printf("chain %zu: %zu draws; acceptance %.1f %%, last step size %.3g, %.1f evaluations a step; "
+         "%.0f divergent, %.0f failed\n",
+         flags->chain, outcome->draws, 100 * tally->accepted / steps, tally->last_step_size,
+         tally->evaluations / steps, tally->diverged, tally->failed);
+  if (tally->cut_short > 0)
+    printf("chain %zu: %.0f trajectories (%.0f %%) were cut short at --max-leaps\n", flags->chain,
+           tally->cut_short, 100 * tally->cut_short / steps);
+}
+
 psc_status psc_sample(psc_tool *tool, const psc_chain_flags *flags, const char *name,
                       uint64_t settings, psc_sampler *sampler, psc_posterior *posterior) {
   psc_progress progress;
@@ -36,21 +53,17 @@ psc_status psc_sample(psc_tool *tool, const psc_chain_flags *flags, const char *
                        .thin = flags->thin,
                        .average = flags->average && flags->thin > 1,
                        .checkpoint_seconds = flags->checkpoint_seconds,
+                       .time_budget = flags->time_budget,
                        .output = flags->output,
                        .observer = psc_progress_start(&progress, label)};
   if (!posterior->experiment->problem->readings.observed)
     psc_note(
         tool->scope,
         "the problem has no measured values and there is no --data, so this samples the prior");
-  double totals[PSC_TOTALS];
+
+  psc_run_outcome outcome;
   psc_hold_signals();
-  PSC_TRY(psc_run_chain(tool->job, &run, totals));
-  const double steps = (double)(flags->steps - flags->warmup);
-  printf("chain %zu: %zu draws; acceptance %.1f %%, last step size %.3g, %.1f evaluations a step; "
-         "%.0f divergent, %.0f failed\n",
-         flags->chain, (flags->steps - flags->warmup) / flags->thin,
-         100 * totals[PSC_TOTAL_ACCEPTED] / steps, totals[PSC_LAST_STEP_SIZE],
-         totals[PSC_TOTAL_EVALUATIONS] / steps, totals[PSC_TOTAL_DIVERGED],
-         totals[PSC_TOTAL_FAILED]);
+  PSC_TRY(psc_run_chain(tool->job, &run, &outcome));
+  print_outcome(tool, flags, &outcome);
   return PSC_OK;
 }

@@ -1,31 +1,42 @@
 /* What a posterior and its guide tell HMC, which knows neither. */
 #include <permscope/posterior/guide.h>
+#include <permscope/posterior/interweave.h>
 
 typedef struct {
   psc_guide *guide;
-  psc_target fallback;
-  psc_metric_source source;
+  bool fell_back;
 } coach;
 
-static psc_status refit(psc_scope *scope, void *state, const psc_target *active,
-                        const double *states, size_t count, psc_random *random,
-                        psc_metric *metric) {
+static psc_surrogate *active(const coach *c) {
+  return c->fell_back ? c->guide->nearest : c->guide->chosen;
+}
+
+static psc_status fit(psc_scope *scope, void *state, const double *states, size_t count,
+                      psc_random *random, psc_metric *metric) {
   const coach *c = state;
-  return psc_metric_fit(scope, active->state, &c->guide->mode->data, states, count, random, metric);
+  return psc_metric_refit(scope, active(c), c->guide->mode, states, count, random, metric);
+}
+
+static psc_status steer(psc_scope *scope, void *state, bool misled, const psc_metric *around,
+                        psc_target *guide) {
+  coach *c = state;
+  c->fell_back = misled;
+  if (around && !misled) PSC_TRY(psc_guide_move(scope, c->guide, around));
+  *guide = psc_surrogate_target(active(c));
+  return PSC_OK;
 }
 
 psc_status psc_guide_spec(psc_scope *scope, psc_guide *guide, psc_posterior *exact,
                           psc_hmc_spec *spec) {
   coach *c;
   PSC_NEW(scope, c, 1);
-  *c = (coach){guide, psc_surrogate_target(guide->nearest), {c, refit}};
+  c->guide = guide;
   *spec = (psc_hmc_spec){.target = psc_posterior_target(exact),
                          .guide = psc_surrogate_target(guide->chosen),
-                         .fallback = guide->chosen == guide->nearest ? NULL : &c->fallback,
                          .metric = &guide->mode->metric,
-                         .source = &c->source,
+                         .coach = {c, fit, steer},
                          .replicas = 1,
                          .most_leaps = PSC_MOST_LEAPS,
                          .acceptance = PSC_ACCEPTANCE_AIM};
-  return PSC_OK;
+  return psc_interweave_new(scope, exact, &spec->between);
 }

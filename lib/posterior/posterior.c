@@ -59,13 +59,23 @@ bool psc_posterior_weigh(psc_posterior *p, const double *predicted, double smoot
   return isfinite(weight->potential) && psc_all_finite(psc_prior_dimension(p->prior), gradient);
 }
 
-bool psc_posterior_evaluate(psc_posterior *p, const double *latent, double *gradient) {
+static bool conclude(psc_posterior *p, double *gradient) {
   psc_weight weight;
-  if (!psc_posterior_predict(p, latent)) return false;
   p->current = psc_posterior_weigh(p, p->predicted, 0, &weight, gradient);
   p->misfit = weight.misfit;
   p->potential = weight.potential;
   return p->current;
+}
+
+bool psc_posterior_evaluate(psc_posterior *p, const double *latent, double *gradient) {
+  return psc_posterior_predict(p, latent) && conclude(p, gradient);
+}
+
+bool psc_posterior_recall(psc_posterior *p, const double *latent, const double *predicted) {
+  psc_copy(psc_prior_dimension(p->prior), latent, p->latent);
+  psc_copy(p->experiment->problem->readings.count, predicted, p->predicted);
+  psc_posterior_push(p, latent);
+  return conclude(p, NULL);
 }
 
 bool psc_posterior_is_at(const psc_posterior *p, const double *latent) {

@@ -1,156 +1,163 @@
-/* Hamiltonian Monte Carlo. Motion in the metric's Gaussian is a rotation, done exactly; only the
- * guide's departure from that Gaussian acts through kicks. Any guide gives a reversible map that
- * keeps volume, so accepting against the target makes the draws exact. */
+/* Hamiltonian Monte Carlo (Duane, Kennedy, Pendleton and Roweth 1987). Any guide gives a reversible
+ * map that keeps volume, so accepting against the target makes the draws exact. */
 #include "hmc.h"
 
 #include <math.h>
 
-static const double DIVERGENT = 1000, FIRST_STEP = 0.1, START_SPREAD = 1.5;
-enum { MOST_STATES = 128, MOST_STATE_ENTRIES = 1000000 };
+enum { MOST_STATES = 320, FEWEST_STATES = 16, MOST_STATE_ENTRIES = 2000000 };
+/* Varying the step and the length breaks resonances, and short steps get out of stiff corners. */
+static const double LONGEST_STEP = 1.2, SHORTEST_STEP = 0.4, LENGTH_JITTER = 0.4;
 
-static double *potentials_of(const psc_hmc *hmc, double *point) {
-  return point + 2 * hmc->dimension;
-}
+typedef struct {
+  psc_random random;
+  bool warming;
+  bool descending; /* far out a guide's error is large and of no account, so it is the target */
+} occasion;
 
-static bool evaluate_guide(const psc_hmc *hmc, double *point) {
-  const psc_target *guide = psc_hmc_guide(hmc);
-  return guide->evaluate(guide->state, point, &potentials_of(hmc, point)[PSC_GUIDED],
-                         point + hmc->dimension);
-}
-
-psc_status psc_hmc_refresh(psc_scope *scope, psc_hmc *hmc) {
-  for (size_t r = 0; r < hmc->spec.replicas; r++)
-    if (!evaluate_guide(hmc, hmc->points + r * hmc->point_size))
-      return PSC_FAIL(
-          scope,
-          "the gradient overflows at the chain's state; check the prior's mean and variance");
-  return PSC_OK;
-}
-
-static psc_status start(psc_scope *scope, psc_sampler *sampler) {
-  psc_hmc *hmc = sampler->state;
-  const psc_target targets[PSC_POTENTIALS] = {hmc->spec.target, hmc->spec.guide};
-  PSC_TRY(psc_sampler_disperse(scope, sampler, &hmc->metric, START_SPREAD, PSC_POTENTIALS, targets,
-                               potentials_of(hmc, hmc->points)));
-  for (size_t r = 0; r < hmc->spec.replicas; r++) {
-    psc_copy(hmc->point_size, hmc->points, hmc->points + r * hmc->point_size);
-    psc_tuner_restart(hmc->tuners[r], FIRST_STEP);
-  }
-  hmc->duration = M_PI_2;
-  return psc_hmc_refresh(scope, hmc);
-}
-
-static void kick(psc_hmc *hmc, double heat, double time) {
-  const size_t dimension = hmc->dimension;
-  const double *latent = hmc->trial, *gradient = latent + dimension;
-  for (size_t i = 0; i < dimension; i++) hmc->force[i] = latent[i] + heat * gradient[i];
-  psc_metric_apply(&hmc->metric, heat, -1, hmc->force);
-  for (size_t i = 0; i < dimension; i++)
-    hmc->velocity[i] += time * (latent[i] - hmc->metric.centre[i] - hmc->force[i]);
-}
-
-static void rotate(psc_hmc *hmc, double angle) {
-  const double c = cos(angle), s = sin(angle), *centre = hmc->metric.centre;
-  for (size_t i = 0; i < hmc->dimension; i++) {
-    const double offset = hmc->trial[i] - centre[i];
-    hmc->trial[i] = centre[i] + c * offset + s * hmc->velocity[i];
-    hmc->velocity[i] = c * hmc->velocity[i] - s * offset;
-  }
-}
-
-/* The trial's energy, less the potential. */
-static double gaussian_energy(const psc_hmc *hmc, double heat) {
-  return psc_dot(hmc->dimension, hmc->trial, hmc->trial) / 2 +
-         psc_metric_energy(&hmc->metric, heat, hmc->velocity);
-}
-
-/* Moves the trial along a trajectory, and returns the rise in energy by each potential. */
-static bool travel(psc_hmc *hmc, double heat, size_t leaps, psc_transition *transition,
-                   double rise[PSC_POTENTIALS]) {
-  double *potentials = potentials_of(hmc, hmc->trial);
-  const double time = transition->step_size, before = gaussian_energy(hmc, heat);
-  for (size_t p = 0; p < PSC_POTENTIALS; p++) rise[p] = -before - heat * potentials[p];
-  for (size_t leap = 0; leap < leaps; leap++) {
-    kick(hmc, heat, leap == 0 ? time / 2 : time);
-    rotate(hmc, time);
-    transition->evaluations++;
-    if (!evaluate_guide(hmc, hmc->trial)) return false;
-  }
-  kick(hmc, heat, time / 2);
+static bool evaluate_exactly(const psc_hmc *hmc, const occasion *now, psc_point point) {
   const psc_target *target = &hmc->spec.target;
-  if (!target->evaluate(target->state, hmc->trial, &potentials[PSC_EXACT], NULL)) return false;
-  const double after = gaussian_energy(hmc, heat);
-  for (size_t p = 0; p < PSC_POTENTIALS; p++) rise[p] += after + heat * potentials[p];
-  return isfinite(after);
+  point.potential->exact = point.potential->guided;
+  return now->descending ||
+         target->evaluate(target->state, point.latent, &point.potential->exact, NULL);
 }
 
-static psc_transition move(psc_hmc *hmc, size_t replica, psc_random *random,
-                           double chances[PSC_POTENTIALS]) {
-  double *point = hmc->points + replica * hmc->point_size, rise[PSC_POTENTIALS];
-  const double heat = hmc->heat[replica], tuned = hmc->tuners[replica][PSC_STEP_SIZE];
-  /* Varying both breaks resonances, and the shorter steps get out of stiff corners. */
-  psc_transition transition = {.step_size = tuned * (1.2 - 0.8 * pow(psc_uniform(random), 2))};
-  const double leaps = fmin(hmc->duration / tuned, (double)hmc->spec.most_leaps / 1.4);
-  const size_t count = (size_t)fmax(1, round(leaps * (0.6 + 0.8 * psc_uniform(random))));
-  psc_copy(hmc->point_size, point, hmc->trial);
-  psc_normals(random, hmc->dimension, hmc->velocity);
-  psc_metric_apply(&hmc->metric, heat, -0.5, hmc->velocity);
-  transition.failed = !travel(hmc, heat, count, &transition, rise);
-  transition.diverged = transition.failed || rise[PSC_GUIDED] > DIVERGENT;
-  for (size_t p = 0; p < PSC_POTENTIALS; p++)
-    chances[p] = transition.failed ? 0 : exp(fmin(-rise[p], 0));
-  transition.accepted = psc_uniform(random) < chances[PSC_EXACT];
-  if (transition.accepted) psc_copy(hmc->point_size, hmc->trial, point);
+static void copy_point(const psc_hmc *hmc, psc_point from, psc_point to) {
+  psc_copy(psc_point_size(hmc->dimension), from.latent, to.latent);
+}
+
+static psc_course plan(const psc_hmc *hmc, size_t replica, occasion *now, bool *cut_short) {
+  const double tuned = hmc->tuners[replica].step_size, most = (double)hmc->spec.most_leaps;
+  const double shortening = (LONGEST_STEP - SHORTEST_STEP) * pow(psc_uniform(&now->random), 2);
+  const double stretch = 1 + LENGTH_JITTER * (2 * psc_uniform(&now->random) - 1);
+  const double leaps = fmax(1, round(stretch * hmc->duration / tuned));
+
+  *cut_short = leaps > most;
+  return (psc_course){.heat = hmc->heat[replica],
+                      .step_size = tuned * (LONGEST_STEP - shortening),
+                      .leaps = (size_t)fmin(leaps, most),
+                      .most_leaps = now->warming ? 0 : hmc->spec.most_leaps};
+}
+
+/* What the target adds to the guide's energy. */
+static double correction(psc_point point, double heat) {
+  return heat * (point.potential->exact - point.potential->guided);
+}
+
+static psc_transition move(psc_hmc *hmc, size_t replica, occasion *now, psc_both *chance) {
+  const psc_point point = psc_hmc_point(hmc, replica), end = hmc->dynamics.trial.point;
+  psc_transition transition = {0};
+  const psc_course course = plan(hmc, replica, now, &transition.cut_short);
+  if (now->descending) point.potential->exact = point.potential->guided;
+  const psc_journey journey =
+      psc_dynamics_propose(&hmc->dynamics, point, course, &now->random, &transition);
+  transition.step_size = course.step_size;
+  transition.energy = journey.energy + correction(point, course.heat);
+
+  *chance = (psc_both){0};
+  if (isinf(journey.rise)) return transition;
+  if (!evaluate_exactly(hmc, now, end)) {
+    transition.failed = transition.diverged = true;
+    return transition;
+  }
+
+  const double rise = journey.rise + correction(end, course.heat) - correction(point, course.heat);
+  *chance = (psc_both){.exact = exp(fmin(-rise, 0)), .guided = exp(fmin(-journey.rise, 0))};
+  transition.accepted = psc_uniform(&now->random) < chance->exact;
+  if (transition.accepted) {
+    copy_point(hmc, end, point);
+    transition.energy += rise;
+  }
   return transition;
 }
 
-/* Even and odd pairs take turns, which carries states along the ladder faster than chance. */
-static void exchange(psc_hmc *hmc, uint64_t index, psc_random *random) {
+/* Returns the gradients that it took. */
+static size_t move_between(psc_hmc *hmc, size_t replica, occasion *now) {
+  const psc_move_hook *hook = &hmc->spec.between;
+  const psc_point point = psc_hmc_point(hmc, replica), moved = hmc->dynamics.trial.point;
+  if (!hook->apply) return 0;
+  psc_copy(hmc->dimension, point.latent, moved.latent);
+  if (!hook->apply(hook->state, &now->random, hmc->heat[replica], moved.latent)) return 0;
+
+  if (psc_dynamics_evaluate(&hmc->dynamics, moved) && evaluate_exactly(hmc, now, moved))
+    copy_point(hmc, moved, point);
+  return 1;
+}
+
+/* Parallel tempering (Geyer 1991). Even and odd pairs take turns, which carries states along the
+ * ladder faster than chance (Syed, Bouchard-Cote, Deligiannidis and Doucet 2022). */
+static void exchange(psc_hmc *hmc, uint64_t index, occasion *now, psc_transition *transition) {
   for (size_t r = index % 2; r + 1 < hmc->spec.replicas; r += 2) {
-    double *cold = hmc->points + r * hmc->point_size, *hot = cold + hmc->point_size;
-    const double gain = potentials_of(hmc, cold)[PSC_EXACT] - potentials_of(hmc, hot)[PSC_EXACT];
-    if (log(psc_uniform(random)) >= (hmc->heat[r] - hmc->heat[r + 1]) * gain) continue;
-    psc_copy(hmc->point_size, cold, hmc->trial);
-    psc_copy(hmc->point_size, hot, cold);
-    psc_copy(hmc->point_size, hmc->trial, hot);
+    const psc_point cold = psc_hmc_point(hmc, r), hot = psc_hmc_point(hmc, r + 1);
+    const double gain = cold.potential->exact - hot.potential->exact;
+    const bool made = log(psc_uniform(&now->random)) < (hmc->heat[r] - hmc->heat[r + 1]) * gain;
+    if (made) {
+      copy_point(hmc, cold, hmc->dynamics.trial.point);
+      copy_point(hmc, hot, cold);
+      copy_point(hmc, hmc->dynamics.trial.point, hot);
+    }
+
+    transition->exchanges_tried++;
+    transition->exchanges_made += made;
+    if (now->warming) continue;
+    hmc->exchanges[r].tried++;
+    hmc->exchanges[r].made += made;
   }
 }
 
 static psc_transition step(psc_sampler *sampler, uint64_t index) {
   psc_hmc *hmc = sampler->state;
   const psc_schedule *schedule = &sampler->schedule;
-  psc_random random = psc_random_at(schedule->seed, schedule->chain, PSC_STREAM_STEP, index);
+  occasion now = {.random = psc_random_at(schedule->seed, schedule->chain, PSC_STREAM_STEP, index),
+                  .warming = index < schedule->warmup,
+                  .descending = psc_hmc_descending(schedule->warmup, index)};
+
+  /* The target's own replica goes last, so its transition is the one that stands. */
   psc_transition transition = {0};
-  double chances[PSC_POTENTIALS] = {0};
+  psc_both chance = {0};
   size_t evaluations = 0;
-  /* A resumed run may have chosen another guide, for lack of memory. It stays exact. */
-  for (size_t r = 0; !hmc->guided && r < hmc->spec.replicas; r++)
-    evaluate_guide(hmc, hmc->points + r * hmc->point_size);
-  hmc->guided = true;
   for (size_t r = hmc->spec.replicas; r-- > 0;) {
-    transition = move(hmc, r, &random, chances);
-    evaluations += transition.evaluations;
+    transition = move(hmc, r, &now, &chance);
+    evaluations += transition.evaluations + move_between(hmc, r, &now);
     /* No step size mends a surrogate's error, so tune on the guide's own energy. */
-    if (index < schedule->warmup)
-      psc_tuner_update(hmc->tuners[r], hmc->spec.acceptance - chances[PSC_GUIDED],
-                       index + 1 == schedule->warmup);
+    if (now.warming) psc_tuner_update(&hmc->tuners[r], hmc->spec.acceptance - chance.guided);
   }
-  psc_axpy(PSC_POTENTIALS, 1, chances, hmc->chances);
-  exchange(hmc, index, &random);
   transition.evaluations = evaluations;
+  hmc->chances.exact += chance.exact;
+  hmc->chances.guided += chance.guided;
+
+  exchange(hmc, index, &now, &transition);
   return transition;
 }
 
 /* Spaced so that a Gaussian target would accept about a third of the exchanges. */
 static void set_ladder(psc_hmc *hmc) {
+  const psc_metric *metric = hmc->spec.metric;
   double informed = 0;
-  for (size_t k = 0; k < hmc->metric.capacity; k++)
-    informed += pow(hmc->metric.curvatures[k] / (1 + hmc->metric.curvatures[k]), 2);
+  for (size_t k = 0; k < metric->capacity; k++)
+    informed += pow(metric->curvatures[k] / (1 + metric->curvatures[k]), 2);
   for (size_t r = 0; r < hmc->spec.replicas; r++)
     hmc->heat[r] = exp(-2 * (double)r / sqrt(fmax(informed, 2)));
 }
 
-static const psc_sampler_ops HMC = {start, step, psc_hmc_adapt};
+static void keep_state(psc_hmc *hmc, psc_sampler *sampler) {
+  const size_t dimension = hmc->dimension, replicas = hmc->spec.replicas;
+  const psc_metric *metric = &hmc->dynamics.metric;
+  psc_sampler_keep(sampler, "points", hmc->points, replicas * psc_point_size(dimension));
+  psc_sampler_keep(sampler, "tuners", PSC_DOUBLES(hmc->tuners[0]) * replicas);
+  psc_sampler_keep(sampler, "duration", &hmc->duration, 1);
+  psc_sampler_keep(sampler, "fell_back", &hmc->misled, 1);
+  psc_sampler_keep(sampler, "chances", PSC_DOUBLES(hmc->chances));
+  psc_sampler_keep(sampler, "centre", metric->centre, dimension);
+  psc_sampler_keep(sampler, "curvatures", metric->curvatures, metric->capacity);
+
+  psc_sampler_keep_elastic(sampler, "directions", metric->directions, metric->capacity * dimension);
+  psc_sampler_keep_elastic(sampler, "states", hmc->states, hmc->state_capacity * dimension);
+  psc_sampler_keep_elastic(sampler, "state_count", &hmc->state_count, 1);
+  psc_sampler_keep_elastic(sampler, "moved", &hmc->moved, 1);
+  psc_sampler_keep_elastic(sampler, "exchanges", PSC_DOUBLES(hmc->exchanges));
+}
+
+static const psc_sampler_ops HMC = {psc_hmc_start, step, psc_hmc_adapt, psc_hmc_resume};
 
 psc_status psc_hmc_new(psc_scope *scope, psc_hmc_spec spec, psc_schedule schedule,
                        psc_sampler *sampler) {
@@ -159,30 +166,27 @@ psc_status psc_hmc_new(psc_scope *scope, psc_hmc_spec spec, psc_schedule schedul
   PSC_NEW(scope, hmc, 1);
   hmc->spec = spec;
   hmc->dimension = dimension;
-  hmc->point_size = 2 * dimension + PSC_POTENTIALS;
-  hmc->state_capacity = psc_max(16, psc_min(MOST_STATES, MOST_STATE_ENTRIES / dimension));
-  psc_metric *metric = &hmc->metric;
-  PSC_TRY(psc_metric_clone(scope, spec.metric, metric));
-  PSC_NEW(scope, hmc->points, spec.replicas * hmc->point_size);
+  hmc->state_capacity =
+      psc_max(FEWEST_STATES, psc_min(MOST_STATES, MOST_STATE_ENTRIES / dimension));
+  PSC_NEW(scope, hmc->points, spec.replicas * psc_point_size(dimension));
   PSC_NEW(scope, hmc->states, hmc->state_capacity * dimension);
-  PSC_NEW(scope, hmc->trial, hmc->point_size);
-  PSC_NEW(scope, hmc->velocity, dimension);
-  PSC_NEW(scope, hmc->force, dimension);
+  PSC_TRY(psc_dynamics_new(scope, spec.guide, spec.metric, &hmc->dynamics));
   set_ladder(hmc);
-  *sampler =
-      (psc_sampler){.ops = &HMC, .state = hmc, .schedule = schedule, .position = hmc->points};
-  psc_sampler_keep(sampler, "points", hmc->points, spec.replicas * hmc->point_size);
-  psc_sampler_keep(sampler, "tuners", &hmc->tuners[0][0], spec.replicas * PSC_TUNER);
-  psc_sampler_keep(sampler, "duration", &hmc->duration, 1);
-  psc_sampler_keep(sampler, "fell_back", &hmc->fell_back, 1);
-  psc_sampler_keep(sampler, "chances", hmc->chances, PSC_POTENTIALS);
-  psc_sampler_keep(sampler, "states", hmc->states, hmc->state_capacity * dimension);
-  psc_sampler_keep(sampler, "centre", metric->centre, dimension);
-  psc_sampler_keep(sampler, "directions", metric->directions, metric->capacity * dimension);
-  psc_sampler_keep(sampler, "curvatures", metric->curvatures, metric->capacity);
+
+  *sampler = (psc_sampler){.ops = &HMC,
+                           .state = hmc,
+                           .schedule = schedule,
+                           .position = hmc->points,
+                           .hamiltonian = true,
+                           .tempered = spec.replicas > 1};
+  keep_state(hmc, sampler);
   return PSC_OK;
 }
 
-bool psc_hmc_fell_back(const psc_sampler *sampler) {
-  return ((const psc_hmc *)sampler->state)->fell_back != 0;
+psc_hmc_outcome psc_hmc_outcome_of(const psc_sampler *sampler) {
+  const psc_hmc *hmc = sampler->state;
+  psc_hmc_outcome outcome = {.misled = hmc->misled != 0, .duration = hmc->duration};
+  for (size_t r = 0; r + 1 < hmc->spec.replicas; r++)
+    outcome.exchange_rates[r] = hmc->exchanges[r].made / fmax(hmc->exchanges[r].tried, 1);
+  return outcome;
 }

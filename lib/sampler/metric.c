@@ -56,37 +56,11 @@ void psc_metric_draw(const psc_metric *metric, psc_random *random, double spread
   psc_axpy(metric->dimension, 1, metric->centre, latent);
 }
 
-psc_status psc_metric_soften(psc_scope *parent, psc_metric *metric, const double *states,
-                             size_t count) {
-  psc_scope *scope = psc_scope_child(parent);
-  PSC_NEED(scope);
-  const size_t rank = psc_metric_rank(metric), dimension = metric->dimension;
-  double *whitened, *axes, *variances, *precision, *old;
-  PSC_NEW(scope, whitened, count * rank);
-  PSC_NEW(scope, axes, rank * rank);
-  PSC_NEW(scope, variances, rank);
-  PSC_NEW(scope, precision, rank * rank);
-  PSC_NEW(scope, old, rank * dimension);
-  psc_gemm(PSC_NT, count, rank, dimension, 1, states, metric->directions, 0, whitened);
-  psc_gemv(rank, dimension, metric->directions, metric->centre, metric->work);
-  for (size_t s = 0; s < count; s++)
-    for (size_t k = 0; k < rank; k++)
-      whitened[s * rank + k] =
-          (whitened[s * rank + k] - metric->work[k]) * sqrt(1 + metric->curvatures[k]);
-  psc_gemm(PSC_TN, rank, rank, count, 1 / (double)(count - 1), whitened, whitened, 0, axes);
-  PSC_TRY(psc_eigen(scope, rank, axes, variances));
-  /* Chance alone takes variances up to Marchenko and Pastur's edge, and adds `ratio` to large ones.
-   * A chain's states are correlated, so they count as half as many. */
-  const double ratio = 2 * (double)rank / (double)count, edge = pow(1 + sqrt(ratio), 2);
-  for (size_t j = 0; j < rank; j++)
-    for (size_t k = 0; k < rank; k++)
-      axes[j * rank + k] *=
-          sqrt((1 + metric->curvatures[k]) / (variances[j] > edge ? variances[j] - ratio : 1));
-  psc_gemm(PSC_TN, rank, rank, rank, 1, axes, axes, 0, precision);
-  PSC_TRY(psc_eigen(scope, rank, precision, variances));
-  psc_copy(rank * dimension, metric->directions, old);
-  psc_gemm(PSC_NN, rank, dimension, rank, 1, precision, old, 0, metric->directions);
-  for (size_t k = 0; k < rank; k++) metric->curvatures[k] = fmax(variances[k] - 1, 0);
-  psc_scope_free(scope);
-  return PSC_OK;
+void psc_metric_prune(psc_metric *metric, double weakest) {
+  size_t kept = 0;
+  while (kept < metric->capacity && metric->curvatures[kept] > weakest) kept++;
+
+  const size_t dropped = psc_metric_rank(metric) - kept;
+  psc_zero(dropped * metric->dimension, metric->directions + kept * metric->dimension);
+  psc_zero(metric->capacity - kept, metric->curvatures + kept);
 }

@@ -1,18 +1,23 @@
-/* Preconditioned Crank-Nicolson sampling. Proposals preserve a Gaussian, the prior's or a metric's,
- * so only the target's departure from that Gaussian enters the acceptance. */
+/* Preconditioned Crank-Nicolson sampling (Cotter, Roberts, Stuart and White 2013). Proposals
+ * preserve a Gaussian, the prior's or a metric's (Pinski, Simpson, Stuart and Weber 2015), so only
+ * the target's departure from that Gaussian enters the acceptance. */
 #include <permscope/sampler.h>
 
 #include <math.h>
 
 static const double FIRST_BETA = 0.1, TUNED_ACCEPTANCE = 0.3;
+/* Robbins and Monro's (1951) gains for log beta: (step + delay) ^ -decay. */
+static const double GAIN_DELAY = 10, GAIN_DECAY = 0.55;
 
-enum { TARGET, SCREEN, STAGES };
+typedef struct {
+  double target, screen;
+} by_stage;
 
 typedef struct {
   psc_pcn_spec spec;
   double beta;
-  double potentials[STAGES]; /* at the position */
-  double reference;          /* the standard normal's energy there, less the metric's */
+  by_stage potentials; /* at the position */
+  double reference;    /* the standard normal's energy there, less the metric's */
   double *proposal, *offset;
 } pcn;
 
@@ -28,8 +33,12 @@ static double reference_at(const pcn *chain, const double *latent) {
 static psc_status start(psc_scope *scope, psc_sampler *sampler) {
   pcn *chain = sampler->state;
   const psc_pcn_spec *spec = &chain->spec;
-  const psc_target stages[STAGES] = {spec->target, spec->screen ? *spec->screen : spec->target};
-  PSC_TRY(psc_sampler_disperse(scope, sampler, spec->metric, 1, STAGES, stages, chain->potentials));
+  const psc_target stages[] = {spec->target, spec->screen ? *spec->screen : spec->target};
+  double potentials[PSC_COUNT(stages)];
+  PSC_TRY(
+      psc_sampler_disperse(scope, sampler, spec->metric, 1, PSC_COUNT(stages), stages, potentials));
+
+  chain->potentials = (by_stage){potentials[0], potentials[1]};
   chain->reference = reference_at(chain, sampler->position);
   return PSC_OK;
 }
@@ -61,29 +70,33 @@ static psc_transition step(psc_sampler *sampler, uint64_t index) {
   psc_transition transition = {.step_size = chain->beta, .accepted = true};
   propose(chain, sampler->position, &random);
   const double reference = reference_at(chain, chain->proposal);
-  double proposed[STAGES] = {0, 0}, credit = chain->reference - reference;
+
+  by_stage proposed = {0};
+  double credit = chain->reference - reference;
   if (spec->screen) {
-    transition.accepted = passes(chain, spec->screen, chain->potentials[SCREEN], credit, &random,
-                                 &proposed[SCREEN], &transition);
+    transition.accepted = passes(chain, spec->screen, chain->potentials.screen, credit, &random,
+                                 &proposed.screen, &transition);
     /* Christen and Fox (2005): the second stage takes back what the first decided on. */
-    credit = proposed[SCREEN] - chain->potentials[SCREEN];
+    credit = proposed.screen - chain->potentials.screen;
   }
   transition.accepted =
-      transition.accepted && passes(chain, &spec->target, chain->potentials[TARGET], credit,
-                                    &random, &proposed[TARGET], &transition);
+      transition.accepted && passes(chain, &spec->target, chain->potentials.target, credit, &random,
+                                    &proposed.target, &transition);
+
   if (transition.accepted) {
     psc_copy(spec->target.dimension, chain->proposal, sampler->position);
-    psc_copy(STAGES, proposed, chain->potentials);
+    chain->potentials = proposed;
     chain->reference = reference;
   }
+
   if (spec->beta == 0 && index < sampler->schedule.warmup) {
-    const double gain = pow((double)index + 10, -0.55);
+    const double gain = pow((double)index + GAIN_DELAY, -GAIN_DECAY);
     chain->beta = fmin(1, chain->beta * exp(gain * (transition.accepted - TUNED_ACCEPTANCE)));
   }
   return transition;
 }
 
-static const psc_sampler_ops PCN = {start, step, NULL};
+static const psc_sampler_ops PCN = {.start = start, .step = step};
 
 psc_status psc_pcn_new(psc_scope *scope, psc_pcn_spec spec, psc_schedule schedule,
                        psc_sampler *sampler) {
@@ -95,8 +108,9 @@ psc_status psc_pcn_new(psc_scope *scope, psc_pcn_spec spec, psc_schedule schedul
   PSC_NEW(scope, sampler->position, dimension);
   PSC_NEW(scope, chain->proposal, dimension);
   PSC_NEW(scope, chain->offset, dimension);
+
   psc_sampler_keep(sampler, "position", sampler->position, dimension);
-  psc_sampler_keep(sampler, "potentials", chain->potentials, STAGES);
+  psc_sampler_keep(sampler, "potentials", PSC_DOUBLES(chain->potentials));
   psc_sampler_keep(sampler, "reference", &chain->reference, 1);
   psc_sampler_keep(sampler, "beta", &chain->beta, 1);
   return PSC_OK;

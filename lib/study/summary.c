@@ -263,5 +263,5 @@ psc_status psc_summarise(psc_scope *scope, const psc_chain_set *set, psc_summary
   PSC_TRY(take_totals(set, summary, job.now.values));
   PSC_TRY(average_by_chain(set, summary, job.now.values));
   PSC_TRY(psc_summary_judge_fit(scope, summary));
-  return psc_summary_judge(scope, summary);
+  return psc_summary_judge(scope, set, summary);
 }

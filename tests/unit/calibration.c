@@ -7,8 +7,8 @@
 
 #include <gsl/gsl_cdf.h>
 
-enum { TRUTHS = 160, DRAWS = 15, BINS = 4, CELLS = 36, QUANTITIES = 4 };
-static const double SIGNIFICANCE = 1e-3;
+enum { TRUTHS = 160, DRAWS = 15, BINS = 4, CELLS = 36, READINGS = 9, QUANTITIES = 4 };
+static const double SIGNIFICANCE = 1e-3, GUIDE_BIAS = 0.02;
 typedef enum { PCN, PCN_EXACT, PCN_MAP, HMC, HMC_TEMPERED, SURROGATE_ALONE } method;
 
 typedef struct {
@@ -52,7 +52,7 @@ static trial make_trial(psc_scope *scope, uint64_t seed) {
                   scope, experiment, t.prior,
                   (psc_model_spec){.kind = PSC_FROZEN, .basis = make_basis(scope, t.prior, 1, 0)},
                   &t.surrogate));
-  for (size_t r = 0; r < 9; r++) t.surrogate->shift[r] = 0.02;
+  for (size_t r = 0; r < READINGS; r++) t.surrogate->shift[r] = 0.02;
   return t;
 }
 
@@ -68,7 +68,7 @@ static void rank_truth(psc_scope *scope, method how, uint64_t seed, size_t ranks
   const trial t = make_trial(scope, seed);
   const psc_target screen = psc_surrogate_target(t.surrogate);
   const bool hmc = how == HMC || how == HMC_TEMPERED;
-  const size_t thin = hmc ? 3 : how == PCN_MAP ? 12 : 100;
+  const size_t thin = hmc ? 4 : how == PCN_MAP ? 12 : 100;
   const psc_schedule schedule = {.seed = seed, .warmup = hmc ? 60 : 5 * thin};
   psc_mode mode;
   psc_guide guide;
@@ -76,10 +76,12 @@ static void rank_truth(psc_scope *scope, method how, uint64_t seed, size_t ranks
   if (hmc || how == PCN_MAP) MUST(scope, psc_mode_find(scope, t.fine, 0, 0, &mode));
   if (hmc || how == PCN_MAP) MUST(scope, psc_mode_widen(scope, t.fine, &mode));
   if (hmc) {
-    MUST(scope, psc_guide_new(scope, t.fine, &mode, how == HMC ? PSC_GUIDE_FROZEN : PSC_GUIDE_EXACT,
-                              &guide));
     psc_hmc_spec spec;
+    MUST(scope, psc_guide_new(scope, t.fine, &mode, PSC_GUIDE_EXACT, &guide));
     MUST(scope, psc_guide_spec(scope, &guide, t.fine, &spec));
+    /* The guide is biased and is never dropped, so only the accept step keeps the draws right. */
+    for (size_t r = 0; r < READINGS; r++) guide.chosen->shift[r] = GUIDE_BIAS;
+    spec.coach.steer = NULL;
     spec.replicas = how == HMC ? 1 : 2;
     MUST(scope, psc_hmc_new(scope, spec, schedule, &sampler));
   } else {

@@ -1,4 +1,5 @@
 /* The samplers on targets whose answers are known in closed form. */
+#include "../../lib/sampler/inverse.h"
 #include "unit.h"
 
 enum { DIMENSION = 6 };
@@ -34,7 +35,8 @@ static psc_metric metric_at(psc_scope *scope, double centre, double curvature) {
 
 typedef struct {
   double first[PSC_STATISTICS], second[PSC_STATISTICS];
-  double accepted, failed, early_step, last_step;
+  double accepted, failed, diverged, cut_short, energy, evaluations, exchanged;
+  double early_step, last_step;
 } outcome;
 
 static outcome sample(psc_scope *scope, psc_sampler *sampler, size_t draws) {
@@ -51,6 +53,11 @@ static outcome sample(psc_scope *scope, psc_sampler *sampler, size_t draws) {
     second[index - warmup] = sampler->position[1];
     o.accepted += transition.accepted / (double)draws;
     o.failed += transition.failed;
+    o.diverged += transition.diverged / (double)draws;
+    o.cut_short += transition.cut_short / (double)draws;
+    o.energy += transition.energy / (double)draws;
+    o.evaluations += (double)transition.evaluations / (double)draws;
+    o.exchanged += (double)transition.exchanges_made / (double)draws;
     *(index == warmup ? &o.early_step : &o.last_step) = transition.step_size;
   }
   psc_describer *describer;
@@ -122,20 +129,29 @@ static void hmc_along_a_biased_guide_is_exact(void **state) {
   MUST(*state, psc_hmc_new(*state, hmc_spec(&truth, &biased, &metric), SCHEDULE, &sampler));
   const outcome o = sample(*state, &sampler, 30000);
   check_posterior(&o);
+  /* The least of the energy is 0.9, and each position and each velocity adds a half. */
+  assert_near(o.energy, 0.9 + DIMENSION, 0.15);
+}
+
+static psc_status fall_back(psc_scope *scope, void *fallback, bool misled, const psc_metric *around,
+                            psc_target *guide) {
+  (void)scope, (void)around;
+  if (misled) *guide = *(psc_target *)fallback;
+  return PSC_OK;
 }
 
 static void hmc_drops_a_guide_only_if_it_misleads(void **state) {
   toy truth = {1.5, 0.5, false, INFINITY},
       guides[] = {{1.45, 0.5, false, INFINITY}, {-3, 0.2, false, INFINITY}};
   const psc_metric metric = metric_at(*state, 1.2, 4);
-  const psc_target fallback = target_of(&truth);
+  psc_target fallback = target_of(&truth);
   for (size_t k = 0; k < 2; k++) {
     psc_hmc_spec spec = hmc_spec(&truth, &guides[k], &metric);
     psc_sampler sampler;
-    spec.fallback = &fallback;
+    spec.coach = (psc_coach){.state = &fallback, .steer = fall_back};
     MUST(*state, psc_hmc_new(*state, spec, SCHEDULE, &sampler));
     const outcome o = sample(*state, &sampler, 5000);
-    assert_int_equal(psc_hmc_fell_back(&sampler), k);
+    assert_int_equal(psc_hmc_outcome_of(&sampler).misled, k);
     check_posterior(&o);
   }
 }
@@ -156,8 +172,220 @@ static void tempering_crosses_between_modes_that_trap_one_chain(void **state) {
   }
 }
 
+/* A wrong rule of exchange, or one that asks the guide, leaks hot states into the cold chain. */
+static void tempering_along_a_biased_guide_is_exact(void **state) {
+  toy truth = {1.5, 0.5, false, INFINITY}, biased = {0.7, 0.8, false, INFINITY};
+  const psc_metric metric = metric_at(*state, 1.2, 4);
+  psc_hmc_spec spec = hmc_spec(&truth, &biased, &metric);
+  psc_sampler sampler;
+  spec.replicas = 2;
+  MUST(*state, psc_hmc_new(*state, spec, SCHEDULE, &sampler));
+  const outcome o = sample(*state, &sampler, 30000);
+  check_posterior(&o);
+
+  /* Both replicas are normal, so the rate is a mean over independent pairs. */
+  const double heat = exp(-sqrt(2)), precision = 1 + 4 * heat;
+  psc_random random = psc_random_at(1, 0, PSC_STREAM_FIELD, 0);
+  double rate = 0;
+  for (size_t k = 0; k < 20000; k++) {
+    const double cold = 1.2 + psc_normal(&random) / sqrt(5) - 1.5;
+    const double hot = 6 * heat / precision + psc_normal(&random) / sqrt(precision) - 1.5;
+    rate += fmin(1, exp((1 - heat) * 2 * (cold * cold - hot * hot))) / 20000;
+  }
+  assert_near(psc_hmc_outcome_of(&sampler).exchange_rates[0], rate, 0.03);
+  assert_near(2 * o.exchanged, rate, 0.03);
+}
+
+/* The first value is standard normal, and the second has the precision 1 + exp(4 first). */
+static bool funnel(void *state, const double *z, double *potential, double *gradient) {
+  (void)state;
+  const double extra = exp(4 * z[0]);
+  *potential = z[1] * z[1] * extra / 2 - log1p(extra) / 2;
+  if (!gradient) return isfinite(*potential);
+  psc_zero(DIMENSION, gradient);
+  gradient[0] = 2 * extra * (z[1] * z[1] - 1 / (1 + extra));
+  gradient[1] = z[1] * extra;
+  return isfinite(*potential);
+}
+
+static void second_tries_enter_a_funnel_and_keep_it_exact(void **state) {
+  const psc_metric metric = metric_at(*state, 0, 0);
+  const psc_target target = {DIMENSION, NULL, funnel};
+  double diverged[2];
+  for (size_t retries = 0; retries < 2; retries++) {
+    psc_sampler sampler;
+    const psc_hmc_spec spec = {.target = target,
+                               .guide = target,
+                               .metric = &metric,
+                               .replicas = 1,
+                               .most_leaps = retries ? 1000 : 22};
+    MUST(*state, psc_hmc_new(*state, spec, (psc_schedule){.seed = 3}, &sampler));
+    const outcome o = sample(*state, &sampler, 40000);
+    diverged[retries] = o.diverged;
+    if (!retries) continue;
+    check_normal(o.first, 0, 1);
+    assert_near(o.first[PSC_UPPER], 1.96, 0.08);
+  }
+  assert_below(0.01, diverged[0]);
+  assert_below(diverged[1], 0.001);
+}
+
+static void a_metric_that_is_far_too_narrow_is_widened(void **state) {
+  toy truth = {1.5, 0.5, false, INFINITY};
+  const psc_metric metric = metric_at(*state, 1.2, 5000);
+  psc_sampler sampler;
+  MUST(*state, psc_hmc_new(*state, hmc_spec(&truth, &truth, &metric), SCHEDULE, &sampler));
+  const outcome o = sample(*state, &sampler, 2000);
+  check_posterior(&o);
+  assert_below(o.evaluations, 6);
+  assert_true(o.cut_short == 0);
+}
+
+static void widening_tells_a_wide_direction_from_chance(void **state) {
+  enum { WIDE = 200, STATES = 120 };
+  for (size_t sd = 1; sd <= 10; sd += 9) {
+    psc_metric metric;
+    MUST(*state, psc_metric_new(*state, WIDE, &metric));
+    double excess, *states = random_doubles(*state, (size_t)STATES * WIDE, 0.01, 1);
+    for (size_t k = 0; k < WIDE; k++) {
+      metric.directions[k * WIDE + k] = 1;
+      metric.curvatures[k] = 1e4 - 1;
+    }
+    for (size_t s = 0; s < STATES; s++) states[s * WIDE + 7] *= (double)sd;
+
+    MUST(*state, psc_metric_widen(*state, &metric, states, STATES, &excess));
+    assert_near(excess / pow((double)sd, 0.4), 1, 0.1);
+    assert_near(1e4 / metric.curvatures[WIDE - 1] / pow((double)sd, 1.2), 1, 0.25);
+    assert_below(1e4 / metric.curvatures[WIDE - 2], 1.25);
+    if (sd > 1) assert_below(0.97, fabs(metric.directions[(WIDE - 1) * WIDE + 7]));
+  }
+}
+
+static void a_given_duration_holds_and_cuts_are_counted(void **state) {
+  toy truth = {1.5, 0.5, false, INFINITY};
+  const psc_metric metric = metric_at(*state, 1.2, 4);
+  for (size_t most = 5; most <= 50; most *= 10) {
+    psc_hmc_spec spec = hmc_spec(&truth, &truth, &metric);
+    psc_sampler sampler;
+    spec.duration = 20;
+    spec.most_leaps = most;
+    MUST(*state, psc_hmc_new(*state, spec, SCHEDULE, &sampler));
+    const outcome o = sample(*state, &sampler, 500);
+    assert_near(o.evaluations, most == 5 ? 5 : 20, 1);
+    assert_near(o.cut_short, most == 5, 1e-9);
+  }
+}
+
+/* Crosses between the two modes, which mirror each other. */
+static bool flip(void *state, psc_random *random, double heat, double *latent) {
+  (void)state, (void)heat;
+  if (psc_uniform(random) < 0.5) return false;
+  latent[0] = -latent[0];
+  return true;
+}
+
+static void a_move_between_trajectories_is_taken(void **state) {
+  toy modes = {1, 0.15, true, INFINITY};
+  const psc_metric metric = metric_at(*state, 1, 180);
+  psc_hmc_spec spec = hmc_spec(&modes, &modes, &metric);
+  psc_sampler sampler;
+  spec.between.apply = flip;
+  MUST(*state, psc_hmc_new(*state, spec, SCHEDULE, &sampler));
+  const outcome o = sample(*state, &sampler, 5000);
+  assert_near(o.first[PSC_MEAN], 0, 0.06);
+  assert_near(o.first[PSC_UPPER], 1.11, 0.02);
+}
+
+/* Its walls are far steeper than the metric expects, as a level set's are. */
+static void chains_start_at_their_full_spread(void **state) {
+  toy steep = {0, 0.001, true, INFINITY};
+  const psc_metric metric = metric_at(*state, 0, 3);
+  double square = 0;
+  for (uint64_t chain = 0; chain < 400; chain++) {
+    psc_sampler sampler;
+    MUST(*state, psc_hmc_new(*state, hmc_spec(&steep, &steep, &metric),
+                             (psc_schedule){.chain = chain}, &sampler));
+    MUST(*state, sampler.ops->start(*state, &sampler));
+    square += pow(sampler.position[0], 2) / 400;
+  }
+  assert_near(sqrt(square), 1.5 * 0.5, 0.08);
+}
+
+/* A second, tilted well lies 200 nats above the first. */
+static bool trap(void *state, const double *z, double *potential, double *gradient) {
+  toy modes = {1, 0.02, true, INFINITY};
+  (void)state;
+  evaluate(&modes, z, potential, gradient);
+  *potential -= 100 * z[0];
+  if (gradient) gradient[0] -= 100;
+  return true;
+}
+
+static void a_start_in_a_well_without_probability_is_given_up(void **state) {
+  const psc_metric metric = metric_at(*state, 1, 0.5);
+  const psc_target target = {DIMENSION, NULL, trap};
+  for (uint64_t chain = 0; chain < 20; chain++) {
+    psc_sampler sampler;
+    const psc_hmc_spec spec = {.target = target,
+                               .guide = target,
+                               .metric = &metric,
+                               .replicas = 1,
+                               .most_leaps = 20,
+                               .acceptance = 0.8};
+    MUST(*state, psc_hmc_new(*state, spec, (psc_schedule){1, chain, 100}, &sampler));
+    assert_near(sample(*state, &sampler, 10).first[PSC_MEAN], 1, 0.05);
+  }
+}
+
+static void the_rough_inverse_agrees_with_the_plain_one(void **state) {
+  enum { WIDE = 301, RANK = 75 };
+  psc_metric metric;
+  psc_inverse inverse;
+  MUST(*state, psc_metric_new(*state, WIDE, &metric));
+  psc_copy((size_t)RANK * WIDE, random_doubles(*state, (size_t)RANK * WIDE, 1, 1),
+           metric.directions);
+  MUST(*state, psc_orthonormalise(*state, RANK, WIDE, metric.directions));
+  for (size_t k = 0; k < RANK; k++) metric.curvatures[k] = 1e10 * pow(0.72, (double)k);
+  MUST(*state, psc_inverse_new(*state, &metric, &inverse));
+  assert_true(inverse.rough > 20);
+
+  /* Forces are as large as H^1/2, and errors count in the metric's own units. */
+  double *plain = random_doubles(*state, WIDE, 1, 2), *rough = doubles(*state, WIDE);
+  psc_metric_apply(&metric, 0.7, 0.5, plain);
+  psc_copy(WIDE, plain, rough);
+  psc_metric_apply(&metric, 0.7, -1, plain);
+  psc_inverse_apply(&inverse, 0.7, rough);
+  psc_axpy(WIDE, -1, plain, rough);
+  assert_below(sqrt(2 * psc_metric_energy(&metric, 0.7, rough) / WIDE), 1e-3);
+}
+
+/* With the precision I + 8 v v' for v = (1, 1) / sqrt 2, the first value has the variance 5 / 9,
+ * and 1 / 5 given the second. */
+static void laplace_draws_its_gaussian_given_what_is_held(void **state) {
+  toy flat = {0, 1e9, false, INFINITY};
+  psc_metric metric = metric_at(*state, 2, 8);
+  metric.directions[0] = metric.directions[1] = M_SQRT1_2;
+  for (size_t k = 0; k < 2; k++) {
+    const bool held[DIMENSION] = {[1] = k};
+    psc_sampler sampler;
+    MUST(*state, psc_laplace_new(*state, target_of(&flat), &metric, held, SCHEDULE, &sampler));
+    const outcome o = sample(*state, &sampler, 5000);
+    check_normal(o.first, 2, sqrt(k ? 0.2 : 5.0 / 9));
+    assert_int_equal(o.second[PSC_SD] == 0, k);
+  }
+}
+
 UNIT_MAIN(UNIT(pcn_tunes_beta_in_the_warm_up_only),
           UNIT(pcn_with_a_wrong_metric_or_a_biased_screen_is_exact),
           UNIT(pcn_rejects_and_counts_failures), UNIT(hmc_along_a_biased_guide_is_exact),
           UNIT(hmc_drops_a_guide_only_if_it_misleads),
-          UNIT(tempering_crosses_between_modes_that_trap_one_chain))
+          UNIT(tempering_crosses_between_modes_that_trap_one_chain),
+          UNIT(tempering_along_a_biased_guide_is_exact),
+          UNIT(second_tries_enter_a_funnel_and_keep_it_exact),
+          UNIT(a_metric_that_is_far_too_narrow_is_widened),
+          UNIT(widening_tells_a_wide_direction_from_chance),
+          UNIT(a_given_duration_holds_and_cuts_are_counted),
+          UNIT(a_move_between_trajectories_is_taken), UNIT(chains_start_at_their_full_spread),
+          UNIT(a_start_in_a_well_without_probability_is_given_up),
+          UNIT(the_rough_inverse_agrees_with_the_plain_one),
+          UNIT(laplace_draws_its_gaussian_given_what_is_held))

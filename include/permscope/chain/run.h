@@ -18,22 +18,25 @@ typedef struct {
   size_t steps, thin;
   bool average; /* keep the mean of kappa over the steps that thinning drops */
   double checkpoint_seconds;
+  double time_budget; /* in seconds, after which the chain ends early; 0 for none */
   const char *output;
   psc_observer observer;
 } psc_run;
 
-/* Totals over the steps after the warm-up; `failed` includes the warm-up. */
-enum {
-  PSC_TOTAL_ACCEPTED,
-  PSC_TOTAL_DIVERGED,
-  PSC_TOTAL_FAILED,
-  PSC_TOTAL_EVALUATIONS,
-  PSC_LAST_STEP_SIZE,
-  PSC_TOTALS
-};
+/* Sums over steps. Checkpoints hold them as doubles, in this order. */
+typedef struct {
+  double accepted, diverged, failed, evaluations;
+  double last_step_size;
+  double cut_short, exchanges_tried, exchanges_made;
+} psc_tally;
+
+typedef struct {
+  size_t steps, draws;
+  psc_tally tally; /* over the steps after the warm-up; `failed` includes the warm-up */
+} psc_run_outcome;
 
 uint64_t psc_posterior_fingerprint(const psc_posterior *posterior);
 /* Starts, resumes or extends the chain, and writes it. */
-psc_status psc_run_chain(psc_job *job, const psc_run *run, double totals[PSC_TOTALS]);
+psc_status psc_run_chain(psc_job *job, const psc_run *run, psc_run_outcome *outcome);
 
 #endif

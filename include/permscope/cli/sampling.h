@@ -4,10 +4,10 @@
 
 #include <permscope/cli/options.h>
 
-/* The flags that both samplers have. */
+/* The flags that all samplers have. */
 typedef struct {
   size_t steps, warmup, thin, seed, chain;
-  double checkpoint_seconds;
+  double checkpoint_seconds, time_budget;
   bool average; /* steps are so dear that averaging kappa over all of them costs nothing */
   const char *output;
 } psc_chain_flags;
@@ -37,6 +37,12 @@ typedef struct {
        .most = INT32_MAX},                                                                         \
       {"--checkpoint-every",       PSC_NUMBER,       &(flags).checkpoint_seconds, "SECONDS",       \
        "time between checkpoints", .required = false},                                             \
+      {"--time-budget",                                                                            \
+       PSC_POSITIVE,                                                                               \
+       &(flags).time_budget,                                                                       \
+       "SECONDS",                                                                                  \
+       "end the chain after this long, but not before its warm-up and 20 draws",                   \
+       .required = false},                                                                         \
       PSC_OUTPUT_OPTION((flags).output, "the chain to write")
 
 psc_status psc_chain_flags_check(psc_tool *tool, psc_chain_flags *flags, psc_schedule *schedule);

@@ -1,0 +1,61 @@
+/* The motion of a particle in a guide's potential. */
+#ifndef PERMSCOPE_SAMPLER_TRAJECTORY_H
+#define PERMSCOPE_SAMPLER_TRAJECTORY_H
+
+#include "inverse.h"
+
+/* One value by the target, and one by the guide. */
+typedef struct {
+  double exact, guided;
+} psc_both;
+
+/* A view of three things that lie end to end, as checkpoints hold them. */
+typedef struct {
+  double *latent, *gradient; /* the guide's */
+  psc_both *potential;
+} psc_point;
+
+static inline size_t psc_point_size(size_t dimension) {
+  return 2 * dimension + sizeof(psc_both) / sizeof(double);
+}
+
+static inline psc_point psc_point_in(double *room, size_t dimension) {
+  return (psc_point){room, room + dimension, (psc_both *)(room + 2 * dimension)};
+}
+
+typedef struct {
+  psc_point point;
+  double *velocity;
+  double energy; /* by the guide */
+} psc_particle;
+
+typedef struct {
+  psc_target guide;
+  psc_metric metric;
+  psc_inverse inverse;
+  psc_particle trial; /* where a trajectory has ended */
+  psc_particle start, ghost;
+  double *force;
+} psc_dynamics;
+
+typedef struct {
+  double heat, step_size;
+  size_t leaps;
+  size_t most_leaps; /* for a second try in smaller steps; 0 for none */
+} psc_course;
+
+typedef struct {
+  double energy; /* at the start, by the guide */
+  double rise;   /* in that; infinite if the end is no valid proposal */
+} psc_journey;
+
+psc_status psc_dynamics_new(psc_scope *scope, psc_target guide, const psc_metric *metric,
+                            psc_dynamics *dynamics);
+/* Sets the point's gradient and guided potential. */
+bool psc_dynamics_evaluate(const psc_dynamics *dynamics, psc_point point);
+/* Follows a course from a point, with a fresh velocity. Notes in `transition` what it cost, and
+ * whether it failed or diverged. */
+psc_journey psc_dynamics_propose(psc_dynamics *dynamics, psc_point from, psc_course course,
+                                 psc_random *random, psc_transition *transition);
+
+#endif

@@ -1,0 +1,74 @@
+#!/bin/sh
+# rounds.sh MAKE-COMMAND...
+#
+# Extends a study's chains until they have converged or BUDGET seconds are spent. budget.mk sets
+# the environment. A ledger keeps the steps and the time so far for the chains that RUN stands for,
+# so an interrupted study goes on with what is left, and a finished one does nothing.
+set -eu
+
+# A cheap study that never converges must not fill the disk.
+most_growth=64
+ledger=$OUT/.stamps/rounds
+steps=$STEPS
+spent=0
+
+# Whether an awk expression is true.
+holds() {
+  awk -v steps="$steps" -v first="$STEPS" -v warmup="$WARMUP" "BEGIN { exit !($1) }"
+}
+
+if [ -f "$ledger" ] && read -r run then_steps then_spent <"$ledger" && [ "$run" = "$RUN" ]; then
+  spent=$then_spent
+  if holds "$then_steps > first + 0"; then steps=$then_steps; fi
+fi
+
+used() {
+  echo $((spent + $(date +%s) - STARTED))
+}
+
+record() {
+  echo "$RUN $steps $(used)" >"$ledger.tmp" && mv "$ledger.tmp" "$ledger"
+}
+
+# Chains that cannot run side by side share the time.
+jobs=$(printf '%s\n' " ${MAKEFLAGS:-}" | sed -n 's/ -- .*//; s/.* -j\([0-9]*\).*/0\1/p')
+case $jobs in '') jobs=1 ;; 0) jobs=$CHAINS ;; *) jobs=${jobs#0} ;; esac
+waves=$(((CHAINS + jobs - 1) / jobs))
+
+# It runs in the background so that a signal can be passed on to it.
+round() {
+  PERMSCOPE_SECONDS=$(awk "BEGIN { left = $BUDGET - $(used); print (left > 0 ? left / $waves : 0.001) }") \
+    "$@" --eval="round: $OUT/summary.nc; @:" STEPS="$steps" WARMUP="$WARMUP" round &
+  child=$!
+  trap 'kill "$child" 2>/dev/null; wait "$child" || true; record; exit 1' HUP INT TERM
+  wait "$child"
+}
+
+# Make's --dry-run, --question and --touch.
+letters=${MAKEFLAGS:-}
+case ${letters%% *} in -*) ;; *[nqt]*)
+  round "$@"
+  exit
+  ;;
+esac
+
+while :; do
+  round "$@"
+  record
+  # The verdict asks for more steps only where they would help.
+  fold=$(sed -n '1s/.*(STEPS) about \([0-9]*\)-fold.*/\1/p' "$OUT/summary.txt")
+  [ -n "$fold" ] || exit 0
+  if holds "$(used) >= 0.95 * $BUDGET"; then
+    echo "The TIME_BUDGET of $BUDGET s is spent; raise it, and the chains go on." >&2
+    exit 0
+  fi
+  if holds "steps - warmup >= $most_growth * (first - warmup)"; then
+    echo "The chains are $most_growth times as long as STEPS asks; raise STEPS and THIN to go on." >&2
+    exit 0
+  fi
+
+  steps=$(awk -v steps="$steps" -v warmup="$WARMUP" -v fold="$fold" \
+    'BEGIN { printf "%.0f", warmup + 1 + (steps - warmup) * (fold > 3 ? 2.5 : 1.6) }')
+  echo "Not converged after $(used) of $BUDGET s; going on to $steps steps." >&2
+  record
+done
