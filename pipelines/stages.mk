@@ -44,7 +44,7 @@ $(eval $(call stage,report,$(REPORT)))
 
 .PHONY: report basis map summary
 report: $(REPORT)
-	@$(if $(summary),cat $(OUT)/summary.txt;) printf 'Report: %s\n' "$${PERMSCOPE_STUDY:+$$PERMSCOPE_STUDY/}$(REPORT)"
+	@$(findings) printf 'Report: %s\n' "$${PERMSCOPE_STUDY:+$$PERMSCOPE_STUDY/}$(REPORT)"
 basis map: %: $(OUT)/%.nc
 	@:
 summary: $(summary)

@@ -57,7 +57,7 @@ analyse() {
 @test "chains of format 1 are judged once they have their problem, and no other" {
   cp "$ROOT"/tests/data/format-1/{chain,problem,pumping-problem}.nc .
   run -0 summarize chain.nc -o summary.nc
-  [[ $output == *'The fit is untested'*--problem* ]]
+  [[ $output == *'The fit is untested'*'their problem'* ]]
   [ "$(attribute summary.nc fit_tested)" = 0 ]
   summarize chain.nc --problem problem.nc -o summary.nc
   [ "$(attribute summary.nc fit_tested)" = 1 ]
@@ -82,4 +82,35 @@ analyse() {
   PATH=$PWD/spy:$PATH run -0 report chain.nc --problem problem.nc -o report.html
   [[ $output == *'no font'* ]]
   grep -qF '\0156[40000]\0303\0251' scripts
+}
+
+@test "the uniform analysis comes first, and its derivative levels off at Q / (4 pi T)" {
+  pose right.csv --sigma auto --aquifer confined
+  aquifer-fit --problem problem.nc --alone -o uniform.nc
+  pcn-sample --problem problem.nc --prior prior.nc --steps 50 -o chain.nc
+  report chain.nc --problem problem.nc --uniform uniform.nc -o report.html
+  [ "$(grep -o '<h2 id="[a-z]*' report.html | head -4 | cut -c9- | xargs)" = 'uniform derivatives semilog posterior' ]
+  grep -q '^\* confined .* yes$' report.html
+  for series in 'near",derivative' 'near","confined, derivative"'; do
+    slope=$(tr -d '"' <report-figures/derivatives.csv | grep -F "${series//\"/}," | awk -F, '$(NF - 2) != "" { last = $(NF - 2) } END { print last }')
+    holds "($slope / 0.0796 - 1) ^ 2 < 0.05 ^ 2"
+  done
+
+  report --problem problem.nc --uniform uniform.nc -o alone.html
+  cmp alone-figures/semilog.csv report-figures/semilog.csv
+  refuses 2 'needs --problem' report --uniform uniform.nc -o out.nc
+  pose right.csv --sigma 0.01
+  refuses 1 'uniform.nc: fitted to another problem' report --problem problem.nc --uniform uniform.nc -o out.nc
+}
+
+@test "a map is blank outside the outline" {
+  printf 'x,y\n-300,-300\n324,-300\n-300,324\n' >outline.csv
+  printf 'x,y\n-12,-90\n-12,90\n' >rivers.csv
+  pose right.csv --sigma 0.01 --outline outline.csv --rivers rivers.csv
+  prior-gen --mesh mesh.nc --variance 0.3 --length 10 --mean -6.9 -o prior.nc
+  pcn-sample --problem problem.nc --prior prior.nc --steps 20 -o chain.nc
+  report chain.nc --problem problem.nc -o report.html
+  # The aquifer ends at x + y = 24.
+  awk -F, 'NR > 1 && $3 + $4 != 24 { rows++; wrong += ($5 == "") != ($3 + $4 > 24) } END { exit wrong || rows < 250 }' \
+    report-figures/fields.csv
 }

@@ -18,8 +18,8 @@ void psc_io_chain_header(psc_file *file, psc_chain_header *header) {
   psc_io_count(file, "draws", &header->draws, PSC_MAX_DRAWS);
   psc_io_dimension(file, "chain", &header->chains, PSC_MAX_DRAWS);
   psc_file_require(file, header->chains > 0, "it has no chain");
-  psc_io_doubles(file, "seed", "chain", &header->seeds, "the sampler's --seed");
-  psc_io_doubles(file, "number", "chain", &header->numbers, "the sampler's --chain");
+  psc_io_doubles(file, "seed", "chain", &header->seeds, "seed of the sampler");
+  psc_io_doubles(file, "number", "chain", &header->numbers, "number of the chain");
 }
 
 /* The coordinates that ArviZ expects in each group. */

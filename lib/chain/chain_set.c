@@ -35,7 +35,7 @@ static psc_status admit(psc_scope *scope, psc_chain_set *set, const psc_chain *c
         strcmp(a->sampler, b->sampler) == 0)
       return PSC_FAIL(scope,
                       "%s: has the same seed and chain number as %s, so they are not independent; "
-                      "give each its own --chain",
+                      "give each its own chain number",
                       path, other->file->path);
   }
   set->lengths[set->count] = header->draws;

@@ -140,8 +140,9 @@ static psc_status choose_spans(planner *plan, psc_spans *chosen, size_t *ends) {
     }
   }
   if (isfinite(best)) return PSC_OK;
-  return PSC_FAIL(plan->scope, "times from %g to %g are too far apart for --tolerance %g; raise it",
-                  first, last, problem->tolerance);
+  return PSC_FAIL(plan->scope,
+                  "times from %g to %g are too far apart for the tolerance %g; raise it", first,
+                  last, problem->tolerance);
 }
 
 static size_t count_sources(const psc_pumping *pumping) {

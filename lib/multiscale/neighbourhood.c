@@ -57,7 +57,7 @@ static size_t find_type(const psc_basis *basis, size_t node, const psc_patch *pa
 static psc_status need_coarse_grid(psc_scope *scope, const psc_mesh *mesh) {
   if (mesh->x.coarse > 0) return PSC_OK;
   return PSC_FAIL(scope,
-                  "the mesh has no coarse grid; give mesh-gen --coarse, or use --model fine");
+                  "the mesh has no coarse grid; give it one in mesh-gen, or use the fine model");
 }
 
 psc_status psc_basis_classify(psc_scope *scope, const psc_mesh *mesh, bool positional,
@@ -95,7 +95,7 @@ psc_status psc_basis_place(psc_scope *scope, const psc_basis *basis, const psc_m
         basis->rx, basis->ry, rx, ry);
   if (basis->positional && basis->types != nodes)
     return PSC_FAIL(scope,
-                    "the basis was built --at a field on another mesh; build one for this mesh");
+                    "the basis was built at a field on another mesh; build one for this mesh");
   PSC_NEW(scope, *type_of_node, nodes);
   for (size_t node = 0; node < nodes; node++) {
     const psc_patch patch = psc_neighbourhood_of(mesh, node).patch;

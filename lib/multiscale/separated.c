@@ -58,7 +58,7 @@ static psc_status tabulate(psc_scope *scope, const psc_basis *basis, size_t type
 static psc_status start(psc_scope *scope, psc_locals *locals) {
   const psc_basis *basis = locals->basis;
   if (!basis->parts)
-    return PSC_FAIL(scope, "--model vs needs the separated basis that ensemble-basis writes");
+    return PSC_FAIL(scope, "the vs model needs the separated basis that ensemble-basis writes");
   separated *state;
   PSC_NEW(scope, state, 1);
   locals->state = state;

@@ -63,7 +63,7 @@ static psc_status start_training(psc_scope *scope, const psc_basis *basis, size_
   PSC_TRY(psc_patch_matrix_new(scope, train->patch.nx, train->patch.ny, &train->laplacian));
   psc_patch_assemble(&train->laplacian, &train->patch, NULL, 0, 1);
   if (!psc_patch_factor(&train->laplacian))
-    return PSC_FAIL(scope, "the cells are too elongated for local functions; use --model fine");
+    return PSC_FAIL(scope, "the cells are too elongated for local functions; use the fine model");
   for (size_t s = 0; s < train->count; s++)
     psc_ensemble_sum(basis, type, train->solutions + s * train->nodes);
   return PSC_OK;

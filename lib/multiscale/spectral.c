@@ -117,8 +117,7 @@ psc_status psc_basis_new(psc_scope *scope, const psc_mesh *mesh, size_t function
   PSC_TRY(psc_basis_classify(scope, mesh, varies(psc_mesh_cells(mesh), log_kappa), basis));
   const size_t most = psc_min(2 * (basis->rx + basis->ry), PSC_MAX_FUNCTIONS);
   if (functions < 1 || functions > most)
-    return PSC_FAIL(scope,
-                    "--functions: coarse cells of %zux%zu fine cells take 1 to %zu functions",
+    return PSC_FAIL(scope, "coarse cells of %zux%zu fine cells take 1 to %zu local functions",
                     basis->rx, basis->ry, most);
   basis->functions = functions;
   const size_t size = functions * psc_basis_nodes(basis);
@@ -137,7 +136,7 @@ psc_status psc_basis_new(psc_scope *scope, const psc_mesh *mesh, size_t function
     }
     if (!psc_spectral_solve(spectral, &patch, kappa, basis->eigenvalues + type * functions,
                             basis->reference + type * size))
-      return PSC_FAIL(scope, "the contrast is too large for local functions; use --model fine");
+      return PSC_FAIL(scope, "the contrast is too large for local functions; use the fine model");
   }
   return PSC_OK;
 }

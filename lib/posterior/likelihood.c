@@ -7,8 +7,8 @@ static const psc_error_ops *const MODELS[PSC_ERROR_MODELS] = {
 psc_status psc_likelihood_new(psc_scope *scope, const psc_problem *problem,
                               psc_likelihood *likelihood) {
   if (problem->readings.observed && !problem->readings.sigma)
-    return PSC_FAIL(scope, "the readings have no sigma; add a sigma column, or give problem-gen "
-                           "--sigma VALUE or --sigma auto");
+    return PSC_FAIL(scope, "the readings have no sigma; add a sigma column, or give problem-gen a "
+                           "sigma for all (a value, or auto)");
   likelihood->ops = MODELS[problem->errors];
   return likelihood->ops->start(scope, problem, &likelihood->state);
 }

@@ -46,9 +46,9 @@ static void plot_cell(psc_figure *figure, const psc_mesh *mesh, size_t cell, siz
 static psc_status show_cells(psc_report *report, double *draws) {
   const psc_report_spec *spec = report->spec;
   const psc_mesh *mesh = &spec->summary->sampled.mesh;
-  const size_t extremes[] = {psc_extreme_cell(mesh, statistic(report, PSC_MEAN), 1),
-                             psc_extreme_cell(mesh, statistic(report, PSC_MEAN), -1),
-                             psc_extreme_cell(mesh, statistic(report, PSC_SD), 1)};
+  const size_t extremes[] = {psc_extreme_cell(&report->view, statistic(report, PSC_MEAN), 1),
+                             psc_extreme_cell(&report->view, statistic(report, PSC_MEAN), -1),
+                             psc_extreme_cell(&report->view, statistic(report, PSC_SD), 1)};
   const size_t count = spec->cell_count ? spec->cell_count : PSC_COUNT(extremes);
   psc_figure figure;
   PSC_TRY(psc_figure_start(report, "cells", 3 * count, 3, 0.75, &figure));
@@ -73,7 +73,7 @@ static psc_status show_histograms(psc_report *report) {
                             statistic(report, PSC_MEAN), statistic(report, PSC_Q95)};
   const char *titles[] = {"Truth", "0.25 quantile", "Mean", "0.95 quantile"};
   psc_colours range = {.low = INFINITY, .high = -INFINITY};
-  for (size_t k = 0; k < 4; k++) psc_colours_cover(mesh, fields[k], &range);
+  for (size_t k = 0; k < 4; k++) psc_colours_cover(&report->view, fields[k], &range);
   psc_figure figure;
   double *core;
   PSC_TRY(psc_figure_start(report, "histograms", fields[0] ? 4 : 3, 4, 0.8, &figure));
@@ -81,7 +81,7 @@ static psc_status show_histograms(psc_report *report) {
   for (size_t k = fields[0] ? 0 : 1; k < 4; k++) {
     size_t count = 0;
     for (size_t c = 0; c < psc_mesh_cells(mesh); c++)
-      if (psc_core_area(mesh, c) > 0) core[count++] = fields[k][c];
+      if (report->view.shown[c]) core[count++] = fields[k][c];
     psc_panel(&figure, 0, field_label(report), "density of cells", "%s", titles[k]);
     psc_plot_histogram(&figure, count, core, range.low, range.high);
   }
@@ -134,7 +134,7 @@ static psc_status show_scalars(psc_report *report, double *draws) {
   }
   return psc_figure_finish(
       &figure, psc_report_varies(report, PSC_LOG_KAPPA) ? "Other unknowns" : "The unknowns",
-      "Their intervals are at the top of the page.");
+      "Their intervals are listed above.");
 }
 
 psc_status psc_show_distributions(psc_report *report) {
@@ -177,7 +177,7 @@ static psc_status show_traces(psc_report *report) {
   const psc_quantity_shown overall[] = {
       {PSC_LP, 0, "Log density", ""},
       {PSC_MISFIT, 0, "Misfit", ""},
-      {judged, psc_extreme_cell(&summary->sampled.mesh, ess, -1), "The slowest cell", ""}};
+      {judged, psc_extreme_cell(&report->view, ess, -1), "The slowest cell", ""}};
   const size_t first =
       psc_report_varies(report, judged) ? PSC_COUNT(overall) : PSC_COUNT(overall) - 1;
   psc_quantity_shown *list;
@@ -203,8 +203,8 @@ static psc_status show_diagnostics(psc_report *report) {
   const double *ess = psc_summary_of(summary, judged_field(summary), PSC_ESS_BULK);
   psc_colours of_rhat = {.label = "R-hat", .low = 1, .high = PSC_CONVERGED_RHAT},
               of_ess = {.label = "bulk ESS"};
-  psc_colours_cover(mesh, rhat, &of_rhat);
-  psc_colours_cover(mesh, ess, &of_ess);
+  psc_colours_cover(&report->view, rhat, &of_rhat);
+  psc_colours_cover(&report->view, ess, &of_ess);
 
   psc_figure figure;
   PSC_TRY(psc_figure_start(report, "rhat", 2, 2, psc_map_aspect(mesh), &figure));

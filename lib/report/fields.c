@@ -8,13 +8,13 @@ static const double *statistic(const psc_report *report, psc_statistic which) {
 }
 
 /* One colour scale for all the fields that exist. Returns how many do. */
-static size_t share_scale(const psc_mesh *mesh, size_t count, const double *const *fields,
+static size_t share_scale(const psc_report *report, size_t count, const double *const *fields,
                           psc_colours *colours) {
   size_t present = 0;
   colours->low = INFINITY;
   colours->high = -INFINITY;
   for (size_t k = 0; k < count; k++) {
-    psc_colours_cover(mesh, fields[k], colours);
+    psc_colours_cover(&report->view, fields[k], colours);
     present += fields[k] != NULL;
   }
   return present;
@@ -43,8 +43,8 @@ static psc_status show_estimates(psc_report *report) {
                           pumped ? "Posterior geometric mean" : "Posterior mean"};
   psc_colours colours = field_colours(report),
               spread = {.label = pumped ? "sd of ln T" : "sd of log kappa"};
-  const size_t panels = 1 + share_scale(mesh, PSC_COUNT(fields), fields, &colours);
-  psc_colours_cover(mesh, statistic(report, PSC_SD), &spread);
+  const size_t panels = 1 + share_scale(report, PSC_COUNT(fields), fields, &colours);
+  psc_colours_cover(&report->view, statistic(report, PSC_SD), &spread);
   widen_to_spread(&colours, spread.high);
 
   psc_figure figure;
@@ -65,7 +65,7 @@ static psc_status show_bounds(psc_report *report) {
   const char *titles[] = {"2.5 % quantile", "Median", "97.5 % quantile"};
   psc_colours colours = field_colours(report);
   psc_figure figure;
-  PSC_TRY(psc_figure_start(report, "bounds", share_scale(mesh, 3, fields, &colours), 3,
+  PSC_TRY(psc_figure_start(report, "bounds", share_scale(report, 3, fields, &colours), 3,
                            psc_map_aspect(mesh), &figure));
   for (size_t k = 0; k < 3; k++) psc_plot_map(&figure, titles[k], fields[k], colours);
   return psc_figure_finish(&figure, "Its 95 % interval",
@@ -110,13 +110,14 @@ static psc_status show_slopes(psc_report *report) {
   const double *slopes[2] = {NULL, NULL};
   if (report->spec->truth) PSC_TRY(slope_of(report->scope, mesh, report->spec->truth, &slopes[0]));
   PSC_TRY(slope_of(report->scope, mesh, statistic(report, PSC_MEAN), &slopes[1]));
-  psc_colours colours = {.label = "|grad log kappa|"};
+  psc_colours colours = {.label =
+                             psc_report_pumped(report) ? "|grad ln T| (1/m)" : "|grad log kappa|"};
   psc_figure figure;
-  PSC_TRY(psc_figure_start(report, "gradient", share_scale(mesh, 2, slopes, &colours), 2,
+  PSC_TRY(psc_figure_start(report, "gradient", share_scale(report, 2, slopes, &colours), 2,
                            psc_map_aspect(mesh), &figure));
   /* A sharp truth is far steeper than any mean, and would leave that panel dark. */
   psc_colours of_mean = {0};
-  psc_colours_cover(mesh, slopes[1], &of_mean);
+  psc_colours_cover(&report->view, slopes[1], &of_mean);
   if (of_mean.high > 0) colours.high = fmin(colours.high, 1.5 * of_mean.high);
   if (slopes[0]) psc_plot_map(&figure, "Truth", slopes[0], colours);
   psc_plot_map(&figure, "Posterior mean", slopes[1], colours);
@@ -137,9 +138,10 @@ psc_status psc_show_storage(psc_report *report) {
   const psc_mesh *mesh = &summary->sampled.mesh;
   const double *mean = psc_summary_of(summary, PSC_LOG_STORAGE_FIELD, PSC_MEAN);
   const double *sd = psc_summary_of(summary, PSC_LOG_STORAGE_FIELD, PSC_SD);
-  psc_colours colours = {.label = "storage", .exponential = true}, spread = {.label = "sd of ln S"};
-  share_scale(mesh, 1, &mean, &colours);
-  psc_colours_cover(mesh, sd, &spread);
+  psc_colours colours = {.label = "storage S", .exponential = true},
+              spread = {.label = "sd of ln S"};
+  share_scale(report, 1, &mean, &colours);
+  psc_colours_cover(&report->view, sd, &spread);
   widen_to_spread(&colours, spread.high);
 
   psc_figure figure;
@@ -185,7 +187,8 @@ psc_status psc_show_sections(psc_report *report) {
   const psc_report_spec *spec = report->spec;
   const psc_mesh *mesh = &spec->summary->sampled.mesh;
   const double *mean = statistic(report, PSC_MEAN);
-  const size_t highest = psc_extreme_cell(mesh, mean, 1), lowest = psc_extreme_cell(mesh, mean, -1);
+  const size_t highest = psc_extreme_cell(&report->view, mean, 1),
+               lowest = psc_extreme_cell(&report->view, mean, -1);
   const psc_cut extremes[] = {{1, mesh->y.centres[highest / mesh->x.n], 0},
                               {0, mesh->x.centres[highest % mesh->x.n], 0},
                               {1, mesh->y.centres[lowest / mesh->x.n], 0},

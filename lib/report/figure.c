@@ -34,7 +34,10 @@ void psc_figure_row(psc_figure *figure, const char *series, const double values[
 
 psc_status psc_figure_start(psc_report *report, const char *name, size_t panels, size_t columns,
                             double aspect, psc_figure *figure) {
-  *figure = (psc_figure){.report = report, .scope = psc_scope_child(report->scope), .name = name};
+  *figure = (psc_figure){.report = report,
+                         .scope = psc_scope_child(report->scope),
+                         .name = name,
+                         .view = &report->view};
   PSC_NEED(figure->scope);
   figure->plot.scope = figure->scope;
   const char *path = psc_format(figure->scope, "%s/%s.csv", report->folder, name);

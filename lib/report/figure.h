@@ -6,9 +6,18 @@
 
 typedef struct psc_picture psc_picture;
 
+/* What a map is drawn on. */
+typedef struct {
+  const psc_mesh *mesh;
+  bool *shown;             /* by cell: neither padding nor outside the outline */
+  const psc_problem *site; /* its points, rivers and outline; may be NULL */
+  bool metres;
+} psc_view;
+
 typedef struct {
   psc_scope *scope;
   const psc_report_spec *spec;
+  psc_view view; /* of the posterior */
   const char *folder;
   FILE *page; /* its text, without the pictures */
   psc_picture *pictures;
@@ -22,6 +31,7 @@ typedef struct {
   psc_report *report;
   psc_scope *scope;
   const char *name;
+  const psc_view *view; /* starts as the report's */
   FILE *script;
   psc_text_file *numbers;
   psc_text plot; /* the open panel's command */
@@ -40,7 +50,8 @@ typedef enum {
   PSC_BARS,
   PSC_MARKED_LINE,
   PSC_ERROR_BARS,
-  PSC_THIN_LINE
+  PSC_THIN_LINE,
+  PSC_TRIANGLES
 } psc_style;
 
 enum { PSC_BLACK = 8 };
@@ -70,7 +81,9 @@ void psc_plot(psc_figure *figure, psc_curve curve);
 /* As a density between `low` and `high`. */
 void psc_plot_histogram(psc_figure *figure, size_t count, const double *values, double low,
                         double high);
-/* A whole panel: a field without its padding, and the observed points or wells. */
+psc_status psc_view_new(psc_scope *scope, const psc_mesh *mesh, const psc_problem *site,
+                        bool metres, psc_view *view);
+/* A whole panel: a field in the figure's view. */
 void psc_plot_map(psc_figure *figure, const char *title, const double *field, psc_colours colours);
 psc_status psc_figure_finish(psc_figure *figure, const char *heading, const char *caption);
 /* Waits for the pictures, and writes the page with them in their places. */
@@ -85,8 +98,12 @@ void psc_figure_row(psc_figure *figure, const char *series, const double values[
 void psc_put_html(FILE *page, const char *text);
 void psc_put_html_span(FILE *page, const char *text, size_t length);
 void psc_put_base64(FILE *page, const unsigned char *bytes, size_t size);
-/* Widens low and high to hold a field's values outside the padding. */
-void psc_colours_cover(const psc_mesh *mesh, const double *field, psc_colours *colours);
+/* A list of the lines of a text. */
+void psc_put_html_lines(FILE *page, const char *text);
+/* A box with a paragraph for each line, if there is any. */
+void psc_put_html_warnings(FILE *page, const char *text);
+/* Widens low and high to hold the values that are shown. */
+void psc_colours_cover(const psc_view *view, const double *field, psc_colours *colours);
 double psc_map_aspect(const psc_mesh *mesh);
 
 static inline bool psc_report_pumped(const psc_report *report) {
@@ -97,6 +114,7 @@ static inline bool psc_report_varies(const psc_report *report, size_t series) {
   return !psc_summary_is_uniform(report->spec->summary, series);
 }
 
+psc_status psc_show_uniform(psc_report *report);
 psc_status psc_show_fields(psc_report *report);
 psc_status psc_show_storage(psc_report *report);
 psc_status psc_show_sections(psc_report *report);
@@ -106,7 +124,7 @@ psc_status psc_show_residuals(psc_report *report);
 psc_status psc_show_distributions(psc_report *report);
 psc_status psc_show_convergence(psc_report *report);
 psc_status psc_show_studies(psc_report *report);
-/* The cell, outside the padding, where `sign` times a field is largest. */
-size_t psc_extreme_cell(const psc_mesh *mesh, const double *field, double sign);
+/* The shown cell where `sign` times a field is largest. */
+size_t psc_extreme_cell(const psc_view *view, const double *field, double sign);
 
 #endif

@@ -22,18 +22,37 @@ double psc_map_aspect(const psc_mesh *mesh) {
   return 0.24 + 0.6 * core_ratio(mesh);
 }
 
-void psc_colours_cover(const psc_mesh *mesh, const double *field, psc_colours *colours) {
-  for (size_t c = 0; field && c < psc_mesh_cells(mesh); c++) {
-    if (psc_core_area(mesh, c) == 0) continue;
+psc_status psc_view_new(psc_scope *scope, const psc_mesh *mesh, const psc_problem *site,
+                        bool metres, psc_view *view) {
+  *view = (psc_view){.mesh = mesh, .site = site, .metres = metres};
+  PSC_NEW(scope, view->shown, psc_mesh_cells(mesh));
+  bool any = false;
+  for (size_t c = 0; c < psc_mesh_cells(mesh); c++) {
+    const double x = mesh->x.centres[c % mesh->x.n], y = mesh->y.centres[c / mesh->x.n];
+    view->shown[c] =
+        psc_core_area(mesh, c) > 0 && (!site || psc_inside_outline(&site->outline, x, y));
+    any |= view->shown[c];
+  }
+
+  /* An outline may slip between the centres. */
+  for (size_t c = 0; !any && c < psc_mesh_cells(mesh); c++)
+    view->shown[c] = psc_core_area(mesh, c) > 0;
+  return PSC_OK;
+}
+
+void psc_colours_cover(const psc_view *view, const double *field, psc_colours *colours) {
+  for (size_t c = 0; field && c < psc_mesh_cells(view->mesh); c++) {
+    if (!view->shown[c]) continue;
     colours->low = fmin(colours->low, field[c]);
     colours->high = fmax(colours->high, field[c]);
   }
 }
 
-size_t psc_extreme_cell(const psc_mesh *mesh, const double *field, double sign) {
-  size_t extreme = mesh->y.pad[0] * mesh->x.n + mesh->x.pad[0];
-  for (size_t c = extreme; c < psc_mesh_cells(mesh); c++)
-    if (psc_core_area(mesh, c) > 0 && sign * field[c] > sign * field[extreme]) extreme = c;
+size_t psc_extreme_cell(const psc_view *view, const double *field, double sign) {
+  size_t extreme = 0;
+  for (size_t c = 0; c < psc_mesh_cells(view->mesh); c++)
+    if (view->shown[c] && (!view->shown[extreme] || sign * field[c] > sign * field[extreme]))
+      extreme = c;
   return extreme;
 }
 
@@ -55,11 +74,17 @@ static void set_colours(psc_figure *figure, psc_colours colours) {
   fputc('\n', script);
 }
 
+static bool on_map(const psc_mesh *mesh, double x, double y) {
+  return x >= psc_core_low(&mesh->x) && x <= psc_core_high(&mesh->x) &&
+         y >= psc_core_low(&mesh->y) && y <= psc_core_high(&mesh->y);
+}
+
 static void mark_points(psc_figure *figure) {
-  const psc_problem *problem = figure->report->spec->problem;
+  const psc_problem *problem = figure->view->site;
   if (!problem || problem->point_count > MOST_MARKS) return;
   const bool wells = problem->test_count > 0;
   for (size_t p = 0; p < problem->point_count; p++) {
+    if (!on_map(figure->view->mesh, problem->x[p], problem->y[p])) continue;
     fputs("set label ", figure->script);
     psc_put_string(figure,
                    wells && problem->point_count <= MOST_NAMES ? problem->well_names[p] : "");
@@ -71,38 +96,63 @@ static void mark_points(psc_figure *figure) {
   }
 }
 
-void psc_plot_map(psc_figure *figure, const char *title, const double *field, psc_colours colours) {
-  const psc_mesh *mesh = &figure->report->spec->summary->sampled.mesh;
-  const psc_axis *x = &mesh->x, *y = &mesh->y;
-  const bool metres = psc_report_pumped(figure->report);
-  FILE *script = figure->script;
-  psc_panel(figure, 0, metres ? "x (m)" : "x", metres ? "y (m)" : "y", "%s", title);
-  fprintf(script,
-          "set size ratio %g; set xrange [%.12g:%.12g]; set yrange [%.12g:%.12g]; set "
-          "xtics %g; set ytics %g\n",
-          core_ratio(mesh), psc_core_low(x), psc_core_low(x) + core_length(x), psc_core_low(y),
-          psc_core_low(y) + core_length(y),
-          psc_tick_step(core_length(x) * (fabs(psc_core_low(x)) > 1e4 ? 1.6 : 1)),
-          psc_tick_step(core_length(y)));
-  set_colours(figure, colours);
-  mark_points(figure);
+/* Writes the vertices, and adds them to the panel's command. */
+static void add_lines(psc_figure *figure, const psc_lines *lines, bool ring, const char *style) {
+  if (lines->count == 0) return;
+  const size_t block = figure->blocks++;
+  fprintf(figure->script, "$data%zu << END\n", block);
+  for (size_t k = 0; k < lines->count + ring; k++) {
+    const size_t v = k % lines->count;
+    if (!ring && v > 0 && lines->line[v] != lines->line[v - 1]) fputc('\n', figure->script);
+    fprintf(figure->script, "%.12g %.12g\n", lines->x[v], lines->y[v]);
+  }
+  fputs("END\nset clip two\n", figure->script);
+  if (psc_append(&figure->plot, ", $data%zu with lines %s notitle", block, style) != PSC_OK)
+    figure->status = PSC_FAILED;
+}
+
+static void add_image(psc_figure *figure, const double *field, psc_colours colours) {
+  const psc_axis *x = &figure->view->mesh->x, *y = &figure->view->mesh->y;
   /* gnuplot needs two pixels each way. */
   const size_t nx = psc_core_cells(x), ny = psc_core_cells(y), columns = psc_max(nx, 2),
                rows = psc_max(ny, 2), block = figure->blocks++;
-  fprintf(script, "$data%zu << END\n", block);
+  fprintf(figure->script, "$data%zu << END\n", block);
   for (size_t j = 0; j < rows; j++)
     for (size_t i = 0; i < columns; i++) {
-      const size_t a = x->pad[0] + i % nx, b = y->pad[0] + j % ny;
-      const double value = field[b * x->n + a];
-      fprintf(script, "%.7g%c", value, i + 1 < columns ? ' ' : '\n');
+      const size_t a = x->pad[0] + i % nx, b = y->pad[0] + j % ny, cell = b * x->n + a;
+      const double value = figure->view->shown[cell] ? field[cell] : NAN;
+      fprintf(figure->script, "%.7g%c", value, i + 1 < columns ? ' ' : '\n');
       if (i < nx && j < ny)
         psc_figure_row(figure, colours.label,
                        (double[]){x->centres[a], y->centres[b],
                                   colours.exponential ? exp(value) : value, NAN, NAN});
     }
-  fprintf(script,
-          "END\nplot $data%zu matrix using (%.15e + ($1 + 0.5) * %.15e):(%.15e + ($2 + 0.5) * "
-          "%.15e):3 with image notitle\n",
-          block, psc_core_low(x), core_length(x) / (double)columns, psc_core_low(y),
-          core_length(y) / (double)rows);
+  fputs("END\n", figure->script);
+
+  if (psc_append(&figure->plot,
+                 "plot $data%zu matrix using (%.15e + ($1 + 0.5) * %.15e):(%.15e + ($2 + 0.5) * "
+                 "%.15e):3 with image notitle",
+                 block, psc_core_low(x), core_length(x) / (double)columns, psc_core_low(y),
+                 core_length(y) / (double)rows) != PSC_OK)
+    figure->status = PSC_FAILED;
+}
+
+void psc_plot_map(psc_figure *figure, const char *title, const double *field, psc_colours colours) {
+  const psc_view *view = figure->view;
+  const psc_axis *x = &view->mesh->x, *y = &view->mesh->y;
+  psc_panel(figure, 0, view->metres ? "x (m)" : "x", view->metres ? "y (m)" : "y", "%s", title);
+  fprintf(figure->script,
+          "set size ratio %g; set xrange [%.12g:%.12g]; set yrange [%.12g:%.12g]; set "
+          "xtics %g; set ytics %g\n",
+          core_ratio(view->mesh), psc_core_low(x), psc_core_high(x), psc_core_low(y),
+          psc_core_high(y), psc_tick_step(core_length(x) * (fabs(psc_core_low(x)) > 1e4 ? 1.6 : 1)),
+          psc_tick_step(core_length(y)));
+  set_colours(figure, colours);
+  mark_points(figure);
+
+  add_image(figure, field, colours);
+  if (!view->site) return;
+  add_lines(figure, &view->site->outline, true, "lw 2 lc rgb 'black'");
+  add_lines(figure, &view->site->rivers, false, "lw 5 lc rgb 'white'");
+  add_lines(figure, &view->site->rivers, false, "lw 3 lc rgb '#1e90ff'");
 }

@@ -15,6 +15,7 @@ static const char STYLE[] =
     ".verdict{padding:.8em 1em;border-left:6px solid #b3261e;background:#fdeeed}"
     ".verdict.good{border-color:#1b7f4b;background:#eaf6ef}"
     ".verdict.open{border-color:#b77900;background:#fdf6e3}.verdict p{margin:.3em 0}"
+    ".warning{margin:.6em 0;padding:.1em 1em;border-left:6px solid #b77900;background:#fdf6e3}"
     "table{border-collapse:collapse}td,th{padding:.2em .7em;border-bottom:1px solid #d8dde3}"
     "pre{background:#f4f6f8;padding:.8em "
     "1em;font-size:13px;white-space:pre-wrap;overflow-wrap:anywhere}";
@@ -35,25 +36,23 @@ static const char *colour_of(const psc_summary *summary) {
   return summary->fit.tested ? " good" : " open";
 }
 
-static psc_status put_verdict(const psc_report *report) {
+static void put_verdicts(const psc_report *report) {
   const psc_summary *summary = report->spec->summary;
-  psc_text findings = {.scope = report->scope};
-  PSC_TRY(psc_summary_tell(summary, report->spec->truth, &findings));
-  PSC_TRY(add_boundary_warning(report, &findings));
-
   /* The verdict that failed comes first. */
   const bool fit_first = summary->converged && !summary->fit.adequate;
   fprintf(report->page, "<div class=\"verdict%s\"><p>", colour_of(summary));
   psc_put_html(report->page, fit_first ? summary->fit.verdict : summary->verdict);
   fputs("</p>\n<p>", report->page);
   psc_put_html(report->page, fit_first ? summary->verdict : summary->fit.verdict);
-  fputs("</p></div>\n<ul>\n", report->page);
-  for (const char *line = findings.text; *line; line += strcspn(line, "\n") + 1) {
-    fputs("<li>", report->page);
-    psc_put_html_span(report->page, line, strcspn(line, "\n"));
-    fputs("</li>\n", report->page);
-  }
-  fputs("</ul>\n", report->page);
+  fputs("</p></div>\n", report->page);
+}
+
+static psc_status put_findings(const psc_report *report) {
+  psc_text findings = {.scope = report->scope};
+  PSC_TRY(psc_summary_tell(report->spec->summary, report->spec->truth, &findings));
+  PSC_TRY(add_boundary_warning(report, &findings));
+  if (report->spec->uniform) fputs("<h2 id=\"posterior\">The posterior</h2>\n", report->page);
+  psc_put_html_lines(report->page, findings.text);
   return PSC_OK;
 }
 
@@ -94,7 +93,9 @@ static psc_status write_scores(const psc_report *report) {
 
 static psc_status put_posterior(psc_report *report) {
   const psc_report_spec *spec = report->spec;
-  PSC_TRY(put_verdict(report));
+  PSC_TRY(psc_view_new(report->scope, &spec->summary->sampled.mesh, spec->problem,
+                       psc_report_pumped(report), &report->view));
+  PSC_TRY(put_findings(report));
   PSC_TRY(write_scores(report));
 
   if (psc_report_varies(report, PSC_LOG_KAPPA)) PSC_TRY(psc_show_fields(report));
@@ -155,6 +156,8 @@ psc_status psc_report_write(psc_job *job, const psc_report_spec *spec) {
   PSC_TRY(psc_scratch_file(job->scope, &report.page));
 
   put_head(&report);
+  if (spec->summary) put_verdicts(&report);
+  if (spec->uniform) PSC_TRY(psc_show_uniform(&report));
   if (spec->summary) PSC_TRY(put_posterior(&report));
   PSC_TRY(psc_show_studies(&report));
   put_foot(&report, job);

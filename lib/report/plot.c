@@ -30,7 +30,8 @@ void psc_panel(psc_figure *figure, unsigned flags, const char *x_label, const ch
   fputs("unset logscale; unset label; unset arrow; set autoscale; set size noratio\n"
         "set xtics autofreq; set ytics autofreq; set format xy '%.10g'\n"
         "set border lc rgb '#555555'; set tics nomirror out scale 0.5 font ',9'\n"
-        "set xlabel offset 0,0.7; set key below horizontal Left reverse samplen 2 font ',9'\n",
+        "set xlabel offset 0,0.7; set key below horizontal Left reverse samplen 2 height 0.6 font "
+        "',9'\n",
         script);
   if (flags & PSC_LOG_X) fputs("set logscale x; set format x '%g'\n", script);
   if (flags & PSC_LOG_Y) fputs("set logscale y; set format y '%g'\n", script);
@@ -49,7 +50,8 @@ void psc_plot(psc_figure *figure, psc_curve curve) {
                                        "1:2 with boxes fs solid 0.6 noborder",
                                        "1:2 with linespoints pt 7 ps 0.9 lw 1.6",
                                        "1:2:3:4 with yerrorlines pt 7 ps 0.9 lw 1.6",
-                                       "1:2 with lines lw 0.6"};
+                                       "1:2 with lines lw 0.6",
+                                       "1:2 with points pt 8 ps 0.9"};
   if (curve.count == 0) return;
   const size_t block = figure->blocks++;
   const bool dotted = *curve.label == '.', in_key = !dotted && !figure->keyless;

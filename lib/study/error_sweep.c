@@ -82,7 +82,8 @@ static psc_status observe_everything(psc_scope *scope, const psc_problem *proble
                        : problem->dt > 0 ? fmax(1, round(last / problem->dt))
                                          : 20;
   if (count * (double)nodes > PSC_MAX_READINGS)
-    return PSC_FAIL(scope, "%.0f steps at %zu nodes pass the limit of %d values; use a larger --dt",
+    return PSC_FAIL(scope,
+                    "%.0f steps at %zu nodes pass the limit of %d values; use a larger time step",
                     count, nodes, PSC_MAX_READINGS);
   *times = (size_t)count;
   double *x, *y, *time;

@@ -98,6 +98,9 @@ static const char *label_of(psc_scope *scope, const psc_summary *summary, size_t
   if (series == PSC_MEAN_LOG_KAPPA && sampled->wells > 0)
     return psc_summary_is_uniform(summary, PSC_LOG_KAPPA) ? "Transmissivity"
                                                           : "Regional transmissivity";
+  if (series == PSC_LOG_STORAGE && !psc_summary_is_uniform(summary, PSC_LOG_STORAGE_FIELD))
+    return "Regional storage";
+  if (series == PSC_LOG_VARIANCE && sampled->wells > 0) return "Variance of ln T";
   if (series == PSC_SIGMA && has_sigma_column(&sampled->readings))
     return "Inferred factor of the sigmas";
 
@@ -194,14 +197,20 @@ static psc_status tell_interval(const psc_summary *summary, const psc_quantity_s
   return psc_append(text, ".\n");
 }
 
+static const char *fields_of(const psc_summary *summary) {
+  const bool one_kappa = psc_summary_is_uniform(summary, PSC_LOG_KAPPA);
+  if (psc_summary_is_uniform(summary, PSC_LOG_STORAGE_FIELD))
+    return one_kappa ? "of uniform transmissivity"
+                     : "with a field of transmissivity; regional values are geometric means";
+  return one_kappa
+             ? "with a field of storage; its regional value is a geometric mean"
+             : "with fields of transmissivity and storage; regional values are geometric means";
+}
+
 static psc_status tell_unknowns(const psc_summary *summary, psc_text *text) {
   const psc_sampled *sampled = &summary->sampled;
   if (sampled->wells > 0)
-    PSC_TRY(
-        psc_append(text, "Aquifer: %s, %s.\n", sampled->aquifer,
-                   psc_summary_is_uniform(summary, PSC_LOG_KAPPA)
-                       ? "of uniform transmissivity"
-                       : "with a field of transmissivity; regional values are geometric means"));
+    PSC_TRY(psc_append(text, "Aquifer: %s, %s.\n", sampled->aquifer, fields_of(summary)));
 
   psc_quantity_shown *shown;
   size_t count;

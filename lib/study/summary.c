@@ -219,9 +219,10 @@ bool psc_summary_is_uniform(const psc_summary *summary, size_t series) {
 psc_status psc_summary_judge_fit(psc_scope *scope, psc_summary *summary) {
   const psc_sampled *sampled = &summary->sampled;
   if (sampled->readings.observed && !sampled->design.clock) {
-    summary->fit = (psc_adequacy){.adequate = true,
-                                  .verdict = "The fit is untested: chains of format 1 do not say "
-                                             "where each reading was taken; add --problem."};
+    summary->fit =
+        (psc_adequacy){.adequate = true,
+                       .verdict = "The fit is untested: chains of format 1 do not say "
+                                  "where each reading was taken; give their problem too."};
     return PSC_OK;
   }
   const psc_model_tried tried = {sampled->aquifer, psc_summary_is_uniform(summary, PSC_LOG_KAPPA)};

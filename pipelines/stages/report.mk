@@ -6,9 +6,15 @@ summary.nc.command = summarize $(chains) --problem $(OUT)/problem.nc $(addprefix
 summary.nc.extra = > $(OUT)/summary.txt
 
 report_map = $(if $(chains),$(call map_of,0))
-report.inputs = $(chains) $(summary) $(kl) $(errors) $(if $(chains),$(OUT)/problem.nc $(truth))
-report.command = report $(if $(chains),$(chains) --summary $(summary) --problem $(OUT)/problem.nc \
-  $(addprefix --truth ,$(truth)) $(addprefix --map ,$(report_map))) $(addprefix --kl ,$(kl)) \
+report_posterior = $(chains) --summary $(summary) $(addprefix --truth ,$(truth)) $(addprefix --map ,$(report_map))
+report_problem = $(if $(chains)$(uniform),$(OUT)/problem.nc)
+report.inputs = $(chains) $(summary) $(uniform) $(kl) $(errors) $(report_problem) $(if $(chains),$(truth))
+report.command = report $(if $(chains),$(report_posterior),$(if $(uniform),$(addprefix --data ,$(data)))) \
+  $(addprefix --problem ,$(report_problem)) $(addprefix --uniform ,$(uniform)) $(addprefix --kl ,$(kl)) \
   $(addprefix --errors ,$(errors)) $(call flag,--title,TITLE) $(REPORT_FLAGS) -o $(REPORT)
+
+# What a study prints at its end.
+findings = $(if $(uniform),printf '\nThe uniform analysis:\n'; cat $(OUT)/uniform.txt; echo;) \
+  $(if $(summary),cat $(OUT)/summary.txt;)
 
 stages += summary.nc

@@ -1,7 +1,10 @@
 #include "../../lib/statistics/autocovariance.h"
 #include "unit.h"
 
+#include <permscope/statistics/derivative.h>
 #include <permscope/tables.h>
+
+#include <gsl/gsl_sf_expint.h>
 
 static void describe(psc_scope *scope, size_t chains, const size_t *lengths, const double *draws,
                      double *statistics) {
@@ -147,7 +150,23 @@ static void scores_count_what_they_say(void **state) {
   assert_near(scores.blocks[0].mean, 1, 1e-12);
 }
 
-UNIT_MAIN(UNIT(the_transform_gives_the_plain_lagged_products),
+/* That of Theis's W(1 / t) is exp(-1 / t). */
+static void the_logarithmic_derivative_is_that_of_theis(void **state) {
+  enum { COUNT = 200 };
+  double *clock = doubles(*state, COUNT), *values = doubles(*state, COUNT),
+         *slopes = doubles(*state, COUNT);
+  for (size_t k = 0; k < COUNT; k++) {
+    clock[k] = log(0.3 + (double)(k / 2 * k));
+    values[k] = gsl_sf_expint_E1(exp(-clock[k]));
+  }
+  psc_log_derivative(COUNT, clock, values, 0.2, slopes);
+
+  assert_true(isnan(slopes[0]) && isnan(slopes[COUNT - 1]));
+  for (size_t k = 4; k < 180; k++) assert_near(slopes[k], exp(-exp(-clock[k])), 0.005);
+}
+
+UNIT_MAIN(UNIT(the_logarithmic_derivative_is_that_of_theis),
+          UNIT(the_transform_gives_the_plain_lagged_products),
           UNIT(a_tail_that_is_one_value_is_not_judged), UNIT(diagnostics_match_the_reference),
           UNIT(the_ess_of_an_autoregression_is_known),
           UNIT(unequal_chains_pool_every_draw_and_compare_their_ends),
