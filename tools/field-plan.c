@@ -71,6 +71,10 @@ static void print_plan(FILE *out, const psc_problem *problem, const plan *p) {
             log(aquifer->transmissivity), log(aquifer->storage));
   fprintf(out, "VARIANCE ?= 0.5\nLENGTH ?= %g\nTOLERANCE ?= 1e-4\n", layout->length);
   if (!problem->readings.sigma) fprintf(out, "SIGMA ?= auto\n");
+  if (problem->near_field && layout->one_place)
+    fprintf(out,
+            "# One well cannot tell a map, so VARIANCE = auto leaves the aquifer uniform: its T "
+            "holds near that well only.\none_well := yes\n");
 }
 
 static psc_status make_plan(psc_scope *scope, const psc_problem *problem, psc_layout_wishes wishes,

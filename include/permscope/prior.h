@@ -3,38 +3,33 @@
 #ifndef PERMSCOPE_PRIOR_H
 #define PERMSCOPE_PRIOR_H
 
+#include <permscope/prior/field.h>
 #include <permscope/problem.h>
 
 enum { PSC_MAX_FACIES = 8 };
 
-/* A Gaussian field of unit variance with a Kronecker covariance: in_y' Z in_x, where row j of Z
- * holds `kept[j]` latent values and then zeros. */
+/* What boreholes show: in each of `count` cells, a value of log_kappa or a facies. */
 typedef struct {
-  size_t count_x, count_y;
-  double *in_x, *in_y; /* [count][cells along the axis] */
-  size_t *kept;
-} psc_modes;
+  size_t count;
+  size_t *cell;
+  double *value, *sigma; /* where sigma is 0, the value is a facies' number */
+} psc_known;
 
-/* Drops the weakest modes, as long as they hold no more than the share `cut` of the variance. */
-psc_status psc_modes_smooth(psc_scope *scope, const psc_mesh *mesh, const double length[2],
-                            double cut, psc_modes *modes);
-psc_status psc_modes_blocks(psc_scope *scope, const psc_mesh *mesh, const size_t blocks[2],
-                            psc_modes *modes);
-size_t psc_modes_count(const psc_modes *modes);
-
-/* The latent vector holds the modes, the facies' values, and then the entries of the beliefs that
- * are not known. */
+/* The latent vector holds the modes of the level, the facies' values, the entries of the beliefs
+ * that are not known, and then the modes of any storage field and of any texture. Those two exist
+ * if their sizes are stated among the beliefs. */
 typedef struct {
   psc_mesh mesh;
   psc_modes modes;
-  double variance, tv;
-  double length[2];                 /* of the kernel, or of a block */
+  double variance, tv;              /* where a belief states the variance, this is its median */
+  double length[2];                 /* likewise; of the kernel, or of a block */
   psc_belief beliefs[PSC_UNKNOWNS]; /* the mean is always stated */
   psc_aquifer_kind aquifer;         /* that the beliefs are of */
   /* A level set: facies k + 1 takes over where the level passes thresholds[k]. */
   size_t facies;
   double *facies_mean, *facies_sd, *thresholds;
   double width; /* of the logistic steps, in units of the level */
+  psc_known known;
 } psc_prior;
 
 size_t psc_prior_dimension(const psc_prior *prior);
@@ -55,8 +50,8 @@ typedef struct psc_prior_map psc_prior_map;
 typedef struct {
   psc_status (*start)(psc_scope *scope, psc_prior_map *map);
   void (*push)(psc_prior_map *map, const double *own);
-  /* Turns a gradient by the field into one by the level, in place, and one by its own values. */
-  void (*pull)(psc_prior_map *map, double *gradient, double *by_own);
+  /* Turns the gradient by log_kappa into one by the level, in place, and one by its own values. */
+  void (*pull)(psc_prior_map *map, psc_parameters *by, double *by_own);
   /* The share of the cells that lie between facies, and its gradient by the level. May be NULL. */
   double (*blur)(const psc_prior_map *map, double *by_level);
 } psc_shape_ops;
@@ -72,7 +67,12 @@ struct psc_prior_map {
   psc_parameters at;
   double *latent, *level;
   double values[PSC_MAX_FACIES];
-  double *grid, *half, *steps;
+  psc_gaussian_field field;
+  double *texture, *steps;
+  double *pulled;
+  /* For the boreholes: */
+  psc_parameters by_known;
+  double *by_level, *residuals;
 };
 
 psc_status psc_prior_map_new(psc_scope *scope, const psc_prior *prior, psc_prior_map *map);
@@ -81,6 +81,20 @@ void psc_prior_push(psc_prior_map *map, const double *latent);
 psc_status psc_prior_gradient_new(psc_scope *scope, const psc_prior_map *map, psc_parameters *by);
 /* At the last push. Spoils `by`. */
 void psc_prior_pull(psc_prior_map *map, psc_parameters *by, double *by_latent);
+
+/* As psc_prior_pull, with a further gradient by the level itself. */
+void psc_prior_pull_with(psc_prior_map *map, psc_parameters *by, const double *by_level,
+                         double *by_latent);
+/* The logarithm of what multiplies each latent value of a field at the last push; 0 for the others.
+ */
+void psc_prior_log_scales(const psc_prior_map *map, double *log_scales);
+double psc_prior_flops(const psc_prior_map *map);
+
+/* Minus the log likelihood of the boreholes at the last push. Adds its gradient, unless given NULL.
+ */
+double psc_known_misfit(psc_prior_map *map, double *by_latent);
+/* Adds the gradient of weights . residuals, which are in their sds. */
+void psc_known_pull(psc_prior_map *map, const double *weights, double *by_latent);
 
 static inline double psc_prior_mean(const psc_prior_map *map) {
   return *map->at.values[PSC_MEAN_LOG_KAPPA];

@@ -70,6 +70,12 @@ static psc_status join_beliefs(psc_scope *scope, psc_inversion *inversion) {
   if (problem->gridless && psc_prior_offset(prior, 0) > 0)
     return PSC_FAIL(scope, "%s: made with --no-grid, so the prior must be uniform (--variance 0)",
                     inversion->problem_path);
+  if (prior->beliefs[PSC_LOG_STORAGE_VARIANCE].count > 0 &&
+      (problem->steady || !psc_is_aquifer_problem(problem)))
+    return PSC_FAIL(scope,
+                    "%s: has a field of storage, which needs pumping tests that are neither "
+                    "--steady nor stepped by --dt",
+                    inversion->prior_path);
   PSC_TRY_AT(scope, inversion->prior_path, psc_prior_adopt(scope, problem, prior));
   return PSC_OK;
 }

@@ -56,8 +56,6 @@ static psc_status set_whole(psc_scope *scope, const psc_option *option, const ch
 static psc_status set_number(psc_scope *scope, const psc_option *option, const char *text) {
   double *value = option->value;
   size_t count;
-  *value = 0;
-  if (option->automatic && strcmp(text, "auto") == 0) return PSC_OK;
   PSC_TRY(psc_numbers_parse(scope, option->name, text, 1, 1, value, &count));
   if (option->type == PSC_POSITIVE && !(*value > 1e-100))
     return PSC_MISUSE(scope, "%s: must be positive, not %s", option->name, text);
@@ -97,6 +95,12 @@ static psc_status set(psc_tool *tool, size_t index, const char *text) {
   tool->given[index] = true;
   if (!first && !option->repeats && option->type < PSC_TEXTS)
     return PSC_MISUSE(tool->scope, "%s is given twice; keep one", option->name);
+  tool->left_open[index] = option->automatic && strcmp(text, "auto") == 0;
+  if (tool->left_open[index]) {
+    if (option->type != PSC_NUMBERS) *(double *)option->value = 0;
+    return PSC_OK;
+  }
+
   switch (option->type) {
   case PSC_FLAG:
     *(bool *)option->value = true;
@@ -134,6 +138,17 @@ static size_t find(const psc_tool *tool, const char *name, size_t length) {
 bool psc_given(const psc_tool *tool, const char *name) {
   const size_t index = find(tool, name, strlen(name));
   return index < tool->option_count && tool->given[index];
+}
+
+bool psc_is_auto(const psc_tool *tool, const char *name) {
+  const size_t index = find(tool, name, strlen(name));
+  return index < tool->option_count && tool->left_open[index];
+}
+
+psc_status psc_rules_check(psc_scope *scope, const psc_rule *rules, size_t count) {
+  for (size_t k = 0; k < count; k++)
+    if (rules[k].broken) return PSC_MISUSE(scope, "%s", rules[k].message);
+  return PSC_OK;
 }
 
 /* Takes the argument at *at, and its value. */

@@ -26,20 +26,42 @@ static void transfer_beliefs(psc_file *file, psc_prior *prior) {
   prior->aquifer = (psc_aquifer_kind)aquifer;
 }
 
+static void transfer_modes(psc_file *file, psc_modes *modes) {
+  /* Waves also have some modes for the cells beyond the mesh. */
+  const size_t most = (size_t)2 * PSC_MAX_SIDE;
+  psc_io_dimension(file, "mode_x", &modes->count_x, most);
+  psc_io_dimension(file, "mode_y", &modes->count_y, most);
+  psc_io_doubles(file, "modes_x", "mode_x x", &modes->in_x, "factor of the correlation along x");
+  psc_io_doubles(file, "modes_y", "mode_y y", &modes->in_y, "factor of the correlation along y");
+  psc_io_indices(file, "kept", "mode_y", &modes->kept, most + 1, "x modes paired with each y mode");
+  if (file->writing ? !modes->squares[0] : !psc_io_has(file, "wavenumber_squared_x")) return;
+
+  psc_io_number(file, "smoothness", &modes->smoothness);
+  psc_io_doubles(file, "wavenumber_squared_x", "mode_x", &modes->squares[0],
+                 "eigenvalue of minus the Laplacian along x");
+  psc_io_doubles(file, "wavenumber_squared_y", "mode_y", &modes->squares[1],
+                 "eigenvalue of minus the Laplacian along y");
+}
+
+static void transfer_known(psc_file *file, size_t cells, psc_known *known) {
+  psc_io_dimension(file, "borehole", &known->count, PSC_MAX_READINGS);
+  psc_io_indices(file, "known_cell", "borehole", &known->cell, cells,
+                 "index of the cell, x fastest");
+  psc_io_doubles(file, "known_value", "borehole", &known->value,
+                 "log_kappa, or the facies' number");
+  psc_io_doubles(file, "known_sigma", "borehole", &known->sigma, "sd of log_kappa; 0 for a facies");
+}
+
 static void transfer(psc_file *file, psc_prior *prior) {
-  psc_modes *modes = &prior->modes;
   psc_io_mesh(file, &prior->mesh);
   psc_io_number(file, "variance", &prior->variance);
   psc_io_number(file, "length_x", &prior->length[0]);
   psc_io_number(file, "length_y", &prior->length[1]);
   psc_io_number(file, "tv", &prior->tv);
   transfer_beliefs(file, prior);
-  psc_io_dimension(file, "mode_x", &modes->count_x, PSC_MAX_SIDE);
-  psc_io_dimension(file, "mode_y", &modes->count_y, PSC_MAX_SIDE);
-  psc_io_doubles(file, "modes_x", "mode_x x", &modes->in_x, "factor of the correlation along x");
-  psc_io_doubles(file, "modes_y", "mode_y y", &modes->in_y, "factor of the correlation along y");
-  psc_io_indices(file, "kept", "mode_y", &modes->kept, PSC_MAX_SIDE + 1,
-                 "x modes paired with each y mode");
+  transfer_modes(file, &prior->modes);
+  transfer_known(file, psc_mesh_cells(&prior->mesh), &prior->known);
+
   psc_io_dimension(file, "facies", &prior->facies, PSC_MAX_FACIES);
   size_t interfaces = prior->facies ? prior->facies - 1 : 0;
   psc_io_dimension(file, "interface", &interfaces, PSC_MAX_FACIES);

@@ -19,7 +19,7 @@ static const default_size DEFAULTS[PSC_UNKNOWNS] = {
     [PSC_LOG_MODEL_ERROR] = {0.02, 1.25, 1},
     /* One test cannot tell its rate from T, nor one curve its lag from S: these priors then stand.
      */
-    [PSC_LOG_RATE_ERROR] = {0.02, 0.5, 0.5},
+    [PSC_LOG_RATE_ERROR] = {0.04, 0.5, 0.5},
     [PSC_LOG_LAG_ERROR] = {0.05, 1, 1},
     [PSC_LOG_ERROR_MEMORY] = {2, 0.6, 30},
 };

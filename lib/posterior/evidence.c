@@ -1,8 +1,164 @@
+/* Near a mode the data are y = R z + noise, with the rows R of the curvature. Hyperparameters only
+ * scale R's columns, so their evidence is a normal density (MacKay 1992). It is climbed with the
+ * average information in place of the Hessian (Gilmour, Thompson and Cullis 1995). */
 #include <permscope/posterior/evidence.h>
 
-psc_status psc_evidence_step(psc_scope *scope, psc_posterior *posterior,
+#include <math.h>
+
+enum { MOST_HYPERS = 8, ITERATIONS = 4 };
+/* In sds of the prior. The linear model holds only so far. */
+static const double LONGEST_STEP = 0.4, NUDGE = 1e-5;
+/* Rows that are weaker than this tell little of their residuals. */
+static const double RIDGE = 1e-2;
+static const double NEGLIGIBLE_NATS = 0.01;
+
+typedef struct {
+  psc_posterior *posterior;
+  size_t dimension, rows, count, places[MOST_HYPERS];
+  double *jacobian, *y, *first_scales;
+  /* At the last weighing: */
+  double *latent, *scales, *mode, *informed, *whitened;
+  double log_evidence;
+  /* Work space: */
+  double *scaled, *axes, *values, *along, *slopes, *responses;
+} climb;
+
+static psc_status climb_new(psc_scope *scope, const psc_gauss_newton *data, const bool *held,
+                            climb *c) {
+  const size_t n = c->dimension, k = c->rows;
+  double **by_latent[] = {&c->first_scales, &c->latent,   &c->scales,
+                          &c->mode,         &c->informed, &c->slopes};
+  double **by_row[] = {&c->y, &c->values, &c->along},
+         **by_both[] = {&c->jacobian, &c->whitened, &c->scaled};
+  for (size_t a = 0; a < PSC_COUNT(by_latent); a++) PSC_NEW(scope, *by_latent[a], n);
+  for (size_t a = 0; a < PSC_COUNT(by_row); a++) PSC_NEW(scope, *by_row[a], k);
+  for (size_t a = 0; a < PSC_COUNT(by_both); a++) PSC_NEW(scope, *by_both[a], k * n);
+  PSC_NEW(scope, c->axes, k * k);
+  PSC_NEW(scope, c->responses, MOST_HYPERS * k);
+
+  psc_copy(k * n, data->rows, c->jacobian);
+  for (size_t i = 0; i < n && c->count < MOST_HYPERS; i++) {
+    if (!held[i]) continue;
+    c->places[c->count++] = i;
+    for (size_t r = 0; r < k; r++) c->jacobian[r * n + i] = 0;
+  }
+  return PSC_OK;
+}
+
+static void find_scales(const climb *c, double *log_scales) {
+  psc_posterior_push(c->posterior, c->latent);
+  psc_prior_log_scales(&c->posterior->parameters, log_scales);
+}
+
+static psc_status diagonalise(psc_scope *scope, climb *c, const double *rows) {
+  psc_gemm(PSC_NT, c->rows, c->rows, c->dimension, 1, rows, rows, 0, c->axes);
+  PSC_TRY(psc_eigen(scope, c->rows, c->axes, c->values));
+  for (size_t r = 0; r < c->rows; r++) c->values[r] = fmax(c->values[r], 0);
+  return PSC_OK;
+}
+
+/* At a mode z = R' (y - R z), which gives the residuals away. */
+static psc_status recover_data(psc_scope *scope, climb *c) {
+  PSC_TRY(diagonalise(scope, c, c->jacobian));
+  psc_gemv(c->rows, c->dimension, c->jacobian, c->latent, c->y);
+  psc_gemv(c->rows, c->rows, c->axes, c->y, c->along);
+  for (size_t r = 0; r < c->rows; r++) c->along[r] /= c->values[r] + RIDGE;
+  psc_add_rows(c->rows, c->rows, 1, c->axes, c->along, c->y);
+  return PSC_OK;
+}
+
+/* The evidence at c->latent's hyperparameters, the linear mode there, and how far the data inform
+ * each latent value. */
+static psc_status weigh(psc_scope *scope, climb *c) {
+  const size_t n = c->dimension, k = c->rows;
+  find_scales(c, c->scales);
+  for (size_t i = 0; i < n; i++) c->slopes[i] = exp(c->scales[i] - c->first_scales[i]);
+  for (size_t r = 0; r < k; r++)
+    for (size_t i = 0; i < n; i++) c->scaled[r * n + i] = c->jacobian[r * n + i] * c->slopes[i];
+  PSC_TRY(diagonalise(scope, c, c->scaled));
+
+  c->log_evidence = 0;
+  for (size_t r = 0; r < k; r++) {
+    psc_scale(k, 1 / sqrt(1 + c->values[r]), c->axes + r * k);
+    c->log_evidence -= log1p(c->values[r]) / 2;
+  }
+  psc_gemm(PSC_NN, k, n, k, 1, c->axes, c->scaled, 0, c->whitened);
+  psc_gemv(k, k, c->axes, c->y, c->along);
+  c->log_evidence -= psc_dot(k, c->along, c->along) / 2;
+  for (size_t h = 0; h < c->count; h++) c->log_evidence -= pow(c->latent[c->places[h]], 2) / 2;
+
+  psc_zero(n, c->mode);
+  psc_zero(n, c->informed);
+  psc_add_rows(k, n, 1, c->whitened, c->along, c->mode);
+  for (size_t r = 0; r < k; r++)
+    for (size_t i = 0; i < n; i++)
+      c->informed[i] += c->whitened[r * n + i] * c->whitened[r * n + i];
+  return PSC_OK;
+}
+
+/* Returns the evidence's slope along hyperparameter h, and sets the data's response to it. */
+static double differentiate(climb *c, size_t h) {
+  double *hyper = &c->latent[c->places[h]];
+  *hyper += NUDGE;
+  find_scales(c, c->slopes);
+  *hyper -= NUDGE;
+
+  double slope = -*hyper;
+  for (size_t i = 0; i < c->dimension; i++) {
+    const double stretch = (c->slopes[i] - c->scales[i]) / NUDGE;
+    slope += stretch * (c->mode[i] * c->mode[i] - c->informed[i]);
+    c->slopes[i] = stretch * c->mode[i];
+  }
+  psc_gemv(c->rows, c->dimension, c->whitened, c->slopes, c->responses + h * c->rows);
+  return slope;
+}
+
+static psc_status step_up(psc_scope *scope, climb *c) {
+  const size_t m = c->count;
+  double slopes[MOST_HYPERS], axes[MOST_HYPERS * MOST_HYPERS], values[MOST_HYPERS],
+      along[MOST_HYPERS];
+  double step[MOST_HYPERS] = {0};
+  for (size_t h = 0; h < m; h++) slopes[h] = differentiate(c, h);
+  psc_gemm(PSC_NT, m, m, c->rows, 2, c->responses, c->responses, 0, axes);
+  PSC_TRY(psc_eigen(scope, m, axes, values));
+
+  psc_gemv(m, m, axes, slopes, along);
+  for (size_t h = 0; h < m; h++) along[h] /= 1 + values[h];
+  psc_add_rows(m, m, 1, axes, along, step);
+  const double share = fmin(1, LONGEST_STEP / psc_largest(m, step));
+  for (size_t h = 0; h < m; h++) c->latent[c->places[h]] += share * step[h];
+  return PSC_OK;
+}
+
+psc_status psc_evidence_step(psc_scope *parent, psc_posterior *posterior,
                              const psc_gauss_newton *data, double *latent, double *change) {
-  (void)scope, (void)posterior, (void)data, (void)latent;
   *change = 0;
+  if (data->count == 0) return PSC_OK;
+  psc_scope *scope = psc_scope_child(parent);
+  PSC_NEED(scope);
+  climb c = {.posterior = posterior,
+             .dimension = psc_prior_dimension(posterior->prior),
+             .rows = data->count};
+  bool *held;
+  PSC_TRY(psc_mode_held(scope, posterior->prior, &held));
+  PSC_TRY(climb_new(scope, data, held, &c));
+
+  psc_copy(c.dimension, latent, c.latent);
+  find_scales(&c, c.first_scales);
+  PSC_TRY(recover_data(scope, &c));
+  PSC_TRY(weigh(scope, &c));
+  for (size_t iteration = 0; iteration < ITERATIONS; iteration++) {
+    /* The latent vector follows the linear mode, and so keeps fitting the data. */
+    const double before = c.log_evidence;
+    PSC_TRY(step_up(scope, &c));
+    psc_axpy(c.dimension, -1, c.mode, c.latent);
+    PSC_TRY(weigh(scope, &c));
+    psc_axpy(c.dimension, 1, c.mode, c.latent);
+
+    if (!(c.log_evidence > before + NEGLIGIBLE_NATS)) break;
+    *change += c.log_evidence - before;
+    psc_copy(c.dimension, c.latent, latent);
+  }
+  psc_scope_free(scope);
   return PSC_OK;
 }

@@ -53,6 +53,22 @@ static void add_error_rows(const psc_posterior *posterior, psc_gauss_newton *cur
   }
 }
 
+static psc_status add_borehole_rows(psc_scope *scope, psc_posterior *posterior,
+                                    psc_gauss_newton *curvature) {
+  const size_t dimension = psc_prior_dimension(posterior->prior),
+               count = posterior->prior->known.count;
+  double *unit;
+  PSC_NEW(scope, unit, count);
+  for (size_t k = 0; k < count; k++) {
+    double *row = curvature->rows + curvature->count * dimension;
+    unit[k] = 1;
+    psc_known_pull(&posterior->parameters, unit, row);
+    unit[k] = 0;
+    curvature->count += psc_largest(dimension, row) > 0;
+  }
+  return PSC_OK;
+}
+
 psc_status psc_gauss_newton_at(psc_scope *parent, psc_posterior *posterior, const double *latent,
                                psc_gauss_newton *curvature) {
   const size_t dimension = psc_prior_dimension(posterior->prior);
@@ -60,7 +76,8 @@ psc_status psc_gauss_newton_at(psc_scope *parent, psc_posterior *posterior, cons
   const size_t affordable = psc_max(20, MOST_ENTRIES / psc_max(dimension, readings));
   const size_t most = psc_min(psc_min(dimension, readings), psc_min(MOST_ROWS, affordable));
   *curvature = (psc_gauss_newton){0};
-  PSC_NEW(parent, curvature->rows, (most + PSC_UNKNOWNS) * dimension);
+  PSC_NEW(parent, curvature->rows,
+          (most + PSC_UNKNOWNS + posterior->prior->known.count) * dimension);
   psc_scope *scope = psc_scope_child(parent);
   PSC_NEED(scope);
   double *range;
@@ -74,6 +91,7 @@ psc_status psc_gauss_newton_at(psc_scope *parent, psc_posterior *posterior, cons
     psc_posterior_pull(posterior, range + k * readings, curvature->rows + k * dimension);
   }
   add_error_rows(posterior, curvature);
+  PSC_TRY(add_borehole_rows(scope, posterior, curvature));
   psc_scope_free(scope);
   return PSC_OK;
 }

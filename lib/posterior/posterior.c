@@ -46,7 +46,8 @@ bool psc_posterior_weigh(psc_posterior *p, const double *predicted, double smoot
   const psc_parameters *at = &p->parameters.at;
   if (!gradient) {
     weight->misfit = psc_misfit(&p->likelihood, at, predicted, NULL, NULL);
-    weight->potential = weight->misfit + psc_tv_value(&p->tv, at->log_kappa, smoothing, NULL);
+    weight->potential = weight->misfit + psc_tv_value(&p->tv, at->log_kappa, smoothing, NULL) +
+                        psc_known_misfit(&p->parameters, NULL);
     return isfinite(weight->potential);
   }
 
@@ -56,6 +57,7 @@ bool psc_posterior_weigh(psc_posterior *p, const double *predicted, double smoot
   weight->potential =
       weight->misfit + psc_tv_value(&p->tv, at->log_kappa, smoothing, p->by.log_kappa);
   psc_prior_pull(&p->parameters, &p->by, gradient);
+  weight->potential += psc_known_misfit(&p->parameters, gradient);
   return isfinite(weight->potential) && psc_all_finite(psc_prior_dimension(p->prior), gradient);
 }
 
@@ -101,10 +103,8 @@ void psc_posterior_pull(psc_posterior *p, const double *weights, double *gradien
 }
 
 double psc_posterior_flops(const psc_posterior *posterior) {
-  const psc_modes *modes = &posterior->prior->modes;
-  const psc_mesh *mesh = &posterior->prior->mesh;
-  /* Two products make the field; its exponential and its TV take about 45 operations a cell. */
-  const size_t field =
-      2 * modes->count_y * mesh->x.n * (modes->count_x + mesh->y.n) + 45 * psc_mesh_cells(mesh);
-  return psc_model_flops(posterior->model) + (double)field;
+  /* The field's exponential and its TV take about 45 operations a cell. */
+  const size_t pointwise = 45 * psc_mesh_cells(&posterior->prior->mesh);
+  return psc_model_flops(posterior->model) + psc_prior_flops(&posterior->parameters) +
+         (double)pointwise;
 }

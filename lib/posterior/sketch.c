@@ -42,6 +42,8 @@ static void sketch(const sketcher *s, const double *states, size_t count, size_t
       psc_whiten(&posterior->likelihood, true, s->noise);
       psc_posterior_pull(posterior, s->noise, row);
       add_error_sizes(s, row);
+      psc_normals(s->random, posterior->prior->known.count, s->noise);
+      psc_known_pull(&posterior->parameters, s->noise, row);
       curvature->count += psc_all_finite(s->dimension, row);
     }
   }
@@ -99,7 +101,9 @@ psc_status psc_metric_refit(psc_scope *parent, psc_surrogate *surrogate, const p
   psc_scope *scope = psc_scope_child(parent);
   PSC_NEED(scope);
   sketcher s = {.surrogate = surrogate, .dimension = metric->dimension, .random = random};
-  PSC_NEW(scope, s.noise, surrogate->posterior->experiment->problem->readings.count);
+  PSC_NEW(scope, s.noise,
+          psc_max(surrogate->posterior->experiment->problem->readings.count,
+                  surrogate->posterior->prior->known.count));
 
   bool departs;
   psc_gauss_newton data = mode->data;

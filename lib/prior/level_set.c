@@ -1,5 +1,5 @@
 /* The field steps from one facies' value to the next, logistically, as the level passes each
- * threshold. */
+ * threshold (Iglesias, Lu and Stuart 2016). */
 #include <permscope/prior.h>
 
 /* Beyond this many widths a step is complete to rounding. */
@@ -41,8 +41,9 @@ static void push(psc_prior_map *map, const double *own) {
   }
 }
 
-static void pull(psc_prior_map *map, double *gradient, double *by_own) {
+static void pull(psc_prior_map *map, psc_parameters *by, double *by_own) {
   const psc_prior *prior = map->prior;
+  double *gradient = by->log_kappa;
   const size_t cells = psc_mesh_cells(&prior->mesh);
   double reached = 0; /* the gradient summed over the cells that are in facies k or beyond */
   for (size_t c = 0; c < cells; c++) reached += gradient[c];

@@ -1,6 +1,6 @@
 /* The covariance is numerically singular, so only its two one-dimensional factors are ever formed.
  */
-#include <permscope/prior.h>
+#include <permscope/prior/field.h>
 
 #include <math.h>
 
@@ -8,6 +8,18 @@ size_t psc_modes_count(const psc_modes *modes) {
   size_t count = 0;
   for (size_t j = 0; j < modes->count_y; j++) count += modes->kept[j];
   return count;
+}
+
+uint64_t psc_modes_hash(uint64_t hash, const psc_mesh *mesh, const psc_modes *modes) {
+  hash = psc_hash_values(hash, modes->in_x, modes->count_x * mesh->x.n);
+  hash = psc_hash_values(hash, modes->in_y, modes->count_y * mesh->y.n);
+  hash = psc_hash_word(hash, psc_modes_count(modes));
+  return modes->squares[0] ? psc_hash_values(hash, &modes->smoothness, 1) : hash;
+}
+
+double psc_leading_sign(const double *vector) {
+  while (fabs(*vector) < 1e-4) vector++;
+  return copysign(1, *vector);
 }
 
 /* Eigenvectors scaled by the roots of their eigenvalues, which are returned as shares of 1. */
@@ -25,10 +37,7 @@ static psc_status decompose(psc_scope *scope, const psc_axis *axis, double lengt
   for (size_t k = 0; k < n; k++) {
     double *vector = *vectors + k * n;
     const double value = fmax((*shares)[k], 0);
-    /* Fix the sign, so that a seed gives the same field whichever LAPACK is installed. */
-    size_t lead = 0;
-    while (fabs(vector[lead]) < 1e-4) lead++;
-    psc_scale(n, copysign(sqrt(value), vector[lead]), vector);
+    psc_scale(n, psc_leading_sign(vector) * sqrt(value), vector);
     (*shares)[k] = value / (double)n;
   }
   return PSC_OK;
@@ -60,7 +69,7 @@ psc_status psc_modes_smooth(psc_scope *scope, const psc_mesh *mesh, const double
 
 static psc_status indicators(psc_scope *scope, const psc_axis *axis, size_t blocks, double **rows) {
   if (axis->n % blocks != 0)
-    return PSC_FAIL(scope, "--blocks: %zu blocks do not divide %zu cells", blocks, axis->n);
+    return PSC_FAIL(scope, "%zu blocks do not divide %zu cells", blocks, axis->n);
   PSC_NEW(scope, *rows, blocks * axis->n);
   for (size_t i = 0; i < axis->n; i++) (*rows)[i / (axis->n / blocks) * axis->n + i] = 1;
   return PSC_OK;

@@ -142,8 +142,8 @@ psc_status psc_lay_out(psc_scope *scope, const psc_problem *problem, const psc_a
   PSC_TRY(box_wells(scope, problem, &extent));
   const psc_vertex centre = {(extent.ends[0] + extent.ends[1]) / 2,
                              (extent.ends[2] + extent.ends[3]) / 2};
-  if (span_of(&extent) == 0)
-    cover(&extent, centre, fmin(fmax(diffusion, LEAST_SPAN), MOST_SPAN) / 2);
+  const bool one_place = span_of(&extent) == 0;
+  if (one_place) cover(&extent, centre, fmin(fmax(diffusion, LEAST_SPAN), MOST_SPAN) / 2);
 
   const double span = span_of(&extent);
   for (size_t s = 0; s < PSC_SIDES; s++) extent.ends[s] += (s % 2 ? MARGIN : -MARGIN) * span;
@@ -151,8 +151,9 @@ psc_status psc_lay_out(psc_scope *scope, const psc_problem *problem, const psc_a
   cover_lines(&extent, &problem->outline, true, centre, span + 2 * diffusion);
   if (wishes.extent) psc_copy(PSC_SIDES, wishes.extent, extent.ends);
 
-  *layout =
-      (psc_layout){.cell = wishes.cell, .growth = wishes.growth > 0 ? wishes.growth : rule.growth};
+  *layout = (psc_layout){.cell = wishes.cell,
+                         .growth = wishes.growth > 0 ? wishes.growth : rule.growth,
+                         .one_place = one_place};
   psc_copy(PSC_SIDES, extent.ends, layout->extent);
   const double longer = span_of(&extent);
   if (layout->cell == 0)

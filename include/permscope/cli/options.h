@@ -56,7 +56,7 @@ typedef struct {
   char **arguments;
   const psc_option *options;
   size_t option_count;
-  bool given[PSC_MAX_OPTIONS];
+  bool given[PSC_MAX_OPTIONS], left_open[PSC_MAX_OPTIONS];
 } psc_tool;
 
 /* Sees to it that OpenBLAS loads with one thread and enough memory. It may restart or end a tool.
@@ -68,6 +68,16 @@ int psc_main(const psc_about *about, psc_status (*run)(psc_tool *tool), int argc
 psc_status psc_start(psc_tool *tool, const psc_option *options, size_t count);
 psc_status psc_options_parse(psc_tool *tool, const psc_option *options, size_t count);
 bool psc_given(const psc_tool *tool, const char *name);
+bool psc_is_auto(const psc_tool *tool, const char *name);
+
+/* Flags that do not go together. */
+typedef struct {
+  bool broken;
+  const char *message;
+} psc_rule;
+
+psc_status psc_rules_check(psc_scope *scope, const psc_rule *rules, size_t count);
+
 /* Parses `least` to `most` numbers separated by commas; `flag` is for the message. */
 psc_status psc_numbers_parse(psc_scope *scope, const char *flag, const char *text, size_t least,
                              size_t most, double *values, size_t *count);

@@ -7,7 +7,8 @@
 typedef struct {
   double extent[4], cell, growth;
   size_t cells[2], pad[PSC_SIDES];
-  double length; /* a correlation length that the wells can resolve */
+  double length;  /* a correlation length that the wells can resolve */
+  bool one_place; /* is pumped and read */
 } psc_layout;
 
 typedef struct {
