@@ -40,7 +40,7 @@ parallel = $(if $(filter -j%,$(MAKEFLAGS)),,-j$1)
 
 $(BUILD)/obj/lib/kernels/%.o: KERNEL_FLAGS += -ffp-contract=fast
 $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard lib/kernels/*avx2*.c)): KERNEL_FLAGS += -mavx2 -mfma
-$(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard lib/kernels/*avx512*.c)): KERNEL_FLAGS += -mavx512f -mfma
+$(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard lib/kernels/*avx512*.c)): KERNEL_FLAGS += -mfma $(addprefix -mavx512,f vl dq bw)
 
 $(BUILD)/obj/%.o: %.c Makefile | $(AFTER_DEPS)
 	@mkdir -p $(@D)

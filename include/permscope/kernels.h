@@ -1,8 +1,8 @@
 /* The inner loops. lib/kernels compiles one source for each instruction set.
  *
  * Most work on "lanes": four doubles that belong to four separate, identically shaped problems
- * (see psc_fold). Lane arrays are passed as double pointers aligned to 32 bytes, and indices and
- * sizes count whole lanes unless they say otherwise. */
+ * (see psc_fold). Lane arrays are aligned to 32 bytes, and indices and sizes count whole lanes
+ * unless they say otherwise. Kernels that take them untyped also serve kernels/quilt.h. */
 #ifndef PERMSCOPE_KERNELS_H
 #define PERMSCOPE_KERNELS_H
 
@@ -33,7 +33,7 @@ typedef struct psc_front {
  * of zeros, so their rows are nx + 3 long. Widths have one ghost at each end. */
 typedef struct {
   size_t nx, ny;
-  double *hx, *hy, *inverse_hx, *inverse_hy;
+  void *hx, *hy, *inverse_hx, *inverse_hy;
 } psc_cell_grid;
 
 /* Arrays on cells: the transmissivities, which may both be NULL, and the weight of the mass. */
@@ -51,26 +51,26 @@ typedef struct {
   const char *name;
 
   /* False if a pivot is not positive. Unknowns whose `live` is zero are held at zero. */
-  bool (*factor_fronts)(const psc_front *fronts, size_t count, const double *matrix,
-                        const double *live, double *factor, double *work);
-  void (*forward_fronts)(const psc_front *fronts, size_t count, const double *factor, double *x,
-                         double *work);
-  void (*backward_fronts)(const psc_front *fronts, size_t count, const double *factor, double *x,
-                          double *work);
+  bool (*factor_fronts)(const psc_front *fronts, size_t count, const void *matrix, const void *live,
+                        void *factor, void *work);
+  void (*forward_fronts)(const psc_front *fronts, size_t count, const void *factor, void *x,
+                         void *work);
+  void (*backward_fronts)(const psc_front *fronts, size_t count, const void *factor, void *x,
+                          void *work);
   /* Dense Cholesky on a packed lower triangle of column-major 4 x 4 tiles. */
   bool (*factor_tiles)(size_t side, double *tiles);
   void (*solve_tiles)(size_t side, const double *tiles, double *x);
   /* y = matrix x, for the 9-point block stencil of psc_fold. */
-  void (*apply_stencil)(size_t nx, size_t ny, size_t block, const double *matrix, const double *x,
-                        double *y);
+  void (*apply_stencil)(size_t nx, size_t ny, size_t block, const void *matrix, const void *x,
+                        void *y);
 
   /* Bilinear elements: the stencil of mass M + stiffness A(kappa); y = M x; and
    * forms[cell] += scale a_cell(y, x). */
-  void (*assemble_cells)(const psc_cell_grid *grid, const double *kappa, double mass,
-                         double stiffness, double *matrix);
-  void (*apply_mass)(const psc_cell_grid *grid, const double *x, double *y, double *work);
-  void (*add_cell_forms)(const psc_cell_grid *grid, double scale, const double *y, const double *x,
-                         double *forms);
+  void (*assemble_cells)(const psc_cell_grid *grid, const void *kappa, double mass,
+                         double stiffness, void *matrix);
+  void (*apply_mass)(const psc_cell_grid *grid, const void *x, void *y, void *work);
+  void (*add_cell_forms)(const psc_cell_grid *grid, double scale, const void *y, const void *x,
+                         void *forms);
 
   /* The stencil of cells with values of their own, and its adjoint. */
   void (*assemble_medium)(const psc_cell_grid *grid, const psc_cell_values *values, double *matrix);
@@ -99,8 +99,10 @@ typedef struct {
                            double *gx, double *gy);
 } psc_kernels;
 
-/* The fastest set that this processor runs, or the portable one if the environment has
- * PERMSCOPE_KERNELS=portable. */
+typedef enum { PSC_PORTABLE, PSC_AVX2, PSC_AVX512 } psc_instructions;
+
+/* The widest that this processor runs, unless PERMSCOPE_KERNELS=portable or avx2 sets a limit. */
+psc_instructions psc_instructions_best(void);
 const psc_kernels *psc_kernels_best(void);
 
 #endif

@@ -38,19 +38,20 @@ void psc_space_inject(const psc_space *space, size_t point, double strength, dou
 }
 
 psc_status psc_cell_grid_new(psc_scope *scope, size_t nx, size_t ny, psc_cell_grid *grid) {
-  *grid = (psc_cell_grid){.nx = nx, .ny = ny};
-  PSC_NEW(scope, grid->hx, (nx + 2) * PSC_LANES);
-  PSC_NEW(scope, grid->inverse_hx, (nx + 2) * PSC_LANES);
-  PSC_NEW(scope, grid->hy, (ny + 2) * PSC_LANES);
-  PSC_NEW(scope, grid->inverse_hy, (ny + 2) * PSC_LANES);
+  const size_t across = (nx + 2) * PSC_LANES, up = (ny + 2) * PSC_LANES;
+  double *in_x, *in_y;
+  PSC_NEW(scope, in_x, 2 * across);
+  PSC_NEW(scope, in_y, 2 * up);
+  *grid = (psc_cell_grid){nx, ny, in_x, in_y, in_x + across, in_y + up};
   return PSC_OK;
 }
 
 void psc_cell_grid_set(psc_cell_grid *grid, size_t lane, size_t a, size_t b, double hx, double hy) {
-  grid->hx[(a + 1) * PSC_LANES + lane] = hx;
-  grid->inverse_hx[(a + 1) * PSC_LANES + lane] = 1 / hx;
-  grid->hy[(b + 1) * PSC_LANES + lane] = hy;
-  grid->inverse_hy[(b + 1) * PSC_LANES + lane] = 1 / hy;
+  const size_t column = (a + 1) * PSC_LANES + lane, row = (b + 1) * PSC_LANES + lane;
+  ((double *)grid->hx)[column] = hx;
+  ((double *)grid->inverse_hx)[column] = 1 / hx;
+  ((double *)grid->hy)[row] = hy;
+  ((double *)grid->inverse_hy)[row] = 1 / hy;
 }
 
 psc_status psc_fold_mesh(psc_scope *scope, const psc_mesh *mesh, const psc_fold *fold,

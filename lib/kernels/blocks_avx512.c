@@ -1,4 +1,4 @@
-/* Compiled with -mavx512f, and only for x86-64. */
+/* Compiled for AVX-512, and only for x86-64. */
 typedef double real;
 enum { SLOTS = 2 };
 #include "block_table.h"

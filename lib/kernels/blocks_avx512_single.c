@@ -1,4 +1,4 @@
-/* Compiled with -mavx512f, and only for x86-64. */
+/* Compiled for AVX-512, and only for x86-64. */
 typedef float real;
 enum { SLOTS = 4 };
 #include "block_table.h"

@@ -1,4 +1,4 @@
-/* Multifrontal Cholesky of four matrices of one pattern at once. */
+/* Multifrontal Cholesky of several matrices of one pattern at once, one in each lane. */
 #include "lanes.h"
 
 static inline size_t panel_row(size_t pivots, size_t row) {
@@ -80,8 +80,8 @@ static void inherit_updates(const psc_front *front, lanes *work) {
   }
 }
 
-static bool factor_fronts(const psc_front *fronts, size_t count, const double *matrix,
-                          const double *live, double *factor, double *work) {
+static bool factor_fronts(const psc_front *fronts, size_t count, const void *matrix,
+                          const void *live, void *factor, void *work) {
   lanes check = ZERO;
   for (const psc_front *front = fronts; front < fronts + count; front++) {
     lanes *panel = (lanes *)factor + front->panel;
@@ -95,8 +95,8 @@ static bool factor_fronts(const psc_front *fronts, size_t count, const double *m
   return isfinite(lanes_sum(check));
 }
 
-static void forward_fronts(const psc_front *fronts, size_t count, const double *factor,
-                           double *vector, double *work) {
+static void forward_fronts(const psc_front *fronts, size_t count, const void *factor, void *vector,
+                           void *work) {
   lanes *x = (lanes *)vector, *solved = (lanes *)work;
   for (const psc_front *front = fronts; front < fronts + count; front++) {
     const size_t pivots = front->pivots, end = pivots + front->padded;
@@ -117,8 +117,8 @@ static void forward_fronts(const psc_front *fronts, size_t count, const double *
   x[0] = ZERO; /* the ghost that padding rows point at, in case of an overflow */
 }
 
-static void backward_fronts(const psc_front *fronts, size_t count, const double *factor,
-                            double *vector, double *work) {
+static void backward_fronts(const psc_front *fronts, size_t count, const void *factor, void *vector,
+                            void *work) {
   lanes *x = (lanes *)vector, *pending = (lanes *)work;
   for (size_t f = count; f-- > 0;) {
     const size_t pivots = fronts[f].pivots;

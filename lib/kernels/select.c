@@ -1,44 +1,62 @@
-/* Chooses the kernels at run time. PERMSCOPE_KERNELS=portable or avx2 sets a limit. */
+/* Chooses the kernels at run time. */
 #include <permscope/kernels/blocks.h>
+#include <permscope/kernels/quilt.h>
 
 #include <stdlib.h>
 #include <string.h>
 
-extern const psc_kernels psc_kernels_portable, psc_kernels_avx2;
+extern const psc_kernels psc_kernels_portable, psc_kernels_avx2, psc_kernels_avx512;
 extern const psc_block_kernels psc_blocks_portable, psc_blocks_portable_single, psc_blocks_avx2,
     psc_blocks_avx2_single, psc_blocks_avx512, psc_blocks_avx512_single;
+extern const psc_quilt_kernels psc_quilt_portable, psc_quilt_portable_single, psc_quilt_avx2,
+    psc_quilt_avx2_single, psc_quilt_avx512, psc_quilt_avx512_single;
 
+typedef struct {
+  const psc_kernels *lanes;
+  const psc_block_kernels *blocks, *single_blocks;
+  const psc_quilt_kernels *quilt, *single_quilt;
+} kernel_set;
+
+static const kernel_set SETS[] = {
+    [PSC_PORTABLE] = {&psc_kernels_portable, &psc_blocks_portable, &psc_blocks_portable_single,
+                      &psc_quilt_portable, &psc_quilt_portable_single},
 #ifdef __x86_64__
-static bool limited_to(const char *name) {
-  const char *limit = getenv("PERMSCOPE_KERNELS");
-  return limit && strcmp(limit, name) == 0;
-}
-
-static bool has_avx2(void) {
-  return !limited_to("portable") && __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
-}
-
-static bool has_avx512(void) {
-  return has_avx2() && !limited_to("avx2") && __builtin_cpu_supports("avx512f");
-}
+    [PSC_AVX2] = {&psc_kernels_avx2, &psc_blocks_avx2, &psc_blocks_avx2_single, &psc_quilt_avx2,
+                  &psc_quilt_avx2_single},
+    [PSC_AVX512] = {&psc_kernels_avx512, &psc_blocks_avx512, &psc_blocks_avx512_single,
+                    &psc_quilt_avx512, &psc_quilt_avx512_single},
 #endif
+};
+
+psc_instructions psc_instructions_best(void) {
+#ifdef __x86_64__
+  const char *limit = getenv("PERMSCOPE_KERNELS");
+  const bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
+  const bool avx512 = __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512vl") &&
+                      __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512bw");
+  if (!avx2 || (limit && strcmp(limit, "portable") == 0)) return PSC_PORTABLE;
+  return !avx512 || (limit && strcmp(limit, "avx2") == 0) ? PSC_AVX2 : PSC_AVX512;
+#else
+  return PSC_PORTABLE;
+#endif
+}
 
 const psc_kernels *psc_kernels_best(void) {
-#ifdef __x86_64__
-  if (has_avx2()) return &psc_kernels_avx2;
-#endif
-  return &psc_kernels_portable;
+  return SETS[psc_instructions_best()].lanes;
 }
 
 const psc_block_kernels *psc_block_kernels_best(bool single, size_t most_slots) {
-#ifdef __x86_64__
-  const psc_block_kernels *widest = single ? &psc_blocks_avx512_single : &psc_blocks_avx512;
-  if (has_avx512() && widest->slots <= most_slots) return widest;
-  /* One slot in single precision would leave half of each register empty. */
-  if (has_avx2())
-    return single && psc_blocks_avx2_single.slots <= most_slots ? &psc_blocks_avx2_single
-                                                                : &psc_blocks_avx2;
-#endif
-  (void)most_slots;
-  return single ? &psc_blocks_portable_single : &psc_blocks_portable;
+  const kernel_set *set = &SETS[psc_instructions_best()];
+  for (; set > SETS; set--) {
+    if (single && set->single_blocks->slots <= most_slots) return set->single_blocks;
+    /* One slot in single precision would leave half of each register empty. */
+    if (set->blocks->slots <= most_slots && (!single || set->blocks->slots == 1))
+      return set->blocks;
+  }
+  return single ? set->single_blocks : set->blocks;
+}
+
+const psc_quilt_kernels *psc_quilt_kernels_best(bool single) {
+  const kernel_set *set = &SETS[psc_instructions_best()];
+  return single ? set->single_quilt : set->quilt;
 }

@@ -16,8 +16,8 @@ static inline void apply_blocks(size_t nx, size_t ny, size_t block, const lanes 
     }
 }
 
-static void apply_stencil(size_t nx, size_t ny, size_t block, const double *matrix, const double *x,
-                          double *y) {
+static void apply_stencil(size_t nx, size_t ny, size_t block, const void *matrix, const void *x,
+                          void *y) {
   /* The two usual sizes get unrolled copies. */
   if (block == 1)
     apply_blocks(nx, ny, 1, (const lanes *)matrix, (const lanes *)x, (lanes *)y);

@@ -1,4 +1,9 @@
 /* Every kernel, for a file that then names its table with PSC_KERNEL_TABLE. */
+#include <permscope/kernels.h>
+
+typedef double real;
+enum { WIDTH = PSC_LANES };
+
 #include "cells.h"
 #include "elements.h"
 #include "fronts.h"

@@ -1,9 +1,12 @@
 /* Runs an experiment's recurrences in a space, forwards for predictions and backwards for their
  * exact gradient. The storage is divided out: kappa and the sources stand for kappa / c and f / c.
  */
-#include <permscope/model/stepping.h>
+#include "solver.h"
+
+#include <permscope/linalg/quilt.h>
 
 #include <math.h>
+#include <string.h>
 
 /* Beyond this, products of kappa could overflow. */
 static const double LARGEST_LOG = 200;
@@ -11,15 +14,15 @@ static const double LARGEST_LOG = 200;
 typedef struct {
   const psc_problem *problem;
   const psc_spans *spans;
-  psc_space space;
-  psc_dissection plan;
+  const psc_forcing *forcing;
+  const psc_kernels *kernels;
+  psc_solver solver;
   bool gradient;
   double per_storage;
-  psc_cholesky *factors; /* by span */
-  double *kappa;
-  double *solved;    /* the result of every solve, or only of the last without a gradient */
-  double *at_points; /* [point][length], for one source */
-  double *current, *previous, *load, *adjoint, *forms;
+  double *kappa, *forms; /* by cell */
+  double *at_points;     /* [point][length], for one source */
+  char *solved;          /* the result of every solve, or only of the last without a gradient */
+  void *current, *previous, *load, *adjoint;
 } stepper;
 
 static size_t solves_in(const psc_span *span) {
@@ -33,73 +36,81 @@ static const double *recurrence(const psc_span *span, size_t k) {
 }
 
 static void swap_vectors(stepper *m) {
-  double *held = m->current;
+  void *held = m->current;
   m->current = m->previous;
   m->previous = held;
 }
 
-static void first_load(const stepper *m, const psc_span *span, size_t source, double *load) {
-  const size_t size = m->space.fold.size;
-  psc_zero(size, load);
-  if (source == PSC_BACKGROUND)
-    psc_axpy(size, span->shift * m->per_storage, m->space.load, load);
-  else
-    psc_space_inject(&m->space, source, span->shift * m->per_storage, load);
+static void clear(const stepper *m, void *vector) {
+  memset(vector, 0, m->solver.vector_bytes);
+}
+
+static void first_load(const stepper *m, const psc_span *span, size_t source, bool lifted,
+                       void *load) {
+  const psc_solver *solver = &m->solver;
+  const double strength = span->shift * m->per_storage;
+  if (source == PSC_BACKGROUND) {
+    solver->ops->set_load(solver->state, strength, lifted, load);
+  } else {
+    clear(m, load);
+    solver->ops->inject(solver->state, source, 1, 0, &strength, load);
+  }
 }
 
 /* Fills at_points for one source. Returns where the next solve's result goes. */
-static double *advance(stepper *m, const psc_span *span, const psc_cholesky *factor, size_t source,
-                       double *solved) {
-  psc_space *space = &m->space;
-  const size_t size = space->fold.size, points = space->forcing->point_count;
+static char *advance(stepper *m, const psc_span *span, size_t factor, size_t source, char *solved) {
+  const psc_solver_ops *ops = m->solver.ops;
+  void *state = m->solver.state;
   const bool lifted = source == PSC_BACKGROUND;
-  psc_zero(size, m->current);
-  psc_zero(size, m->previous);
-  for (size_t k = 0; k < span->length; k++, solved += m->gradient ? size : 0) {
-    if (k == 0) {
-      first_load(m, span, source, solved);
-      if (lifted) psc_axpy(size, -1, space->lift_load, solved);
-    } else {
-      space->ops->apply_mass(space, m->current, lifted && k == 1, solved);
-    }
-    psc_cholesky_solve(factor, solved);
-    m->plan.kernels->recur(size, recurrence(span, k ? k - 1 : 0), solved, m->current, m->previous);
+  clear(m, m->current);
+  clear(m, m->previous);
+
+  for (size_t k = 0; k < span->length; k++, solved += m->gradient ? m->solver.vector_bytes : 0) {
+    if (k == 0)
+      first_load(m, span, source, lifted, solved);
+    else
+      ops->apply_mass(state, m->current, lifted && k == 1, solved);
+    ops->solve(state, factor, solved);
+    ops->combine(state, recurrence(span, k ? k - 1 : 0), solved, m->current, m->previous);
     swap_vectors(m);
-    for (size_t p = 0; p < points; p++)
-      m->at_points[p * span->length + k] = psc_space_read(space, p, m->current);
+    ops->read(state, m->current, span->length, m->at_points + k);
   }
-  for (size_t p = 0; lifted && p < points; p++)
-    m->at_points[p * span->length] += space->forcing->point_lift[p];
+
+  for (size_t p = 0; lifted && p < m->forcing->point_count; p++)
+    m->at_points[p * span->length] += m->forcing->point_lift[p];
   return solved;
 }
 
 static bool set_field(stepper *m, const double *log_kappa, double log_storage) {
-  const size_t cells = psc_mesh_cells(m->space.forcing->mesh);
+  const size_t cells = psc_mesh_cells(m->forcing->mesh);
   if (m->problem->steady) log_storage = 0;
   if (!(fabs(log_storage) < LARGEST_LOG)) return false;
   m->per_storage = exp(-log_storage);
-  return m->plan.kernels->exponential(cells, log_kappa, -log_storage, LARGEST_LOG, m->kappa) &&
-         m->space.ops->set_field(&m->space, m->kappa);
+  return m->kernels->exponential(cells, log_kappa, -log_storage, LARGEST_LOG, m->kappa) &&
+         m->solver.ops->set_field(m->solver.state, m->kappa);
 }
 
 static bool predict(void *state, const psc_parameters *at, double *predicted) {
   stepper *m = state;
   const size_t readings = m->problem->readings.count;
   if (!set_field(m, at->log_kappa, psc_log_storage_of(m->problem, at))) return false;
+
   psc_zero(readings, predicted);
-  double *solved = m->solved;
+  char *solved = m->solved;
   for (size_t s = 0; s < m->spans->count; s++) {
     const psc_span *span = &m->spans->spans[s];
-    psc_cholesky *factor = &m->factors[m->gradient ? s : 0];
-    m->space.ops->assemble(&m->space, span->mass, span->shift);
-    if (!psc_cholesky_factor(factor, m->space.matrix)) return false;
+    const size_t factor = m->gradient ? s : 0;
+    if (!m->solver.ops->factor(m->solver.state, factor, span)) return false;
     for (const psc_source *source = span->sources; source < span->sources + span->source_count;
          source++) {
       solved = advance(m, span, factor, source->source, solved);
-      for (const psc_response *r = source->responses; r < source->responses + source->count; r++)
-        predicted[r->reading] +=
-            r->weight * psc_dot(span->length, span->coefficients + r->lag * span->length,
-                                m->at_points + r->point * span->length);
+      for (const psc_response *r = source->responses; r < source->responses + source->count; r++) {
+        const double *series = span->coefficients + r->lag * span->length;
+        const double *values = m->at_points + r->point * span->length;
+        double sum = 0;
+        for (size_t k = 0; k < span->length; k++) sum += series[k] * values[k];
+        predicted[r->reading] += r->weight * sum;
+      }
     }
   }
   return psc_all_finite(readings, predicted);
@@ -107,51 +118,54 @@ static bool predict(void *state, const psc_parameters *at, double *predicted) {
 
 /* Clenshaw's recurrence, from the adjoints of the point values in at_points. Each solve adds to the
  * cells' forms. Returns the derivative through the source by the logarithm of its strength. */
-static double retreat(stepper *m, const psc_span *span, const psc_cholesky *factor, size_t source,
-                      const double *solved) {
-  psc_space *space = &m->space;
-  const size_t size = space->fold.size;
+static double retreat(stepper *m, const psc_span *span, size_t factor, size_t source,
+                      const char *solved) {
+  const psc_solver_ops *ops = m->solver.ops;
+  void *state = m->solver.state;
   /* current and previous hold the adjoints of x[k + 1] and x[k + 2]; load holds T' current. */
-  psc_zero(size, m->current);
-  psc_zero(size, m->previous);
-  psc_zero(size, m->load);
+  clear(m, m->current);
+  clear(m, m->previous);
+  clear(m, m->load);
+
   for (size_t k = span->length; k-- > 0;) {
     const double weights[3] = {recurrence(span, k)[0], recurrence(span, k)[1],
                                recurrence(span, k + 1)[2]};
-    m->plan.kernels->recur(size, weights, m->load, m->current, m->previous);
+    ops->combine(state, weights, m->load, m->current, m->previous);
     swap_vectors(m);
-    for (size_t p = 0; p < space->forcing->point_count; p++)
-      psc_space_inject(space, p, m->at_points[p * span->length + k], m->current);
-    psc_copy(size, m->current, m->adjoint);
-    psc_cholesky_solve(factor, m->adjoint);
-    space->ops->add_forms(space, -span->shift * recurrence(span, k ? k - 1 : 0)[0], m->adjoint,
-                          solved + k * size, k == 0 && source == PSC_BACKGROUND);
-    if (k > 0) space->ops->apply_mass(space, m->adjoint, false, m->load);
+    ops->inject(state, 0, m->forcing->point_count, span->length, m->at_points + k, m->current);
+    memcpy(m->adjoint, m->current, m->solver.vector_bytes);
+    ops->solve(state, factor, m->adjoint);
+    ops->add_forms(state, -span->shift * recurrence(span, k ? k - 1 : 0)[0], m->adjoint,
+                   solved + k * m->solver.vector_bytes, k == 0 && source == PSC_BACKGROUND);
+    if (k > 0) ops->apply_mass(state, m->adjoint, false, m->load);
   }
-  first_load(m, span, source, m->load);
-  return psc_dot(size, m->adjoint, m->load);
+
+  first_load(m, span, source, false, m->load);
+  return ops->dot(state, m->adjoint, m->load);
 }
 
 static void pull(void *state, const double *weights, psc_parameters *by) {
   stepper *m = state;
-  const size_t cells = psc_mesh_cells(m->space.forcing->mesh);
-  const double *solved = m->solved;
+  const size_t cells = psc_mesh_cells(m->forcing->mesh);
+  const char *solved = m->solved;
   double by_sources = 0;
   for (size_t s = 0; s < m->spans->count; s++) {
     const psc_span *span = &m->spans->spans[s];
     for (const psc_source *source = span->sources; source < span->sources + span->source_count;
          source++) {
-      psc_zero(m->space.forcing->point_count * span->length, m->at_points);
-      for (const psc_response *r = source->responses; r < source->responses + source->count; r++)
-        psc_axpy(span->length, r->weight * weights[r->reading],
-                 span->coefficients + r->lag * span->length,
-                 m->at_points + r->point * span->length);
-      by_sources += retreat(m, span, &m->factors[s], source->source, solved);
-      solved += span->length * m->space.fold.size;
+      psc_zero(m->forcing->point_count * span->length, m->at_points);
+      for (const psc_response *r = source->responses; r < source->responses + source->count; r++) {
+        const double *series = span->coefficients + r->lag * span->length;
+        const double weight = r->weight * weights[r->reading];
+        for (size_t k = 0; k < span->length; k++)
+          m->at_points[r->point * span->length + k] += weight * series[k];
+      }
+      by_sources += retreat(m, span, s, source->source, solved);
+      solved += span->length * m->solver.vector_bytes;
     }
   }
 
-  m->space.ops->take_forms(&m->space, m->forms);
+  m->solver.ops->take_forms(m->solver.state, m->forms);
   for (size_t c = 0; c < cells; c++) by->log_kappa[c] += m->forms[c] * m->kappa[c];
   if (by->values[PSC_LOG_STORAGE] && !m->problem->steady)
     *by->values[PSC_LOG_STORAGE] -= by_sources + psc_dot(cells, m->forms, m->kappa);
@@ -159,21 +173,20 @@ static void pull(void *state, const double *weights, psc_parameters *by) {
 
 static double count_flops(const void *state) {
   const stepper *m = state;
-  double flops = m->space.setup_flops;
-  const double solve = m->plan.solve_flops + m->space.mass_flops + 5 * (double)m->space.fold.size;
+  double flops = m->solver.setup_flops;
   for (size_t s = 0; s < m->spans->count; s++)
-    flops += m->plan.factor_flops + (double)solves_in(&m->spans->spans[s]) * solve;
+    flops += m->solver.factor_flops + (double)solves_in(&m->spans->spans[s]) * m->solver.step_flops;
   return flops;
 }
 
 static double count_cost(const void *state) {
   const stepper *m = state;
-  return count_flops(m) + m->space.streamed_bytes;
+  return m->solver.flop_cost * count_flops(m) + m->solver.streamed_bytes;
 }
 
 static double time_basis(void *state) {
   stepper *m = state;
-  psc_locals *locals = m->space.locals;
+  psc_locals *locals = m->solver.locals;
   if (!locals || !locals->ops->update) return 0;
   const double start = psc_thread_seconds();
   locals->ops->update(locals, m->kappa);
@@ -182,41 +195,47 @@ static double time_basis(void *state) {
 
 static const psc_model_ops STEPPING = {predict, pull, count_flops, count_cost, time_basis};
 
-psc_status psc_stepping_new(psc_scope *scope, const psc_problem *problem,
-                            const psc_forcing *forcing, const psc_spans *spans, psc_model_spec spec,
-                            psc_model *model) {
-  const psc_mesh *mesh = &problem->mesh;
-  size_t solves = 0, longest = 0;
-  for (size_t s = 0; s < spans->count; s++) {
-    solves += solves_in(&spans->spans[s]);
-    longest = psc_max(longest, spans->spans[s].length);
-  }
-  const size_t factors = spec.gradient ? spans->count : 1, kept = spec.gradient ? solves : 1;
+static psc_status choose_solver(psc_scope *scope, psc_model_spec spec, size_t kept, stepper *m) {
+  const psc_mesh *mesh = m->forcing->mesh;
+  const size_t factors = spec.gradient ? m->spans->count : 1;
   const psc_fold fold = spec.kind == PSC_FINE
                             ? psc_fold_of(mesh->x.n, mesh->y.n, 1)
                             : psc_fold_of(mesh->x.coarse, mesh->y.coarse, spec.basis->functions);
   const size_t arrays = fold.matrix_size + (kept + 10) * fold.size + 8 * psc_mesh_cells(mesh);
   PSC_TRY(psc_memory_check(scope, psc_dissection_bytes(&fold, factors) + 8 * (double)arrays,
                            "the model"));
+
+  if (spec.kind == PSC_FINE && psc_min(mesh->x.n, mesh->y.n) >= PSC_SMALLEST_QUILT)
+    return psc_quilt_solver_new(scope, m->forcing, spec, m->problem->steady, factors, &m->solver);
+  return psc_folded_solver_new(scope, m->forcing, spec, factors, &m->solver);
+}
+
+psc_status psc_stepping_new(psc_scope *scope, const psc_problem *problem,
+                            const psc_forcing *forcing, const psc_spans *spans, psc_model_spec spec,
+                            psc_model *model) {
+  size_t solves = 0, longest = 0;
+  for (size_t s = 0; s < spans->count; s++) {
+    solves += solves_in(&spans->spans[s]);
+    longest = psc_max(longest, spans->spans[s].length);
+  }
+  const size_t kept = spec.gradient ? solves : 1;
+
   stepper *m;
   PSC_NEW(scope, m, 1);
-  m->problem = problem;
-  m->spans = spans;
-  m->gradient = spec.gradient;
-  PSC_TRY(spec.kind == PSC_FINE ? psc_fine_space_new(scope, forcing, &m->space)
-                                : psc_coarse_space_new(scope, forcing, psc_model_locals(spec.kind),
-                                                       spec.basis, &m->space));
-  PSC_TRY(psc_dissection_new(scope, &fold, m->space.fixed, &m->plan));
-  PSC_NEW(scope, m->factors, factors);
-  for (size_t f = 0; f < factors; f++) PSC_TRY(psc_cholesky_new(scope, &m->plan, &m->factors[f]));
-  PSC_NEW(scope, m->kappa, psc_mesh_cells(mesh));
-  PSC_NEW(scope, m->solved, kept * fold.size);
+  *m = (stepper){.problem = problem,
+                 .spans = spans,
+                 .forcing = forcing,
+                 .kernels = psc_kernels_best(),
+                 .gradient = spec.gradient};
+  PSC_TRY(choose_solver(scope, spec, kept, m));
+  PSC_NEW(scope, m->kappa, psc_mesh_cells(forcing->mesh));
+  PSC_NEW(scope, m->forms, psc_mesh_cells(forcing->mesh));
   PSC_NEW(scope, m->at_points, forcing->point_count * longest);
-  PSC_NEW(scope, m->current, fold.size);
-  PSC_NEW(scope, m->previous, fold.size);
-  PSC_NEW(scope, m->load, fold.size);
-  PSC_NEW(scope, m->adjoint, fold.size);
-  PSC_NEW(scope, m->forms, psc_mesh_cells(mesh));
+  PSC_NEED(m->solved = psc_alloc(scope, kept, m->solver.vector_bytes));
+  void **vectors[] = {&m->current, &m->previous, &m->load, &m->adjoint};
+  for (size_t k = 0; k < PSC_COUNT(vectors); k++)
+    PSC_NEED(*vectors[k] = psc_alloc(scope, 1, m->solver.vector_bytes));
+
   *model = (psc_model){&STEPPING, m};
   return PSC_OK;
 }

@@ -92,7 +92,8 @@ static void time_steps(psc_scope *scope, int peer_words, char **peers) {
   const psc_basis *basis = make_basis(scope, prior, 3, 20);
   contender all[PSC_MODELS + 2], *plain = &all[PSC_MODELS], *dgemm = plain + 1;
   for (size_t kind = 0; kind <= PSC_MODELS; kind++)
-    enter(scope, &all[kind], problem, prior, (psc_model_spec){kind % PSC_MODELS, basis, false});
+    enter(scope, &all[kind], problem, prior,
+          (psc_model_spec){.kind = kind % PSC_MODELS, .basis = basis});
   plain->plain = baseline_new(scope, problem);
   const psc_pcn_spec pcn = {.target = {psc_prior_dimension(prior), plain, evaluate_baseline},
                             .beta = 0.015};
@@ -138,7 +139,8 @@ static void time_gradients(psc_scope *scope) {
     contender pair[2];
     for (size_t with = 0; with < 2; with++) {
       enter(scope, &pair[with], problem, prior,
-            (psc_model_spec){kinds[k], make_basis(scope, prior, 3, 0), with});
+            (psc_model_spec){
+                .kind = kinds[k], .basis = make_basis(scope, prior, 3, 0), .gradient = with});
       pair[with].run = value;
     }
     pair[1].gradient = doubles(scope, psc_prior_dimension(prior));
@@ -178,9 +180,9 @@ static void time_growth(psc_scope *scope) {
     psc_prior *prior;
     const psc_problem *problem = measured_case(scope, sizes[k].cells, sizes[k].coarse, &prior);
     enter(scope, &all[k], problem, prior,
-          (psc_model_spec){sizes[k].kind,
-                           sizes[k].kind == PSC_VS ? make_basis(scope, prior, 3, 20) : NULL,
-                           false});
+          (psc_model_spec){.kind = sizes[k].kind,
+                           .basis =
+                               sizes[k].kind == PSC_VS ? make_basis(scope, prior, 3, 20) : NULL});
   }
   race(all, PSC_COUNT(sizes));
   for (size_t k = 0, base = 0; k < PSC_COUNT(sizes); k++) {
