@@ -7,8 +7,10 @@
 static const psc_about ABOUT = {
     "field-gen", "make, import or export a field of log permeability",
     "Takes a field from shapes, a constant, draws of a prior, or a file: a matrix whose first line "
-    "is the lowest y, an ESRI ASCII grid, or netCDF from any program. An output named *.asc is an "
-    "ESRI ASCII grid without the padding, so --from summary.nc --variable mean exports a result.",
+    "is the lowest y, an ASCII grid of ESRI or GRASS, GeoTIFF, or netCDF from any program. An "
+    "output named *.tif or *.asc is a "
+    "GeoTIFF or an ESRI grid without the padding, so --from summary.nc --variable mean exports a "
+    "result.",
     "field-gen --mesh mesh.nc --shapes shapes.csv -o truth.nc"};
 
 typedef struct {
@@ -23,21 +25,24 @@ static bool ends_in(const char *path, const char *extension) {
   return dot && strcasecmp(dot, extension) == 0;
 }
 
-static bool is_ascii_grid(const char *path) {
-  return ends_in(path, ".asc");
+static bool is_for_gis(const char *path) {
+  return ends_in(path, ".asc") || ends_in(path, ".tif") || ends_in(path, ".tiff");
+}
+
+static psc_status export(psc_scope *scope, const char *path, const psc_mesh *mesh,
+                         const double *field) {
+  if (ends_in(path, ".asc")) return psc_esri_write(scope, path, mesh, field);
+  psc_crs crs;
+  if (mesh->crs) PSC_TRY(psc_crs_find(scope, mesh->crs, &crs));
+  return psc_geotiff_write(scope, path, mesh, mesh->crs ? &crs : NULL,
+                           &(psc_layer){.meaning = "field", .unit = "1", .values = field});
 }
 
 static psc_status import(psc_tool *tool, const flags *f, const psc_mesh *mesh, double *field) {
   psc_raster raster;
-  if (psc_file_is_netcdf(f->from)) {
-    PSC_TRY(psc_raster_read_netcdf(tool->job, f->from, f->variable, f->index, &raster));
-  } else {
-    psc_source_text source;
-    PSC_TRY(psc_text_load(tool->job, f->from, &source));
-    PSC_TRY(psc_raster_parse(&source, &raster));
-  }
+  PSC_TRY(psc_raster_read(tool->job, f->from, f->variable, f->index, &raster));
   for (size_t k = 0; f->linear && k < raster.x.n * raster.y.n; k++) {
-    if (!(raster.values[k] > 0))
+    if (raster.values[k] <= 0)
       return PSC_FAIL(
           tool->scope,
           "%s: column %zu of row %zu from the lowest y is %g, but --linear needs positive values",
@@ -45,7 +50,7 @@ static psc_status import(psc_tool *tool, const flags *f, const psc_mesh *mesh, d
     raster.values[k] = log(raster.values[k]);
   }
   PSC_TRY_AT(tool->scope, f->from, psc_raster_spread(tool->scope, &raster, mesh, field));
-  if (!is_ascii_grid(f->output) && psc_largest(psc_mesh_cells(mesh), field) > 100)
+  if (!is_for_gis(f->output) && psc_largest(psc_mesh_cells(mesh), field) > 100)
     psc_note(
         tool->scope,
         "warning: %s has values too large for logarithms; if they are kappa itself, add --linear",
@@ -78,8 +83,7 @@ static psc_status draw_from_prior(psc_tool *tool, const flags *f, psc_fields *fi
         psc_copy(fields->widths[u], map.at.values[u], fields->values[u] + draw * fields->widths[u]);
   }
 
-  if (is_ascii_grid(f->output))
-    return psc_esri_write(tool->scope, f->output, &prior.mesh, map.at.log_kappa);
+  if (is_for_gis(f->output)) return export(tool->scope, f->output, &prior.mesh, map.at.log_kappa);
   PSC_TRY(psc_fields_create(tool->job, f->output, "field", fields));
   for (size_t draw = 0; draw < f->draws; draw++) {
     psc_prior_draw(&map, f->seed, PSC_STREAM_FIELD, draw, latent);
@@ -97,7 +101,7 @@ static psc_status make_one(psc_tool *tool, const flags *f, psc_fields *fields) {
     field[c] = f->linear ? log(f->constant) : f->constant;
   if (f->from) PSC_TRY(import(tool, f, &fields->mesh, field));
   if (f->shapes) PSC_TRY(psc_shapes_paint(tool->job, f->shapes, &fields->mesh, field));
-  if (is_ascii_grid(f->output)) return psc_esri_write(tool->scope, f->output, &fields->mesh, field);
+  if (is_for_gis(f->output)) return export(tool->scope, f->output, &fields->mesh, field);
   PSC_TRY(psc_fields_create(tool->job, f->output, "field", fields));
   PSC_TRY(psc_fields_move(fields, 0, 1, field, NULL));
   return psc_file_commit(fields->file);
@@ -109,7 +113,8 @@ static psc_status find_mesh(psc_tool *tool, const flags *f, psc_mesh *mesh) {
   psc_file *file = NULL;
   if (f->from && psc_file_is_netcdf(f->from))
     PSC_TRY(psc_file_open(tool->job, f->from, NULL, &file));
-  if (!file || !file->kind) return PSC_MISUSE(tool->scope, "--mesh FILE is missing; see --help");
+  if (!file || !file->kind || strcmp(file->kind, "layers") == 0)
+    return PSC_MISUSE(tool->scope, "--mesh FILE is missing; see --help");
   psc_io_mesh(file, mesh);
   return psc_file_close(file);
 }
@@ -125,12 +130,12 @@ static psc_status run(psc_tool *tool) {
       {"--constant", PSC_NUMBER, &f.constant, "V", "one value everywhere (default 0)",
        .required = false},
       {"--from", PSC_INPUT, &f.from, "FILE",
-       "a matrix, an ESRI grid or netCDF; a coarser one is spread over the cells",
+       "a matrix, an ASCII grid, GeoTIFF or netCDF; a coarser one is spread over the cells",
        .required = false},
       {"--variable", PSC_TEXT, &f.variable, "NAME",
        "in the netCDF file (default log_kappa, or the only grid)", .required = false},
-      {"--index", PSC_WHOLE, &f.index, "K", "along the variable's third dimension, from 0",
-       .most = PSC_MAX_DRAWS},
+      {"--index", PSC_WHOLE, &f.index, "K",
+       "along the variable's third dimension, or the band, from 0", .most = PSC_MAX_DRAWS},
       {"--linear", PSC_FLAG, &f.linear, "", "--from or --constant gives kappa, not its logarithm",
        .required = false},
       {"--prior", PSC_INPUT, &f.prior, "FILE", "draw from this prior, without its TV term",
@@ -143,11 +148,13 @@ static psc_status run(psc_tool *tool) {
   if (backgrounds > 1 || (backgrounds == 0 && !f.shapes) || (f.prior && (f.shapes || f.linear)))
     return PSC_MISUSE(tool->scope, "give one of --shapes, --constant, --from and --prior; only "
                                    "--shapes goes with --constant or --from");
-  if (f.draws > 1 && (!f.prior || is_ascii_grid(f.output)))
+  if (f.draws > 1 && (!f.prior || is_for_gis(f.output)))
     return PSC_MISUSE(tool->scope, "--draws needs --prior, and netCDF output");
 
-  if (ends_in(f.output, ".tif") || ends_in(f.output, ".tiff") || ends_in(f.output, ".csv"))
-    return PSC_MISUSE(tool->scope, "--output: the formats are netCDF (.nc) and ESRI ASCII (.asc)");
+  if (ends_in(f.output, ".csv"))
+    return PSC_MISUSE(
+        tool->scope,
+        "--output: the formats are netCDF (.nc), GeoTIFF (.tif) and ESRI ASCII (.asc)");
 
   psc_fields fields = {.draws = f.draws};
   PSC_TRY(find_mesh(tool, &f, &fields.mesh));

@@ -26,27 +26,32 @@ static psc_status run(psc_tool *tool) {
   psc_numbers sides = {0};
   double growth = 1.3;
   psc_numbers extent = {.values = (double[]){0, 1, 0, 1}};
-  const char *output = NULL;
-  const psc_option options[] = {{"--cells", PSC_PAIR, cells, "NXxNY", "cells in the extent",
-                                 .required = true, .least = 1, .most = PSC_MAX_SIDE},
-                                {"--coarse", PSC_PAIR, coarse, "NXxNY",
-                                 "coarse cells; they must divide the cells, padding included",
-                                 .least = 1, .most = PSC_MAX_SIDE},
-                                {"--extent", PSC_NUMBERS, &extent, "X0,X1,Y0,Y1",
-                                 "the rectangle (default 0,1,0,1)", .least = 4, .most = 4},
-                                {"--pad", PSC_NUMBERS, &sides, "N|LEFT,RIGHT,BOTTOM,TOP",
-                                 "growing cells added on every side, or on each", .least = 1,
-                                 .most = PSC_SIDES},
-                                {"--growth", PSC_POSITIVE, &growth, "G",
-                                 "ratio of each padding cell to the one before", .required = false},
-                                PSC_OUTPUT_OPTION(output, "the mesh to write")};
+  const char *output = NULL, *crs = NULL;
+  const psc_option options[] = {
+      {"--cells", PSC_PAIR, cells, "NXxNY", "cells in the extent", .required = true, .least = 1,
+       .most = PSC_MAX_SIDE},
+      {"--coarse", PSC_PAIR, coarse, "NXxNY",
+       "coarse cells; they must divide the cells, padding included", .least = 1,
+       .most = PSC_MAX_SIDE},
+      {"--extent", PSC_NUMBERS, &extent, "X0,X1,Y0,Y1", "the rectangle (default 0,1,0,1)",
+       .least = 4, .most = 4},
+      {"--pad", PSC_NUMBERS, &sides, "N|LEFT,RIGHT,BOTTOM,TOP",
+       "growing cells added on every side, or on each", .least = 1, .most = PSC_SIDES},
+      {"--growth", PSC_POSITIVE, &growth, "G", "ratio of each padding cell to the one before",
+       .required = false},
+      {"--crs", PSC_TEXT, &crs, "EPSG:CODE",
+       "the coordinate system; the extent is in metres whatever its unit", .required = false},
+      PSC_OUTPUT_OPTION(output, "the mesh to write")};
   PSC_TRY(psc_start(tool, options, PSC_COUNT(options)));
   const double *ends = extent.values;
   if (!(ends[0] < ends[1] && ends[2] < ends[3]))
     return PSC_MISUSE(tool->scope, "--extent: X0 must be below X1, and Y0 below Y1");
   if (growth < 1) return PSC_MISUSE(tool->scope, "--growth must be at least 1");
 
-  psc_mesh mesh = {0};
+  psc_crs system = {0};
+  if (crs) PSC_TRY_AT(tool->scope, "--crs", psc_crs_find(tool->scope, crs, &system));
+
+  psc_mesh mesh = {.crs = system.name};
   size_t pad[PSC_SIDES] = {0};
   PSC_TRY(set_padding(tool->scope, &sides, pad));
   PSC_TRY(psc_axis_new(tool->scope, cells[0], ends[0], ends[1], pad + PSC_LEFT, growth, &mesh.x));

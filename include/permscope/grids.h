@@ -5,18 +5,40 @@
 #include <permscope/linalg.h>
 #include <permscope/netcdf.h>
 #include <permscope/problem/mesh.h>
-#include <permscope/tables.h>
+#include <permscope/tables/places.h>
 
 /* Values on a grid of their own, both axes ascending. Without edges it is a bare matrix. */
 typedef struct {
   psc_axis x, y;
-  double *values;
+  double *values; /* NaN where a GeoTIFF has no data */
+  int crs_code;   /* the EPSG's, or 0 */
 } psc_raster;
 
-/* A matrix or an ESRI ASCII grid, whichever the text is. */
+/* A matrix, or an ASCII grid of ESRI or GRASS, whichever the text is. */
 psc_status psc_raster_parse(const psc_source_text *source, psc_raster *raster);
-bool psc_is_esri(const char *text);
-psc_status psc_esri_parse(const psc_source_text *source, psc_raster *raster);
+bool psc_is_grid_header(const char *line);
+/* `records` stands at the header. */
+psc_status psc_ascii_grid_parse(const psc_source_text *source, psc_records records,
+                                psc_raster *raster);
+bool psc_is_tiff(const char *bytes, size_t size);
+/* Of several bands takes number `band`, or refuses if that is SIZE_MAX. */
+psc_status psc_geotiff_parse(psc_scope *scope, const char *path, const char *bytes, size_t size,
+                             size_t band, psc_raster *raster);
+/* Any of these kinds, or netCDF. */
+psc_status psc_raster_read(psc_job *job, const char *path, const char *variable, size_t index,
+                           psc_raster *raster);
+
+/* One field for a GIS. */
+typedef struct {
+  const char *name, *meaning, *unit;
+  const double *values; /* on the whole mesh */
+} psc_layer;
+
+/* Both leave the padding out. `crs` is NULL for local coordinates. */
+psc_status psc_geotiff_write(psc_scope *scope, const char *path, const psc_mesh *mesh,
+                             const psc_crs *crs, const psc_layer *layer);
+psc_status psc_layers_write(psc_job *job, const char *path, const psc_mesh *mesh,
+                            const psc_crs *crs, const psc_layer *layers, size_t count);
 /* Leaves the padding out. */
 psc_status psc_esri_write(psc_scope *scope, const char *path, const psc_mesh *mesh,
                           const double *values);

@@ -59,6 +59,14 @@ void psc_io_label(psc_file *file, const char *variable, const char *name, const 
 /* A dimension with the coordinates 0, 1, ... */
 void psc_io_counter(psc_file *file, const char *name, size_t *length, size_t most);
 
+/* What the CF conventions want said of a variable. */
+typedef struct {
+  const char *unit; /* or NULL */
+  bool has_areas;   /* it lies on the mesh's cells */
+} psc_conventions;
+
+psc_conventions psc_conventions_of(const char *name, const char *shape);
+
 /* A variable that is moved a block at a time. */
 typedef struct {
   const char *name;

@@ -105,8 +105,10 @@ psc_status psc_text_file_commit(psc_text_file *file) {
 }
 
 void psc_put_csv_text(FILE *stream, const char *text) {
-  const bool formula = *text && strchr("=+-@\t\r", *text),
-             quoted = formula || strpbrk(text, ",;\"\n\r#");
+  /* A name that looks guarded gets a guard too, since the reader of tables takes one off. */
+  const char first = text[strspn(text, "'")];
+  const bool formula = first && strchr("=+-@\t\r", first);
+  const bool quoted = formula || strpbrk(text, ",;\"\n\r#");
   if (quoted) fputs(formula ? "\"'" : "\"", stream);
   for (; *text; text++) {
     if (*text == '"') fputc('"', stream);

@@ -1,5 +1,7 @@
 #include <permscope/formats.h>
 
+#include <string.h>
+
 static void transfer_axis(psc_file *file, char letter, psc_axis *axis) {
   const char name[] = {letter, '\0'}, capital[] = {(char)(letter - 'x' + 'X'), '\0'};
   char bounds[] = "?_bounds", shape[] = "? side", coarse[] = "coarse_?", pad[] = "pad_?";
@@ -24,6 +26,20 @@ static void transfer_axis(psc_file *file, char letter, psc_axis *axis) {
   for (size_t k = 0; k < 2 * axis->n; k++) axis->edges[(k + 1) / 2] = pairs[k];
 }
 
+/* Other programs weigh means by them. They follow from the edges, so only a mesh's own file has
+ * them in its fingerprint. */
+static void write_areas(psc_file *file, const psc_mesh *mesh) {
+  const uint64_t fingerprint = file->fingerprint;
+  double *areas = psc_alloc(file->scope, psc_mesh_cells(mesh), sizeof *areas);
+  if (!areas) file->status = PSC_FAILED;
+  if (file->status != PSC_OK) return;
+
+  for (size_t c = 0; c < psc_mesh_cells(mesh); c++) areas[c] = psc_cell_area(mesh, c);
+  psc_io_doubles(file, "area", "y x", &areas, "cell area");
+  psc_io_label(file, "area", "standard_name", "cell_area");
+  if (strcmp(file->kind, "mesh") != 0) file->fingerprint = fingerprint;
+}
+
 void psc_io_mesh(psc_file *file, psc_mesh *mesh) {
   size_t sides = 2;
   if (!file->writing) *mesh = (psc_mesh){0};
@@ -31,6 +47,9 @@ void psc_io_mesh(psc_file *file, psc_mesh *mesh) {
   psc_file_require(file, sides == 2, "it has no mesh");
   transfer_axis(file, 'x', &mesh->x);
   transfer_axis(file, 'y', &mesh->y);
+  if (file->writing ? mesh->crs != NULL : psc_io_has_attribute(file, "crs"))
+    psc_io_text(file, "crs", &mesh->crs);
+  if (file->writing && file->group == file->root) write_areas(file, mesh);
   if (!file->writing && file->status == PSC_OK)
     psc_file_require(file, psc_mesh_finish(file->scope, mesh) == PSC_OK, psc_message(file->scope));
 }
@@ -59,11 +78,7 @@ psc_status psc_mesh_read(psc_job *job, const char *path, psc_mesh *mesh) {
 
 psc_status psc_mesh_write(psc_job *job, const char *path, psc_mesh *mesh) {
   psc_file *file;
-  double *areas;
-  PSC_NEW(job->scope, areas, psc_mesh_cells(mesh));
-  for (size_t c = 0; c < psc_mesh_cells(mesh); c++) areas[c] = psc_cell_area(mesh, c);
   PSC_TRY(psc_file_create(job, path, "mesh", &file));
   psc_io_mesh(file, mesh);
-  psc_io_doubles(file, "area", "y x", &areas, "cell area");
   return psc_file_commit(file);
 }

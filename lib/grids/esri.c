@@ -1,66 +1,106 @@
-/* ESRI ASCII grids, which GIS programs read and write. Their first row is the highest y. */
+/* The ASCII grids of ESRI and GRASS, which GIS programs exchange. Their first row is the highest y.
+ */
 #include <permscope/grids.h>
 
 #include <math.h>
 #include <string.h>
 #include <strings.h>
 
-enum { COLUMNS, ROWS, X_CORNER, Y_CORNER, X_CENTRE, Y_CENTRE, SIZE, DX, DY, NO_DATA, KEYS };
-static const char *const KEY_NAMES[KEYS] = {"ncols",     "nrows",       "xllcorner", "yllcorner",
-                                            "xllcenter", "yllcenter",   "cellsize",  "dx",
-                                            "dy",        "nodata_value"};
+enum {
+  COLUMNS,
+  ROWS,
+  X_CORNER,
+  Y_CORNER,
+  X_CENTRE,
+  Y_CENTRE,
+  X_END,
+  Y_END,
+  SIZE,
+  DX,
+  DY,
+  NO_DATA,
+  MULTIPLIER,
+  TYPE,
+  KEYS
+};
+/* ESRI's, then GRASS's. */
+static const char *const KEY_NAMES[KEYS][2] = {{"ncols", "cols:"},
+                                               {"nrows", "rows:"},
+                                               {"xllcorner", "west:"},
+                                               {"yllcorner", "south:"},
+                                               {"xllcenter", ""},
+                                               {"yllcenter", ""},
+                                               {"", "east:"},
+                                               {"", "north:"},
+                                               {"cellsize", ""},
+                                               {"dx", ""},
+                                               {"dy", ""},
+                                               {"nodata_value", "null:"},
+                                               {"", "multiplier:"},
+                                               {"", "type:"}};
 
-static size_t key_at(const char *text) {
-  text += strspn(text, " \t\n");
-  const size_t length = strcspn(text, " \t\n");
-  size_t key = 0;
-  while (key < KEYS &&
-         !(strlen(KEY_NAMES[key]) == length && strncasecmp(text, KEY_NAMES[key], length) == 0))
-    key++;
-  return key;
+/* The key that starts a text, or KEYS; and how much of the text it takes. */
+static size_t key_at(const char *text, size_t *taken) {
+  const size_t blanks = strspn(text, " \t\n");
+  size_t length = strcspn(text + blanks, " \t\n:");
+  length += text[blanks + length] == ':';
+  *taken = blanks + length;
+  for (size_t k = 0; length > 0 && k < 2 * (size_t)KEYS; k++) {
+    const char *name = KEY_NAMES[k / 2][k % 2];
+    if (strlen(name) == length && strncasecmp(text + blanks, name, length) == 0) return k / 2;
+  }
+  return KEYS;
 }
 
-bool psc_is_esri(const char *text) {
-  return key_at(text) < KEYS;
+/* A title may start with such a word too, but no second key follows that. */
+bool psc_is_grid_header(const char *line) {
+  size_t taken;
+  return key_at(line, &taken) < KEYS &&
+         key_at(line + taken + strcspn(line + taken, "\n"), &taken) < KEYS;
 }
 
 static psc_status parse_header(const psc_source_text *source, const psc_marks *marks,
                                psc_records *records, double header[KEYS]) {
   for (size_t key = 0; key < KEYS; key++) header[key] = NAN;
-  for (size_t key = key_at(records->next); key < KEYS; key = key_at(records->next)) {
-    psc_record_read(records, ' ');
-    if (records->count == 0 ||
-        (key == NO_DATA && records->count == 2 && psc_is_missing(records->cells[1])))
-      continue;
-    if (records->count != 2 || !isnan(header[key]) ||
-        psc_number_parse(marks, records->cells[1], &header[key]))
+  for (size_t taken, key; (key = key_at(records->next, &taken)) < KEYS;) {
+    const size_t dialect = records->next[taken - 1] == ':';
+    for (; taken > 0; taken--) records->next_line += *records->next++ == '\n';
+    if (!psc_record_read(records, ' ')) records->count = 0;
+
+    const char *value = records->count == 1 ? records->cells[0] : "";
+    if (key == TYPE || (key == NO_DATA && (psc_is_missing(value) || *value == '*'))) continue;
+    if (!isnan(header[key]) || psc_number_parse(marks, value, &header[key]))
       return PSC_FAIL(source->scope, "%s:%zu: %s needs one number, once", source->path,
-                      records->line, KEY_NAMES[key]);
+                      records->line, KEY_NAMES[key][dialect]);
   }
   return PSC_OK;
 }
 
 static psc_status make_axis(const psc_source_text *source, const double header[KEYS], size_t d,
                             psc_axis *axis) {
-  const double count = header[COLUMNS + d],
-               size = isnan(header[DX + d]) ? header[SIZE] : header[DX + d];
+  const size_t dialect = !isnan(header[X_END]) || !isnan(header[Y_END]);
+  const double count = header[COLUMNS + d];
+  double size = isnan(header[DX + d]) ? header[SIZE] : header[DX + d];
+  if (dialect) size = (header[X_END + d] - header[X_CORNER + d]) / count;
   const double low =
       isnan(header[X_CORNER + d]) ? header[X_CENTRE + d] - size / 2 : header[X_CORNER + d];
   if (!(count >= 1 && count <= 4 * PSC_MAX_SIDE && count == floor(count) && size > 0) || isnan(low))
-    return PSC_FAIL(
-        source->scope, "%s:1: the header needs %s from 1 to %d, %s and a positive cellsize",
-        source->path, KEY_NAMES[COLUMNS + d], 4 * PSC_MAX_SIDE, KEY_NAMES[X_CORNER + d]);
-  PSC_TRY(psc_axis_new(source->scope, (size_t)count, low, low + count * size, 0, 1, axis));
+    return PSC_FAIL(source->scope, "%s:1: the header needs %s from 1 to %d, %s and a %s %s",
+                    source->path, KEY_NAMES[COLUMNS + d][dialect], 4 * PSC_MAX_SIDE,
+                    KEY_NAMES[X_CORNER + d][dialect], dialect ? "larger" : "positive",
+                    KEY_NAMES[dialect ? X_END + d : SIZE][dialect]);
+
+  PSC_TRY(
+      psc_axis_new(source->scope, (size_t)count, low, low + count * size, (size_t[2]){0}, 1, axis));
   PSC_NEW(source->scope, axis->widths, axis->n);
   for (size_t i = 0; i < axis->n; i++) axis->widths[i] = size;
   return PSC_OK;
 }
 
-psc_status psc_esri_parse(const psc_source_text *source, psc_raster *raster) {
-  psc_records records;
+psc_status psc_ascii_grid_parse(const psc_source_text *source, psc_records records,
+                                psc_raster *raster) {
   psc_marks marks = {0};
   double header[KEYS];
-  PSC_TRY(psc_records_new(source, &records));
   size_t words = 0;
   for (psc_records all = records; psc_record_read(&all, ' '); words += all.count)
     for (size_t c = 0; c < all.count; c++) psc_marks_notice(&marks, all.cells[c]);
@@ -74,13 +114,14 @@ psc_status psc_esri_parse(const psc_source_text *source, psc_raster *raster) {
     for (size_t c = 0; c < records.count; c++, count++) {
       double value;
       const char *fault = psc_number_parse(&marks, records.cells[c], &value);
-      if (!fault && fabs(value - header[NO_DATA]) <= 1e-6 * fabs(value))
+      if (fault ? *records.cells[c] == '*' : fabs(value - header[NO_DATA]) <= 1e-6 * fabs(value))
         fault = "is the NODATA value; a field needs every cell";
       if (fault)
         return PSC_FAIL(source->scope, "%s:%zu: value %zu, '%.60s', %s", source->path, records.line,
                         c + 1, records.cells[c], fault);
       if (raster->values && count < nx * ny)
-        raster->values[(ny - 1 - count / nx) * nx + count % nx] = value;
+        raster->values[(ny - 1 - count / nx) * nx + count % nx] =
+            value * (isnan(header[MULTIPLIER]) ? 1 : header[MULTIPLIER]);
     }
   if (count == nx * ny) return PSC_OK;
   return PSC_FAIL(source->scope, "%s:%zu: %zu values, where the header promises %zux%zu%s",

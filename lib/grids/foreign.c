@@ -30,7 +30,9 @@ static psc_status choose(variable *v, const char *wanted) {
   int variables = 0, grids = 0;
   nc_inq_nvars(file->root, &variables);
   for (int id = 0; id < variables; id++) {
-    if (!is_grid(file, id, v->name)) continue;
+    if (!is_grid(file, id, v->name) ||
+        (!wanted && file->kind && strcmp(v->name, "area") == 0 && strcmp(file->kind, "mesh") != 0))
+      continue;
     v->id = id;
     if (strcmp(v->name, wanted ? wanted : "log_kappa") == 0) return PSC_OK;
     PSC_TRY(psc_append(&names, "%s%s", grids++ ? ", " : "", v->name));
@@ -73,6 +75,13 @@ static psc_status read_axis(const variable *v, int d, psc_axis *axis, bool *desc
   PSC_NEW(file->scope, axis->widths, n);
   if (!psc_file_check(file, nc_get_var_double(file->root, id, centres), v->dimension_names[d]))
     return file->status;
+
+  /* Our maps are in their coordinate system's unit. */
+  double unit = 1;
+  if (file->kind && psc_io_has_attribute(file, "metres_per_unit"))
+    psc_io_number(file, "metres_per_unit", &unit);
+  for (size_t i = 0; i < n; i++) centres[i] *= unit;
+
   *descending = centres[1] < centres[0];
   for (size_t i = 1; i < n; i++)
     axis->edges[*descending ? n - i : i] = (centres[i - 1] + centres[i]) / 2;
@@ -96,31 +105,69 @@ static size_t numbers_of(const variable *v, const char *attribute, size_t room, 
   return nc_get_att_double(v->file->root, v->id, attribute, numbers) == NC_NOERR ? length : 0;
 }
 
-/* netCDF neither masks nor scales, and the mask applies to the stored values. */
+/* What a cell that was never written holds. Every byte may be data. */
+static double default_fill(nc_type type) {
+  switch (type) {
+  case NC_BYTE:
+  case NC_UBYTE:
+    return NAN;
+  case NC_SHORT:
+    return NC_FILL_SHORT;
+  case NC_USHORT:
+    return NC_FILL_USHORT;
+  case NC_INT:
+    return NC_FILL_INT;
+  case NC_UINT:
+    return NC_FILL_UINT;
+  case NC_INT64:
+    return (double)NC_FILL_INT64;
+  case NC_UINT64:
+    return (double)NC_FILL_UINT64;
+  default:
+    return NC_FILL_DOUBLE;
+  }
+}
+
+/* The classic formats have no unsigned types, so an attribute says that a signed one wraps. */
+static double wrap_of(const variable *v, nc_type type) {
+  const char *is_unsigned = psc_file_text(v->file, v->id, "_Unsigned");
+  size_t bytes = 0;
+  if (!is_unsigned || strcasecmp(is_unsigned, "true") != 0 || type == NC_FLOAT || type == NC_DOUBLE)
+    return 0;
+  nc_inq_type(v->file->root, type, NULL, &bytes);
+  return ldexp(1, 8 * (int)bytes);
+}
+
+static double unwrapped(double value, double wrap) {
+  return value < 0 ? value + wrap : value;
+}
+
+/* netCDF neither masks nor scales, and the mask applies to the stored values (CF 1.8, 2.5.1). */
 static psc_status unpack(const variable *v, size_t count, double *values) {
   nc_type type = NC_DOUBLE;
   nc_inq_vartype(v->file->root, v->id, &type);
-  double codes[MOST_CODES], scale = 1, offset = 0, range[2] = {-INFINITY, INFINITY};
-  codes[0] = type == NC_SHORT ? NC_FILL_SHORT : type == NC_INT ? NC_FILL_INT : NC_FILL_DOUBLE;
+  double codes[MOST_CODES] = {default_fill(type)}, scale = 1, offset = 0,
+         range[2] = {-INFINITY, INFINITY};
   numbers_of(v, "_FillValue", 1, codes);
   const size_t code_count = 1 + numbers_of(v, "missing_value", MOST_CODES - 1, codes + 1);
   numbers_of(v, "scale_factor", 1, &scale);
   numbers_of(v, "add_offset", 1, &offset);
   numbers_of(v, "valid_range", 2, range);
-  const char *is_unsigned = psc_file_text(v->file, v->id, "_Unsigned");
-  const double wrap = !is_unsigned || strcmp(is_unsigned, "true") != 0 ? 0
-                      : type == NC_BYTE                                ? 256
-                      : type == NC_SHORT                               ? 65536
-                                                                       : 0;
+  numbers_of(v, "valid_min", 1, &range[0]);
+  numbers_of(v, "valid_max", 1, &range[1]);
+
+  const double wrap = wrap_of(v, type), slack = type == NC_FLOAT ? 1e-7 : 0;
+  const double low = unwrapped(range[0], wrap), high = unwrapped(range[1], wrap);
   for (size_t i = 0; i < count; i++) {
-    bool missing = !isfinite(values[i]) || values[i] < range[0] || values[i] > range[1];
+    const double stored = unwrapped(values[i], wrap), margin = slack * fabs(stored);
+    bool missing = stored < low - margin || stored > high + margin;
     for (size_t k = 0; k < code_count; k++)
-      missing |= values[i] == codes[k] ||
-                 (type == NC_FLOAT && fabs(values[i] - codes[k]) < 1e-7 * fabs(codes[k]));
-    values[i] = (values[i] + (values[i] < 0 ? wrap : 0)) * scale + offset;
+      missing |= fabs(stored - unwrapped(codes[k], wrap)) <= margin;
+    values[i] = stored * scale + offset;
     if (missing || !isfinite(values[i]))
       return PSC_FAIL(v->file->scope,
-                      "%s: %s has a fill or missing value at element %zu; a field needs every cell",
+                      "%s: %s has a fill or missing value, or one outside its valid range, at "
+                      "element %zu; a field needs every cell",
                       v->file->path, v->name, i);
   }
   return PSC_OK;

@@ -2,6 +2,7 @@
 #include <permscope/grids.h>
 
 #include <ctype.h>
+#include <math.h>
 #include <string.h>
 #include <strings.h>
 
@@ -29,7 +30,7 @@ static bool next_row(psc_records *records, char delimiter) {
 
 /* Passes over titles: lines that start with a word that stands for no value. */
 static void skip_titles(psc_records *records) {
-  for (; *records->next; records->next_line++) {
+  for (; *records->next && !psc_is_grid_header(records->next); records->next_line++) {
     const char *start = records->next + strspn(records->next, " \t\",;");
     char word[8];
     snprintf(word, sizeof word, "%.*s", (int)psc_min(strcspn(start, " \t\",;\n"), sizeof word),
@@ -53,11 +54,36 @@ static psc_status check_titles(const psc_source_text *source, psc_records top,
   return PSC_OK;
 }
 
-static psc_status parse_matrix(const psc_source_text *source, psc_raster *raster) {
+/* What these begin would pass for titles, and the grid would come in upside down or scrambled. */
+static psc_status refuse_other_grids(const psc_source_text *source, psc_records top,
+                                     const psc_records *body) {
+  static const char *const starts[] = {"dsaa",  "x y z", "x,y,",  "x;y;", "x\ty\t", "\"x\",\"y\",",
+                                       "ncols", "nrows", "north", "xllc", "yllc"};
+  for (const char *line = top.next; line < body->next;
+       line += strcspn(line, "\n") + 1, top.next_line++)
+    for (size_t k = 0; k < PSC_COUNT(starts); k++) {
+      const char *word = line + strspn(line, " \t#");
+      const size_t length = strlen(starts[k]);
+      if (strncasecmp(word, starts[k], length) != 0) continue;
+      const char *rest = word + length + strspn(word + length, " \t:=,;");
+      if (strcmp(starts[k], "north") == 0 && !isdigit((unsigned char)*rest)) continue;
+      return PSC_FAIL(source->scope,
+                      "%s:%zu: the header of a kind of grid that is not read; convert it to "
+                      "GeoTIFF, as gdal_translate does",
+                      source->path, top.next_line);
+    }
+  return PSC_OK;
+}
+
+psc_status psc_raster_parse(const psc_source_text *source, psc_raster *raster) {
   psc_records records;
+  *raster = (psc_raster){0};
   PSC_TRY(psc_records_new(source, &records));
   const psc_records top = records;
   skip_titles(&records);
+  if (psc_is_grid_header(records.next)) return psc_ascii_grid_parse(source, records, raster);
+  PSC_TRY(refuse_other_grids(source, top, &records));
+
   const psc_records body = records;
   const char delimiter = delimiter_of(records.next);
   psc_marks marks = {.semicolons = delimiter == ';'};
@@ -84,9 +110,18 @@ static psc_status parse_matrix(const psc_source_text *source, psc_raster *raster
   return PSC_OK;
 }
 
-psc_status psc_raster_parse(const psc_source_text *source, psc_raster *raster) {
-  *raster = (psc_raster){0};
-  return psc_is_esri(source->text) ? psc_esri_parse(source, raster) : parse_matrix(source, raster);
+psc_status psc_raster_read(psc_job *job, const char *path, const char *variable, size_t index,
+                           psc_raster *raster) {
+  if (psc_file_is_netcdf(path)) return psc_raster_read_netcdf(job, path, variable, index, raster);
+  char *bytes = NULL;
+  size_t size = 0;
+  psc_source_text source;
+  PSC_TRY(psc_read_bytes(job->scope, path, &bytes, &size));
+  PSC_TRY(psc_job_inherit(job, "table", psc_hash(PSC_HASH_START, bytes, size), NULL));
+  if (psc_is_tiff(bytes, size))
+    return psc_geotiff_parse(job->scope, path, bytes, size, index, raster);
+  PSC_TRY(psc_text_decode(job->scope, path, bytes, size, &source));
+  return psc_raster_parse(&source, raster);
 }
 
 /* The raster's index for each cell of an axis. Padding takes the nearest value. */
@@ -116,8 +151,31 @@ static psc_status index_axis(psc_scope *scope, char name, const psc_axis *from, 
   return PSC_OK;
 }
 
+static size_t nearest_in_core(const psc_axis *axis, size_t cell) {
+  return psc_min(psc_max(cell, axis->pad[0]), axis->n - axis->pad[1] - 1);
+}
+
+/* A map may well end in the padding. */
+static psc_status fill_holes(psc_scope *scope, const psc_mesh *mesh, double *field) {
+  for (size_t c = 0; c < psc_mesh_cells(mesh); c++) {
+    const size_t i = nearest_in_core(&mesh->x, c % mesh->x.n),
+                 j = nearest_in_core(&mesh->y, c / mesh->x.n);
+    if (isnan(field[c])) field[c] = field[j * mesh->x.n + i];
+    if (isnan(field[c]))
+      return PSC_FAIL(scope, "has NODATA at (%.10g, %.10g); a field needs every cell",
+                      mesh->x.centres[i], mesh->y.centres[j]);
+  }
+  return PSC_OK;
+}
+
 psc_status psc_raster_spread(psc_scope *scope, const psc_raster *raster, const psc_mesh *mesh,
                              double *field) {
+  char crs[32];
+  snprintf(crs, sizeof crs, "EPSG:%d", raster->crs_code);
+  if (raster->crs_code && mesh->crs && strcmp(crs, mesh->crs) != 0)
+    return PSC_FAIL(scope, "is in %s, but the mesh in %s; convert it, as gdalwarp -t_srs does", crs,
+                    mesh->crs);
+
   size_t *columns, *rows;
   PSC_TRY(index_axis(scope, 'x', &raster->x, &mesh->x, &columns));
   PSC_TRY(index_axis(scope, 'y', &raster->y, &mesh->y, &rows));
@@ -128,5 +186,5 @@ psc_status psc_raster_spread(psc_scope *scope, const psc_raster *raster, const p
   if (raster->x.edges && (raster->x.widths[columns[i]] < 0.99 * mesh->x.widths[i] ||
                           raster->y.widths[rows[j]] < 0.99 * mesh->y.widths[j]))
     psc_note(scope, "the grid is finer than the mesh; each cell takes the value at its centre");
-  return PSC_OK;
+  return fill_holes(scope, mesh, field);
 }

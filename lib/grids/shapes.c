@@ -33,14 +33,16 @@ static double number_or(const psc_table_column *column, size_t row, double other
 psc_status psc_shapes_paint(psc_job *job, const char *path, const psc_mesh *mesh, double *field) {
   psc_table_column columns[COLUMNS] = {
       {.names = "shape", .quantity = PSC_NAME},
-      {.names = "x", .quantity = PSC_LENGTH},
-      {.names = "y", .quantity = PSC_LENGTH},
+      psc_x_column(),
+      psc_y_column(),
       {.names = "radius", .quantity = PSC_LENGTH},
       {.names = "value", .quantity = PSC_PLAIN},
       {.names = "radius_y", .quantity = PSC_LENGTH, .optional = true, .gaps = true},
       {.names = "angle", .quantity = PSC_PLAIN, .optional = true, .gaps = true}};
   psc_table table = {.columns = columns, .column_count = COLUMNS};
   PSC_TRY(psc_table_read(job, path, &table));
+  PSC_TRY(psc_table_place(&table, &columns[X], &(const char *){mesh->crs}));
+
   for (size_t row = 0; row < table.rows; row++) {
     size_t shape = 0;
     while (shape < PSC_COUNT(SHAPES) &&

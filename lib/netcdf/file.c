@@ -45,8 +45,20 @@ static void release(void *resource) {
   file->open = false;
 }
 
-/* netCDF takes a path that looks like a URL for one. */
+static void close_stream(void *stream) {
+  fclose(stream);
+}
+
+/* netCDF takes a path that looks like a URL for one, and a backslash for a slash. A file with that
+ * in its name is reached through a descriptor. */
 static const char *local_path(psc_scope *scope, const char *path) {
+  if (strchr(path, '\\')) {
+    FILE *stream = fopen(path, "rb");
+    if (!stream) psc_set_message(scope, "%s: cannot read: %s", path, strerror(errno));
+    if (!stream || psc_defer(scope, close_stream, stream) != PSC_OK) return NULL;
+    return psc_format(scope, "/dev/fd/%d", fileno(stream));
+  }
+
   char *local = psc_format(scope, "%s%s", *path == '/' ? "" : "./", path), *to = local;
   for (const char *from = local; from && *from; from++)
     if (from[0] != '/' || from[1] != '/') *to++ = *from;

@@ -180,7 +180,13 @@ psc_variable psc_io_variable(psc_file *file, const char *name, const char *shape
     define(file, ids, storage, chunk, &v);
   else
     find(file, ids, &v);
+
+  const psc_conventions says = psc_conventions_of(name, shape);
   psc_io_label(file, name, "long_name", meaning);
+  if (says.unit) psc_io_label(file, name, "units", says.unit);
+  if (says.has_areas && psc_io_has(file, "area"))
+    psc_io_label(file, name, "cell_measures", "area: area");
+
   /* Chunks are visited once, so a large cache would only hold memory. With a preemption of 1, HDF5
    * would keep every partly used chunk, past the cache's size. */
   if (chunk && file->status == PSC_OK)

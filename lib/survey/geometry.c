@@ -1,5 +1,6 @@
 /* Reads rivers and an outline, and checks them against the wells and the mesh. */
 #include <permscope/survey/geometry.h>
+#include <permscope/tables/places.h>
 
 #include <math.h>
 #include <string.h>
@@ -9,9 +10,10 @@ static const double OPEN_BED = 10;
 enum { MOST_VERTICES = 20000 };
 enum { X, Y, NAME, CONDUCTANCE, COLUMNS };
 
-static psc_status read_vertices(psc_job *job, const char *path, psc_table *table,
+static psc_status read_vertices(psc_job *job, const char *path, psc_table *table, psc_mesh *mesh,
                                 psc_lines *lines) {
   PSC_TRY(psc_table_read(job, path, table));
+  PSC_TRY(psc_table_place(table, &table->columns[X], &mesh->crs));
   if (table->rows > MOST_VERTICES)
     return PSC_FAIL(job->scope, "%s: %zu vertices; the limit is %d, so simplify the line", path,
                     table->rows, MOST_VERTICES);
@@ -69,7 +71,7 @@ static psc_status check_river(psc_scope *scope, const char *path, const psc_tabl
 static psc_status read_rivers(psc_job *job, const char *path, psc_table *table,
                               psc_problem *problem) {
   psc_lines *rivers = &problem->rivers;
-  PSC_TRY(read_vertices(job, path, table, rivers));
+  PSC_TRY(read_vertices(job, path, table, &problem->mesh, rivers));
   PSC_TRY(set_conductances(job->scope, path, table, rivers));
 
   size_t first = 0;
@@ -98,7 +100,7 @@ static psc_status read_outline(psc_job *job, const char *path, psc_table *table,
                                psc_problem *problem) {
   psc_scope *scope = job->scope;
   psc_lines *outline = &problem->outline;
-  PSC_TRY(read_vertices(job, path, table, outline));
+  PSC_TRY(read_vertices(job, path, table, &problem->mesh, outline));
   drop_repeats(outline, table->lines);
   if (outline->count < 3)
     return PSC_FAIL(scope, "%s: an outline needs at least three vertices", path);
@@ -124,11 +126,11 @@ static psc_status read_outline(psc_job *job, const char *path, psc_table *table,
 psc_status psc_geometry_read(psc_job *job, const char *rivers, const char *outline,
                              psc_problem *problem) {
   const psc_table_column all[COLUMNS] = {
-      {.names = "x|easting", .quantity = PSC_LENGTH},
-      {.names = "y|northing", .quantity = PSC_LENGTH},
+      psc_x_column(),
+      psc_y_column(),
       {.names = "river|name|line|id", .quantity = PSC_NAME, .optional = true, .gaps = true},
       {.names = "conductance|bed conductance",
-       .quantity = PSC_PLAIN,
+       .quantity = PSC_SPEED,
        .optional = true,
        .gaps = true}};
   psc_table_column columns[COLUMNS];

@@ -154,9 +154,9 @@ psc_status psc_pumping_read(psc_survey_reader *reader) {
     columns[VOLUME].found = false;
   }
   const bool slugs = columns[SLUG].found || columns[VOLUME].found;
-  if (!columns[RATE].found && !slugs) return psc_table_lacks(scope, path, &table, RATE);
+  if (!columns[RATE].found && !slugs) return psc_table_lacks(&table, RATE);
   if (!columns[START].found && !steady && columns[RATE].found)
-    return psc_table_lacks(scope, path, &table, START);
+    return psc_table_lacks(&table, START);
   if (columns[END].found && !steady)
     return PSC_FAIL(scope,
                     "%s: has a column for the end of pumping; remove it, and give each end a row "

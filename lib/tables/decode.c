@@ -63,7 +63,7 @@ static const struct {
                {"\xef\xbb\xbf", ""},  {"\xc2\xa0", " "},    {"\xe2\x80\xaf", " "},
                {"\xe2\x88\x92", "-"}, {"\xe2\x80\x8b", ""}, {"\x1a", ""}};
 
-static psc_status tidy(const psc_source_text *source, size_t length) {
+psc_status psc_text_tidy(const psc_source_text *source, size_t length) {
   char *to = source->text;
   const char *line_start = to;
   size_t line = 1;
@@ -71,9 +71,14 @@ static psc_status tidy(const psc_source_text *source, size_t length) {
     if (*from == '\0')
       return PSC_FAIL(source->scope, "%s:%zu: holds binary data; save the table as CSV",
                       source->path, line);
-    const bool plain = *from >= ' ' && (unsigned char)*from < 0x80;
-    size_t k = plain ? PSC_COUNT(PLAINER) : 0;
-    while (k < PSC_COUNT(PLAINER) && strncmp(from, PLAINER[k].from, strlen(PLAINER[k].from)) != 0)
+    if (*from >= ' ' && (unsigned char)*from < 0x80 && to - line_start < PSC_MAX_LINE) {
+      *to++ = *from++;
+      continue;
+    }
+
+    size_t k = 0;
+    while (k < PSC_COUNT(PLAINER) && (*from != *PLAINER[k].from ||
+                                      strncmp(from, PLAINER[k].from, strlen(PLAINER[k].from)) != 0))
       k++;
     const char *put = k < PSC_COUNT(PLAINER) ? PLAINER[k].to : from;
     from += k < PSC_COUNT(PLAINER) ? strlen(PLAINER[k].from) : 1;
@@ -95,7 +100,8 @@ psc_status psc_text_decode(psc_scope *scope, const char *path, char *bytes, size
                            psc_source_text *source) {
   *source = (psc_source_text){.scope = scope, .path = path};
   if (size >= 4 && (memcmp(bytes, "PK\3\4", 4) == 0 || memcmp(bytes, "\xd0\xcf\x11\xe0", 4) == 0))
-    return PSC_FAIL(scope, "%s: a spreadsheet's own format; save the sheet as CSV", path);
+    return PSC_FAIL(scope, "%s: a spreadsheet's own format; save the sheet as CSV%s", path,
+                    *bytes == 'P' ? "" : ", or as xlsx without a password");
   if (size >= 4 &&
       (memcmp(bytes, "\211HDF", 4) == 0 || (memcmp(bytes, "CDF", 3) == 0 && bytes[3] <= 5)))
     return PSC_FAIL(scope, "%s: a netCDF file, where a text table is needed", path);
@@ -111,7 +117,7 @@ psc_status psc_text_decode(psc_scope *scope, const char *path, char *bytes, size
     return PSC_FAIL(scope, "%s: not valid %s; save it as UTF-8", path,
                     wide ? wide : "UTF-8 or Windows-1252");
   source->text[length] = '\0';
-  return tidy(source, length);
+  return psc_text_tidy(source, length);
 }
 
 psc_status psc_text_load(psc_job *job, const char *path, psc_source_text *source) {

@@ -36,8 +36,10 @@ void psc_marks_notice(psc_marks *marks, const char *cell) {
 }
 
 bool psc_is_missing(const char *cell) {
-  static const char *const words[] = {"",     "na", "n/a", "n.a.", "nan",    "#n/a",  "null",
-                                      "none", "-",  "--",  "?",    "\u2013", "\u2014"};
+  static const char *const words[] = {"",     "na",   "n/a", "n.a.",   "nan",   "#n/a",
+                                      "null", "none", "-",   "--",     "---",   "nd",
+                                      "n.d.", "nm",   "?",   "\u2013", "\u2014"};
+  if (*cell >= '0' && *cell <= '9') return false;
   for (size_t w = 0; w < PSC_COUNT(words); w++)
     if (strcasecmp(cell, words[w]) == 0) return true;
   return false;
@@ -86,8 +88,53 @@ const char *psc_number_parse(const psc_marks *marks, const char *cell, double *v
   *end = '\0';
   *value = strtod(plain, &end);
   if (end == plain || *end != '\0' || strpbrk(plain, "xX"))
-    return looks_like_a_date(cell) ? "is a date or a clock time; give the time elapsed as a number"
+    return looks_like_a_date(cell) ? "is a date or a clock time, where a number is needed"
                                    : "is not a number";
   if (!(fabs(*value) < 1e100)) return "is not a finite number of a usable size";
   return separator ? NULL : check_mark(marks, unsigned_part(cell));
+}
+
+const char *psc_angle_parse(const char *cell, double *degrees) {
+  static const char SIGNS[] = " :'\"\u00b0\u00ba\u2032\u2033\u2019\u201d"; /* byte by byte */
+  static const char FAULT[] = "is no angle; write degrees such as 51.5571 or 51\u00b033'25.6\"N";
+  const psc_marks either = {.semicolons = true, .point = !strchr(cell, ',')};
+  double sign = *cell == '-' ? -1 : 1, part = 1;
+  size_t parts = 0, letters = 0;
+
+  *degrees = 0;
+  for (const char *at = unsigned_part(cell); *(at += strspn(at, SIGNS));) {
+    if (strchr("NSEW", *at)) {
+      if (strchr("SW", *at++)) sign = -1;
+      letters++;
+      continue;
+    }
+    char digits[40];
+    double value;
+    const size_t length = strspn(at, "0123456789.,");
+    snprintf(digits, sizeof digits, "%.*s", (int)psc_min(length, sizeof digits), at);
+    if (parts == 3 || psc_number_parse(&either, digits, &value) || (parts > 0 && value >= 60))
+      return FAULT;
+    *degrees += value * part;
+    part /= 60;
+    parts++;
+    at += length;
+  }
+  *degrees *= sign;
+  return parts == 0 || letters > 1 ? FAULT : NULL;
+}
+
+bool psc_is_code(double value) {
+  static const double codes[] = {99.99, 999,     999.25, 999.9,   999.99,   999.999,
+                                 9999,  9999.25, 9999.9, 9999.99, 9999.999, 32767,
+                                 32768, 65535,   99999,  99999.9, 999999};
+  const double size = fabs(value);
+  if (size < 99) return false;
+  for (size_t k = 0; k < PSC_COUNT(codes); k++)
+    if (fabs(size - codes[k]) < 1e-6) return true;
+  return size >= 1e30;
+}
+
+bool psc_is_far_outside(double value, double low, double high) {
+  const double margin = fmax(2 * (high - low), fmax(fabs(low), fabs(high)) / 2);
+  return value < low - margin || value > high + margin;
 }

@@ -30,6 +30,11 @@ bool psc_is_comment(const char *line) {
   return *line == '#' || *line == '%' || strncmp(line, "//", 2) == 0;
 }
 
+bool psc_is_closing_line(const char *line) {
+  static const char WORDS[] = "END OF DATA";
+  return strncmp(line + (*line == '"'), WORDS, strlen(WORDS)) == 0;
+}
+
 static char *copy_quoted(psc_records *records, char *to) {
   const char *from = records->next + 1;
   for (; *from && !(from[0] == '"' && from[1] != '"'); from++) {

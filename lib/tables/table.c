@@ -1,33 +1,35 @@
-/* The one reader of tables with a header. */
+/* The rows under a header. */
 #include <permscope/tables.h>
 
 #include <math.h>
 #include <string.h>
 #include <strings.h>
 
+static const char CODE_FAULT[] = "looks like a code for a missing value; leave the cell empty";
+
 typedef struct {
   const psc_source_text *source;
   psc_table *table;
   psc_records records;
-  char delimiter;
-  size_t width;
   psc_marks marks;
 } reader;
 
 /* A name such as "#3" may start a row, so a comment is a marked line without a row's cells. */
 static bool is_remark(const reader *r, const char *line) {
+  if (psc_is_closing_line(line)) return true;
   if (!psc_is_comment(line)) return false;
   line += strspn(line, " \t");
   const psc_table_column *first = r->table->columns, *end = first + r->table->column_count;
   while (first < end && !(first->found && first->position == 0)) first++;
   const bool named = first < end && first->quantity == PSC_NAME && line[1] >= '0' && line[1] <= '9';
-  return !(named && (r->delimiter == ' ' ? r->records.count == r->width : r->records.count > 1));
+  return !(named && (r->table->delimiter == ' ' ? r->records.count == r->table->width
+                                                : r->records.count > 1));
 }
 
 static bool next_row(reader *r) {
   for (const char *line = r->records.next;; line = r->records.next) {
     const size_t number = r->records.next_line;
-    if (!psc_record_read(&r->records, r->delimiter)) return false;
+    if (!psc_record_read(&r->records, r->table->delimiter)) return false;
     if (is_remark(r, line)) {
       /* Its quotes, if any, open nothing. */
       r->records.next = line + strcspn(line, "\n");
@@ -51,15 +53,15 @@ static psc_status check_row(const reader *r) {
   for (size_t c = 0; row->next_line > row->line + 1 && c < row->count; c++) {
     size_t delimiters = 0;
     for (const char *rest = strchr(row->cells[c], '\n'); rest && *rest; rest++)
-      delimiters += *rest == r->delimiter;
-    if (r->delimiter != ' ' && delimiters + 1 >= psc_max(r->width, 2))
+      delimiters += *rest == r->table->delimiter;
+    if (r->table->delimiter != ' ' && delimiters + 1 >= psc_max(r->table->width, 2))
       return PSC_FAIL(scope, "%s:%zu: a quote runs on over the next row; close or remove it",
                       r->source->path, row->line);
   }
-  if (row->count > r->width || (r->delimiter == ' ' && row->count < r->width))
+  if (row->count > r->table->width || (r->table->delimiter == ' ' && row->count < r->table->width))
     return PSC_FAIL(scope, "%s:%zu: %zu cells under a header of %zu; %s", r->source->path,
-                    row->line, row->count, r->width,
-                    r->delimiter == ' '
+                    row->line, row->count, r->table->width,
+                    r->table->delimiter == ' '
                         ? "quote names with spaces, and write NA for a missing value"
                         : "quote cells that hold the delimiter, and check the decimal mark");
   return PSC_OK;
@@ -76,37 +78,77 @@ static const char *parse_switch(const psc_marks *marks, const char *cell, double
              : "is neither 0 nor 1";
 }
 
-static psc_status store(const reader *r, psc_table_column *column, size_t row) {
-  psc_scope *scope = r->source->scope;
+/* psc_put_csv_text guards a name that a spreadsheet would take for a formula. */
+static const char *unguarded(const char *cell) {
+  const size_t guards = strspn(cell, "'");
+  return guards > 0 && cell[guards] && strchr("=+-@\t\r", cell[guards]) ? cell + 1 : cell;
+}
+
+static psc_status refuse_cell(const reader *r, const psc_table_column *column, const char *cell,
+                              const char *fault) {
+  return PSC_FAIL(r->source->scope, "%s:%zu: %.*s '%.60s' %s", r->source->path, r->records.line,
+                  (int)strcspn(column->names, "|"), column->names, cell, fault);
+}
+
+static psc_status refuse_gap(const reader *r, const psc_table_column *column) {
+  return PSC_FAIL(r->source->scope, "%s:%zu: %.*s is missing; fill it in or remove the row",
+                  r->source->path, r->records.line, (int)strcspn(column->names, "|"),
+                  column->names);
+}
+
+static psc_status store_name(const reader *r, psc_table_column *column, size_t row) {
+  const char *cell = unguarded(cell_of(r, column));
+  if (*cell == '\0' && !column->gaps) return refuse_gap(r, column);
+  const bool repeats = row > 0 && strcmp(column->texts[row - 1], cell) == 0;
+  column->texts[row] = repeats ? column->texts[row - 1] : psc_format(r->source->scope, "%s", cell);
+  return column->texts[row] ? PSC_OK : PSC_FAILED;
+}
+
+static psc_status store_number(const reader *r, psc_table_column *column, size_t row) {
   const char *cell = cell_of(r, column), *fault = NULL;
-  const int name_length = (int)strcspn(column->names, "|");
-  const bool missing = column->quantity == PSC_NAME ? *cell == '\0' : psc_is_missing(cell);
-  if (missing && !column->gaps)
-    return PSC_FAIL(scope, "%s:%zu: %.*s is missing; fill it in or remove the row", r->source->path,
-                    r->records.line, name_length, column->names);
-  if (column->quantity == PSC_NAME) {
-    const bool repeats = row > 0 && strcmp(column->texts[row - 1], cell) == 0;
-    PSC_NEED(column->texts[row] = repeats ? column->texts[row - 1] : psc_format(scope, "%s", cell));
-    return PSC_OK;
-  }
   double value = NAN;
-  if (!missing)
-    fault =
-        (column->quantity == PSC_SWITCH ? parse_switch : psc_number_parse)(&r->marks, cell, &value);
-  if (!fault && column->gaps && (value == -999 || value == -9999 || value == -99999))
-    fault = "looks like a code for a missing value; leave the cell empty";
-  if (fault && column->lenient) value = NAN;
-  if (fault && !column->lenient)
-    return PSC_FAIL(scope, "%s:%zu: %.*s '%.60s' %s", r->source->path, r->records.line, name_length,
-                    column->names, cell, fault);
-  column->numbers[row] = value * column->factor;
+  if (psc_is_missing(cell)) {
+    if (!column->gaps) return refuse_gap(r, column);
+  } else if (column->quantity == PSC_SWITCH) {
+    fault = parse_switch(&r->marks, cell, &value);
+  } else if (column->quantity == PSC_ANGLE) {
+    fault = psc_angle_parse(cell, &value);
+  } else {
+    fault = psc_number_parse(&r->marks, cell, &value);
+  }
+
+  const bool may_be_coded =
+      column->gaps && column->quantity != PSC_TIME && column->quantity != PSC_RATE;
+  if (!fault && may_be_coded && (value == -999 || value == -9999 || value == -99999))
+    fault = CODE_FAULT;
+  if (fault && !column->lenient) return refuse_cell(r, column, cell, fault);
+  column->numbers[row] = fault ? NAN : value * column->factor;
   return PSC_OK;
+}
+
+/* A date beside a clock time loses its own 00:00, which spreadsheets add. */
+static psc_status store_stamp(const reader *r, const psc_table_column *column, psc_stamp *stamp) {
+  const bool apart = column->date->found && column->date->position != column->position;
+  const char *cells[] = {apart ? cell_of(r, column->date) : "", cell_of(r, column)};
+  if (psc_is_missing(cells[1])) return column->gaps ? PSC_OK : refuse_gap(r, column);
+
+  for (size_t k = 0; k < PSC_COUNT(cells); k++) {
+    double number;
+    if (psc_is_missing(cells[k]) || psc_stamp_parse(cells[k], stamp)) continue;
+    if (psc_number_parse(&r->marks, cells[k], &number) || !psc_stamp_from_number(number, stamp))
+      return refuse_cell(r, k ? column : column->date, cells[k],
+                         "is no date or clock time; write it like 2024-05-14 09:30:00");
+  }
+  return PSC_OK;
+}
+
+static bool is_stored(const psc_table_column *column) {
+  return column->found && column->quantity != PSC_DATE;
 }
 
 /* The first pass counts the rows and learns the decimal mark. */
 static psc_status survey(reader *r) {
   psc_table *table = r->table;
-  const size_t header_line = r->records.line;
   for (table->rows = 0; next_row(r); table->rows++) {
     PSC_TRY(check_row(r));
     if (table->rows == PSC_MAX_READINGS)
@@ -114,40 +156,135 @@ static psc_status survey(reader *r) {
                       r->source->path, r->records.line, PSC_MAX_READINGS);
     for (const psc_table_column *column = table->columns;
          column < table->columns + table->column_count; column++)
-      if (column->found && column->quantity != PSC_NAME && !column->lenient)
+      if (is_stored(column) && column->quantity != PSC_NAME && !column->lenient)
         psc_marks_notice(&r->marks, cell_of(r, column));
   }
   if (table->rows > 0) return PSC_OK;
   return PSC_FAIL(r->source->scope, "%s:%zu: there are no rows under the header", r->source->path,
-                  header_line);
+                  table->header_line);
 }
 
-psc_status psc_table_parse(const psc_source_text *source, psc_table *table) {
-  reader r = {.source = source, .table = table};
-  PSC_TRY(psc_records_new(source, &r.records));
-  PSC_TRY(psc_header_find(source, table, &r.records, &r.delimiter, &r.width));
-  r.marks.semicolons = r.delimiter == ';';
-  const psc_records body = r.records;
-  PSC_TRY(survey(&r));
-  psc_table_column *end = table->columns + table->column_count;
-  PSC_NEW(source->scope, table->lines, table->rows);
-  for (psc_table_column *column = table->columns; column < end; column++) {
-    if (column->found && column->quantity == PSC_NAME)
-      PSC_NEW(source->scope, column->texts, table->rows);
-    if (column->found && column->quantity != PSC_NAME)
-      PSC_NEW(source->scope, column->numbers, table->rows);
+/* Spreadsheets count days from 1900, and computers seconds from 1970. */
+static bool counts_from_an_epoch(const psc_table_column *column, double number) {
+  const bool may_be_days = column->factor == PSC_DAY ||
+                           (column->prefers_clock && !column->has_unit && number != floor(number));
+  return psc_is_serial_day(number) ? may_be_days
+                                   : column->factor == 1 && number > 1e9 && number < 4e9;
+}
+
+/* The first time in a column tells whether it is a clock's. Dates serve if there is no other, or if
+ * they have the clock that is preferred. */
+static bool is_clock(reader *r, psc_table_column *column) {
+  if (!column->date) return false;
+  bool by_date = !column->found && column->date->found;
+  for (r->records = r->table->body; column->found && next_row(r);) {
+    const char *cell = cell_of(r, column);
+    double number;
+    if (psc_is_missing(cell)) continue;
+    if (psc_number_parse(&r->marks, cell, &number)) return psc_stamp_parse(cell, &(psc_stamp){0});
+    if (counts_from_an_epoch(column, number)) return true;
+
+    psc_stamp stamp = {0};
+    by_date = column->prefers_clock && column->date->found &&
+              psc_stamp_parse(cell_of(r, column->date), &stamp) && stamp.seconds > 0;
+    break;
   }
-  r.records = body;
-  for (size_t row = 0; next_row(&r); row++) {
-    table->lines[row] = r.records.line;
-    for (psc_table_column *column = table->columns; column < end; column++)
-      if (column->found) PSC_TRY(store(&r, column, row));
+
+  column->found |= by_date;
+  if (by_date) column->position = column->date->position;
+  return by_date;
+}
+
+static psc_status resolve_clock(const psc_table *table, psc_table_column *column,
+                                psc_stamp *stamps) {
+  psc_stamps all = {
+      .path = table->source.path, .count = table->rows, .stamps = stamps, .lines = table->lines};
+  const size_t places[] = {column->date->found ? column->date->position : column->position,
+                           column->position};
+  for (size_t k = 0; k < PSC_COUNT(places); k++) {
+    const char *heading = table->headings[places[k]];
+    psc_clock_words(heading + strcspn(heading, " _,(["), &all.hint);
+    psc_clock_words(table->units[places[k]], &all.hint);
+  }
+
+  column->scale = PSC_CLOCK;
+  column->has_unit = column->has_seconds = true;
+  column->factor = 1;
+  for (size_t row = 0; row < table->rows; row++) {
+    if (stamps[row].has_date) column->scale = PSC_DATED;
+    if (stamps[row].has_time) column->has_seconds &= stamps[row].has_seconds;
+  }
+  return psc_stamps_resolve(table->source.scope, table->calendar, &all, column->numbers);
+}
+
+/* Any 9999 or -999.25 is a code if it lies far outside the column's other values. */
+static psc_status check_codes(const psc_table *table, const psc_table_column *column) {
+  enum { FEWEST_OTHERS = 3 };
+  double low = INFINITY, high = -INFINITY;
+  size_t others = 0;
+  for (size_t row = 0; row < table->rows; row++) {
+    const double value = column->numbers[row] / column->factor;
+    if (isnan(value) || psc_is_code(value)) continue;
+    low = fmin(low, value);
+    high = fmax(high, value);
+    others += value != 0;
+  }
+
+  for (size_t row = 0; others >= FEWEST_OTHERS && row < table->rows; row++) {
+    const double value = column->numbers[row] / column->factor;
+    if (psc_is_code(value) && psc_is_far_outside(value, low, high))
+      return PSC_FAIL(table->source.scope, "%s:%zu: %.*s '%.10g' %s", table->source.path,
+                      table->lines[row], (int)strcspn(column->names, "|"), column->names, value,
+                      CODE_FAULT);
   }
   return PSC_OK;
 }
 
-psc_status psc_table_read(psc_job *job, const char *path, psc_table *table) {
-  psc_source_text source;
-  PSC_TRY(psc_text_load(job, path, &source));
-  return psc_table_parse(&source, table);
+/* `stamps` gets an array for each column of clock times. */
+static psc_status make_room(reader *r, psc_stamp **stamps) {
+  psc_table *table = r->table;
+  PSC_NEW(r->source->scope, table->lines, table->rows);
+  for (size_t c = 0; c < table->column_count; c++) {
+    psc_table_column *column = &table->columns[c];
+    if (is_clock(r, column)) PSC_NEW(r->source->scope, stamps[c], table->rows);
+    if (!is_stored(column)) continue;
+    if (column->quantity == PSC_NAME)
+      PSC_NEW(r->source->scope, column->texts, table->rows);
+    else
+      PSC_NEW(r->source->scope, column->numbers, table->rows);
+  }
+  return PSC_OK;
+}
+
+psc_status psc_table_fill(psc_table *table) {
+  reader r = {.source = &table->source,
+              .table = table,
+              .records = table->body,
+              .marks.semicolons = table->delimiter == ';'};
+  psc_stamp **stamps;
+  PSC_NEED(stamps = psc_alloc(r.source->scope, table->column_count, sizeof(psc_stamp *)));
+  PSC_TRY(survey(&r));
+  PSC_TRY(make_room(&r, stamps));
+
+  r.records = table->body;
+  for (size_t row = 0; next_row(&r); row++) {
+    table->lines[row] = r.records.line;
+    for (size_t c = 0; c < table->column_count; c++) {
+      psc_table_column *column = &table->columns[c];
+      if (stamps[c])
+        PSC_TRY(store_stamp(&r, column, &stamps[c][row]));
+      else if (is_stored(column))
+        PSC_TRY((column->quantity == PSC_NAME ? store_name : store_number)(&r, column, row));
+    }
+  }
+
+  for (size_t c = 0; c < table->column_count; c++) {
+    psc_table_column *column = &table->columns[c];
+    if (stamps[c])
+      PSC_TRY(resolve_clock(table, column, stamps[c]));
+    else if (column->found && column->gaps && !column->lenient && column->quantity >= PSC_LENGTH &&
+             column->quantity != PSC_TIME)
+      PSC_TRY(check_codes(table, column));
+  }
+  return PSC_OK;
 }

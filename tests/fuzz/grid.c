@@ -11,8 +11,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   psc_source_text source;
   psc_raster raster;
   double field[8 * 6] = {0};
-  if (psc_axis_new(scope, 6, 0, 6, 1, 2, &mesh.x) || psc_axis_new(scope, 4, 0, 4, 1, 2, &mesh.y) ||
-      psc_mesh_finish(scope, &mesh))
+  if (psc_axis_new(scope, 6, 0, 6, (size_t[]){1, 1}, 2, &mesh.x) ||
+      psc_axis_new(scope, 4, 0, 4, (size_t[]){1, 1}, 2, &mesh.y) || psc_mesh_finish(scope, &mesh))
     abort();
   const bool read = psc_text_decode(scope, "fuzz", (char *)data, size, &source) == PSC_OK &&
                     psc_raster_parse(&source, &raster) == PSC_OK &&
