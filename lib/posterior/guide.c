@@ -5,7 +5,7 @@
 #include <gsl/gsl_statistics_double.h>
 #include <math.h>
 
-enum { PILOTS = 16, LEAPS = 10 };
+enum { PILOTS = 16, LEAPS = 30 };
 /* In typical slopes. It rounds the kink that would otherwise cost trajectories their accuracy. */
 static const double SMOOTHING = 0.1;
 /* The nudge is large beside the rounding of single-precision local functions. */
@@ -96,8 +96,9 @@ static psc_status try_loose(contest *c, double tolerance) {
   *loose = *problem;
   loose->tolerance = tolerance;
   PSC_TRY(psc_experiment_new(holder, loose, experiment));
-  PSC_TRY(psc_surrogate_new(holder, experiment, c->exact->prior, c->guide->nearest->posterior->spec,
-                            &candidate));
+  psc_model_spec spec = c->guide->nearest->posterior->spec;
+  spec.rough = !experiment->aquifer;
+  PSC_TRY(psc_surrogate_new(holder, experiment, c->exact->prior, spec, &candidate));
   return judge(c, holder, candidate,
                psc_format(holder, "%s at a tolerance of %g", c->guide->fallback_name, tolerance));
 }
