@@ -8,8 +8,10 @@
 /* The nodes are this far apart in ln lambda, and pass the inverse lags by these factors. */
 static const double SPACING = 0.2, BELOW = 0.01, ABOVE = 1e4;
 /* The shifts divide the rates from these multiples of the last and the first lag's inverse evenly.
- */
-static const double SLOWEST = 1.5, FASTEST = 5;
+ * The second is for each e-fold of accuracy, as that takes in faster modes. */
+static const double SLOWEST = 2, FASTEST = 1.8;
+/* Rounding leaves the moments no better. */
+static const double FINEST_TOLERANCE = 1e-9;
 /* The fit must not magnify the moments' rounding: this share of the tolerance damps it. */
 static const double DAMPING = 0.003;
 /* In solves of one well. */
@@ -76,7 +78,8 @@ static double worst_error(const fitter *fit) {
 
 /* Spreads the shifts, and adds terms until the fit is good. False if `most` are too few. */
 static bool fit_shifts(const fitter *fit, size_t count, size_t most, psc_moment_plan *plan) {
-  const double slowest = SLOWEST / fit->last, ratio = FASTEST / fit->first / slowest;
+  const double slowest = SLOWEST / fit->last,
+               ratio = FASTEST * fmax(-log(fit->tolerance), 2) / fit->first / slowest;
   plan->shift_count = count;
   for (size_t s = 0; s < count; s++)
     plan->shifts[s] = slowest * pow(ratio, ((double)s + 0.5) / (double)count);
@@ -113,8 +116,7 @@ static size_t cheapest_count(const fitter *fit, size_t most_shifts, double wells
   for (size_t count = 1; count <= most_shifts; count++) {
     const size_t slots = psc_moments_kernels(spec, count)->slots,
                  groups = (count + slots - 1) / slots;
-    const double factors = FACTOR_COST * (double)(groups * slots),
-                 term_cost = wells * (double)groups;
+    const double factors = FACTOR_COST * (double)groups, term_cost = wells * (double)groups;
     const double affordable = fmin((least - factors) / term_cost, MOST_TERMS);
     psc_moment_plan trial;
     if (affordable < 2 || !fit_shifts(fit, count, (size_t)affordable, &trial)) continue;
@@ -143,7 +145,7 @@ static psc_status fit_spectrum(psc_scope *scope, const psc_problem *problem,
                 .probes = 2 + (size_t)(PROBES_A_FOLD * folds),
                 .first = contour->first,
                 .last = contour->last,
-                .tolerance = problem->tolerance};
+                .tolerance = fmax(problem->tolerance, FINEST_TOLERANCE)};
   fit.height = fit.nodes + most;
   spectrum->node_count = fit.nodes;
   PSC_NEW(scope, spectrum->nodes, fit.nodes);

@@ -116,11 +116,19 @@ static void combine(size_t count, const psc_by_slot weights[3], const void *cons
     ((pack *)y)[i] = scales[0] * first[i] + scales[1] * second[i] + scales[2] * third[i];
 }
 
-static void put_slot(size_t count, const double *from, size_t slot, void *to) {
-  real *slots = (real *)to + slot * PSC_LANES;
-  for (size_t i = 0; i < count; i++)
-    for (size_t lane = 0; lane < PSC_LANES; lane++)
-      slots[i * PACK + lane] = (real)from[i * PSC_LANES + lane];
+static void shift(size_t count, const double *base, const psc_by_slot *weights, const double *added,
+                  void *to) {
+  typedef double wide __attribute__((vector_size(PACK * sizeof(double))));
+  wide scales;
+  for (size_t at = 0; at < PACK; at++) scales[at] = weights->of[at / PSC_LANES];
+  for (size_t i = 0; i < count; i++, base += PSC_LANES, added += PSC_LANES) {
+    wide first, second;
+    for (size_t at = 0; at < PACK; at++) {
+      first[at] = base[at % PSC_LANES];
+      second[at] = added[at % PSC_LANES];
+    }
+    ((pack *)to)[i] = __builtin_convertvector(first + scales * second, pack);
+  }
 }
 
 static void sum_slots(size_t count, const void *from, const psc_by_slot *weights, double *to) {

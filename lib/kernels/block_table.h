@@ -1,10 +1,12 @@
 /* Every block kernel, for a file that defines `real` and SLOTS and then names its table. */
 #include "block_fronts.h"
 #include "block_products.h"
+#include "front_factors.h"
 
 #define PSC_BLOCK_TABLE(label)                                                                     \
   {                                                                                                \
-    .name = (label), .slots = SLOTS, .single = sizeof(real) == sizeof(float), .forward = forward,  \
-    .backward = backward, .apply = apply, .add_products = add_products, .gram = gram, .mix = mix,  \
-    .combine = combine, .put_slot = put_slot, .sum_slots = sum_slots                               \
+    .name = (label), .slots = SLOTS, .single = sizeof(real) == sizeof(float),                      \
+    .factor = factor_fronts, .forward = forward, .backward = backward, .apply = apply,             \
+    .add_products = add_products, .gram = gram, .mix = mix, .combine = combine, .shift = shift,    \
+    .sum_slots = sum_slots                                                                         \
   }

@@ -4,13 +4,12 @@
 
 #include <permscope/kernels/blocks.h>
 
-enum { PACK = SLOTS * PSC_LANES };
-typedef real pack __attribute__((vector_size(PACK * sizeof(real)), may_alias));
+enum { PACK = SLOTS * PSC_LANES, WIDTH = PACK };
+#include "lanes.h"
+
+typedef lanes pack;
 
 /* Four rows of this many vectors, and their operands, fill sixteen registers. */
 enum { CHUNK = 3 };
-
-/* So that a loop over a chunk is unrolled for each of its sizes. */
-#define UNROLLED static inline __attribute__((always_inline))
 
 #endif

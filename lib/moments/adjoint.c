@@ -10,7 +10,6 @@ typedef struct {
   const double *weights;
   void *next, *after; /* z[k + 1] and z[k + 2] */
   void *solved;       /* the adjoint of the load of step k's solve */
-  void *direct;       /* what the products add to z[k] */
   void *spare;
 } retreat;
 
@@ -56,18 +55,17 @@ static void *spread_weights(const retreat *r, size_t term, double scale, void *m
   return matrix;
 }
 
+/* Adds to r->solved half of what the products add to z[k]. */
 static void mix_products(const retreat *r, size_t k) {
   const psc_block_solver *solver = &r->m->solver;
   void *const *x = r->group->x, *matrix = r->m->small;
-  psc_block_clear(solver, r->direct);
-  if (!r->m->doubled) return;
-
-  solver->kernels->mix(&solver->shape, x[k], spread_weights(r, 2 * k + 1, 2, matrix), r->direct);
+  solver->kernels->mix(&solver->shape, x[k], spread_weights(r, 2 * k + 1, 1, matrix), r->solved);
   if (k > 0)
-    solver->kernels->mix(&solver->shape, x[k - 1], spread_weights(r, 2 * k, 1, matrix), r->direct);
+    solver->kernels->mix(&solver->shape, x[k - 1], spread_weights(r, 2 * k, 0.5, matrix),
+                         r->solved);
   if (k + 1 < r->m->length)
-    solver->kernels->mix(&solver->shape, x[k + 1], spread_weights(r, 2 * k + 2, 1, matrix),
-                         r->direct);
+    solver->kernels->mix(&solver->shape, x[k + 1], spread_weights(r, 2 * k + 2, 0.5, matrix),
+                         r->solved);
 }
 
 static void combine(const retreat *r, psc_by_slot first, double second, double third,
@@ -84,7 +82,6 @@ static void undo_solve(const retreat *r, size_t k) {
   const psc_recurrence step = psc_recurrence_at(k);
   combine(r, psc_shifts_times(r->group, step.scale), 0, 0,
           (const void *[]){r->next, r->next, r->next}, r->spare);
-  psc_block_clear(solver, r->solved);
   solver->kernels->apply(&solver->shape, r->m->storage, r->spare, r->solved);
   if (!r->m->doubled) inject_weights(r, k + 1, r->solved);
   psc_block_solve(solver, &r->group->factor, false, r->solved);
@@ -96,20 +93,22 @@ static void undo_solve(const retreat *r, size_t k) {
 
 static void step_back(retreat *r, size_t k) {
   const psc_block_solver *solver = &r->m->solver;
-  if (k + 1 < r->m->length)
-    undo_solve(r, k);
-  else
+  const bool last = k + 1 == r->m->length;
+  if (last) {
     psc_block_clear(solver, r->solved);
-  mix_products(r, k);
+    psc_block_clear(solver, r->next);
+  } else {
+    undo_solve(r, k);
+    combine(r, psc_every_slot(-1), psc_recurrence_at(k).own, psc_recurrence_at(k + 1).before,
+            (const void *[]){r->solved, r->next, r->after}, r->after);
+  }
 
-  /* Each product came into `direct` from both of its sides. */
-  combine(r, psc_every_slot(1), 0.5, 0, (const void *[]){r->solved, r->direct, r->direct},
-          r->spare);
-  solver->kernels->add_products(&solver->shape, r->spare, r->group->x[k], r->m->by_mass);
+  /* Each product has two sides, so M takes half of it, and z[k] all. */
+  if (r->m->doubled) mix_products(r, k);
+  solver->kernels->add_products(&solver->shape, r->solved, r->group->x[k], r->m->by_mass);
+  combine(r, psc_every_slot(2), !last, 0,
+          (const void *[]){r->solved, last ? r->solved : r->after, r->solved}, r->after);
 
-  combine(r, psc_every_slot(1), 1, 0, (const void *[]){r->solved, r->direct, r->direct}, r->spare);
-  combine(r, psc_every_slot(1), psc_recurrence_at(k).own, psc_recurrence_at(k + 1).before,
-          (const void *[]){r->spare, r->next, r->after}, r->after);
   void *current = r->after;
   r->after = r->next;
   r->next = current;
@@ -119,11 +118,9 @@ static void pull_group(const psc_moments *m, const psc_shift_group *group, const
   const psc_block_solver *solver = &m->solver;
   const psc_block_kernels *kernels = solver->kernels;
   const size_t entries = m->system.space.fold.matrix_size / PSC_LANES;
-  retreat r = {m, group, weights, m->spare[1], m->spare[2], m->spare[0], m->spare[3], m->spare[4]};
+  retreat r = {m, group, weights, m->spare[1], m->spare[2], m->spare[0], m->spare[3]};
   memset(m->by_shifted, 0, entries * psc_pack_bytes(kernels));
   memset(m->by_mass, 0, entries * psc_pack_bytes(kernels));
-  psc_block_clear(solver, r.next);
-  psc_block_clear(solver, r.after);
   for (size_t k = m->length; k-- > 0;) step_back(&r, k);
 
   /* A steady problem has the shift 0, and only this last step. */
@@ -133,7 +130,6 @@ static void pull_group(const psc_moments *m, const psc_shift_group *group, const
     by_flow.of[slot] = -1 / unit.of[slot];
     by_storage.of[slot] = by_flow.of[slot] * group->factor.shifts.of[slot];
   }
-  psc_block_clear(solver, r.solved);
   kernels->apply(&solver->shape, m->storage, r.next, r.solved);
   inject_weights(&r, 0, r.solved);
   psc_block_solve(solver, &group->factor, false, r.solved);

@@ -1,4 +1,4 @@
-/* Factorisations and the creases stay in double precision, whatever the packs hold. */
+/* The creases stay in double precision, whatever the packs hold. */
 #include "blocks.h"
 
 #include <string.h>
@@ -7,11 +7,6 @@ psc_status psc_packs_new(psc_scope *scope, const psc_block_solver *solver, size_
                          void **packs) {
   PSC_NEED(*packs = psc_alloc(scope, count, psc_pack_bytes(solver->kernels)));
   return PSC_OK;
-}
-
-/* Such packs are plain lanes, so a factor is made in place. */
-static bool is_plain(const psc_block_kernels *kernels) {
-  return kernels->slots == 1 && !kernels->single;
 }
 
 psc_status psc_block_solver_new(psc_scope *scope, const psc_block_kernels *kernels,
@@ -29,8 +24,17 @@ psc_status psc_block_solver_new(psc_scope *scope, const psc_block_kernels *kerne
   size_t pivots = 0;
   for (size_t f = 0; f < solver->plan.front_count; f++)
     pivots = psc_max(pivots, solver->plan.fronts[f].pivots);
-  if (!is_plain(kernels)) PSC_NEW(scope, solver->panels, solver->plan.factor_size * PSC_LANES);
-  return psc_packs_new(scope, solver, pivots * width, &solver->work);
+  PSC_TRY(
+      psc_packs_new(scope, solver, psc_max(pivots * width, solver->plan.work_size), &solver->work));
+  PSC_TRY(psc_packs_new(scope, solver, fold->matrix_size / PSC_LANES, &solver->matrix));
+  PSC_TRY(psc_packs_new(scope, solver, solver->shape.rows, &solver->live));
+  psc_block_repeat(solver, solver->shape.rows, solver->plan.live, solver->live);
+  return PSC_OK;
+}
+
+void psc_block_repeat(const psc_block_solver *solver, size_t count, const double *lanes,
+                      void *packs) {
+  solver->kernels->shift(count, lanes, &(psc_by_slot){{0}}, lanes, packs);
 }
 
 psc_status psc_block_factor_new(psc_scope *scope, const psc_block_solver *solver,
@@ -44,17 +48,29 @@ void psc_block_clear(const psc_block_solver *solver, void *block) {
   memset(block, 0, psc_block_size(solver) * psc_pack_bytes(solver->kernels));
 }
 
+static void add_slot(const psc_block_kernels *kernels, const psc_move *moves, size_t count,
+                     const void *packs, size_t slot, double *to) {
+  for (const psc_move *move = moves; move < moves + count; move++)
+    to[move->to] += psc_pack_get(kernels, packs, psc_pack_place(kernels, move->from, 1, 0, slot));
+}
+
 bool psc_block_factorise(const psc_block_solver *solver, psc_block_factor *factor) {
+  const psc_block_kernels kernels = *solver->kernels;
   const psc_system *system = solver->system;
-  const size_t size = system->space.fold.matrix_size;
-  for (size_t slot = 0; slot < solver->kernels->slots; slot++) {
-    psc_cholesky one = {&solver->plan, is_plain(solver->kernels) ? factor->panels : solver->panels,
-                        factor->tiles[slot]};
-    psc_copy(size, system->flow, system->space.matrix);
-    psc_axpy(size, factor->shifts.of[slot], system->storage, system->space.matrix);
-    if (!psc_cholesky_factor(&one, system->space.matrix)) return false;
-    if (!is_plain(solver->kernels))
-      solver->kernels->put_slot(solver->plan.factor_size, one.panels, slot, factor->panels);
+  const psc_dissection *plan = &solver->plan;
+  kernels.shift(system->space.fold.matrix_size / PSC_LANES, system->flow, &factor->shifts,
+                system->storage, solver->matrix);
+  if (!kernels.factor(plan->fronts, plan->front_count, solver->matrix, solver->live, factor->panels,
+                      solver->work))
+    return false;
+
+  for (size_t slot = 0; slot < kernels.slots; slot++) {
+    double *tiles = factor->tiles[slot];
+    psc_zero(16 * psc_triangle(plan->side), tiles);
+    add_slot(&kernels, plan->from_update, plan->update_moves, solver->work, slot, tiles);
+    add_slot(&kernels, plan->from_matrix, plan->matrix_moves, solver->matrix, slot, tiles);
+    for (size_t i = plan->crease_size; i < 4 * plan->side; i++) tiles[psc_tile_entry(i, i)] = 1;
+    if (!plan->kernels->factor_tiles(plan->side, tiles)) return false;
   }
   return true;
 }

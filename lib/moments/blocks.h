@@ -9,8 +9,7 @@ typedef struct {
   const psc_system *system;
   psc_dissection plan;
   psc_block_shape shape;
-  double *panels; /* of one slot, on their way into packs */
-  void *work;
+  void *matrix, *live, *work; /* packs */
 } psc_block_solver;
 
 typedef struct {
@@ -25,6 +24,10 @@ psc_status psc_block_factor_new(psc_scope *scope, const psc_block_solver *solver
                                 psc_block_factor *factor);
 psc_status psc_packs_new(psc_scope *scope, const psc_block_solver *solver, size_t count,
                          void **packs);
+
+/* Puts plain lanes into every slot. */
+void psc_block_repeat(const psc_block_solver *solver, size_t count, const double *lanes,
+                      void *packs);
 
 static inline size_t psc_block_size(const psc_block_solver *solver) {
   return solver->shape.rows * solver->shape.width;

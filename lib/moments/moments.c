@@ -203,9 +203,8 @@ static void advance(const psc_moments *m, const psc_shift_group *group, double *
 
 bool psc_moments_solve(psc_moments *m, const psc_medium *medium, double *values) {
   if (!m->system.ops->assemble(&m->system, medium)) return false;
-  for (size_t slot = 0; slot < m->solver.kernels->slots; slot++)
-    m->solver.kernels->put_slot(m->system.space.fold.matrix_size / PSC_LANES, m->system.storage,
-                                slot, m->storage);
+  psc_block_repeat(&m->solver, m->system.space.fold.matrix_size / PSC_LANES, m->system.storage,
+                   m->storage);
 
   const unsigned saved = psc_flush_denormals();
   bool solved = true;
@@ -233,7 +232,6 @@ double psc_moments_flops(const psc_moments *m) {
 }
 
 double psc_moments_cost(const psc_moments *m) {
-  const double factors =
-      (double)(m->group_count * m->solver.kernels->slots) * m->solver.plan.factor_flops;
-  return (m->system.flops + factors) / FACTOR_PACE + (double)m->group_count * flops_of_a_shift(m);
+  const double of_a_group = m->solver.plan.factor_flops / FACTOR_PACE + flops_of_a_shift(m);
+  return m->system.flops / FACTOR_PACE + (double)m->group_count * of_a_group;
 }

@@ -12,7 +12,7 @@ typedef struct {
   void *x[PSC_MOST_MOMENTS];
 } psc_shift_group;
 
-enum { PSC_SPARE_BLOCKS = 5 };
+enum { PSC_SPARE_BLOCKS = 4 };
 
 struct psc_moments {
   const psc_moment_plan *plan;

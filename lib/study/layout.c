@@ -10,10 +10,10 @@ typedef struct {
 
 /* Exact solutions near the wells allow coarser cells and padding. Rivers and outlines have no such
  * help. */
-static const fineness PLAIN = {4, 24, 64, 1.3}, CORRECTED = {3, 24, 40, 1.6},
+static const fineness PLAIN = {4, 24, 64, 1.3}, CORRECTED = {3, 24, 40, 2},
                       BOUNDED = {3, 32, 56, 1.3}, GRIDLESS = {1, 4, 4, 4};
-/* The boundary lies this many diffusion lengths, sqrt(T t / S), beyond the extent; more where S is
- * less sure. */
+/* The boundary lies this many diffusion lengths, sqrt(T t / S), beyond the extent; more where one
+ * well leaves S unsure. */
 static const double REACH = 7, SURE_REACH = 20;
 /* The extent passes the wells by this share of their spread, and a line by this share. */
 static const double MARGIN = 0.3, LINE_MARGIN = 0.05;
@@ -160,7 +160,8 @@ psc_status psc_lay_out(psc_scope *scope, const psc_problem *problem, const psc_a
     layout->cell = tidy(
         fmax(fmin(closest_pair(problem) / rule.between, longer / rule.fewest), longer / rule.most));
   divide(layout, wishes.extent != NULL);
-  add_padding(&problem->outline, (problem->near_field ? SURE_REACH : REACH) * diffusion, layout);
+  add_padding(&problem->outline,
+              (one_place && problem->near_field ? SURE_REACH : REACH) * diffusion, layout);
   layout->length = tidy(fmax(span / 4, 3 * layout->cell));
   return PSC_OK;
 }

@@ -25,6 +25,9 @@ typedef struct {
   size_t slots;
   bool single;
 
+  /* As psc_kernels' factor_fronts. */
+  bool (*factor)(const psc_front *fronts, size_t count, const void *matrix, const void *live,
+                 void *factor, void *work);
   /* With `sparse`, fronts whose rows hold only zeros are passed over. */
   void (*forward)(const psc_front *fronts, size_t count, const void *factor, size_t width,
                   bool sparse, void *x, void *work);
@@ -39,8 +42,10 @@ typedef struct {
   void (*mix)(const psc_block_shape *shape, const void *x, const void *weights, void *y);
   /* y = weights[0] x[0] + weights[1] x[1] + weights[2] x[2]; y may be any of them. */
   void (*combine)(size_t count, const psc_by_slot weights[3], const void *const x[3], void *y);
-  /* Fills one slot from plain lanes; and adds the slots, weighted, to plain lanes. */
-  void (*put_slot)(size_t count, const double *from, size_t slot, void *to);
+  /* Fills each slot with base + weight added, from plain lanes; and adds the slots, weighted, to
+   * plain lanes. */
+  void (*shift)(size_t count, const double *base, const psc_by_slot *weights, const double *added,
+                void *to);
   void (*sum_slots)(size_t count, const void *from, const psc_by_slot *weights, double *to);
 } psc_block_kernels;
 
