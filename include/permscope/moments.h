@@ -14,10 +14,13 @@
 
 enum { PSC_MOST_SHIFTS = 16, PSC_MOST_MOMENTS = 32 };
 
-/* A takes conductance w w' for the weights w of a place. */
+/* A river in one cell. A takes a conductance times w w', for the weights w of its place. */
 typedef struct {
   psc_location place;
-  double conductance;
+  double conductance; /* of the bed alone */
+  /* The head has a kink at the river, which a cell smooths away. The resistance lost with it is
+   * `kink` over the transmissivity across the river, of which `across_x` is that along x. */
+  double kink, across_x;
 } psc_bed;
 
 typedef struct {
@@ -37,9 +40,10 @@ typedef struct {
   double *along_x, *along_y; /* the transmissivities */
   double *capacity;          /* the weight of M */
   double *leakance;          /* the weight of the mass matrix in A */
+  double *beds;              /* by bed, its whole conductance */
 } psc_medium;
 
-psc_status psc_medium_new(psc_scope *scope, size_t cells, psc_medium *medium);
+psc_status psc_medium_new(psc_scope *scope, size_t cells, size_t beds, psc_medium *medium);
 
 typedef struct psc_moments psc_moments;
 

@@ -12,13 +12,14 @@ struct psc_gridded {
   const psc_spectrum *spectrum;
   const psc_kernels *kernels;
   const double *active;
-  size_t cells, pairs, terms;
+  size_t columns, cells, pairs, terms;
   psc_moments *moments;
   psc_medium medium, by_medium;
   double *values, *by_values;              /* the moments, [pair][term] */
   psc_complex *shifted;                    /* z, by point, as the next two were made for it */
   psc_complex *resolvents, *by_resolvents; /* [node][point] */
   psc_complex *factors, *by_factors;       /* [term][point]: of the moments in a transfer */
+  double *projected;
 };
 
 psc_status psc_gridded_new(psc_scope *scope, const psc_forcing *forcing, const psc_contour *contour,
@@ -30,12 +31,14 @@ psc_status psc_gridded_new(psc_scope *scope, const psc_forcing *forcing, const p
                      .spectrum = spectrum,
                      .kernels = psc_kernels_best(),
                      .active = active,
+                     .columns = forcing->mesh->x.n,
                      .cells = psc_mesh_cells(forcing->mesh),
                      .pairs = spectrum->plan.pair_count,
                      .terms = spectrum->plan.shift_count * spectrum->plan.terms};
   PSC_TRY(psc_moments_new(scope, forcing, &spectrum->plan, spec, &g->moments));
-  PSC_TRY(psc_medium_new(scope, g->cells, &g->medium));
-  if (spec.gradient) PSC_TRY(psc_medium_new(scope, g->cells, &g->by_medium));
+  PSC_TRY(psc_medium_new(scope, g->cells, spectrum->plan.bed_count, &g->medium));
+  if (spec.gradient)
+    PSC_TRY(psc_medium_new(scope, g->cells, spectrum->plan.bed_count, &g->by_medium));
 
   PSC_NEW(scope, g->values, g->pairs * g->terms);
   PSC_NEW(scope, g->by_values, g->pairs * g->terms);
@@ -44,6 +47,7 @@ psc_status psc_gridded_new(psc_scope *scope, const psc_forcing *forcing, const p
   PSC_NEW(scope, g->by_resolvents, spectrum->node_count * contour->count);
   PSC_NEW(scope, g->factors, g->terms * contour->count);
   PSC_NEW(scope, g->by_factors, g->terms * contour->count);
+  PSC_NEW(scope, g->projected, 2 * g->terms * contour->count);
   *g->shifted = NAN;
   *gridded = g;
   return PSC_OK;
@@ -51,6 +55,31 @@ psc_status psc_gridded_new(psc_scope *scope, const psc_forcing *forcing, const p
 
 const psc_moments *psc_gridded_moments(const psc_gridded *gridded) {
   return gridded->moments;
+}
+
+static double across_bed(const psc_gridded *g, const psc_bed *bed, size_t *cell) {
+  *cell = bed->place.j * g->columns + bed->place.i;
+  return bed->across_x * g->medium.along_x[*cell] + (1 - bed->across_x) * g->medium.along_y[*cell];
+}
+
+static void set_beds(psc_gridded *g) {
+  const psc_moment_plan *plan = &g->spectrum->plan;
+  for (size_t b = 0, cell; b < plan->bed_count; b++) {
+    const psc_bed *bed = &plan->beds[b];
+    g->medium.beds[b] =
+        bed->conductance / (1 + bed->conductance * bed->kink / across_bed(g, bed, &cell));
+  }
+}
+
+static void pull_beds(psc_gridded *g) {
+  const psc_moment_plan *plan = &g->spectrum->plan;
+  for (size_t b = 0, cell; b < plan->bed_count; b++) {
+    const psc_bed *bed = &plan->beds[b];
+    const double by_across =
+        g->by_medium.beds[b] * bed->kink * pow(g->medium.beds[b] / across_bed(g, bed, &cell), 2);
+    g->by_medium.along_x[cell] += bed->across_x * by_across;
+    g->by_medium.along_y[cell] += (1 - bed->across_x) * by_across;
+  }
 }
 
 static bool set_medium(psc_gridded *g, const psc_layer *layer) {
@@ -70,6 +99,7 @@ static bool set_medium(psc_gridded *g, const psc_layer *layer) {
         g->active[c] * layer->late_storage * (layer->storage_field ? medium->capacity[c] : 1);
     medium->leakance[c] = g->active[c] * layer->leakance;
   }
+  set_beds(g);
   return true;
 }
 
@@ -89,7 +119,9 @@ static void set_factors(psc_gridded *g, const psc_layer *layer) {
     for (size_t n = 0; n < points; n++)
       g->resolvents[l * points + n] = psc_inverse(g->spectrum->nodes[l] + g->shifted[n]);
   psc_gemm(PSC_NN, g->terms, 2 * points, nodes, 1, g->spectrum->projection, (double *)g->resolvents,
-           0, (double *)g->factors);
+           0, g->projected);
+  psc_gemm(PSC_NN, g->terms, 2 * points, g->terms, 1, g->spectrum->combination, g->projected, 0,
+           (double *)g->factors);
 }
 
 bool psc_gridded_push(psc_gridded *g, const psc_layer *layer, psc_complex *transfer) {
@@ -105,8 +137,10 @@ static void pull_shifts(psc_gridded *g, const psc_layer *layer, const psc_comple
   const size_t points = g->contour->count, nodes = g->spectrum->node_count;
   psc_gemm(PSC_TN, g->terms, 2 * points, g->pairs, 1, g->values, (const double *)by_transfer, 0,
            (double *)g->by_factors);
-  psc_gemm(PSC_TN, nodes, 2 * points, g->terms, 1, g->spectrum->projection, (double *)g->by_factors,
-           0, (double *)g->by_resolvents);
+  psc_gemm(PSC_TN, g->terms, 2 * points, g->terms, 1, g->spectrum->combination,
+           (double *)g->by_factors, 0, g->projected);
+  psc_gemm(PSC_TN, nodes, 2 * points, g->terms, 1, g->spectrum->projection, g->projected, 0,
+           (double *)g->by_resolvents);
 
   for (size_t n = 0; n < points; n++) {
     psc_complex by_shifted = 0;
@@ -143,5 +177,6 @@ void psc_gridded_pull(psc_gridded *g, const psc_layer *layer, const psc_complex 
   psc_gemm(PSC_NT, g->pairs, g->terms, 2 * points, 1, (const double *)by_transfer,
            (double *)g->by_factors, 0, g->by_values);
   psc_moments_pull(g->moments, g->by_values, &g->by_medium);
+  pull_beds(g);
   pull_medium(g, layer, by);
 }

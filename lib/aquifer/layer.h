@@ -19,11 +19,11 @@ typedef struct {
 } psc_layer;
 
 /* The moments that the grid is asked for, and what they say of any smooth function f of its
- * eigenvalues: b' f b is the sum of moment[m] projection[m][l] f(nodes[l]). */
+ * eigenvalues: b' f b is the sum of moment[m] combination[m][k] projection[k][l] f(nodes[l]). */
 typedef struct {
   psc_moment_plan plan;
   size_t node_count;
-  double *nodes, *projection;
+  double *nodes, *projection, *combination;
 } psc_spectrum;
 
 psc_status psc_spectrum_new(psc_scope *scope, const psc_problem *problem,

@@ -62,19 +62,28 @@ static double next_crossing(const psc_axis *axis, double from, double to, double
 static void cross_cells(const psc_mesh *mesh, psc_vertex from, psc_vertex to, double conductance,
                         psc_moment_plan *plan) {
   const double length = hypot(to.x - from.x, to.y - from.y);
+  if (length == 0) return;
+  const psc_vertex normal = {(to.y - from.y) / length, (from.x - to.x) / length};
   double done = 0;
   while (done < 1) {
     const double next = fmin(next_crossing(&mesh->x, from.x, to.x, done),
                              next_crossing(&mesh->y, from.y, to.y, done));
     const double middle = (done + next) / 2;
-    psc_bed bed = {.conductance = conductance * length * (next - done)};
+    const double piece = length * (next - done);
+    psc_bed bed = {.conductance = conductance * piece, .across_x = normal.x * normal.x};
     double s, t;
     done = next;
     if (!psc_axis_locate(&mesh->x, from.x + middle * (to.x - from.x), &bed.place.i, &s) ||
         !psc_axis_locate(&mesh->y, from.y + middle * (to.y - from.y), &bed.place.j, &t))
       continue;
 
-    for (size_t c = 0; c < 4; c++) bed.place.weights[c] = (c % 2 ? s : 1 - s) * (c / 2 ? t : 1 - t);
+    /* A unit of flow along the bed puts the head |distance| / 2 T below it at each corner. */
+    for (size_t c = 0; c < 4; c++) {
+      const double dx = (c % 2 ? 1 - s : -s) * mesh->x.widths[bed.place.i],
+                   dy = (c / 2 ? 1 - t : -t) * mesh->y.widths[bed.place.j];
+      bed.place.weights[c] = (c % 2 ? s : 1 - s) * (c / 2 ? t : 1 - t);
+      bed.kink += bed.place.weights[c] * fabs(dx * normal.x + dy * normal.y) / (2 * piece);
+    }
     if (plan->beds) plan->beds[plan->bed_count] = bed;
     plan->bed_count++;
   }

@@ -5,8 +5,9 @@
 
 #include <math.h>
 
-/* The nodes are this far apart in ln lambda, and pass the inverse lags by these factors. */
-static const double SPACING = 0.2, BELOW = 0.01, ABOVE = 1e4;
+/* The nodes are this far apart in ln lambda, or closer for more e-folds of accuracy than these, and
+ * pass the inverse lags by these factors. */
+static const double SPACING = 0.2, SPACED_FOLDS = 9, BELOW = 0.01, ABOVE = 1e4;
 /* The shifts divide the rates from these multiples of the last and the first lag's inverse evenly.
  * The second is for each e-fold of accuracy, as that takes in faster modes. */
 static const double SLOWEST = 2, FASTEST = 1.8;
@@ -93,18 +94,25 @@ static bool fit_shifts(const fitter *fit, size_t count, size_t most, psc_moment_
   return false;
 }
 
-/* inverse(R) Q', with the rows in the moments' order and the weights put in. */
+/* Q' with the weights put in, and inverse(R) with its rows in the moments' order. Their product
+ * would have huge entries, whose rounding no longer cancels. */
 static void project(const fitter *fit, psc_spectrum *spectrum) {
-  const size_t shifts = spectrum->plan.shift_count, terms = spectrum->plan.terms;
-  for (size_t k = shifts * terms; k-- > 0;) {
-    const double *heights = fit->triangle + psc_triangle(k);
-    double *row = fit->basis + k * fit->height;
-    psc_scale(fit->nodes, 1 / heights[k], row);
-    for (size_t j = 0; j < k; j++)
-      psc_axpy(fit->nodes, -heights[j], row, fit->basis + j * fit->height);
+  const size_t shifts = spectrum->plan.shift_count, terms = spectrum->plan.terms,
+               count = shifts * terms;
+  double *column = fit->overlaps;
+  for (size_t j = 0; j < count; j++) {
+    for (size_t l = 0; l < fit->nodes; l++)
+      spectrum->projection[j * fit->nodes + l] =
+          fit->basis[j * fit->height + l] * weight_at(fit, l);
 
-    double *to = spectrum->projection + (k % shifts * terms + k / shifts) * fit->nodes;
-    for (size_t l = 0; l < fit->nodes; l++) to[l] = row[l] * weight_at(fit, l);
+    psc_zero(count, column);
+    column[j] = 1;
+    for (size_t k = j + 1; k-- > 0;) {
+      const double *heights = fit->triangle + psc_triangle(k);
+      column[k] /= heights[k];
+      psc_axpy(k, -column[k], heights, column);
+      spectrum->combination[(k % shifts * terms + k / shifts) * count + j] = column[k];
+    }
   }
 }
 
@@ -141,16 +149,18 @@ static psc_status fit_spectrum(psc_scope *scope, const psc_problem *problem,
   const double folds = log(contour->last / contour->first);
   const size_t most_shifts = psc_min(PSC_MOST_SHIFTS, 2 + (size_t)(folds / 2)),
                most = most_shifts * MOST_TERMS;
-  fitter fit = {.nodes = (size_t)((folds + log(ABOVE / BELOW)) / SPACING),
+  const double tolerance = fmax(problem->tolerance, FINEST_TOLERANCE);
+  const double spacing = SPACING / fmax(1, -log(tolerance) / SPACED_FOLDS);
+  fitter fit = {.nodes = (size_t)((folds + log(ABOVE / BELOW)) / spacing),
                 .probes = 2 + (size_t)(PROBES_A_FOLD * folds),
                 .first = contour->first,
                 .last = contour->last,
-                .tolerance = fmax(problem->tolerance, FINEST_TOLERANCE)};
+                .tolerance = tolerance};
   fit.height = fit.nodes + most;
   spectrum->node_count = fit.nodes;
   PSC_NEW(scope, spectrum->nodes, fit.nodes);
   for (size_t l = 0; l < fit.nodes; l++)
-    spectrum->nodes[l] = BELOW / fit.last * exp(SPACING * (double)l);
+    spectrum->nodes[l] = BELOW / fit.last * exp(spacing * (double)l);
   fit.lambda = spectrum->nodes;
 
   psc_scope *passing = psc_scope_child(scope);
@@ -166,6 +176,8 @@ static psc_status fit_spectrum(psc_scope *scope, const psc_problem *problem,
 
   fit_shifts(&fit, count, MOST_TERMS, &spectrum->plan);
   PSC_NEW(scope, spectrum->projection, count * spectrum->plan.terms * fit.nodes);
+  PSC_NEW(scope, spectrum->combination,
+          count * spectrum->plan.terms * count * spectrum->plan.terms);
   project(&fit, spectrum);
   psc_scope_free(passing);
   return PSC_OK;
@@ -188,6 +200,7 @@ psc_status psc_spectrum_new(psc_scope *scope, const psc_problem *problem,
   spectrum->plan.shift_count = spectrum->plan.terms = spectrum->node_count = 1;
   PSC_NEW(scope, spectrum->nodes, 1);
   PSC_NEW(scope, spectrum->projection, 1);
-  *spectrum->nodes = *spectrum->projection = 1;
+  PSC_NEW(scope, spectrum->combination, 1);
+  *spectrum->nodes = *spectrum->projection = *spectrum->combination = 1;
   return PSC_OK;
 }

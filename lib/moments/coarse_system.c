@@ -139,11 +139,11 @@ static bool assemble(psc_system *system, const psc_medium *medium) {
   project(system, &(psc_cell_values){medium->along_x, medium->along_y, medium->leakance},
           system->flow);
   project(system, &(psc_cell_values){.mass = medium->capacity}, system->storage);
-  for (const psc_bed *bed = system->plan->beds; bed < system->plan->beds + system->plan->bed_count;
-       bed++) {
-    evaluate(coarse, &bed->place, coarse->matrix);
-    psc_system_add_bed(system, bed->place.i / coarse->rx, bed->place.j / coarse->ry,
-                       bed->conductance, coarse->matrix);
+  for (size_t b = 0; b < system->plan->bed_count; b++) {
+    const psc_location *place = &system->plan->beds[b].place;
+    evaluate(coarse, place, coarse->matrix);
+    psc_system_add_bed(system, place->i / coarse->rx, place->j / coarse->ry, medium->beds[b],
+                       coarse->matrix);
   }
   psc_damp_dependent(&system->space.fold, system->flow);
   psc_damp_dependent(&system->space.fold, system->storage);
@@ -201,6 +201,14 @@ static void pull(psc_system *system, const double *by_flow, const double *by_sto
                  psc_medium *by) {
   pull_projection(system, by_flow, &(psc_cell_values){by->along_x, by->along_y, by->leakance});
   pull_projection(system, by_storage, &(psc_cell_values){.mass = by->capacity});
+
+  const coarse_system *coarse = system->state;
+  for (size_t b = 0; b < system->plan->bed_count; b++) {
+    const psc_location *place = &system->plan->beds[b].place;
+    evaluate(coarse, place, coarse->matrix);
+    by->beds[b] = psc_system_pull_bed(system, place->i / coarse->rx, place->j / coarse->ry, by_flow,
+                                      coarse->matrix);
+  }
 }
 
 static const psc_system_ops COARSE = {assemble, pull};

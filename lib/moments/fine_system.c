@@ -30,9 +30,10 @@ static bool assemble(psc_system *system, const psc_medium *medium) {
       system->flow);
   fine->kernels->assemble_medium(&fine->grid, &(psc_cell_values){.mass = folded->capacity},
                                  system->storage);
-  for (const psc_bed *bed = system->plan->beds; bed < system->plan->beds + system->plan->bed_count;
-       bed++)
-    psc_system_add_bed(system, bed->place.i, bed->place.j, bed->conductance, bed->place.weights);
+  for (size_t b = 0; b < system->plan->bed_count; b++) {
+    const psc_location *place = &system->plan->beds[b].place;
+    psc_system_add_bed(system, place->i, place->j, medium->beds[b], place->weights);
+  }
   return true;
 }
 
@@ -48,6 +49,10 @@ static void pull(psc_system *system, const double *by_flow, const double *by_sto
   unfold_values(fine, folded->along_y, by->along_y);
   unfold_values(fine, folded->capacity, by->capacity);
   unfold_values(fine, folded->leakance, by->leakance);
+  for (size_t b = 0; b < system->plan->bed_count; b++) {
+    const psc_location *place = &system->plan->beds[b].place;
+    by->beds[b] = psc_system_pull_bed(system, place->i, place->j, by_flow, place->weights);
+  }
 }
 
 static const psc_system_ops FINE = {assemble, pull};
@@ -66,8 +71,8 @@ psc_status psc_fine_system_new(psc_scope *scope, const psc_forcing *forcing,
   system->flops = 130 * (double)fine->cells;
 
   PSC_TRY(psc_fold_mesh(scope, mesh, &fold, &fine->grid, &fine->places));
-  PSC_TRY(psc_medium_new(scope, fold.size, &fine->folded));
-  PSC_TRY(psc_medium_new(scope, fold.size, &fine->by_folded));
+  PSC_TRY(psc_medium_new(scope, fold.size, 0, &fine->folded));
+  PSC_TRY(psc_medium_new(scope, fold.size, 0, &fine->by_folded));
   for (size_t p = 0; p < forcing->point_count; p++)
     psc_copy(4, forcing->points[p].weights, system->space.point_weights + 4 * p);
   return PSC_OK;

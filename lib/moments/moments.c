@@ -32,7 +32,8 @@ static const double DOUBLING_PAYS = 1.6;
 /* A factorisation reaches about this share of the block kernels' speed. */
 static const double FACTOR_PACE = 0.5;
 
-psc_status psc_medium_new(psc_scope *scope, size_t cells, psc_medium *medium) {
+psc_status psc_medium_new(psc_scope *scope, size_t cells, size_t beds, psc_medium *medium) {
+  PSC_NEW(scope, medium->beds, beds);
   PSC_NEW(scope, medium->along_x, cells);
   PSC_NEW(scope, medium->along_y, cells);
   PSC_NEW(scope, medium->capacity, cells);

@@ -10,12 +10,27 @@ psc_status psc_system_start(psc_scope *scope, const psc_forcing *forcing,
   return PSC_OK;
 }
 
+static size_t entry_of(const psc_fold *fold, size_t i, size_t j, size_t row, size_t column) {
+  const size_t block = fold->block;
+  return psc_fold_entry(fold, i, j, row / block, row % block, column / block) +
+         column % block * PSC_LANES;
+}
+
 void psc_system_add_bed(const psc_system *system, size_t i, size_t j, double conductance,
                         const double *weights) {
   const psc_fold *fold = &system->space.fold;
-  const size_t block = fold->block;
-  for (size_t row = 0; row < 4 * block; row++)
-    for (size_t column = 0; column < 4 * block; column++)
-      system->flow[psc_fold_entry(fold, i, j, row / block, row % block, column / block) +
-                   column % block * PSC_LANES] += conductance * weights[row] * weights[column];
+  for (size_t row = 0; row < 4 * fold->block; row++)
+    for (size_t column = 0; column < 4 * fold->block; column++)
+      system->flow[entry_of(fold, i, j, row, column)] +=
+          conductance * weights[row] * weights[column];
+}
+
+double psc_system_pull_bed(const psc_system *system, size_t i, size_t j, const double *by_flow,
+                           const double *weights) {
+  const psc_fold *fold = &system->space.fold;
+  double sum = 0;
+  for (size_t row = 0; row < 4 * fold->block; row++)
+    for (size_t column = 0; column < 4 * fold->block; column++)
+      sum += by_flow[entry_of(fold, i, j, row, column)] * weights[row] * weights[column];
+  return sum;
 }

@@ -27,6 +27,9 @@ psc_status psc_system_start(psc_scope *scope, const psc_forcing *forcing,
 /* Adds a bed in lattice cell (i, j), where `weights` are those of that cell's unknowns. */
 void psc_system_add_bed(const psc_system *system, size_t i, size_t j, double conductance,
                         const double *weights);
+/* The gradient by its conductance. */
+double psc_system_pull_bed(const psc_system *system, size_t i, size_t j, const double *by_flow,
+                           const double *weights);
 
 psc_status psc_fine_system_new(psc_scope *scope, const psc_forcing *forcing,
                                const psc_moment_plan *plan, psc_system *system);

@@ -97,7 +97,7 @@ static psc_status try_loose(contest *c, double tolerance) {
   loose->tolerance = tolerance;
   PSC_TRY(psc_experiment_new(holder, loose, experiment));
   psc_model_spec spec = c->guide->nearest->posterior->spec;
-  spec.rough = !experiment->aquifer;
+  spec.rough = true;
   PSC_TRY(psc_surrogate_new(holder, experiment, c->exact->prior, spec, &candidate));
   return judge(c, holder, candidate,
                psc_format(holder, "%s at a tolerance of %g", c->guide->fallback_name, tolerance));

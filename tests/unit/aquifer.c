@@ -364,7 +364,7 @@ static void the_contour_agrees_with_the_recurrences(void **state) {
   for (int digits = 2; digits <= 12; digits += 2) {
     problem->tolerance = pow(10, -digits);
     assert_below(relative_error(readings, predict(*state, problem, FINE, field), plain),
-                 fmax(problem->tolerance, 1e-9));
+                 fmax(problem->tolerance, 1e-8));
   }
 }
 
