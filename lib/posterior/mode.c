@@ -12,7 +12,8 @@ enum { MOST_ROUNDS = 30, MOST_EVIDENCE_STEPS = 12, NEARBY_STATES = 32, TV_ROUNDS
 /* Smoothing is in typical slopes, and width in units of the level. */
 static const double FIRST_SMOOTHING = 1, LAST_SMOOTHING = 0.01, SMOOTHING_RATIO = 0.1;
 static const double FIRST_WIDTH = 0.5, WIDTH_RATIO = 0.55;
-static const double LOOSE_TOLERANCE = 1e-2;
+/* Moments cost about the same at both, and the rounds would circle about a looser one's error. */
+static const double LOOSE_TOLERANCE = 1e-2, LOOSE_MOMENTS = 1e-3;
 /* A round that gains fewer nats has moved too little to change the data's curvature. */
 static const double SHORT_WAY = 10;
 
@@ -22,8 +23,9 @@ typedef struct {
   double settled; /* the gain, in nats, at which the search does */
 } patience;
 
-/* A level set's chains wander far from any mode, so they gain nothing from a precise one. */
-static const patience PRECISE = {120, 0.003, 0.05}, ROUGH = {60, 0.3, 1};
+/* A level set's chains wander far from any mode, so they gain nothing from a precise one. Nor do
+ * those that move the hyperparameters, which the mode holds. */
+static const patience PRECISE = {120, 0.003, 0.05}, MODERATE = {100, 0.1, 1}, ROUGH = {60, 0.3, 1};
 
 /* A level set's density peaks where the level hugs a threshold everywhere and mimics a smooth
  * field. That peak is so narrow that it holds no probability. Charging about this many nats for
@@ -78,14 +80,15 @@ static psc_status choose_surrogate(psc_scope *scope, search *s) {
   const psc_posterior *nearest = s->nearest->posterior;
   const psc_problem *problem = nearest->experiment->problem;
   s->objective.surrogate = s->nearest;
-  if (problem->steady || problem->tolerance >= LOOSE_TOLERANCE) return PSC_OK;
+  const double tolerance = nearest->experiment->aquifer ? LOOSE_MOMENTS : LOOSE_TOLERANCE;
+  if (problem->steady || problem->gridless || problem->tolerance >= tolerance) return PSC_OK;
 
   psc_problem *loose;
   psc_experiment *experiment;
   PSC_NEW(scope, loose, 1);
   PSC_NEW(scope, experiment, 1);
   *loose = *problem;
-  loose->tolerance = LOOSE_TOLERANCE;
+  loose->tolerance = tolerance;
   PSC_TRY(psc_experiment_new(scope, loose, experiment));
   return psc_surrogate_new(scope, experiment, nearest->prior, nearest->spec,
                            &s->objective.surrogate);
@@ -211,7 +214,7 @@ static psc_status try_mirror(psc_scope *scope, search *s) {
 
 static psc_status run_rounds(psc_scope *scope, search *s, size_t held_rounds) {
   const bool facies = s->exact->prior->facies > 0;
-  const patience wanted = facies ? ROUGH : PRECISE;
+  const patience wanted = facies ? ROUGH : s->by_evidence ? MODERATE : PRECISE;
   bool mirror_due = facies;
   for (size_t round = 0; round < MOST_ROUNDS; round++) {
     const bool sharp = sharpen(s, round) && round >= held_rounds;
