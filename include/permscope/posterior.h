@@ -35,14 +35,19 @@ bool psc_posterior_evaluate(psc_posterior *posterior, const double *latent, doub
 bool psc_posterior_is_at(const psc_posterior *posterior, const double *latent);
 
 /* The steps of an evaluation: the parameters alone; those and the predictions; and then the
- * potential, were `predicted` the predictions and the TV term smoothed by `smoothing`. */
+ * potential, were `predicted` the predictions. */
 typedef struct {
   double misfit, potential;
 } psc_weight;
 
+typedef struct {
+  double smoothing;         /* of the TV term */
+  const double *field_tilt; /* added to the gradient by log_kappa, unless it is NULL */
+} psc_departure;
+
 const psc_parameters *psc_posterior_push(psc_posterior *posterior, const double *latent);
 bool psc_posterior_predict(psc_posterior *posterior, const double *latent);
-bool psc_posterior_weigh(psc_posterior *posterior, const double *predicted, double smoothing,
+bool psc_posterior_weigh(psc_posterior *posterior, const double *predicted, psc_departure departure,
                          psc_weight *weight, double *gradient);
 
 /* Restores an earlier evaluation from its predictions, without solving. No pull may follow. */
@@ -58,10 +63,12 @@ double psc_posterior_flops(const psc_posterior *posterior);
 typedef struct {
   psc_posterior *posterior;
   double smoothing;
-  double *shift;     /* added to the predictions */
-  double *tilt;      /* adds tilt . latent to the potential */
-  double *predicted; /* at the last evaluation, shifted */
-  psc_weight weight; /* likewise, with the tilt in the potential */
+  double *shift;      /* added to the predictions */
+  double *tilt;       /* adds tilt . latent to the potential */
+  double *field_tilt; /* likewise by log_kappa, which holds much further if the prior is bent */
+  double *predicted;  /* at the last evaluation, shifted */
+  psc_weight weight;  /* likewise, with the tilts in the potential */
+  double tilted;      /* what they added */
 } psc_surrogate;
 
 /* It starts uncorrected. */
@@ -73,6 +80,7 @@ psc_status psc_surrogate_nearest(psc_scope *scope, const psc_posterior *exact,
                                  psc_surrogate **nearest);
 psc_target psc_surrogate_target(psc_surrogate *surrogate);
 bool psc_surrogate_evaluate(psc_surrogate *surrogate, const double *latent, double *gradient);
+void psc_surrogate_untilt(psc_surrogate *surrogate);
 /* Shifts it to have the predictions of `exact` at `latent`, and drops any tilt. */
 psc_status psc_surrogate_shift(psc_scope *scope, psc_surrogate *surrogate, psc_posterior *exact,
                                const double *latent);
@@ -107,8 +115,8 @@ psc_status psc_mode_held(psc_scope *scope, const psc_prior *prior, bool **held);
 /* Start 0 is the prior's centre; others are random. */
 psc_status psc_mode_find(psc_scope *scope, psc_posterior *exact, uint64_t seed, uint64_t start,
                          psc_mode *mode);
-/* Fits the mode's final metric. The TV term's curvature is averaged nearby, since flat regions
- * exaggerate it at the mode itself. */
+/* Finishes the best of the starts: gives a level set its texture, and fits the final metric. The TV
+ * term's curvature is averaged nearby, since flat regions exaggerate it at the mode itself. */
 psc_status psc_mode_widen(psc_scope *scope, psc_posterior *exact, psc_mode *mode);
 /* As psc_metric_fit, with the data's curvature averaged over the states too. */
 psc_status psc_metric_refit(psc_scope *scope, psc_surrogate *surrogate, const psc_mode *mode,

@@ -154,6 +154,8 @@ typedef struct {
   size_t most_leaps;
   double acceptance; /* what the step size is tuned for */
   double duration;   /* of an average trajectory, where 2 pi is a period; 0: tuned */
+  /* The target has walls of about this curvature, which no metric can follow; 0 for none. */
+  double walls;
 } psc_hmc_spec;
 
 psc_status psc_hmc_new(psc_scope *scope, psc_hmc_spec spec, psc_schedule schedule,

@@ -2,6 +2,8 @@
 #include <permscope/posterior/guide.h>
 #include <permscope/posterior/interweave.h>
 
+static const double WALL_STIFFNESS = 2;
+
 typedef struct {
   psc_guide *guide;
   bool fell_back;
@@ -26,6 +28,11 @@ static psc_status steer(psc_scope *scope, void *state, bool misled, const psc_me
   return PSC_OK;
 }
 
+/* The data let a new body start to appear, and then stop it within an interface's width. */
+static double walls_of(const psc_prior *prior) {
+  return prior->facies > 0 ? WALL_STIFFNESS / (prior->width * prior->width) : 0;
+}
+
 psc_status psc_guide_spec(psc_scope *scope, psc_guide *guide, psc_posterior *exact,
                           psc_hmc_spec *spec) {
   coach *c;
@@ -35,6 +42,7 @@ psc_status psc_guide_spec(psc_scope *scope, psc_guide *guide, psc_posterior *exa
                          .guide = psc_surrogate_target(guide->chosen),
                          .metric = &guide->mode->metric,
                          .coach = {c, fit, steer},
+                         .walls = walls_of(exact->prior),
                          .replicas = 1,
                          .most_leaps = PSC_MOST_LEAPS,
                          .acceptance = PSC_ACCEPTANCE_AIM};

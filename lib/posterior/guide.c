@@ -44,8 +44,7 @@ static double disagreement_of(const contest *c, psc_surrogate *candidate) {
     const double *latent = c->pilots + p * dimension;
     if (isinf(c->misfits[p])) continue;
     if (!psc_surrogate_evaluate(candidate, latent, NULL)) return INFINITY;
-    const double tilt = psc_dot(dimension, candidate->tilt, latent);
-    errors[count++] = candidate->weight.misfit + tilt - c->misfits[p];
+    errors[count++] = candidate->weight.misfit + candidate->tilted - c->misfits[p];
   }
   return count > 1 ? gsl_stats_sd(errors, 1, count) : INFINITY;
 }

@@ -94,22 +94,33 @@ static psc_status choose_surrogate(psc_scope *scope, search *s) {
                            &s->objective.surrogate);
 }
 
-static psc_status prepare(psc_scope *scope, search *s, uint64_t seed, uint64_t start) {
+static psc_status prepare(psc_scope *scope, search *s) {
   const psc_prior *prior = s->exact->prior;
   PSC_TRY(psc_surrogate_nearest(scope, s->exact, &s->nearest));
   PSC_TRY(choose_surrogate(scope, s));
   PSC_TRY(psc_mode_held(scope, prior, &s->held));
   s->objective.held = s->held;
   s->objective.blur_weight = blur_weight_of(prior);
+  for (size_t i = 0; i < s->mode->metric.dimension; i++) s->by_evidence |= s->held[i];
+  return PSC_OK;
+}
 
+/* A free texture would take the bodies' place before they have formed. So a level set is first
+ * fitted without. */
+static void keep_plain(search *s) {
+  const psc_prior *prior = s->exact->prior;
+  const size_t end = s->mode->metric.dimension;
+  s->by_evidence = false;
+  if (prior->beliefs[PSC_LOG_TEXTURE].count == 0) return;
+  for (size_t i = end - psc_modes_count(&prior->modes); i < end; i++) s->held[i] = true;
+}
+
+static void choose_start(search *s, uint64_t seed, uint64_t start) {
   psc_metric *metric = &s->mode->metric;
   psc_random random = psc_random_at(seed, start, PSC_STREAM_FIT, 0);
-  psc_prior_start(prior, metric->centre);
-  for (size_t i = 0; i < metric->dimension; i++) {
-    s->by_evidence |= s->held[i];
-    if (start > 0 && !s->held[i]) metric->centre[i] += START_SPREAD * psc_normal(&random);
-  }
-  return PSC_OK;
+  psc_prior_start(s->exact->prior, metric->centre);
+  for (size_t i = 0; start > 0 && i < metric->dimension; i++)
+    if (!s->held[i]) metric->centre[i] += START_SPREAD * psc_normal(&random);
 }
 
 static void hold_values(search *s, bool held) {
@@ -157,7 +168,7 @@ static psc_status match(psc_scope *scope, search *s) {
   PSC_TRY(psc_surrogate_match(scope, s->objective.surrogate, s->nearest, centre));
 
   /* The tilt grows with the residuals, and would mislead once a long descent has removed them. */
-  if (s->gain > SHORT_WAY) psc_zero(s->mode->metric.dimension, s->objective.surrogate->tilt);
+  if (s->gain > SHORT_WAY) psc_surrogate_untilt(s->objective.surrogate);
   return PSC_OK;
 }
 
@@ -203,7 +214,7 @@ static psc_status try_mirror(psc_scope *scope, search *s) {
   PSC_TRY(psc_mirror(scope, s->exact, s->held, mirrored));
 
   /* The surrogate's tilt holds only near where it was matched. */
-  psc_zero(metric->dimension, s->objective.surrogate->tilt);
+  psc_surrogate_untilt(s->objective.surrogate);
   if (psc_objective_evaluate(&s->objective, metric->centre, &before, gradient) &&
       psc_objective_evaluate(&s->objective, mirrored, &after, gradient) && after < before) {
     psc_copy(metric->dimension, mirrored, metric->centre);
@@ -237,34 +248,61 @@ static psc_status run_rounds(psc_scope *scope, search *s, size_t held_rounds) {
   return PSC_OK;
 }
 
+/* The mode's curvature goes to `owner`. */
+static psc_status conclude(psc_scope *owner, search *s) {
+  psc_posterior *exact = s->exact;
+  psc_mode *mode = s->mode;
+  const double *latent = mode->metric.centre;
+  PSC_TRY(psc_gauss_newton_at(owner, s->objective.surrogate->posterior, latent, &mode->data));
+  if (!psc_posterior_evaluate(exact, latent, NULL))
+    return PSC_FAIL(owner, "the model overflows or cannot be factored at the mode");
+
+  mode->energy =
+      exact->potential + psc_dot(mode->metric.dimension, latent, latent) / 2 +
+      psc_prior_blur(&exact->parameters, s->objective.blur_weight, exact->by.log_kappa, NULL);
+  return PSC_OK;
+}
+
 psc_status psc_mode_find(psc_scope *parent, psc_posterior *exact, uint64_t seed, uint64_t start,
                          psc_mode *mode) {
-  const size_t dimension = psc_prior_dimension(exact->prior);
+  const bool facies = exact->prior->facies > 0;
   *mode = (psc_mode){0};
-  PSC_TRY(psc_metric_new(parent, dimension, &mode->metric));
+  PSC_TRY(psc_metric_new(parent, psc_prior_dimension(exact->prior), &mode->metric));
   psc_scope *scope = psc_scope_child(parent);
   PSC_NEED(scope);
 
   search s = {.exact = exact, .mode = mode, .gain = INFINITY};
-  PSC_TRY(prepare(scope, &s, seed, start));
-  const psc_status status =
-      run_rounds(scope, &s, exact->prior->facies > 0 && start % 2 == 0 ? HELD_ROUNDS : 0);
+  PSC_TRY(prepare(scope, &s));
+  if (facies) keep_plain(&s);
+  choose_start(&s, seed, start);
+  const psc_status status = run_rounds(scope, &s, facies && start % 2 == 0 ? HELD_ROUNDS : 0);
   set_width(&s, exact->prior->width);
   PSC_TRY(status);
 
-  const double *latent = mode->metric.centre;
-  PSC_TRY(psc_gauss_newton_at(parent, s.objective.surrogate->posterior, latent, &mode->data));
-  if (!psc_posterior_evaluate(exact, latent, NULL))
-    return PSC_FAIL(scope, "the model overflows or cannot be factored at the mode");
-  mode->energy =
-      exact->potential + psc_dot(dimension, latent, latent) / 2 +
-      psc_prior_blur(&exact->parameters, s.objective.blur_weight, exact->by.log_kappa, NULL);
+  PSC_TRY(conclude(parent, &s));
+  psc_scope_free(scope);
+  return PSC_OK;
+}
+
+/* Lets go of the texture. The evidence of a Gaussian says little of a level set, so its length and
+ * its texture's sd stay where they started, and are left to the chains. */
+static psc_status add_texture(psc_scope *parent, psc_posterior *exact, psc_mode *mode) {
+  psc_scope *scope = psc_scope_child(parent);
+  PSC_NEED(scope);
+  search s = {.exact = exact, .mode = mode};
+  PSC_TRY(prepare(scope, &s));
+  s.objective.surrogate->smoothing = LAST_SMOOTHING * exact->tv.typical_slope;
+
+  PSC_TRY(measure(scope, &s));
+  PSC_TRY(descend(scope, &s, ROUGH));
+  PSC_TRY(conclude(parent, &s));
   psc_scope_free(scope);
   return PSC_OK;
 }
 
 psc_status psc_mode_widen(psc_scope *scope, psc_posterior *exact, psc_mode *mode) {
   psc_metric *metric = &mode->metric;
+  if (exact->prior->beliefs[PSC_LOG_TEXTURE].count > 0) PSC_TRY(add_texture(scope, exact, mode));
   if (exact->tv.weight == 0) return psc_metric_fit(scope, exact, 0, &mode->data, NULL, 0, metric);
 
   double *states;

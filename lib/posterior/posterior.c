@@ -41,12 +41,13 @@ bool psc_posterior_predict(psc_posterior *p, const double *latent) {
   return psc_model_predict(p->model, psc_posterior_push(p, latent), p->predicted);
 }
 
-bool psc_posterior_weigh(psc_posterior *p, const double *predicted, double smoothing,
+bool psc_posterior_weigh(psc_posterior *p, const double *predicted, psc_departure departure,
                          psc_weight *weight, double *gradient) {
   const psc_parameters *at = &p->parameters.at;
   if (!gradient) {
     weight->misfit = psc_misfit(&p->likelihood, at, predicted, NULL, NULL);
-    weight->potential = weight->misfit + psc_tv_value(&p->tv, at->log_kappa, smoothing, NULL) +
+    weight->potential = weight->misfit +
+                        psc_tv_value(&p->tv, at->log_kappa, departure.smoothing, NULL) +
                         psc_known_misfit(&p->parameters, NULL);
     return isfinite(weight->potential);
   }
@@ -55,7 +56,9 @@ bool psc_posterior_weigh(psc_posterior *p, const double *predicted, double smoot
   weight->misfit = psc_misfit(&p->likelihood, at, predicted, p->by_predicted, &p->by);
   psc_model_pull(p->model, p->by_predicted, &p->by);
   weight->potential =
-      weight->misfit + psc_tv_value(&p->tv, at->log_kappa, smoothing, p->by.log_kappa);
+      weight->misfit + psc_tv_value(&p->tv, at->log_kappa, departure.smoothing, p->by.log_kappa);
+  if (departure.field_tilt)
+    psc_axpy(psc_mesh_cells(&p->prior->mesh), 1, departure.field_tilt, p->by.log_kappa);
   psc_prior_pull(&p->parameters, &p->by, gradient);
   weight->potential += psc_known_misfit(&p->parameters, gradient);
   return isfinite(weight->potential) && psc_all_finite(psc_prior_dimension(p->prior), gradient);
@@ -63,7 +66,7 @@ bool psc_posterior_weigh(psc_posterior *p, const double *predicted, double smoot
 
 static bool conclude(psc_posterior *p, double *gradient) {
   psc_weight weight;
-  p->current = psc_posterior_weigh(p, p->predicted, 0, &weight, gradient);
+  p->current = psc_posterior_weigh(p, p->predicted, (psc_departure){0}, &weight, gradient);
   p->misfit = weight.misfit;
   p->potential = weight.potential;
   return p->current;

@@ -9,6 +9,10 @@ static size_t dimension_of(const psc_surrogate *surrogate) {
   return psc_prior_dimension(surrogate->posterior->prior);
 }
 
+static size_t cells_of(const psc_surrogate *surrogate) {
+  return psc_mesh_cells(&surrogate->posterior->prior->mesh);
+}
+
 psc_status psc_surrogate_new(psc_scope *scope, const psc_experiment *experiment,
                              const psc_prior *prior, psc_model_spec spec,
                              psc_surrogate **surrogate) {
@@ -18,6 +22,7 @@ psc_status psc_surrogate_new(psc_scope *scope, const psc_experiment *experiment,
   PSC_NEW(scope, s->shift, readings_of(s));
   PSC_NEW(scope, s->predicted, readings_of(s));
   PSC_NEW(scope, s->tilt, dimension_of(s));
+  PSC_NEW(scope, s->field_tilt, cells_of(s));
   *surrogate = s;
   return PSC_OK;
 }
@@ -35,9 +40,12 @@ bool psc_surrogate_evaluate(psc_surrogate *s, const double *latent, double *grad
   psc_copy(readings_of(s), s->posterior->predicted, s->predicted);
   psc_axpy(readings_of(s), 1, s->shift, s->predicted);
 
-  if (!psc_posterior_weigh(s->posterior, s->predicted, s->smoothing, &s->weight, gradient))
+  const psc_departure departure = {s->smoothing, s->field_tilt};
+  if (!psc_posterior_weigh(s->posterior, s->predicted, departure, &s->weight, gradient))
     return false;
-  s->weight.potential += psc_dot(dimension_of(s), s->tilt, latent);
+  s->tilted = psc_dot(dimension_of(s), s->tilt, latent) +
+              psc_dot(cells_of(s), s->field_tilt, s->posterior->parameters.at.log_kappa);
+  s->weight.potential += s->tilted;
   if (gradient) psc_axpy(dimension_of(s), 1, s->tilt, gradient);
   return true;
 }
@@ -53,6 +61,11 @@ psc_target psc_surrogate_target(psc_surrogate *surrogate) {
   return (psc_target){dimension_of(surrogate), surrogate, evaluate};
 }
 
+void psc_surrogate_untilt(psc_surrogate *surrogate) {
+  psc_zero(dimension_of(surrogate), surrogate->tilt);
+  psc_zero(cells_of(surrogate), surrogate->field_tilt);
+}
+
 static psc_status unsolvable(psc_scope *scope) {
   return PSC_FAIL(scope, "the model cannot be solved at the mode; check the prior's mean");
 }
@@ -62,7 +75,7 @@ static psc_status shift_to(psc_scope *scope, psc_surrogate *s, const double *pre
   if (!psc_posterior_predict(s->posterior, latent)) return unsolvable(scope);
   psc_copy(readings_of(s), predicted, s->shift);
   psc_axpy(readings_of(s), -1, s->posterior->predicted, s->shift);
-  psc_zero(dimension_of(s), s->tilt);
+  psc_surrogate_untilt(s);
   return psc_all_finite(readings_of(s), s->shift) ? PSC_OK : unsolvable(scope);
 }
 
@@ -72,6 +85,18 @@ psc_status psc_surrogate_shift(psc_scope *scope, psc_surrogate *surrogate, psc_p
   return shift_to(scope, surrogate, exact->predicted, latent);
 }
 
+/* Adds `sign` times the gradient of weights . predicted, by the model of `of`, to the tilts. */
+static void add_tilts(psc_surrogate *s, double sign, psc_posterior *of, const double *weights,
+                      double *work) {
+  psc_parameters_clear(cells_of(s), of->prior->beliefs, &of->by);
+  psc_model_pull(of->model, weights, &of->by);
+  psc_axpy(cells_of(s), sign, of->by.log_kappa, s->field_tilt);
+
+  psc_zero(cells_of(s), of->by.log_kappa);
+  psc_prior_pull(&of->parameters, &of->by, work);
+  psc_axpy(dimension_of(s), sign, work, s->tilt);
+}
+
 psc_status psc_surrogate_match(psc_scope *scope, psc_surrogate *s, psc_surrogate *better,
                                const double *latent) {
   if (!psc_surrogate_evaluate(better, latent, NULL)) return unsolvable(scope);
@@ -79,13 +104,13 @@ psc_status psc_surrogate_match(psc_scope *scope, psc_surrogate *s, psc_surrogate
 
   /* With equal predictions, the gradients differ only through the models' Jacobians. */
   psc_posterior *theirs = better->posterior;
-  double *own;
-  PSC_NEW(scope, own, dimension_of(s));
+  double *work;
+  PSC_NEW(scope, work, dimension_of(s));
   psc_misfit(&theirs->likelihood, &theirs->parameters.at, better->predicted, theirs->by_predicted,
              NULL);
-  psc_posterior_pull(theirs, theirs->by_predicted, s->tilt);
-  psc_posterior_pull(s->posterior, theirs->by_predicted, own);
-  psc_axpy(dimension_of(s), -1, own, s->tilt);
+  add_tilts(s, 1, theirs, theirs->by_predicted, work);
+  add_tilts(s, -1, s->posterior, theirs->by_predicted, work);
+  psc_axpy(cells_of(s), 1, better->field_tilt, s->field_tilt);
   psc_axpy(dimension_of(s), 1, better->tilt, s->tilt);
   return PSC_OK;
 }

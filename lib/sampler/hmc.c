@@ -6,12 +6,13 @@
 
 enum { MOST_STATES = 320, FEWEST_STATES = 16, MOST_STATE_ENTRIES = 2000000 };
 /* Varying the step and the length breaks resonances, and short steps get out of stiff corners. */
-static const double LONGEST_STEP = 1.2, SHORTEST_STEP = 0.4, LENGTH_JITTER = 0.4;
+static const double LONGEST_STEP = 1.2, SHORTEST_STEP = 0.15, LENGTH_JITTER = 0.4;
 
 typedef struct {
   psc_random random;
   bool warming;
   bool descending; /* far out a guide's error is large and of no account, so it is the target */
+  double spread;
 } occasion;
 
 static bool evaluate_exactly(const psc_hmc *hmc, const occasion *now, psc_point point) {
@@ -27,12 +28,13 @@ static void copy_point(const psc_hmc *hmc, psc_point from, psc_point to) {
 
 static psc_course plan(const psc_hmc *hmc, size_t replica, occasion *now, bool *cut_short) {
   const double tuned = hmc->tuners[replica].step_size, most = (double)hmc->spec.most_leaps;
-  const double shortening = (LONGEST_STEP - SHORTEST_STEP) * pow(psc_uniform(&now->random), 2);
+  const double shortening = (LONGEST_STEP - SHORTEST_STEP) * pow(psc_uniform(&now->random), 3);
   const double stretch = 1 + LENGTH_JITTER * (2 * psc_uniform(&now->random) - 1);
   const double leaps = fmax(1, round(stretch * hmc->duration / tuned));
 
   *cut_short = leaps > most;
   return (psc_course){.heat = hmc->heat[replica],
+                      .spread = now->spread,
                       .step_size = tuned * (LONGEST_STEP - shortening),
                       .leaps = (size_t)fmin(leaps, most),
                       .most_leaps = now->warming ? 0 : hmc->spec.most_leaps};
@@ -109,7 +111,8 @@ static psc_transition step(psc_sampler *sampler, uint64_t index) {
   const psc_schedule *schedule = &sampler->schedule;
   occasion now = {.random = psc_random_at(schedule->seed, schedule->chain, PSC_STREAM_STEP, index),
                   .warming = index < schedule->warmup,
-                  .descending = psc_hmc_descending(schedule->warmup, index)};
+                  .descending = psc_hmc_descending(schedule->warmup, index),
+                  .spread = psc_hmc_spread(hmc, schedule->warmup, index)};
 
   /* The target's own replica goes last, so its transition is the one that stands. */
   psc_transition transition = {0};

@@ -38,5 +38,7 @@ psc_status psc_hmc_adapt(psc_scope *scope, psc_sampler *sampler, uint64_t index)
 psc_status psc_hmc_resume(psc_scope *scope, psc_sampler *sampler);
 /* Whether step `index` is one of the first, in which the chain comes down from its start. */
 bool psc_hmc_descending(uint64_t warmup, uint64_t index);
+/* How many times as wide as the target is the density that step `index` keeps. */
+double psc_hmc_spread(const psc_hmc *hmc, uint64_t warmup, uint64_t index);
 
 #endif

@@ -86,10 +86,12 @@ static psc_course refined(psc_course course) {
   return course;
 }
 
-static void launch(psc_dynamics *d, psc_point from, double heat, psc_random *random) {
+static void launch(psc_dynamics *d, psc_point from, psc_course course, psc_random *random) {
   const size_t dimension = d->metric.dimension;
+  const double heat = course.heat;
   double *velocity = d->start.velocity;
   psc_normals(random, dimension, velocity);
+  psc_scale(dimension, course.spread, velocity);
   d->start.energy = energy_at_rest(d, from, heat) + psc_dot(dimension, velocity, velocity) / 2;
   psc_metric_apply(&d->metric, heat, -0.5, velocity);
   psc_copy(psc_point_size(dimension), from.latent, d->start.point.latent);
@@ -101,7 +103,7 @@ static void launch(psc_dynamics *d, psc_point from, double heat, psc_random *ran
 psc_journey psc_dynamics_propose(psc_dynamics *d, psc_point from, psc_course course,
                                  psc_random *random, psc_transition *transition) {
   size_t *evaluations = &transition->evaluations, refinements = 0;
-  launch(d, from, course.heat, random);
+  launch(d, from, course, random);
   psc_course fine = course;
   ending end = travel(d, &d->start, fine, 1, &d->trial, evaluations);
   while (end != ARRIVED && refinements < MOST_REFINEMENTS &&
@@ -117,6 +119,6 @@ psc_journey psc_dynamics_propose(psc_dynamics *d, psc_point from, psc_course cou
   if (end != ARRIVED) return journey;
   for (; course.leaps < fine.leaps; course = refined(course))
     if (travel(d, &d->trial, course, -1, &d->ghost, evaluations) == ARRIVED) return journey;
-  journey.rise = d->trial.energy - d->start.energy;
+  journey.rise = (d->trial.energy - d->start.energy) / (course.spread * course.spread);
   return journey;
 }

@@ -5,10 +5,11 @@
 
 #include <math.h>
 
-static const double FIRST_STEP = 0.1, START_SPREAD = 1.5;
+static const double FIRST_STEP = 0.1, WALL_STEP = 0.3, START_SPREAD = 1.5, NEAR_SPREAD = 0.1;
 /* A guide is dropped if the target accepts less than this share of what the guide would. */
 static const double WORST_GUIDANCE = 0.55;
-/* The slowest direction turns through this angle. Beyond a quarter period, draws are antithetic. */
+/* The slowest direction turns through this angle. Beyond a quarter period, draws are antithetic,
+ * unless walls scatter them. */
 static const double TURN = 2, LONGEST_DURATION = 12;
 /* Kicks can deal with a curvature of this over the step size squared, so the metric need not. */
 static const double HARMLESS = 0.03, MOST_HARMLESS = 1;
@@ -32,6 +33,27 @@ bool psc_hmc_descending(uint64_t warmup, uint64_t index) {
   return index < window_around(warmup, 0).start;
 }
 
+static bool has_walls(const psc_hmc *hmc) {
+  return hmc->spec.walls > 1;
+}
+
+static double first_step(const psc_hmc *hmc) {
+  return has_walls(hmc) ? fmin(FIRST_STEP, WALL_STEP / sqrt(hmc->spec.walls)) : FIRST_STEP;
+}
+
+/* A wide draw of the Gaussian would lie far behind any walls, and fall from there into modes that
+ * hold no probability. So such a chain starts near its mode, and is spread by heat. */
+double psc_hmc_spread(const psc_hmc *hmc, uint64_t warmup, uint64_t index) {
+  return has_walls(hmc) && psc_hmc_descending(warmup, 2 * index) ? START_SPREAD : 1;
+}
+
+/* Steps must be short enough for the walls anyway, so the metric need only bring stiffer directions
+ * down to theirs. Doing more would freeze each direction in which the chain has touched a wall. */
+static void soften(psc_hmc *hmc) {
+  psc_metric *metric = &hmc->dynamics.metric;
+  if (has_walls(hmc)) psc_scale(metric->capacity, 1 / hmc->spec.walls, metric->curvatures);
+}
+
 /* Brings all that the slots do not hold into line with them. */
 static psc_status steer(psc_scope *scope, psc_hmc *hmc) {
   psc_dynamics *dynamics = &hmc->dynamics;
@@ -52,15 +74,17 @@ psc_status psc_hmc_start(psc_scope *scope, psc_sampler *sampler) {
   psc_hmc *hmc = sampler->state;
   const psc_target targets[] = {hmc->spec.target, hmc->dynamics.guide};
   double potentials[PSC_COUNT(targets)];
-  PSC_TRY(psc_sampler_disperse(scope, sampler, hmc->spec.metric, START_SPREAD, PSC_COUNT(targets),
+  PSC_TRY(psc_sampler_disperse(scope, sampler, hmc->spec.metric,
+                               has_walls(hmc) ? NEAR_SPREAD : START_SPREAD, PSC_COUNT(targets),
                                targets, potentials));
 
   for (size_t r = 0; r < hmc->spec.replicas; r++) {
     const psc_point point = psc_hmc_point(hmc, r);
     psc_copy(hmc->dimension, sampler->position, point.latent);
     point.potential->exact = potentials[0];
-    hmc->tuners[r] = psc_tuner_from(FIRST_STEP);
+    hmc->tuners[r] = psc_tuner_from(first_step(hmc));
   }
+  soften(hmc);
   hmc->duration = hmc->spec.duration > 0 ? hmc->spec.duration : M_PI_2;
   return steer(scope, hmc);
 }
@@ -92,7 +116,7 @@ static psc_status land(psc_scope *scope, psc_sampler *sampler) {
                                  targets, point.latent, potentials))
       return PSC_FAIL(scope, "the model cannot be solved near the mode; check the prior's mean");
     point.potential->exact = potentials[0];
-    hmc->tuners[r] = psc_tuner_from(landed ? hmc->tuners[r].step_size : FIRST_STEP);
+    hmc->tuners[r] = psc_tuner_from(landed ? hmc->tuners[r].step_size : first_step(hmc));
   }
   hmc->chances = (psc_both){0};
   return steer(scope, hmc);
@@ -118,7 +142,10 @@ static psc_status refit(psc_scope *scope, psc_sampler *sampler, uint64_t index) 
 
   psc_random random =
       psc_random_at(sampler->schedule.seed, sampler->schedule.chain, PSC_STREAM_SKETCH, index);
-  if (coach->fit) PSC_TRY(coach->fit(scope, coach->state, hmc->states, count, &random, metric));
+  if (coach->fit) {
+    PSC_TRY(coach->fit(scope, coach->state, hmc->states, count, &random, metric));
+    soften(hmc);
+  }
   const double step_size = psc_tuner_settled(&hmc->tuners[0]);
   const double weakest = fmin(HARMLESS / (step_size * step_size), MOST_HARMLESS);
   psc_metric_prune(metric, weakest);
@@ -126,7 +153,8 @@ static psc_status refit(psc_scope *scope, psc_sampler *sampler, uint64_t index) 
   double excess;
   PSC_TRY(psc_metric_widen(scope, metric, hmc->states, count, &excess));
   psc_metric_prune(metric, weakest);
-  if (hmc->spec.duration == 0) hmc->duration = fmin(TURN * excess, LONGEST_DURATION);
+  if (hmc->spec.duration == 0)
+    hmc->duration = fmin((has_walls(hmc) ? M_PI_2 : TURN) * excess, LONGEST_DURATION);
   hmc->moved = 1;
   return PSC_OK;
 }

@@ -164,7 +164,9 @@ static psc_status label_approximation(psc_summary *summary, psc_text *text) {
   PSC_TRY(psc_append(text, "Approximate: a quick look from the Gaussian at the mode, not from the "
                            "posterior, so its intervals may be far off."));
   if (held)
-    PSC_TRY(psc_append(text, " The fields' variances and lengths are fixed by their evidence."));
+    PSC_TRY(
+        psc_append(text, " The fields' variances and lengths are fixed %s.",
+                   summary->sampled.facies > 0 ? "at their priors' medians" : "by their evidence"));
   if (summary->sampled.facies > 0)
     PSC_TRY(psc_append(text, " A Gaussian describes facies poorly."));
   return psc_append(text, " For intervals to rely on, use hmc-sample (SAMPLER=hmc).");

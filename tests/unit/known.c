@@ -226,7 +226,7 @@ static void a_matched_surrogate_has_the_value_and_gradient_of_the_better(void **
   for (size_t k = 0; k < 2; k++) assert_true(psc_surrogate_evaluate(both[k], latent, gradients[k]));
   assert_near(both[1]->weight.misfit, both[0]->weight.misfit, 1e-8);
   assert_below(largest_difference(dimension, gradients[0], gradients[1]), 1e-8);
-  assert_below(0.1, psc_largest(dimension, both[1]->tilt));
+  assert_below(0.01, psc_largest(psc_mesh_cells(&prior->mesh), both[1]->field_tilt));
 
   /* And that gradient is its own potential's. */
   double rise = 0, *direction = random_doubles(*state, dimension, 1, 3);

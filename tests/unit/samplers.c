@@ -2,6 +2,8 @@
 #include "../../lib/sampler/inverse.h"
 #include "unit.h"
 
+#include <gsl/gsl_math.h>
+
 enum { DIMENSION = 6 };
 
 /* The first latent value is observed to be `datum`, or with two modes its magnitude is. */
@@ -296,7 +298,7 @@ static void a_move_between_trajectories_is_taken(void **state) {
   assert_near(o.first[PSC_UPPER], 1.11, 0.02);
 }
 
-/* Its walls are far steeper than the metric expects, as a level set's are. */
+/* Its sides are far steeper than the metric expects. */
 static void chains_start_at_their_full_spread(void **state) {
   toy steep = {0, 0.001, true, INFINITY};
   const psc_metric metric = metric_at(*state, 0, 3);
@@ -309,6 +311,64 @@ static void chains_start_at_their_full_spread(void **state) {
     square += pow(sampler.position[0], 2) / 400;
   }
   assert_near(sqrt(square), 1.5 * 0.5, 0.08);
+}
+
+static const double WALL_WIDTH = 0.05;
+
+static bool wall(void *state, const double *z, double *potential, double *gradient) {
+  (void)state;
+  *potential = exp(z[0] / WALL_WIDTH) * exp(-M_EULER);
+  if (gradient) psc_zero(DIMENSION, gradient);
+  if (gradient) gradient[0] = *potential / WALL_WIDTH;
+  return true;
+}
+
+/* What a stretch of chain that leant on the wall would measure. */
+static psc_status fit_wall(psc_scope *scope, void *state, const double *states, size_t count,
+                           psc_random *random, psc_metric *metric) {
+  (void)scope, (void)state, (void)states, (void)count, (void)random;
+  metric->directions[0] = 1;
+  metric->curvatures[0] = 1 / (WALL_WIDTH * WALL_WIDTH);
+  return PSC_OK;
+}
+
+static psc_sampler beside_a_wall(psc_scope *scope, const psc_metric *metric,
+                                 psc_schedule schedule) {
+  const psc_target target = {DIMENSION, NULL, wall};
+  const psc_hmc_spec spec = {.target = target,
+                             .guide = target,
+                             .metric = metric,
+                             .coach.fit = fit_wall,
+                             .replicas = 1,
+                             .most_leaps = 200,
+                             .acceptance = 0.8,
+                             .walls = 2 / (WALL_WIDTH * WALL_WIDTH)};
+  psc_sampler sampler;
+  MUST(scope, psc_hmc_new(scope, spec, schedule, &sampler));
+  return sampler;
+}
+
+/* The wall leaves very nearly the lower half of a normal. */
+static void a_wall_does_not_freeze_its_direction(void **state) {
+  const psc_metric metric = metric_at(*state, -0.5, 400);
+  psc_sampler sampler = beside_a_wall(*state, &metric, (psc_schedule){.seed = 1, .warmup = 60});
+  const outcome o = sample(*state, &sampler, 3000);
+  check_normal(o.first, -sqrt(2 / M_PI), sqrt(1 - 2 / M_PI));
+  assert_below(o.evaluations * 3000 / o.first[PSC_ESS_BULK], 30);
+}
+
+static void chains_beside_a_wall_are_spread_by_heat(void **state) {
+  enum { CHAINS = 300, WARMUP = 200, HOT_STEPS = 12 };
+  const psc_metric metric = metric_at(*state, -0.5, 400);
+  double square = 0;
+  for (uint64_t chain = 0; chain < CHAINS; chain++) {
+    psc_sampler sampler = beside_a_wall(*state, &metric, (psc_schedule){1, chain, WARMUP});
+    MUST(*state, sampler.ops->start(*state, &sampler));
+    for (size_t index = 0; index < HOT_STEPS; index++) sampler.ops->step(&sampler, index);
+    assert_below(sampler.position[0], 5 * WALL_WIDTH);
+    square += psc_dot(DIMENSION, sampler.position, sampler.position) / (CHAINS * DIMENSION);
+  }
+  assert_near(sqrt(square), 1.5, 0.1);
 }
 
 /* A second, tilted well lies 200 nats above the first. */
@@ -386,6 +446,7 @@ UNIT_MAIN(UNIT(pcn_tunes_beta_in_the_warm_up_only),
           UNIT(widening_tells_a_wide_direction_from_chance),
           UNIT(a_given_duration_holds_and_cuts_are_counted),
           UNIT(a_move_between_trajectories_is_taken), UNIT(chains_start_at_their_full_spread),
+          UNIT(a_wall_does_not_freeze_its_direction), UNIT(chains_beside_a_wall_are_spread_by_heat),
           UNIT(a_start_in_a_well_without_probability_is_given_up),
           UNIT(the_rough_inverse_agrees_with_the_plain_one),
           UNIT(laplace_draws_its_gaussian_given_what_is_held))
