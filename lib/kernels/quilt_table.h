@@ -1,6 +1,7 @@
 /* Every kernel of a quilt, for a file that defines `real` and WIDTH and then names its table. */
 #include "cells.h"
 #include "fronts.h"
+#include "links.h"
 #include "seams.h"
 #include "stencil.h"
 #include "vectors.h"
@@ -11,7 +12,8 @@
     .factor_fronts = factor_fronts, .forward_fronts = forward_fronts,                              \
     .backward_fronts = backward_fronts, .apply_stencil = apply_stencil,                            \
     .assemble_cells = assemble_cells, .apply_mass = apply_mass, .add_cell_forms = add_cell_forms,  \
-    .factor_seams = factor_seams, .solve_seams = solve_seams, .combine = combine, .dot = dot,      \
-    .add_lanes = add_lanes, .add_moves = add_moves, .return_moves = return_moves,                  \
-    .scatter = scatter, .gather = gather                                                           \
+    .sum_edges = sum_edges, .halve = halve, .pull_halved = pull_halved, .pull_edges = pull_edges,  \
+    .add_links = add_links, .add_link_forms = add_link_forms, .factor_seams = factor_seams,        \
+    .solve_seams = solve_seams, .combine = combine, .dot = dot, .add_lanes = add_lanes,            \
+    .add_moves = add_moves, .return_moves = return_moves, .scatter = scatter, .gather = gather     \
   }

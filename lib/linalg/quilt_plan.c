@@ -18,25 +18,6 @@ typedef struct {
   uint32_t *in_panel;          /* [seam][unknown]: its row */
 } builder;
 
-static size_t row_at(const psc_quilt *quilt, size_t a, size_t b) {
-  return (b + 1) * (quilt->sx + 3) + a + 1;
-}
-
-static size_t place_of(const psc_quilt *quilt, size_t square, size_t row) {
-  const size_t width = quilt->kernels->width;
-  return (square / width * quilt->rows + row) * width + square % width;
-}
-
-size_t psc_quilt_corner(const psc_quilt *quilt, size_t i, size_t j, size_t corner) {
-  return place_of(quilt, j / quilt->sy * PSC_QUILT_SIDE + i / quilt->sx,
-                  row_at(quilt, i % quilt->sx + corner % 2, j % quilt->sy + corner / 2));
-}
-
-psc_status psc_quilt_array(psc_scope *scope, const psc_quilt *quilt, size_t lanes, void **array) {
-  PSC_NEED(*array = psc_alloc(scope, lanes * PSC_SQUARES, psc_real_bytes(quilt->kernels)));
-  return PSC_OK;
-}
-
 static bool is_live(const builder *build, size_t i, size_t j) {
   const size_t nx = build->quilt->nx, ny = build->quilt->ny;
   const bool *fixed = build->fixed;
@@ -47,15 +28,16 @@ static bool is_live(const builder *build, size_t i, size_t j) {
 static void mark_live(const builder *build) {
   const psc_quilt *quilt = build->quilt;
   for (size_t square = 0; square < PSC_SQUARES; square++)
-    for (size_t b = 0; b <= quilt->sy; b++)
-      for (size_t a = 0; a <= quilt->sx; a++)
-        psc_real_set(quilt->kernels, quilt->live, place_of(quilt, square, row_at(quilt, a, b)),
-                     is_live(build, square % PSC_QUILT_SIDE * quilt->sx + a,
-                             square / PSC_QUILT_SIDE * quilt->sy + b));
+    for (size_t b = 0; b <= quilt->squares.sy; b++)
+      for (size_t a = 0; a <= quilt->squares.sx; a++)
+        psc_real_set(quilt->squares.kernels, quilt->live,
+                     psc_squares_node(&quilt->squares, square, a, b),
+                     is_live(build, square % PSC_QUILT_SIDE * quilt->squares.sx + a,
+                             square / PSC_QUILT_SIDE * quilt->squares.sy + b));
 }
 
 static uint32_t *number_at(const builder *build, size_t i, size_t j) {
-  return &build->numbers[j * (PSC_QUILT_SIDE * build->quilt->sx + 1) + i];
+  return &build->numbers[j * (PSC_QUILT_SIDE * build->quilt->squares.sx + 1) + i];
 }
 
 /* Numbers the nodes on seams that touch only these squares, those of each half first. */
@@ -69,14 +51,15 @@ static void number_seams(builder *build, psc_box squares) {
     halves[0].b1 = halves[1].b0 = squares.b0 + up / 2;
   for (size_t h = 0; h < 2 && across * up > 1; h++) number_seams(build, halves[h]);
 
-  const psc_box region = {squares.a0 * quilt->sx, squares.a1 * quilt->sx + 1,
-                          squares.b0 * quilt->sy, squares.b1 * quilt->sy + 1};
+  const psc_box region = {squares.a0 * quilt->squares.sx, squares.a1 * quilt->squares.sx + 1,
+                          squares.b0 * quilt->squares.sy, squares.b1 * quilt->squares.sy + 1};
   const psc_box own = {region.a0 + (squares.a0 > 0), region.a1 - (squares.a1 < PSC_QUILT_SIDE),
                        region.b0 + (squares.b0 > 0), region.b1 - (squares.b1 < PSC_QUILT_SIDE)};
   const size_t first = quilt->unknowns;
   for (size_t j = own.b0; j < own.b1; j++)
-    for (size_t i = own.a0; i < own.a1; i += j % quilt->sy ? quilt->sx - i % quilt->sx : 1) {
-      const bool on_seam = i % quilt->sx == 0 || j % quilt->sy == 0;
+    for (size_t i = own.a0; i < own.a1;
+         i += j % quilt->squares.sy ? quilt->squares.sx - i % quilt->squares.sx : 1) {
+      const bool on_seam = i % quilt->squares.sx == 0 || j % quilt->squares.sy == 0;
       if (on_seam && is_live(build, i, j) && *number_at(build, i, j) == NONE)
         *number_at(build, i, j) = (uint32_t)quilt->unknowns++;
     }
@@ -106,7 +89,7 @@ static psc_status lay_out_panel(builder *build, size_t index) {
   qsort(seam->rows, seam->border, sizeof *seam->rows, ascending);
 
   seam->columns = psc_round_up(seam->pivots, 4);
-  seam->height = psc_round_up(2 * seam->columns + seam->border, quilt->kernels->width);
+  seam->height = psc_round_up(2 * seam->columns + seam->border, quilt->squares.kernels->width);
   seam->panel = quilt->panel_size;
   quilt->panel_size += seam->columns * seam->height;
   quilt->highest = psc_max(quilt->highest, seam->height);
@@ -153,7 +136,8 @@ static size_t list_runs(const builder *build, psc_seam *seam) {
 
 static psc_status plan_seams(builder *build) {
   psc_quilt *quilt = build->quilt;
-  const size_t nodes = (PSC_QUILT_SIDE * quilt->sx + 1) * (PSC_QUILT_SIDE * quilt->sy + 1);
+  const size_t nodes =
+      (PSC_QUILT_SIDE * quilt->squares.sx + 1) * (PSC_QUILT_SIDE * quilt->squares.sy + 1);
   PSC_NEW(build->scope, quilt->seams, MOST_SEAMS);
   PSC_NEW(build->passing, build->numbers, nodes);
   for (size_t n = 0; n < nodes; n++) build->numbers[n] = NONE;
@@ -186,14 +170,16 @@ static void add_move(psc_moves *list, size_t from, size_t to) {
 static psc_status join_group(const builder *build, size_t group) {
   psc_quilt *quilt = build->quilt;
   const psc_front *root = root_of(quilt);
-  const size_t width = quilt->kernels->width, stride = quilt->sx + 3;
+  const size_t width = quilt->squares.kernels->width, stride = quilt->squares.sx + 3;
   uint32_t *numbers;
   PSC_NEW(build->passing, numbers, root->border * width);
   for (size_t at = 0; at < root->border * width; at++) {
     const size_t row = root->rows[root->pivots + at / width], square = group * width + at % width;
-    numbers[at] = *number_at(build, square % PSC_QUILT_SIDE * quilt->sx + row % stride - 1,
-                             square / PSC_QUILT_SIDE * quilt->sy + row / stride - 1);
-    if (numbers[at] != NONE) add_move(&quilt->loads, place_of(quilt, square, row), numbers[at]);
+    const size_t a = row % stride - 1, b = row / stride - 1;
+    numbers[at] = *number_at(build, square % PSC_QUILT_SIDE * quilt->squares.sx + a,
+                             square / PSC_QUILT_SIDE * quilt->squares.sy + b);
+    if (numbers[at] != NONE)
+      add_move(&quilt->loads, psc_squares_node(&quilt->squares, square, a, b), numbers[at]);
   }
 
   PSC_NEW(build->scope, quilt->updates[group].moves, psc_triangle(root->border) * width);
@@ -221,22 +207,18 @@ static psc_status join_squares(const builder *build) {
     }
 
   PSC_NEW(build->scope, quilt->loads.moves, root->border * PSC_SQUARES);
-  for (size_t group = 0; group < quilt->groups; group++) PSC_TRY(join_group(build, group));
+  for (size_t group = 0; group < quilt->squares.groups; group++) PSC_TRY(join_group(build, group));
   return PSC_OK;
 }
 
 psc_status psc_quilt_new(psc_scope *scope, const psc_quilt_kernels *kernels, size_t nx, size_t ny,
                          const bool fixed[PSC_SIDES], psc_quilt *quilt) {
-  const size_t sx = (nx + PSC_QUILT_SIDE - 1) / PSC_QUILT_SIDE;
-  const size_t sy = (ny + PSC_QUILT_SIDE - 1) / PSC_QUILT_SIDE;
+  const psc_squares squares = psc_squares_of(kernels, nx, ny);
+  const size_t sx = squares.sx, sy = squares.sy;
   /* A square is laid out as the quadrant of a fold twice its size. */
-  *quilt = (psc_quilt){.kernels = kernels,
+  *quilt = (psc_quilt){.squares = squares,
                        .nx = nx,
                        .ny = ny,
-                       .sx = sx,
-                       .sy = sy,
-                       .groups = PSC_SQUARES / kernels->width,
-                       .rows = (sx + 3) * (sy + 3),
                        .entries = 9 * (sx + 1) * (sy + 1),
                        .inner.fold = psc_fold_of(2 * sx, 2 * sy, 1)};
   PSC_TRY(psc_order_fronts(scope, (psc_box){0, sx + 1, 0, sy + 1}, (psc_box){1, sx, 1, sy},
@@ -249,7 +231,7 @@ psc_status psc_quilt_new(psc_scope *scope, const psc_quilt_kernels *kernels, siz
   builder build = {
       .scope = scope, .passing = psc_scope_child(scope), .quilt = quilt, .fixed = fixed};
   PSC_NEED(build.passing);
-  PSC_TRY(psc_quilt_array(scope, quilt, quilt->rows, &quilt->live));
+  PSC_TRY(psc_squares_array(scope, &quilt->squares, quilt->squares.rows, &quilt->live));
   mark_live(&build);
   PSC_TRY(plan_seams(&build));
   PSC_TRY(join_squares(&build));

@@ -43,10 +43,12 @@ static double dot(void *state, const void *u, const void *v) {
   return psc_dot(((const folded *)state)->space.fold.size, u, v);
 }
 
-static void read_points(void *state, const void *x, size_t stride, double *values) {
+static void read_points(void *state, const void *x, bool lifted, size_t stride, double *values,
+                        double *corners) {
+  (void)corners;
   const psc_space *space = &((const folded *)state)->space;
   for (size_t p = 0; p < space->forcing->point_count; p++)
-    values[p * stride] = psc_space_read(space, p, x);
+    values[p * stride] = psc_space_read(space, p, x) + (lifted ? space->forcing->point_lift[p] : 0);
 }
 
 static void inject(void *state, size_t first, size_t count, size_t stride, const double *strengths,
@@ -66,9 +68,9 @@ static void take_forms(void *state, double *by_cell) {
   f->space.ops->take_forms(&f->space, by_cell);
 }
 
-static const psc_solver_ops FOLDED = {set_field,  factor,    solve,     set_load,
-                                      apply_mass, combine,   dot,       read_points,
-                                      inject,     add_forms, take_forms};
+static const psc_solver_ops FOLDED = {set_field,  factor,  solve,     set_load,
+                                      apply_mass, combine, dot,       read_points,
+                                      NULL,       inject,  add_forms, take_forms};
 
 psc_status psc_folded_solver_new(psc_scope *scope, const psc_forcing *forcing, psc_model_spec spec,
                                  size_t factors, psc_solver *solver) {

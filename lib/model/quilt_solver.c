@@ -1,7 +1,7 @@
-/* Solves on the fine grid, cut into a quilt. */
+/* Solves on a quilt: of the fine grid, or of the top of a ladder. */
 #include "solver.h"
 
-#include <permscope/linalg/quilt.h>
+#include <permscope/multiscale/ladder.h>
 
 #include <string.h>
 
@@ -10,35 +10,41 @@ static const double DOUBLE_COST = 0.6, SINGLE_COST = 0.25;
 
 typedef struct {
   const psc_quilt_kernels *kernels;
-  const psc_forcing *forcing;
+  psc_ladder *ladder;         /* or NULL */
+  const psc_forcing *forcing; /* on the quilt's own grid */
   psc_quilt quilt;
   psc_quilt_factor *factors;
   psc_cell_grid grids[PSC_SQUARES]; /* by group */
   uint32_t *cell_places, *point_places;
   size_t lanes, bytes; /* of a vector */
+  double datum;        /* is taken off the lift */
   bool has_lift;
   void *kappa, *matrix, *load, *lift, *lift_load, *forms, *whole, *line;
 } quilted;
 
 static void *part(const quilted *q, const void *vector, size_t group) {
-  return psc_quilt_part(&q->quilt, vector, q->quilt.rows, group);
+  return psc_squares_part(&q->quilt.squares, vector, q->quilt.squares.rows, group);
 }
 
 static bool set_field(void *state, const double *kappa) {
   const quilted *q = state;
-  q->kernels->scatter(psc_mesh_cells(q->forcing->mesh), q->cell_places, kappa, q->kappa);
+  if (q->ladder)
+    psc_ladder_set_field(q->ladder, kappa);
+  else
+    q->kernels->scatter(psc_mesh_cells(q->forcing->mesh), q->cell_places, kappa, q->kappa);
   return true;
 }
 
 static bool factor(void *state, size_t index, const psc_span *span) {
   const quilted *q = state;
   const psc_quilt *quilt = &q->quilt;
-  for (size_t g = 0; g < quilt->groups; g++) {
-    void *matrix = psc_quilt_part(quilt, q->matrix, quilt->entries, g);
+  for (size_t g = 0; g < quilt->squares.groups; g++) {
+    void *matrix = psc_squares_part(&quilt->squares, q->matrix, quilt->entries, g);
     q->kernels->assemble_cells(&q->grids[g], part(q, q->kappa, g), span->mass, span->shift, matrix);
+    if (q->ladder) q->kernels->add_links(&q->ladder->top[g], span->shift, matrix);
     if (q->has_lift)
-      q->kernels->apply_stencil(quilt->sx, quilt->sy, 1, matrix, part(q, q->lift, g),
-                                part(q, q->lift_load, g));
+      q->kernels->apply_stencil(quilt->squares.sx, quilt->squares.sy, 1, matrix,
+                                part(q, q->lift, g), part(q, q->lift_load, g));
   }
   return psc_quilt_factorise(&q->factors[index], q->matrix);
 }
@@ -68,7 +74,7 @@ static const void *whole_function(quilted *q, const void *x, bool lifted) {
 static void apply_mass(void *state, const void *x, bool lifted, void *y) {
   quilted *q = state;
   const void *whole = whole_function(q, x, lifted);
-  for (size_t g = 0; g < q->quilt.groups; g++)
+  for (size_t g = 0; g < q->quilt.squares.groups; g++)
     q->kernels->apply_mass(&q->grids[g], part(q, whole, g), part(q, y, g), q->line);
 }
 
@@ -77,15 +83,24 @@ static double dot(void *state, const void *u, const void *v) {
   return q->kernels->dot(q->lanes, u, v);
 }
 
-static void read_points(void *state, const void *x, size_t stride, double *values) {
-  const quilted *q = state;
-  for (size_t p = 0; p < q->forcing->point_count; p++) {
-    double sum = 0;
-    for (size_t c = 0; c < 4; c++)
-      sum += q->forcing->points[p].weights[c] *
-             psc_real_get(q->kernels, x, q->point_places[4 * p + c]);
-    values[p * stride] = sum;
+static void read_points(void *state, const void *x, bool lifted, size_t stride, double *values,
+                        double *corners) {
+  quilted *q = state;
+  const size_t count = q->forcing->point_count;
+  q->kernels->gather(4 * count, q->point_places, whole_function(q, x, lifted), corners);
+  for (size_t p = 0; p < count; p++, corners += 4) {
+    const double *w = q->forcing->points[p].weights;
+    values[p * stride] = (w[0] * corners[0] + w[1] * corners[1]) +
+                         (w[2] * corners[2] + w[3] * corners[3]) + (lifted ? q->datum : 0);
   }
+}
+
+static void pull_points(void *state, size_t stride, const double *by_values,
+                        const double *corners) {
+  const quilted *q = state;
+  for (size_t p = 0; q->ladder && p < q->forcing->point_count; p++)
+    for (size_t k = 4 * p; k < 4 * p + 4; k++)
+      q->ladder->by_weights[k] += by_values[p * stride] * corners[k];
 }
 
 static void inject(void *state, size_t first, size_t count, size_t stride, const double *strengths,
@@ -102,59 +117,37 @@ static void inject(void *state, size_t first, size_t count, size_t stride, const
 static void add_forms(void *state, double scale, const void *y, const void *x, bool lifted) {
   quilted *q = state;
   const void *whole = whole_function(q, x, lifted);
-  for (size_t g = 0; g < q->quilt.groups; g++)
-    q->kernels->add_cell_forms(&q->grids[g], scale, part(q, y, g), part(q, whole, g),
-                               part(q, q->forms, g));
+  for (size_t g = 0; g < q->quilt.squares.groups; g++)
+    if (q->ladder)
+      q->kernels->add_link_forms(&q->ladder->top[g], scale, part(q, y, g), part(q, whole, g));
+    else
+      q->kernels->add_cell_forms(&q->grids[g], scale, part(q, y, g), part(q, whole, g),
+                                 part(q, q->forms, g));
 }
 
 static void take_forms(void *state, double *by_cell) {
   const quilted *q = state;
+  if (q->ladder) {
+    psc_ladder_pull(q->ladder, by_cell);
+    return;
+  }
   q->kernels->gather(psc_mesh_cells(q->forcing->mesh), q->cell_places, q->forms, by_cell);
   memset(q->forms, 0, q->bytes);
 }
 
-static const psc_solver_ops QUILTED = {set_field,  factor,    solve,     set_load,
-                                       apply_mass, combine,   dot,       read_points,
-                                       inject,     add_forms, take_forms};
+static const psc_solver_ops QUILTED = {set_field,   factor,  solve,     set_load,
+                                       apply_mass,  combine, dot,       read_points,
+                                       pull_points, inject,  add_forms, take_forms};
 
-static void set_widths(const quilted *q, const psc_axis *axis, size_t first, size_t count,
-                       size_t lane, void *widths, void *inverses) {
-  for (size_t k = 0; k < count && first + k < axis->n; k++) {
-    const size_t place = (k + 1) * q->kernels->width + lane;
-    psc_real_set(q->kernels, widths, place, axis->widths[first + k]);
-    psc_real_set(q->kernels, inverses, place, 1 / axis->widths[first + k]);
-  }
-}
-
-static psc_status cut_mesh(psc_scope *scope, quilted *q) {
-  const psc_mesh *mesh = q->forcing->mesh;
-  const size_t sx = q->quilt.sx, sy = q->quilt.sy, width = q->kernels->width;
-  for (size_t g = 0; g < q->quilt.groups; g++) {
-    psc_cell_grid *grid = &q->grids[g];
-    *grid = (psc_cell_grid){.nx = sx, .ny = sy};
-    void **arrays[] = {&grid->hx, &grid->hy, &grid->inverse_hx, &grid->inverse_hy};
-    for (size_t k = 0; k < PSC_COUNT(arrays); k++)
-      PSC_NEED(*arrays[k] =
-                   psc_alloc(scope, (psc_max(sx, sy) + 2) * width, psc_real_bytes(q->kernels)));
-
-    for (size_t lane = 0, square = g * width; lane < width; lane++, square++) {
-      set_widths(q, &mesh->x, square % PSC_QUILT_SIDE * sx, sx, lane, grid->hx, grid->inverse_hx);
-      set_widths(q, &mesh->y, square / PSC_QUILT_SIDE * sy, sy, lane, grid->hy, grid->inverse_hy);
-    }
-  }
-  return PSC_OK;
-}
-
-/* `level` is taken off the lift. */
-static void place_cell(quilted *q, size_t i, size_t j, double level) {
+static void place_cell(quilted *q, size_t i, size_t j) {
   const psc_forcing *forcing = q->forcing;
   const psc_mesh *mesh = forcing->mesh;
-  q->cell_places[j * mesh->x.n + i] = (uint32_t)psc_quilt_corner(&q->quilt, i, j, 0);
+  q->cell_places[j * mesh->x.n + i] = (uint32_t)psc_squares_corner(&q->quilt.squares, i, j, 0);
   for (size_t c = 0; c < 4; c++) {
     const size_t node = (j + c / 2) * (mesh->x.n + 1) + i + c % 2;
-    const size_t place = psc_quilt_corner(&q->quilt, i, j, c);
-    psc_real_set(q->kernels, q->lift, place, forcing->lift[node] - level);
-    q->has_lift |= forcing->lift[node] != level;
+    const size_t place = psc_squares_corner(&q->quilt.squares, i, j, c);
+    psc_real_set(q->kernels, q->lift, place, forcing->lift[node] - q->datum);
+    q->has_lift |= forcing->lift[node] != q->datum;
     /* A node's load goes to one of its cells. */
     if ((c % 2 == 0 || i + 1 == mesh->x.n) && (c / 2 == 0 || j + 1 == mesh->y.n))
       psc_real_set(q->kernels, q->load, place, forcing->load[node]);
@@ -165,43 +158,50 @@ static psc_status place_forcing(psc_scope *scope, quilted *q, bool steady) {
   const psc_forcing *forcing = q->forcing;
   PSC_NEW(scope, q->cell_places, psc_mesh_cells(forcing->mesh));
   /* Steady flow does not feel the heads' datum, which would only cost digits. */
-  const double level = steady ? forcing->lift[0] : 0;
+  q->datum = steady ? forcing->lift[0] : 0;
   for (size_t j = 0; j < forcing->mesh->y.n; j++)
-    for (size_t i = 0; i < forcing->mesh->x.n; i++) place_cell(q, i, j, level);
+    for (size_t i = 0; i < forcing->mesh->x.n; i++) place_cell(q, i, j);
 
   PSC_NEW(scope, q->point_places, 4 * forcing->point_count);
   for (size_t k = 0; k < 4 * forcing->point_count; k++)
-    q->point_places[k] = (uint32_t)psc_quilt_corner(&q->quilt, forcing->points[k / 4].i,
-                                                    forcing->points[k / 4].j, k % 4);
+    q->point_places[k] = (uint32_t)psc_squares_corner(&q->quilt.squares, forcing->points[k / 4].i,
+                                                      forcing->points[k / 4].j, k % 4);
   return PSC_OK;
 }
 
 psc_status psc_quilt_solver_new(psc_scope *scope, const psc_forcing *forcing, psc_model_spec spec,
                                 bool steady, size_t factors, psc_solver *solver) {
-  const psc_mesh *mesh = forcing->mesh;
   quilted *q;
   PSC_NEW(scope, q, 1);
   *q = (quilted){.kernels = psc_quilt_kernels_best(spec.rough), .forcing = forcing};
+  if (spec.halvings > 0) {
+    PSC_NEW(scope, q->ladder, 1);
+    PSC_TRY(psc_ladder_new(scope, q->kernels, forcing, spec.halvings, q->ladder));
+    q->forcing = &q->ladder->forcing;
+  }
+
+  const psc_mesh *mesh = q->forcing->mesh;
   psc_quilt *quilt = &q->quilt;
   PSC_TRY(psc_quilt_new(scope, q->kernels, mesh->x.n, mesh->y.n, forcing->fixed, quilt));
   PSC_NEW(scope, q->factors, factors);
   for (size_t k = 0; k < factors; k++) PSC_TRY(psc_quilt_factor_new(scope, quilt, &q->factors[k]));
 
-  q->lanes = quilt->groups * quilt->rows;
-  q->bytes = PSC_SQUARES * quilt->rows * psc_real_bytes(q->kernels);
+  q->lanes = quilt->squares.groups * quilt->squares.rows;
+  q->bytes = PSC_SQUARES * quilt->squares.rows * psc_real_bytes(q->kernels);
   void **vectors[] = {&q->kappa, &q->load, &q->lift, &q->lift_load, &q->forms, &q->whole};
   for (size_t k = 0; k < PSC_COUNT(vectors); k++)
-    PSC_TRY(psc_quilt_array(scope, quilt, quilt->rows, vectors[k]));
-  PSC_TRY(psc_quilt_array(scope, quilt, quilt->entries, &q->matrix));
-  PSC_TRY(psc_quilt_array(scope, quilt, quilt->sx + 3, &q->line));
-  PSC_TRY(cut_mesh(scope, q));
+    PSC_TRY(psc_squares_array(scope, &quilt->squares, quilt->squares.rows, vectors[k]));
+  PSC_TRY(psc_squares_array(scope, &quilt->squares, quilt->entries, &q->matrix));
+  PSC_TRY(psc_squares_array(scope, &quilt->squares, quilt->squares.sx + 3, &q->line));
+  PSC_TRY(psc_squares_grids(scope, &quilt->squares, mesh->x.n, mesh->x.widths, mesh->y.n,
+                            mesh->y.widths, q->grids));
   PSC_TRY(place_forcing(scope, q, steady));
 
   const double nodes = (double)psc_mesh_nodes(mesh);
   *solver = (psc_solver){.ops = &QUILTED,
                          .state = q,
                          .vector_bytes = q->bytes,
-                         .setup_flops = 64 * nodes,
+                         .setup_flops = 64 * nodes + (q->ladder ? q->ladder->flops : 0),
                          .factor_flops = quilt->factor_flops,
                          .step_flops = quilt->solve_flops + 17 * nodes,
                          .flop_cost = spec.rough ? SINGLE_COST : DOUBLE_COST};

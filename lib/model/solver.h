@@ -18,9 +18,14 @@ typedef struct {
   /* y = a u + b v + c y */
   void (*combine)(void *state, const double weights[3], const void *u, const void *v, void *y);
   double (*dot)(void *state, const void *u, const void *v);
-  /* The values at all points, `stride` apart; and the transpose, for `count` points from `first`.
+  /* The values at all points, `stride` apart. A solver whose basis follows the field notes four
+   * `corners` for each, and pull_points adds what the field does to the values through the basis.
    */
-  void (*read)(void *state, const void *x, size_t stride, double *values);
+  void (*read)(void *state, const void *x, bool lifted, size_t stride, double *values,
+               double *corners);
+  void (*pull_points)(void *state, size_t stride, const double *by_values,
+                      const double *corners); /* may be NULL */
+  /* The transpose of read, for `count` points from `first`. */
   void (*inject)(void *state, size_t first, size_t count, size_t stride, const double *strengths,
                  void *load);
 
@@ -40,7 +45,8 @@ typedef struct {
 /* In any space. */
 psc_status psc_folded_solver_new(psc_scope *scope, const psc_forcing *forcing, psc_model_spec spec,
                                  size_t factors, psc_solver *solver);
-/* On the fine grid, if it is large enough for a quilt; in single precision if `spec` is rough. */
+/* For PSC_FINE, on a grid that is large enough for a quilt; in single precision if `spec` is rough.
+ */
 psc_status psc_quilt_solver_new(psc_scope *scope, const psc_forcing *forcing, psc_model_spec spec,
                                 bool steady, size_t factors, psc_solver *solver);
 

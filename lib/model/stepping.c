@@ -3,7 +3,7 @@
  */
 #include "solver.h"
 
-#include <permscope/linalg/quilt.h>
+#include <permscope/multiscale/ladder.h>
 
 #include <math.h>
 #include <string.h>
@@ -22,6 +22,7 @@ typedef struct {
   double *kappa, *forms; /* by cell */
   double *at_points;     /* [point][length], for one source */
   char *solved;          /* the result of every solve, or only of the last without a gradient */
+  double *corners;       /* likewise, [point][4] */
   void *current, *previous, *load, *adjoint;
 } stepper;
 
@@ -57,15 +58,24 @@ static void first_load(const stepper *m, const psc_span *span, size_t source, bo
   }
 }
 
-/* Fills at_points for one source. Returns where the next solve's result goes. */
-static char *advance(stepper *m, const psc_span *span, size_t factor, size_t source, char *solved) {
+static void *solved_at(const stepper *m, size_t solve) {
+  return m->solved + (m->gradient ? solve : 0) * m->solver.vector_bytes;
+}
+
+static double *corners_at(const stepper *m, size_t solve) {
+  return m->corners + (m->gradient ? solve : 0) * 4 * m->forcing->point_count;
+}
+
+/* Fills at_points for one source, whose solves count from `first`. */
+static void advance(stepper *m, const psc_span *span, size_t factor, size_t source, size_t first) {
   const psc_solver_ops *ops = m->solver.ops;
   void *state = m->solver.state;
   const bool lifted = source == PSC_BACKGROUND;
   clear(m, m->current);
   clear(m, m->previous);
 
-  for (size_t k = 0; k < span->length; k++, solved += m->gradient ? m->solver.vector_bytes : 0) {
+  for (size_t k = 0; k < span->length; k++) {
+    void *solved = solved_at(m, first + k);
     if (k == 0)
       first_load(m, span, source, lifted, solved);
     else
@@ -73,12 +83,9 @@ static char *advance(stepper *m, const psc_span *span, size_t factor, size_t sou
     ops->solve(state, factor, solved);
     ops->combine(state, recurrence(span, k ? k - 1 : 0), solved, m->current, m->previous);
     swap_vectors(m);
-    ops->read(state, m->current, span->length, m->at_points + k);
+    ops->read(state, m->current, lifted && k == 0, span->length, m->at_points + k,
+              corners_at(m, first + k));
   }
-
-  for (size_t p = 0; lifted && p < m->forcing->point_count; p++)
-    m->at_points[p * span->length] += m->forcing->point_lift[p];
-  return solved;
 }
 
 static bool set_field(stepper *m, const double *log_kappa, double log_storage) {
@@ -96,14 +103,14 @@ static bool predict(void *state, const psc_parameters *at, double *predicted) {
   if (!set_field(m, at->log_kappa, psc_log_storage_of(m->problem, at))) return false;
 
   psc_zero(readings, predicted);
-  char *solved = m->solved;
-  for (size_t s = 0; s < m->spans->count; s++) {
+  for (size_t s = 0, solves = 0; s < m->spans->count; s++) {
     const psc_span *span = &m->spans->spans[s];
     const size_t factor = m->gradient ? s : 0;
     if (!m->solver.ops->factor(m->solver.state, factor, span)) return false;
     for (const psc_source *source = span->sources; source < span->sources + span->source_count;
          source++) {
-      solved = advance(m, span, factor, source->source, solved);
+      advance(m, span, factor, source->source, solves);
+      solves += span->length;
       for (const psc_response *r = source->responses; r < source->responses + source->count; r++) {
         const double *series = span->coefficients + r->lag * span->length;
         const double *values = m->at_points + r->point * span->length;
@@ -119,7 +126,7 @@ static bool predict(void *state, const psc_parameters *at, double *predicted) {
 /* Clenshaw's recurrence, from the adjoints of the point values in at_points. Each solve adds to the
  * cells' forms. Returns the derivative through the source by the logarithm of its strength. */
 static double retreat(stepper *m, const psc_span *span, size_t factor, size_t source,
-                      const char *solved) {
+                      size_t first) {
   const psc_solver_ops *ops = m->solver.ops;
   void *state = m->solver.state;
   /* current and previous hold the adjoints of x[k + 1] and x[k + 2]; load holds T' current. */
@@ -133,10 +140,12 @@ static double retreat(stepper *m, const psc_span *span, size_t factor, size_t so
     ops->combine(state, weights, m->load, m->current, m->previous);
     swap_vectors(m);
     ops->inject(state, 0, m->forcing->point_count, span->length, m->at_points + k, m->current);
+    if (ops->pull_points)
+      ops->pull_points(state, span->length, m->at_points + k, corners_at(m, first + k));
     memcpy(m->adjoint, m->current, m->solver.vector_bytes);
     ops->solve(state, factor, m->adjoint);
     ops->add_forms(state, -span->shift * recurrence(span, k ? k - 1 : 0)[0], m->adjoint,
-                   solved + k * m->solver.vector_bytes, k == 0 && source == PSC_BACKGROUND);
+                   solved_at(m, first + k), k == 0 && source == PSC_BACKGROUND);
     if (k > 0) ops->apply_mass(state, m->adjoint, false, m->load);
   }
 
@@ -147,9 +156,8 @@ static double retreat(stepper *m, const psc_span *span, size_t factor, size_t so
 static void pull(void *state, const double *weights, psc_parameters *by) {
   stepper *m = state;
   const size_t cells = psc_mesh_cells(m->forcing->mesh);
-  const char *solved = m->solved;
   double by_sources = 0;
-  for (size_t s = 0; s < m->spans->count; s++) {
+  for (size_t s = 0, solves = 0; s < m->spans->count; s++) {
     const psc_span *span = &m->spans->spans[s];
     for (const psc_source *source = span->sources; source < span->sources + span->source_count;
          source++) {
@@ -160,8 +168,8 @@ static void pull(void *state, const double *weights, psc_parameters *by) {
         for (size_t k = 0; k < span->length; k++)
           m->at_points[r->point * span->length + k] += weight * series[k];
       }
-      by_sources += retreat(m, span, s, source->source, solved);
-      solved += span->length * m->solver.vector_bytes;
+      by_sources += retreat(m, span, s, source->source, solves);
+      solves += span->length;
     }
   }
 
@@ -195,11 +203,19 @@ static double time_basis(void *state) {
 
 static const psc_model_ops STEPPING = {predict, pull, count_flops, count_cost, time_basis};
 
+size_t psc_model_most_halvings(const psc_problem *problem, psc_model_kind kind) {
+  /* A well's load would follow the field too. */
+  return kind == PSC_FINE && problem->pumping.count == 0 ? psc_most_halvings(&problem->mesh) : 0;
+}
+
 static psc_status choose_solver(psc_scope *scope, psc_model_spec spec, size_t kept, stepper *m) {
   const psc_mesh *mesh = m->forcing->mesh;
+  if (spec.halvings > psc_model_most_halvings(m->problem, spec.kind))
+    return PSC_FAIL(scope, "this model's grid cannot be halved %zu times", spec.halvings);
+
   const size_t factors = spec.gradient ? m->spans->count : 1;
   const psc_fold fold = spec.kind == PSC_FINE
-                            ? psc_fold_of(mesh->x.n, mesh->y.n, 1)
+                            ? psc_fold_of(mesh->x.n >> spec.halvings, mesh->y.n >> spec.halvings, 1)
                             : psc_fold_of(mesh->x.coarse, mesh->y.coarse, spec.basis->functions);
   const size_t arrays = fold.matrix_size + (kept + 10) * fold.size + 8 * psc_mesh_cells(mesh);
   PSC_TRY(psc_memory_check(scope, psc_dissection_bytes(&fold, factors) + 8 * (double)arrays,
@@ -231,6 +247,7 @@ psc_status psc_stepping_new(psc_scope *scope, const psc_problem *problem,
   PSC_NEW(scope, m->kappa, psc_mesh_cells(forcing->mesh));
   PSC_NEW(scope, m->forms, psc_mesh_cells(forcing->mesh));
   PSC_NEW(scope, m->at_points, forcing->point_count * longest);
+  PSC_NEW(scope, m->corners, kept * 4 * forcing->point_count);
   PSC_NEED(m->solved = psc_alloc(scope, kept, m->solver.vector_bytes));
   void **vectors[] = {&m->current, &m->previous, &m->load, &m->adjoint};
   for (size_t k = 0; k < PSC_COUNT(vectors); k++)

@@ -26,6 +26,28 @@ typedef struct {
   size_t *run_ends;
 } psc_seam;
 
+/* It keeps 0 / 0 out of the cells beyond the grid's end. */
+#define PSC_LEAST_CONDUCTANCE 1e-30
+
+/* What a cell of a ladder's coarser grids holds (multiscale/ladder.h), each in a plane of its own:
+ * the conductances of the six links between its corners; those of the two halves of the edges that
+ * run east and north from its first corner; and its centre's share of each corner's value. */
+enum {
+  PSC_LINKS = 6,
+  PSC_EAST_HALVES = PSC_LINKS,
+  PSC_NORTH_HALVES = PSC_EAST_HALVES + 2,
+  PSC_CENTRE = PSC_NORTH_HALVES + 2,
+  PSC_PLANES = PSC_CENTRE + 4
+};
+
+/* One group's part of one of those grids. The finest has only one plane, of kappa. */
+typedef struct {
+  psc_cell_grid grid; /* only the finest has widths */
+  bool finest;
+  size_t plane;      /* lanes from one to the next */
+  void *values, *by; /* and a gradient by them */
+} psc_rung;
+
 typedef struct {
   const char *name;
   size_t width;
@@ -45,6 +67,16 @@ typedef struct {
   void (*apply_mass)(const psc_cell_grid *grid, const void *x, void *y, void *work);
   void (*add_cell_forms)(const psc_cell_grid *grid, double scale, const void *y, const void *x,
                          void *forms);
+
+  /* Set the coarse rung's edges, and once seams have shared those, its centres and links. Each has
+   * an adjoint; pull_halved goes first, and sets the gradient that pull_edges adds to. */
+  void (*sum_edges)(const psc_rung *fine, const psc_rung *coarse);
+  void (*halve)(const psc_rung *fine, const psc_rung *coarse);
+  void (*pull_halved)(const psc_rung *fine, const psc_rung *coarse);
+  void (*pull_edges)(const psc_rung *fine, const psc_rung *coarse);
+  /* matrix += stiffness times the links' stencil; and by[link] += scale a_link(y, x). */
+  void (*add_links)(const psc_rung *rung, double stiffness, void *matrix);
+  void (*add_link_forms)(const psc_rung *rung, double scale, const void *y, const void *x);
 
   /* False if a pivot is not positive. Both need work space for four of the highest columns. */
   bool (*factor_seams)(const psc_seam *seams, size_t count, void *panels, void *work);

@@ -21,10 +21,29 @@ typedef struct {
 
 typedef struct {
   const psc_quilt_kernels *kernels;
-  size_t nx, ny;
   size_t sx, sy; /* cells of a square */
   size_t groups;
-  size_t rows, entries; /* lanes in a group's part of a vector, and of a matrix */
+  size_t rows; /* lanes in a group's part of a vector */
+} psc_squares;
+
+/* The smallest that cover nx by ny cells. */
+psc_squares psc_squares_of(const psc_quilt_kernels *kernels, size_t nx, size_t ny);
+/* Room for `lanes` in each group, and a group's part of that. */
+psc_status psc_squares_array(psc_scope *scope, const psc_squares *squares, size_t lanes,
+                             void **array);
+void *psc_squares_part(const psc_squares *squares, const void *array, size_t lanes, size_t group);
+/* The place in a vector of a square's node (a, b); and that of a corner of cell (i, j), with x
+ * fastest. A cell's own datum lies at its first corner. */
+size_t psc_squares_node(const psc_squares *squares, size_t square, size_t a, size_t b);
+size_t psc_squares_corner(const psc_squares *squares, size_t i, size_t j, size_t corner);
+/* The widths of nx by ny cells, for each group. */
+psc_status psc_squares_grids(psc_scope *scope, const psc_squares *squares, size_t nx,
+                             const double *hx, size_t ny, const double *hy, psc_cell_grid *grids);
+
+typedef struct {
+  psc_squares squares;
+  size_t nx, ny;
+  size_t entries;       /* lanes in a group's part of a matrix */
   psc_dissection inner; /* only its fronts and their sizes */
   void *live;
 
@@ -46,19 +65,6 @@ typedef struct {
 /* The nodes on `fixed` sides are held at zero. */
 psc_status psc_quilt_new(psc_scope *scope, const psc_quilt_kernels *kernels, size_t nx, size_t ny,
                          const bool fixed[PSC_SIDES], psc_quilt *quilt);
-/* Room for `lanes` in each group. */
-psc_status psc_quilt_array(psc_scope *scope, const psc_quilt *quilt, size_t lanes, void **array);
-
-/* A group's part of such an array. */
-static inline void *psc_quilt_part(const psc_quilt *quilt, const void *array, size_t lanes,
-                                   size_t group) {
-  return (char *)array + group * lanes * quilt->kernels->width * psc_real_bytes(quilt->kernels);
-}
-
-/* The place in a vector of a corner of cell (i, j), with x fastest. The cell's own datum lies at
- * that of corner 0. */
-size_t psc_quilt_corner(const psc_quilt *quilt, size_t i, size_t j, size_t corner);
-
 psc_status psc_quilt_factor_new(psc_scope *scope, const psc_quilt *quilt, psc_quilt_factor *factor);
 /* False if the matrix is not positive definite in floating point. */
 bool psc_quilt_factorise(psc_quilt_factor *factor, const void *matrix);

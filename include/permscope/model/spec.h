@@ -12,8 +12,10 @@ typedef struct {
   const psc_basis *basis; /* for all but PSC_FINE */
   bool gradient;          /* keep what psc_model_pull needs */
   bool rough;             /* for a guide: may trade accuracy for speed, as by single precision */
+  size_t halvings;        /* for a guide: solve on the top of a ladder (multiscale/ladder.h) */
 } psc_model_spec;
 
+size_t psc_model_most_halvings(const psc_problem *problem, psc_model_kind kind);
 const psc_locals_ops *psc_model_locals(psc_model_kind kind);
 
 /* The functions of model.h, for one way to solve. */
