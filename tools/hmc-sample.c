@@ -12,7 +12,7 @@ static const psc_about ABOUT = {
     "hmc-sample --problem problem.nc --prior prior.nc --map map.nc --steps 600 --warmup 200 \\\n"
     "    --seed 1 --chain 0 -o chain-0.nc"};
 
-static const char *const GUIDES[] = {"auto", "model", "loose", "frozen", NULL};
+static const char *const GUIDES[] = {"auto", "model", "loose", "frozen", "halved", NULL};
 
 /* Of all that decides the draws, beside the posterior and the schedule. */
 static uint64_t fingerprint(size_t choice, const psc_hmc_spec *spec) {
@@ -27,8 +27,8 @@ static void print_tuning(const psc_sampler *sampler, const psc_guide *guide, siz
   const psc_hmc_outcome outcome = psc_hmc_outcome_of(sampler);
   const size_t chain = sampler->schedule.chain;
   printf("chain %zu: trajectories last %.2g, ", chain, outcome.duration);
-  if (outcome.misled && strcmp(guide->name, guide->fallback_name) != 0)
-    printf("guided by %s, as %s did badly in the warm-up\n", guide->fallback_name, guide->name);
+  if (guide->dropped)
+    printf("guided by %s, as %s did badly in the warm-up\n", guide->name, guide->dropped);
   else
     printf("guided by %s (error %.2g nats)\n", guide->name, guide->disagreement);
   if (replicas == 1) return;
@@ -50,8 +50,8 @@ static psc_status run(psc_tool *tool) {
       PSC_MODEL_OPTIONS(inversion.model),
       {"--map", PSC_INPUT, &map, "FILE", "from map-fit", .required = true},
       {"--guide", PSC_CHOICE, &choice, "KIND",
-       "what trajectories follow (the best of these, the model itself, it at a loose tolerance, or "
-       "a basis frozen at the mode)",
+       "what trajectories follow (the best of these, the model itself, it at a loose tolerance, a "
+       "frozen basis, or a multiscale grid that is halved from the fine one)",
        .choices = GUIDES},
       {"--temper", PSC_WHOLE, &replicas, "N",
        "temperatures to exchange between, for several modes; costs N times the work", .least = 1,

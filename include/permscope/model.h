@@ -16,6 +16,10 @@ typedef struct {
 psc_status psc_experiment_new(psc_scope *scope, const psc_problem *problem,
                               psc_experiment *experiment);
 
+/* The same at a `tolerance` in time; or `own` itself, if that is steady, gridless or as loose. */
+psc_status psc_experiment_loosen(psc_scope *scope, const psc_experiment *own, double tolerance,
+                                 const psc_experiment **loose);
+
 static inline bool psc_model_has_gradient(psc_model_kind kind) {
   return kind == PSC_FINE || kind == PSC_FROZEN;
 }

@@ -80,6 +80,10 @@ psc_status psc_surrogate_nearest(psc_scope *scope, const psc_posterior *exact,
                                  psc_surrogate **nearest);
 psc_target psc_surrogate_target(psc_surrogate *surrogate);
 bool psc_surrogate_evaluate(psc_surrogate *surrogate, const double *latent, double *gradient);
+/* Adds `sign` times the gradient of weights . predicted, at the last prediction: what goes through
+ * log_kappa to `field_tilt`, and the rest to `tilt`. `work` is a latent vector. */
+void psc_add_tilts(psc_posterior *of, const double *weights, double sign, double *work,
+                   double *tilt, double *field_tilt);
 void psc_surrogate_untilt(psc_surrogate *surrogate);
 /* Shifts it to have the predictions of `exact` at `latent`, and drops any tilt. */
 psc_status psc_surrogate_shift(psc_scope *scope, psc_surrogate *surrogate, psc_posterior *exact,

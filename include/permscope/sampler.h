@@ -122,16 +122,18 @@ psc_status psc_pcn_new(psc_scope *scope, psc_pcn_spec spec, psc_schedule schedul
 psc_status psc_laplace_new(psc_scope *scope, psc_target target, const psc_metric *metric,
                            const bool *held, psc_schedule schedule, psc_sampler *sampler);
 
+enum { PSC_WITNESSES = 12 };
+
 /* What HMC's warm-up asks of those who know the target. Either function may be NULL. */
 typedef struct {
   void *state;
   /* Sets the metric's directions from the curvature at `count` states. */
   psc_status (*fit)(psc_scope *scope, void *state, const double *states, size_t count,
                     psc_random *random, psc_metric *metric);
-  /* May replace the guide: by a safe one once it has `misled`, or else by one that suits a chain
-   * that has moved to `around`, unless that is NULL. */
-  psc_status (*steer)(psc_scope *scope, void *state, bool misled, const psc_metric *around,
-                      psc_target *guide);
+  /* May replace the guide, after guides have `misled` so many windows. The `count` witnesses are
+   * states of the last window; before the first has ended there are none. */
+  psc_status (*steer)(psc_scope *scope, void *state, size_t misled, const double *witnesses,
+                      size_t count, psc_target *guide);
 } psc_coach;
 
 /* A move between trajectories. It must keep exp(-heat potential - |z|^2 / 2), allocate nothing and
@@ -163,7 +165,7 @@ psc_status psc_hmc_new(psc_scope *scope, psc_hmc_spec spec, psc_schedule schedul
 
 /* What a chain has settled on, and met since its warm-up. */
 typedef struct {
-  bool misled; /* by its first guide */
+  bool misled; /* by some guide */
   double duration;
   double exchange_rates[PSC_MAX_REPLICAS]; /* with the next hotter replica */
 } psc_hmc_outcome;

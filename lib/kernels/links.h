@@ -101,8 +101,7 @@ static void pull_edges(const psc_rung *shared_fine, const psc_rung *shared_coars
       if (fine.finest)
         *at += in_x * unit_along_x(&fine.grid, i + 1, j + 1) +
                in_y * unit_along_y(&fine.grid, i + 1, j + 1);
-      for (size_t l = 0; !fine.finest && l < PSC_LINKS; l++)
-        at[l * fine.plane] += by_link[l];
+      for (size_t l = 0; !fine.finest && l < PSC_LINKS; l++) at[l * fine.plane] += by_link[l];
     }
 }
 
@@ -191,8 +190,8 @@ UNROLLED lanes pull_link(const family *f, size_t child, size_t link,
 
   for (size_t c = 0; c < 4; c++) {
     lanes by_moving = ZERO;
- if (from == CENTRE) by_moving = -by_centre[c];
- if (to == CENTRE) by_moving = by_centre[c];
+    if (from == CENTRE) by_moving = -by_centre[c];
+    if (to == CENTRE) by_moving = by_centre[c];
     by += (by_drop[c] * (real)0.5 + by_moving) * drop[c];
     by_basis[from][c] += strength * (by_drop[c] + by_moving);
     by_basis[to][c] -= strength * (by_drop[c] + by_moving);

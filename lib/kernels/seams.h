@@ -66,7 +66,7 @@ static real factor_columns(size_t height, size_t row, stretch rows, real *column
 }
 
 static void pass_update_on(const psc_seam *seam, real *panels, real *update) {
-  const psc_run *run = seam->runs;
+  const psc_long_move *run = seam->runs;
   for (size_t j = 0; j < seam->border; j += 4) {
     const stretch rows = stretch_of(seam->columns + j, seam->border - j);
     memset(update, 0, 4 * seam->height * sizeof *update);

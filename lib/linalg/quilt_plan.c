@@ -119,11 +119,11 @@ static uint32_t entry_of(const builder *build, size_t one, size_t other) {
 static size_t list_runs(const builder *build, psc_seam *seam) {
   size_t count = 0;
   for (size_t j = 0; j < seam->border; j++) {
-    psc_run run = {0};
+    psc_long_move run = {0};
     for (size_t i = j; i < seam->border; i++) {
       const uint32_t to = entry_of(build, seam->rows[i], seam->rows[j]);
       if (i == j || to != run.to + run.count) {
-        run = (psc_run){(uint32_t)(j % 4 * seam->height + seam->columns + i), to, 0};
+        run = (psc_long_move){(uint32_t)(j % 4 * seam->height + seam->columns + i), to, 0};
         count++;
       }
       run.count++;

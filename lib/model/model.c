@@ -20,6 +20,22 @@ psc_status psc_experiment_new(psc_scope *scope, const psc_problem *problem,
   return psc_spans_new(scope, problem, &experiment->spans);
 }
 
+psc_status psc_experiment_loosen(psc_scope *scope, const psc_experiment *own, double tolerance,
+                                 const psc_experiment **loose) {
+  *loose = own;
+  if (own->problem->steady || own->problem->gridless || own->problem->tolerance >= tolerance)
+    return PSC_OK;
+
+  psc_problem *problem;
+  psc_experiment *experiment;
+  PSC_NEW(scope, problem, 1);
+  PSC_NEW(scope, experiment, 1);
+  *problem = *own->problem;
+  problem->tolerance = tolerance;
+  *loose = experiment;
+  return psc_experiment_new(scope, problem, experiment);
+}
+
 psc_status psc_model_new(psc_scope *scope, const psc_experiment *experiment, psc_model_spec spec,
                          psc_model **model) {
   PSC_NEW(scope, *model, 1);

@@ -1,124 +1,114 @@
-/* Chooses what steers HMC's trajectories. Each candidate is corrected at the mode and tried on
- * draws around it. Costs are counted, not timed, so the machine's load does not sway the choice. */
-#include <permscope/posterior/guide.h>
+/* What may steer HMC's trajectories. The candidates meet in a contest: first on draws around the
+ * mode, and again on the chain's own states after each window of its warm-up. */
+#include "contest.h"
 
-#include <gsl/gsl_statistics_double.h>
-#include <math.h>
-
-enum { PILOTS = 16, LEAPS = 30 };
 /* In typical slopes. It rounds the kink that would otherwise cost trajectories their accuracy. */
 static const double SMOOTHING = 0.1;
 /* The nudge is large beside the rounding of single-precision local functions. */
 static const double NUDGE = 0.003, MOST_DIFFERENCE_WORK = 2e11;
-/* A chain roams further than the pilots, and meets errors about this many times theirs. */
-static const double ROAMING = 2.5;
 static const double LOOSE_TOLERANCES[] = {1e-2, 1e-3};
 static const size_t FUNCTIONS[] = {3, 5, 7};
+/* A frozen basis costs at least this for each cell and each product of an element's functions. */
+static const double TABLE_COST = 10;
+/* And the next finer grid at least this many times the last. */
+static const double LEAST_GROWTH = 1.4;
+/* Errors count this many times once a guide has misled the chain. */
+static const double WARINESS = 4;
 
-typedef struct {
-  psc_scope *scope;
-  psc_guide *guide;
-  psc_posterior *exact;
-  double *pilots, misfits[PILOTS];
-  double merit;
-  psc_scope *winner;    /* holds the best surrogate so far */
-  const char *obstacle; /* why the last candidate to drop out did */
-} contest;
-
-/* Effective draws for the work, were the error in the potential normal with this sd. */
-static double merit_of(const contest *c, const psc_surrogate *candidate, double disagreement) {
-  const psc_metric *metric = &c->guide->mode->metric;
-  const double overhead = 8 * (double)(psc_metric_rank(metric) * metric->dimension) +
-                          200 * (double)psc_mesh_cells(&c->exact->prior->mesh);
-  const double work = LEAPS * (2 * psc_model_cost(candidate->posterior->model) + overhead) +
-                      psc_model_cost(c->exact->model);
-  const double accepted = 0.8 * erfc(ROAMING * disagreement / 2);
-  return accepted / (2 - accepted) / work;
+static const char *rough_name(psc_scope *scope, const psc_guide *guide, const psc_problem *problem,
+                              size_t halvings) {
+  const size_t ratio = (size_t)1 << halvings;
+  const char *grid =
+      halvings == 0 ? "" : psc_format(scope, " on multiscale cells of %zux%zu", ratio, ratio);
+  if (!grid) return NULL;
+  if (problem->tolerance == guide->exact->experiment->problem->tolerance)
+    return psc_format(scope, "%s%s in single precision", guide->fallback_name, grid);
+  return psc_format(scope, "%s%s at a tolerance of %g", guide->fallback_name, grid,
+                    problem->tolerance);
 }
 
-static double disagreement_of(const contest *c, psc_surrogate *candidate) {
-  const size_t dimension = c->guide->mode->metric.dimension;
-  double errors[PILOTS];
-  size_t count = 0;
-  for (size_t p = 0; p < PILOTS; p++) {
-    const double *latent = c->pilots + p * dimension;
-    if (isinf(c->misfits[p])) continue;
-    if (!psc_surrogate_evaluate(candidate, latent, NULL)) return INFINITY;
-    errors[count++] = candidate->weight.misfit + candidate->tilted - c->misfits[p];
-  }
-  return count > 1 ? gsl_stats_sd(errors, 1, count) : INFINITY;
-}
+/* The nearest model in single precision, at each tolerance that is looser than the problem's, or
+ * else at its own. Sets `cheapest` to their least cost. */
+static psc_status try_rough(psc_contest *c, size_t halvings, double *cheapest) {
+  const psc_experiment *own = c->guide->exact->experiment;
+  psc_model_spec spec = c->guide->nearest->posterior->spec;
+  spec.rough = true;
+  spec.halvings = halvings;
 
-/* Keeps the candidate that `holder` holds if it is the best so far, and frees the loser. */
-static psc_status judge(contest *c, psc_scope *holder, psc_surrogate *candidate, const char *name) {
-  PSC_NEED(name);
-  double merit = -1, disagreement = INFINITY;
-  if (merit_of(c, candidate, 0) > c->merit &&
-      psc_surrogate_match(holder, candidate, c->guide->nearest, c->guide->mode->metric.centre) ==
-          PSC_OK) {
-    disagreement = disagreement_of(c, candidate);
-    merit = merit_of(c, candidate, disagreement);
+  const psc_experiment *experiment = NULL;
+  for (size_t t = 0; t < PSC_COUNT(LOOSE_TOLERANCES) && experiment != own; t++) {
+    psc_scope *holder = psc_scope_child(c->guide->scope);
+    PSC_NEED(holder);
+    PSC_TRY(psc_experiment_loosen(holder, own, LOOSE_TOLERANCES[t], &experiment));
+    PSC_TRY(psc_contest_enter(c, holder, experiment, spec,
+                              rough_name(c->scope, c->guide, experiment->problem, halvings),
+                              t == 0 ? cheapest : NULL));
   }
-  if (isinf(disagreement)) {
-    merit = -1;
-    c->obstacle = "it cannot be solved near the mode";
-  }
-
-  psc_scope *loser = holder;
-  if (merit > c->merit) {
-    loser = c->winner;
-    c->winner = holder;
-    c->merit = merit;
-    c->guide->chosen = candidate;
-    c->guide->name = name;
-    c->guide->disagreement = disagreement;
-  }
-  if (loser) psc_scope_free(loser);
   return PSC_OK;
 }
 
-static psc_status try_loose(contest *c, double tolerance) {
-  const psc_problem *problem = c->exact->experiment->problem;
-  if (problem->steady || tolerance <= problem->tolerance) {
-    c->obstacle = problem->steady ? "a steady problem has no tolerance in time"
-                                  : "the problem's own tolerance is as loose";
-    return PSC_OK;
-  }
-
-  psc_scope *holder = psc_scope_child(c->scope);
-  PSC_NEED(holder);
-  psc_problem *loose;
-  psc_experiment *experiment;
-  psc_surrogate *candidate;
-  PSC_NEW(holder, loose, 1);
-  PSC_NEW(holder, experiment, 1);
-  *loose = *problem;
-  loose->tolerance = tolerance;
-  PSC_TRY(psc_experiment_new(holder, loose, experiment));
-  psc_model_spec spec = c->guide->nearest->posterior->spec;
-  spec.rough = true;
-  PSC_TRY(psc_surrogate_new(holder, experiment, c->exact->prior, spec, &candidate));
-  return judge(c, holder, candidate,
-               psc_format(holder, "%s at a tolerance of %g", c->guide->fallback_name, tolerance));
+/* From the coarsest grid down, until they cost too much to win. */
+static psc_status try_grids(psc_contest *c, size_t most_halvings, size_t fewest) {
+  double cost = 0;
+  for (size_t halvings = most_halvings + 1;
+       halvings-- > fewest && psc_contest_within_reach(c, LEAST_GROWTH * cost);)
+    PSC_TRY(try_rough(c, halvings, &cost));
+  return PSC_OK;
 }
 
-/* A surrogate that cannot be built, for lack of memory or of a coarse grid, drops out. */
-static psc_status try_frozen(contest *c, size_t functions) {
-  psc_posterior *exact = c->exact;
-  psc_scope *holder = psc_scope_child(c->scope);
+/* The mode's field, or the mean of a chain's. */
+static psc_status central_field(const psc_contest *c, psc_scope *scope, double **field) {
+  psc_posterior *exact = c->guide->exact;
+  const size_t cells = psc_mesh_cells(&exact->prior->mesh), count = c->typical ? c->count : 1;
+  PSC_NEW(scope, *field, cells);
+  for (size_t p = 0; p < count; p++)
+    psc_axpy(cells, 1 / (double)count,
+             psc_posterior_push(exact, c->pilots + p * c->guide->mode->metric.dimension)->log_kappa,
+             *field);
+  return PSC_OK;
+}
+
+static psc_status try_frozen(psc_contest *c, size_t functions) {
+  const psc_experiment *experiment = c->guide->exact->experiment;
+  const psc_mesh *mesh = &experiment->problem->mesh;
+  if (!psc_contest_within_reach(
+          c, TABLE_COST * (double)(psc_mesh_cells(mesh) * psc_triangle(4 * functions))))
+    return PSC_OK;
+
+  psc_scope *holder = psc_scope_child(c->guide->scope);
   PSC_NEED(holder);
   psc_basis *basis;
-  psc_surrogate *candidate;
+  double *field;
   PSC_NEW(holder, basis, 1);
-  const psc_model_spec spec = {.kind = PSC_FROZEN, .basis = basis, .gradient = true};
-  if (psc_posterior_evaluate(exact, c->guide->mode->metric.centre, NULL) &&
-      psc_basis_new(holder, &exact->experiment->problem->mesh, functions,
-                    exact->parameters.at.log_kappa, basis) == PSC_OK &&
-      psc_surrogate_new(holder, exact->experiment, exact->prior, spec, &candidate) == PSC_OK)
-    return judge(c, holder, candidate,
-                 psc_format(holder, "frozen with %zu functions, built at the mode", functions));
-  psc_scope_free(holder);
-  PSC_NEED(c->obstacle = psc_format(c->scope, "%s", psc_message(c->scope)));
+  PSC_TRY(central_field(c, holder, &field));
+  if (psc_basis_new(holder, mesh, functions, field, basis) != PSC_OK)
+    return psc_contest_withdraw(c, holder);
+  return psc_contest_enter(c, holder, experiment,
+                           (psc_model_spec){.kind = PSC_FROZEN, .basis = basis, .gradient = true},
+                           psc_format(c->scope, "frozen with %zu functions, built %s", functions,
+                                      c->typical ? "in the warm-up" : "at the mode"),
+                           NULL);
+}
+
+static psc_status try_candidates(psc_contest *c, bool frozen_too) {
+  const psc_guide_choice choice = c->guide->choice;
+  const psc_problem *problem = c->guide->exact->experiment->problem;
+  const size_t halvings = psc_model_most_halvings(problem, c->guide->nearest->posterior->spec.kind);
+  if (choice == PSC_GUIDE_AUTO) PSC_TRY(try_grids(c, halvings, 0));
+
+  if (choice == PSC_GUIDE_HALVED && halvings == 0)
+    c->obstacle = "it needs a study of heads on a fine grid of at least 24x24 cells";
+  if (choice == PSC_GUIDE_HALVED) PSC_TRY(try_grids(c, halvings, 1));
+
+  if (choice == PSC_GUIDE_LOOSE && problem->steady)
+    c->obstacle = "a steady problem has no tolerance in time";
+  else if (choice == PSC_GUIDE_LOOSE && problem->tolerance >= LOOSE_TOLERANCES[0])
+    c->obstacle = "the problem's own tolerance is as loose";
+  else if (choice == PSC_GUIDE_LOOSE)
+    PSC_TRY(try_grids(c, 0, 0));
+
+  for (size_t f = 0; f < PSC_COUNT(FUNCTIONS) && frozen_too; f++)
+    PSC_TRY(try_frozen(c, FUNCTIONS[f]));
   return PSC_OK;
 }
 
@@ -141,53 +131,60 @@ static psc_status tilt_by_differences(psc_scope *scope, psc_surrogate *nearest,
   return PSC_OK;
 }
 
-static psc_status draw_pilots(contest *c, psc_posterior *exact) {
-  const psc_metric *metric = &c->guide->mode->metric;
-  const psc_target target = psc_posterior_target(exact);
-  psc_random random = psc_random_at(0, 0, PSC_STREAM_FIT, 2);
-  PSC_NEW(c->scope, c->pilots, PILOTS * metric->dimension);
-  for (size_t p = 0; p < PILOTS; p++) {
-    double potential, *pilot = c->pilots + p * metric->dimension;
-    const bool drawn = psc_disperse(&random, metric, 1, 1, &target, pilot, &potential);
-    c->misfits[p] = drawn ? exact->misfit : INFINITY;
+/* At the mode the nearest model stands in for the exact one, and has a gradient to match. */
+static psc_status anchor(psc_guide *guide) {
+  psc_surrogate *nearest = guide->nearest;
+  psc_posterior *posterior = nearest->posterior;
+  const psc_metric *at = &guide->mode->metric;
+  if (!psc_model_has_gradient(guide->exact->spec.kind)) {
+    PSC_TRY(psc_surrogate_shift(guide->scope, nearest, guide->exact, at->centre));
+    PSC_TRY(tilt_by_differences(guide->scope, nearest, guide->exact, at));
   }
-  return PSC_OK;
-}
 
-static psc_status try_candidates(contest *c, psc_guide_choice choice) {
-  if (choice == PSC_GUIDE_AUTO || choice == PSC_GUIDE_LOOSE)
-    for (size_t t = 0; t < PSC_COUNT(LOOSE_TOLERANCES); t++)
-      PSC_TRY(try_loose(c, LOOSE_TOLERANCES[t]));
-  if (choice == PSC_GUIDE_AUTO || choice == PSC_GUIDE_FROZEN)
-    for (size_t f = 0; f < PSC_COUNT(FUNCTIONS); f++) PSC_TRY(try_frozen(c, FUNCTIONS[f]));
+  double *work;
+  PSC_NEW(guide->scope, guide->by_predicted, posterior->experiment->problem->readings.count);
+  PSC_NEW(guide->scope, guide->tilt, at->dimension);
+  PSC_NEW(guide->scope, guide->field_tilt, psc_mesh_cells(&posterior->prior->mesh));
+  PSC_NEW(guide->scope, work, at->dimension);
+  if (!psc_surrogate_evaluate(nearest, at->centre, NULL))
+    return PSC_FAIL(guide->scope, "the model cannot be solved at the mode; check the prior's mean");
+  psc_misfit(&posterior->likelihood, &posterior->parameters.at, nearest->predicted,
+             guide->by_predicted, NULL);
+  psc_add_tilts(posterior, guide->by_predicted, 1, work, guide->tilt, guide->field_tilt);
+  psc_axpy(at->dimension, 1, nearest->tilt, guide->tilt);
   return PSC_OK;
 }
 
 psc_status psc_guide_new(psc_scope *scope, psc_posterior *exact, const psc_mode *mode,
                          psc_guide_choice choice, psc_guide *guide) {
-  *guide = (psc_guide){.mode = mode};
+  *guide = (psc_guide){.scope = scope, .exact = exact, .mode = mode, .choice = choice};
   PSC_TRY(psc_surrogate_nearest(scope, exact, &guide->nearest));
-  const bool same_model = psc_model_has_gradient(exact->spec.kind);
-  if (!same_model) {
-    PSC_TRY(psc_surrogate_shift(scope, guide->nearest, exact, mode->metric.centre));
-    PSC_TRY(tilt_by_differences(scope, guide->nearest, exact, &mode->metric));
-  }
-  guide->chosen = guide->nearest;
-  guide->name = guide->fallback_name = psc_model_names[guide->nearest->posterior->spec.kind];
+  guide->fallback_name = psc_model_names[guide->nearest->posterior->spec.kind];
+  guide->nearest->smoothing = SMOOTHING * exact->tv.typical_slope;
+  PSC_TRY(anchor(guide));
 
-  /* At the mode the nearest model stands in for the exact one, and has a gradient to match. */
-  contest c = {.scope = scope, .guide = guide, .exact = guide->nearest->posterior};
-  PSC_TRY(draw_pilots(&c, exact));
-  guide->disagreement = same_model ? 0 : disagreement_of(&c, guide->nearest);
-  c.merit = choice == PSC_GUIDE_AUTO ? merit_of(&c, guide->nearest, guide->disagreement) : -0.5;
-  PSC_TRY(try_candidates(&c, choice));
-  if (choice != PSC_GUIDE_AUTO && guide->chosen == guide->nearest) guide->refusal = c.obstacle;
-
-  guide->chosen->smoothing = guide->nearest->smoothing = SMOOTHING * exact->tv.typical_slope;
+  psc_contest contest;
+  PSC_TRY(psc_contest_open(guide, NULL, 0, 1, choice != PSC_GUIDE_AUTO, &contest));
+  PSC_TRY(try_candidates(&contest, choice == PSC_GUIDE_AUTO || choice == PSC_GUIDE_FROZEN));
+  if (choice != PSC_GUIDE_AUTO && guide->chosen == guide->nearest)
+    guide->refusal = contest.obstacle;
+  guide->rebuilds = guide->chosen != guide->nearest && !guide->chosen->posterior->spec.rough;
+  psc_scope_free(contest.scope);
   return PSC_OK;
 }
 
-psc_status psc_guide_move(psc_scope *scope, psc_guide *guide, const psc_metric *around) {
-  (void)scope, (void)guide, (void)around;
+psc_status psc_guide_move(psc_guide *guide, size_t misled, const double *states, size_t count) {
+  const bool forced = guide->choice != PSC_GUIDE_AUTO;
+  if (misled > 1 || (misled > 0 && (forced || count == 0))) {
+    if (guide->chosen != guide->nearest) guide->dropped = guide->name;
+    psc_guide_fall_back(guide);
+    return PSC_OK;
+  }
+  if (count == 0 || guide->choice == PSC_GUIDE_EXACT || guide->refusal) return PSC_OK;
+
+  psc_contest contest;
+  PSC_TRY(psc_contest_open(guide, states, count, misled ? WARINESS : 1, forced, &contest));
+  PSC_TRY(try_candidates(&contest, guide->rebuilds));
+  psc_scope_free(contest.scope);
   return PSC_OK;
 }

@@ -14,6 +14,7 @@ static const double FIRST_SMOOTHING = 1, LAST_SMOOTHING = 0.01, SMOOTHING_RATIO 
 static const double FIRST_WIDTH = 0.5, WIDTH_RATIO = 0.55;
 /* Moments cost about the same at both, and the rounds would circle about a looser one's error. */
 static const double LOOSE_TOLERANCE = 1e-2, LOOSE_MOMENTS = 1e-3;
+enum { SEARCH_CELLS = 40 }; /* along each axis of a surrogate's grid, at least */
 /* A round that gains fewer nats has moved too little to change the data's curvature. */
 static const double SHORT_WAY = 10;
 
@@ -75,23 +76,23 @@ psc_status psc_mode_held(psc_scope *scope, const psc_prior *prior, bool **held) 
   return PSC_OK;
 }
 
-/* The nearest model at a loose tolerance in time, if that makes it cheaper. */
+/* The nearest model at a loose tolerance in time and on a multiscale grid, where it can be. */
 static psc_status choose_surrogate(psc_scope *scope, search *s) {
   const psc_posterior *nearest = s->nearest->posterior;
   const psc_problem *problem = nearest->experiment->problem;
-  s->objective.surrogate = s->nearest;
-  const double tolerance = nearest->experiment->aquifer ? LOOSE_MOMENTS : LOOSE_TOLERANCE;
-  if (problem->steady || problem->gridless || problem->tolerance >= tolerance) return PSC_OK;
+  const size_t narrowest = psc_min(problem->mesh.x.n, problem->mesh.y.n);
+  psc_model_spec spec = nearest->spec;
+  while (spec.halvings < psc_model_most_halvings(problem, spec.kind) &&
+         narrowest >> (spec.halvings + 1) >= SEARCH_CELLS)
+    spec.halvings++;
 
-  psc_problem *loose;
-  psc_experiment *experiment;
-  PSC_NEW(scope, loose, 1);
-  PSC_NEW(scope, experiment, 1);
-  *loose = *problem;
-  loose->tolerance = tolerance;
-  PSC_TRY(psc_experiment_new(scope, loose, experiment));
-  return psc_surrogate_new(scope, experiment, nearest->prior, nearest->spec,
-                           &s->objective.surrogate);
+  const psc_experiment *loose;
+  PSC_TRY(psc_experiment_loosen(scope, nearest->experiment,
+                                nearest->experiment->aquifer ? LOOSE_MOMENTS : LOOSE_TOLERANCE,
+                                &loose));
+  s->objective.surrogate = s->nearest;
+  if (loose == nearest->experiment && spec.halvings == 0) return PSC_OK;
+  return psc_surrogate_new(scope, loose, nearest->prior, spec, &s->objective.surrogate);
 }
 
 static psc_status prepare(psc_scope *scope, search *s) {

@@ -85,16 +85,16 @@ psc_status psc_surrogate_shift(psc_scope *scope, psc_surrogate *surrogate, psc_p
   return shift_to(scope, surrogate, exact->predicted, latent);
 }
 
-/* Adds `sign` times the gradient of weights . predicted, by the model of `of`, to the tilts. */
-static void add_tilts(psc_surrogate *s, double sign, psc_posterior *of, const double *weights,
-                      double *work) {
-  psc_parameters_clear(cells_of(s), of->prior->beliefs, &of->by);
+void psc_add_tilts(psc_posterior *of, const double *weights, double sign, double *work,
+                   double *tilt, double *field_tilt) {
+  const size_t cells = psc_mesh_cells(&of->prior->mesh);
+  psc_parameters_clear(cells, of->prior->beliefs, &of->by);
   psc_model_pull(of->model, weights, &of->by);
-  psc_axpy(cells_of(s), sign, of->by.log_kappa, s->field_tilt);
+  psc_axpy(cells, sign, of->by.log_kappa, field_tilt);
 
-  psc_zero(cells_of(s), of->by.log_kappa);
+  psc_zero(cells, of->by.log_kappa);
   psc_prior_pull(&of->parameters, &of->by, work);
-  psc_axpy(dimension_of(s), sign, work, s->tilt);
+  psc_axpy(psc_prior_dimension(of->prior), sign, work, tilt);
 }
 
 psc_status psc_surrogate_match(psc_scope *scope, psc_surrogate *s, psc_surrogate *better,
@@ -108,8 +108,8 @@ psc_status psc_surrogate_match(psc_scope *scope, psc_surrogate *s, psc_surrogate
   PSC_NEW(scope, work, dimension_of(s));
   psc_misfit(&theirs->likelihood, &theirs->parameters.at, better->predicted, theirs->by_predicted,
              NULL);
-  add_tilts(s, 1, theirs, theirs->by_predicted, work);
-  add_tilts(s, -1, s->posterior, theirs->by_predicted, work);
+  psc_add_tilts(theirs, theirs->by_predicted, 1, work, s->tilt, s->field_tilt);
+  psc_add_tilts(s->posterior, theirs->by_predicted, -1, work, s->tilt, s->field_tilt);
   psc_axpy(cells_of(s), 1, better->field_tilt, s->field_tilt);
   psc_axpy(dimension_of(s), 1, better->tilt, s->tilt);
   return PSC_OK;

@@ -156,6 +156,7 @@ static void keep_state(psc_hmc *hmc, psc_sampler *sampler) {
   psc_sampler_keep_elastic(sampler, "directions", metric->directions, metric->capacity * dimension);
   psc_sampler_keep_elastic(sampler, "states", hmc->states, hmc->state_capacity * dimension);
   psc_sampler_keep_elastic(sampler, "state_count", &hmc->state_count, 1);
+  psc_sampler_keep_elastic(sampler, "witnesses", hmc->witnesses, PSC_WITNESSES * dimension);
   psc_sampler_keep_elastic(sampler, "moved", &hmc->moved, 1);
   psc_sampler_keep_elastic(sampler, "exchanges", PSC_DOUBLES(hmc->exchanges));
 }
@@ -172,6 +173,7 @@ psc_status psc_hmc_new(psc_scope *scope, psc_hmc_spec spec, psc_schedule schedul
   hmc->state_capacity =
       psc_max(FEWEST_STATES, psc_min(MOST_STATES, MOST_STATE_ENTRIES / dimension));
   PSC_NEW(scope, hmc->points, spec.replicas * psc_point_size(dimension));
+  PSC_NEW(scope, hmc->witnesses, PSC_WITNESSES * dimension);
   PSC_NEW(scope, hmc->states, hmc->state_capacity * dimension);
   PSC_TRY(psc_dynamics_new(scope, spec.guide, spec.metric, &hmc->dynamics));
   set_ladder(hmc);

@@ -14,9 +14,10 @@ typedef struct {
   psc_hmc_spec spec;
   size_t dimension;
   psc_dynamics dynamics;
-  double duration; /* of an average trajectory; the metric's Gaussian has the period 2 pi */
-  double misled;   /* the first guide was dropped */
-  double moved;    /* the metric is no longer the mode's */
+  double duration;   /* of an average trajectory; the metric's Gaussian has the period 2 pi */
+  double misled;     /* windows in which the guide did badly */
+  double moved;      /* the metric is no longer the mode's */
+  double *witnesses; /* PSC_WITNESSES of the states that it was last fitted to */
   /* By replica, the target itself first: */
   double *points;
   double heat[PSC_MAX_REPLICAS];

@@ -60,8 +60,8 @@ static psc_status steer(psc_scope *scope, psc_hmc *hmc) {
   const psc_coach *coach = &hmc->spec.coach;
   psc_inverse_update(&dynamics->inverse, &dynamics->metric);
   if (coach->steer)
-    PSC_TRY(coach->steer(scope, coach->state, hmc->misled != 0,
-                         hmc->moved != 0 ? &dynamics->metric : NULL, &dynamics->guide));
+    PSC_TRY(coach->steer(scope, coach->state, (size_t)hmc->misled, hmc->witnesses,
+                         hmc->moved != 0 ? PSC_WITNESSES : 0, &dynamics->guide));
 
   for (size_t r = 0; r < hmc->spec.replicas; r++)
     if (!psc_dynamics_evaluate(dynamics, psc_hmc_point(hmc, r)))
@@ -91,8 +91,9 @@ psc_status psc_hmc_start(psc_scope *scope, psc_sampler *sampler) {
 
 psc_status psc_hmc_resume(psc_scope *scope, psc_sampler *sampler) {
   psc_hmc *hmc = sampler->state;
-  bool sound =
-      hmc->duration > 0 && hmc->state_count >= 0 && hmc->state_count <= (double)hmc->state_capacity;
+  bool sound = hmc->duration > 0 && hmc->misled >= 0 &&
+               hmc->misled <= (double)sampler->schedule.warmup && hmc->state_count >= 0 &&
+               hmc->state_count <= (double)hmc->state_capacity;
   for (size_t r = 0; r < hmc->spec.replicas; r++) sound &= hmc->tuners[r].step_size > 0;
   if (!sound) return PSC_FAIL(scope, "the saved tuning is damaged");
   return steer(scope, hmc);
@@ -155,6 +156,10 @@ static psc_status refit(psc_scope *scope, psc_sampler *sampler, uint64_t index) 
   psc_metric_prune(metric, weakest);
   if (hmc->spec.duration == 0)
     hmc->duration = fmin((has_walls(hmc) ? M_PI_2 : TURN) * excess, LONGEST_DURATION);
+
+  for (size_t w = 0; w < PSC_WITNESSES; w++)
+    psc_copy(hmc->dimension, hmc->states + ((w + 1) * count - 1) / PSC_WITNESSES * hmc->dimension,
+             hmc->witnesses + w * hmc->dimension);
   hmc->moved = 1;
   return PSC_OK;
 }
@@ -162,7 +167,7 @@ static psc_status refit(psc_scope *scope, psc_sampler *sampler, uint64_t index) 
 static psc_status close_window(psc_scope *scope, psc_sampler *sampler, uint64_t index) {
   psc_hmc *hmc = sampler->state;
   const bool misled = hmc->chances.exact < WORST_GUIDANCE * hmc->chances.guided;
-  if (misled) hmc->misled = 1;
+  if (misled) hmc->misled++;
   if (hmc->state_count >= FEWEST_STATES) PSC_TRY(refit(scope, sampler, index));
 
   for (size_t r = 0; r < hmc->spec.replicas; r++)

@@ -135,9 +135,9 @@ static void hmc_along_a_biased_guide_is_exact(void **state) {
   assert_near(o.energy, 0.9 + DIMENSION, 0.15);
 }
 
-static psc_status fall_back(psc_scope *scope, void *fallback, bool misled, const psc_metric *around,
-                            psc_target *guide) {
-  (void)scope, (void)around;
+static psc_status fall_back(psc_scope *scope, void *fallback, size_t misled,
+                            const double *witnesses, size_t count, psc_target *guide) {
+  (void)scope, (void)witnesses, (void)count;
   if (misled) *guide = *(psc_target *)fallback;
   return PSC_OK;
 }

@@ -10,7 +10,7 @@
 
 typedef struct {
   uint32_t from, to, count;
-} psc_run;
+} psc_long_move;
 
 /* One step in the elimination of the seams. Its panel is column-major, with three sets of rows:
  * `columns` for the pivots, `border`, and `columns` again, in which the identity turns into the
@@ -22,7 +22,7 @@ typedef struct {
   size_t panel;           /* its offset */
   uint32_t *rows;         /* the border's unknowns, ascending */
   /* From four columns of its update at a time to the later panels. */
-  psc_run *runs;
+  psc_long_move *runs;
   size_t *run_ends;
 } psc_seam;
 

@@ -8,7 +8,8 @@ typedef enum {
   PSC_GUIDE_AUTO,
   PSC_GUIDE_EXACT,
   PSC_GUIDE_LOOSE,
-  PSC_GUIDE_FROZEN
+  PSC_GUIDE_FROZEN,
+  PSC_GUIDE_HALVED
 } psc_guide_choice;
 
 typedef struct {
@@ -16,16 +17,24 @@ typedef struct {
   psc_surrogate *nearest; /* the fallback; the same if no other does better */
   const psc_mode *mode;
   const char *name, *fallback_name;
-  double disagreement; /* the sd of its error in the potential, near the mode */
+  double disagreement; /* the sd of its error in the potential */
   const char *refusal; /* why the choice that was asked for could not be met; else NULL */
+  const char *dropped; /* the name of a guide that has misled the chain for good; else NULL */
+
+  psc_scope *scope, *holder; /* the second holds `chosen`, unless that is `nearest` */
+  psc_posterior *exact;
+  psc_guide_choice choice;
+  double fallback_disagreement;
+  double *by_predicted, *tilt,
+      *field_tilt; /* the misfit's gradient at the mode, as psc_add_tilts has it */
+  bool rebuilds;   /* a frozen basis won at the mode, so it is worth building again */
 } psc_guide;
 
 psc_status psc_guide_new(psc_scope *scope, psc_posterior *exact, const psc_mode *mode,
                          psc_guide_choice choice, psc_guide *guide);
-/* Lets the guide follow a chain to `around`, the Gaussian that a window of the warm-up has found.
- * It may replace `chosen`. A resumed chain calls it once, with the last such Gaussian, so the
- * result must depend on no earlier call. */
-psc_status psc_guide_move(psc_scope *scope, psc_guide *guide, const psc_metric *around);
+/* Chooses again, on `count` states of a chain whose guides have `misled` it so many times. A
+ * resumed chain calls it only once, so the choice depends on no earlier call. */
+psc_status psc_guide_move(psc_guide *guide, size_t misled, const double *states, size_t count);
 
 /* How HMC samples `exact` along this guide. */
 psc_status psc_guide_spec(psc_scope *scope, psc_guide *guide, psc_posterior *exact,
