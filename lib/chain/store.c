@@ -185,7 +185,7 @@ static psc_status resume(psc_store *store, size_t steps) {
                      "it is another run's");
     if (chain.header.step > steps)
       return PSC_FAIL(aside.scope,
-                      "%s: already at step %zu; raise --steps, or remove it to start again",
+                      "%s: already at step %zu; ask for more steps, or remove it to start again",
                       store->checkpoint_path, chain.header.step);
     PSC_TRY(restore(store, &chain));
   } else if (psc_chain_open(&aside, store->output, &chain) == PSC_OK) {

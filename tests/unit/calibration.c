@@ -1,13 +1,22 @@
 /* Simulation-based calibration (Talts et al. 2018): over truths drawn from the prior, the truth's
  * rank among the posterior draws is uniform. Also the mode and its curvature, on the same problem.
  */
+#include "../support/ranks.h"
 #include "unit.h"
 
 #include <permscope/posterior/guide.h>
 
 #include <gsl/gsl_cdf.h>
 
-enum { TRUTHS = 160, DRAWS = 15, BINS = 4, CELLS = 36, READINGS = 9, QUANTITIES = 4 };
+enum {
+  TRUTHS = 160,
+  FEW_TRUTHS = 40,
+  DRAWS = 15,
+  BINS = 4,
+  CELLS = 36,
+  READINGS = 9,
+  QUANTITIES = 4
+};
 static const double SIGNIFICANCE = 1e-3, GUIDE_BIAS = 0.02;
 typedef enum { PCN, PCN_EXACT, PCN_MAP, HMC, HMC_TEMPERED, SURROGATE_ALONE } method;
 
@@ -131,6 +140,23 @@ static void the_biased_surrogate_alone_is_not(void **state) {
   assert_below(uniformity(*state, SURROGATE_ALONE), SIGNIFICANCE);
 }
 
+/* Two rows of `make calibration`, with fewer truths. */
+static void hyperparameters_are_calibrated(void **state) {
+  const char *const names[] = {"matern", "inferred-sigma"};
+  for (size_t k = 0; k < PSC_COUNT(names); k++) {
+    const rank_table table = rank_truths(*state, scenario_named(names[k]), FEW_TRUTHS);
+    assert_below(SIGNIFICANCE, judge_ranks(&table).p);
+    assert_near(judge_ranks(&table).held, 0.9, 0.07);
+  }
+}
+
+static void understated_sigmas_are_not(void **state) {
+  scenario wrong = *scenario_named("gaussian");
+  wrong.understated = 2;
+  const rank_table table = rank_truths(*state, &wrong, FEW_TRUTHS);
+  assert_below(judge_ranks(&table).p, SIGNIFICANCE);
+}
+
 static void the_mode_is_stationary_and_its_curvature_is_the_jacobians(void **state) {
   psc_problem *problem = make_case_one(*state, 12, 0);
   const psc_prior *prior = make_prior(*state, problem->mesh, 0.5, 0.2, 0);
@@ -165,4 +191,5 @@ static void the_mode_is_stationary_and_its_curvature_is_the_jacobians(void **sta
 }
 
 UNIT_MAIN(UNIT(every_sampler_is_calibrated), UNIT(the_biased_surrogate_alone_is_not),
+          UNIT(hyperparameters_are_calibrated), UNIT(understated_sigmas_are_not),
           UNIT(the_mode_is_stationary_and_its_curvature_is_the_jacobians))
