@@ -37,7 +37,7 @@ REPORT ?= $(OUT)/report.html
 SEED ?= 1
 $(foreach name,OUT REPORT,$(call require_plain,$(name)))
 
-include $(call part,rules survey plan problem prior model sampling paper report budget)
+include $(call part,rules survey plan problem prior model sampling paper forecast report budget)
 
 $(foreach name,$(stages),$(eval $(call stage,$(name))))
 $(eval $(call stage,report,$(REPORT)))

@@ -13,7 +13,7 @@ static const psc_about ABOUT = {
 typedef struct {
   psc_texts chains;
   psc_place_flags places;
-  const char *summary, *problem, *data, *truth, *map, *uniform, *errors, *kl;
+  const char *summary, *problem, *data, *truth, *map, *uniform, *forecast, *ranking, *errors, *kl;
 } flags;
 
 /* All that the page's spec points at. */
@@ -22,6 +22,8 @@ typedef struct {
   psc_summary summary;
   psc_problem problem;
   psc_analysis uniform;
+  psc_forecast forecast;
+  psc_ranking ranking;
   psc_study errors, divergences;
 } contents;
 
@@ -55,6 +57,25 @@ static psc_status load_uniform(psc_tool *tool, const flags *f, contents *in,
   return psc_analysis_read(tool->job, f->uniform, &in->problem, &in->uniform);
 }
 
+static psc_status load_plans(psc_tool *tool, const flags *f, contents *in, psc_report_spec *spec) {
+  if (!spec->chains || !f->problem)
+    return PSC_MISUSE(tool->scope, "--forecast and --next-well need the chains and --problem");
+  const uint64_t posterior = spec->chains->sampled->posterior;
+  if (f->forecast) {
+    PSC_TRY(psc_forecast_read(tool->job, f->forecast, &in->forecast));
+    if (in->forecast.posterior != posterior)
+      return PSC_FAIL(tool->scope, "%s: made from the chains of another study", f->forecast);
+    spec->forecast = &in->forecast;
+  }
+  if (f->ranking) {
+    PSC_TRY(psc_ranking_read(tool->job, f->ranking, &in->ranking));
+    if (in->ranking.posterior != posterior)
+      return PSC_FAIL(tool->scope, "%s: made from the chains of another study", f->ranking);
+    spec->ranking = &in->ranking;
+  }
+  return PSC_OK;
+}
+
 static psc_status load(psc_tool *tool, const flags *f, contents *in, psc_report_spec *spec) {
   if (f->chains.count == 0 && (f->summary || !(f->uniform || f->errors || f->kl)))
     return PSC_MISUSE(tool->scope,
@@ -63,6 +84,7 @@ static psc_status load(psc_tool *tool, const flags *f, contents *in, psc_report_
 
   if (f->chains.count > 0) PSC_TRY(load_posterior(tool, f, in, spec));
   if (f->uniform) PSC_TRY(load_uniform(tool, f, in, spec));
+  if (f->forecast || f->ranking) PSC_TRY(load_plans(tool, f, in, spec));
   if (f->errors) PSC_TRY(psc_study_read(tool->job, f->errors, "errors", &in->errors));
   if (f->kl) PSC_TRY(psc_study_read(tool->job, f->kl, "kl", &in->divergences));
   spec->errors = f->errors ? &in->errors : NULL;
@@ -87,6 +109,8 @@ static psc_status run(psc_tool *tool) {
        .required = false},
       {"--map", PSC_INPUT, &f.map, "FILE", "the mode, shown in place of the best draw",
        .required = false},
+      {"--forecast", PSC_INPUT, &f.forecast, "FILE", "from forecast", .required = false},
+      {"--next-well", PSC_INPUT, &f.ranking, "FILE", "from next-well", .required = false},
       {"--errors", PSC_INPUT, &f.errors, "FILE", "from error-study", .required = false},
       {"--kl", PSC_INPUT, &f.kl, "FILE", "from kl-study", .required = false},
       {"--title", PSC_TEXT, &spec.title, "TEXT", "of the page", .required = false},

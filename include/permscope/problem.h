@@ -121,6 +121,9 @@ uint64_t psc_problem_fingerprint(const psc_problem *problem);
  * fastest. */
 psc_status psc_problem_probe(psc_scope *scope, const psc_problem *problem, size_t points, double *x,
                              double *y, size_t times, const double *time, psc_problem *probe);
+/* Adds `count` points at (0, 0), without names or bores. All that is kept by point is copied, so a
+ * problem that shared it is left as it was. */
+psc_status psc_problem_add_points(psc_scope *scope, size_t count, psc_problem *problem);
 psc_status psc_readings_new(psc_scope *scope, size_t count, psc_readings *readings);
 
 #endif

@@ -2,9 +2,8 @@
 #ifndef PERMSCOPE_REPORT_H
 #define PERMSCOPE_REPORT_H
 
-#include <permscope/study.h>
+#include <permscope/forecast.h>
 #include <permscope/study/sweeps.h>
-#include <permscope/uniform.h>
 
 /* The line on which x (axis 0) or y (axis 1) has a given value, at a given time. */
 typedef struct {
@@ -18,7 +17,9 @@ typedef struct {
   const psc_chain_set *chains;
   const psc_summary *summary;
   const psc_problem *problem;
-  const psc_analysis *uniform; /* needs the problem, with its data */
+  const psc_analysis *uniform;  /* needs the problem, with its data */
+  const psc_forecast *forecast; /* this and the next need the chains and the problem */
+  const psc_ranking *ranking;
   const double *truth, *mode;
   const psc_study *errors, *divergences;
   /* Where to look; where a count is 0 the report chooses. Points and cells are x, y pairs. */

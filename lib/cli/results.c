@@ -26,6 +26,46 @@ psc_status psc_summary_load(psc_tool *tool, const char *path, const psc_chain_se
   return psc_summary_judge_fit(tool->scope, summary);
 }
 
+/* The fingerprint of a multiscale posterior has its basis in it, so there only the mesh can tell.
+ */
+static psc_status load_prior(psc_tool *tool, const char *path, const psc_inference *study,
+                             psc_prior *prior) {
+  const psc_sampled *sampled = study->chains->sampled;
+  PSC_TRY(psc_prior_read(tool->job, path, prior));
+  PSC_TRY(psc_need_mesh(tool->scope, path, &prior->mesh, &sampled->mesh));
+  PSC_TRY_AT(tool->scope, path, psc_prior_adopt(tool->scope, study->problem, prior));
+
+  const psc_posterior fine = {.experiment = &(psc_experiment){.problem = study->problem},
+                              .prior = prior};
+  if (prior->facies == sampled->facies &&
+      (sampled->functions > 0 || psc_posterior_fingerprint(&fine) == sampled->posterior))
+    return PSC_OK;
+  return PSC_FAIL(tool->scope, "%s: not the prior that the chains sampled", path);
+}
+
+psc_status psc_inference_load(psc_tool *tool, const psc_inference_flags *flags,
+                              psc_inference *study) {
+  struct {
+    psc_chain_set chains;
+    psc_problem problem;
+    psc_prior prior;
+    psc_summary summary;
+    psc_analysis uniform;
+  } * in;
+  PSC_NEW(tool->scope, in, 1);
+  *study = (psc_inference){&in->problem, &in->prior, &in->chains, &in->summary,
+                           flags->uniform ? &in->uniform : NULL};
+  PSC_TRY(psc_chains_load(tool, &flags->chains, flags->problem, &in->chains, &in->problem));
+  PSC_TRY(load_prior(tool, flags->prior, study, &in->prior));
+
+  if (flags->uniform)
+    PSC_TRY(psc_analysis_read(tool->job, flags->uniform, &in->problem, &in->uniform));
+  if (flags->uniform && in->uniform.fits[in->uniform.best].kind != in->prior.aquifer)
+    return PSC_FAIL(tool->scope, "%s: chose another kind of aquifer than the chains have",
+                    flags->uniform);
+  return psc_summary_load(tool, flags->summary, &in->chains, &in->summary);
+}
+
 static psc_status check_position(psc_scope *scope, const char *flag, const psc_mesh *mesh,
                                  size_t axis, double position) {
   size_t cell;

@@ -11,7 +11,9 @@ typedef struct {
   const psc_mesh *mesh;
   bool *shown;             /* by cell: neither padding nor outside the outline */
   const psc_problem *site; /* its points, rivers and outline; may be NULL */
+  const bool *named;       /* by point: those whose names are written; NULL for all */
   bool metres;
+  const psc_ranking *ranking; /* its best places are marked too; may be NULL */
 } psc_view;
 
 typedef struct {
@@ -115,6 +117,8 @@ static inline bool psc_report_varies(const psc_report *report, size_t series) {
 }
 
 psc_status psc_show_uniform(psc_report *report);
+psc_status psc_show_forecast(psc_report *report);
+psc_status psc_show_ranking(psc_report *report);
 psc_status psc_show_fields(psc_report *report);
 psc_status psc_show_storage(psc_report *report);
 psc_status psc_show_sections(psc_report *report);

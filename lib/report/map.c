@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-enum { MOST_MARKS = 400, MOST_NAMES = 40 };
+enum { MOST_MARKS = 400, MOST_NAMES = 40, MOST_RANKS = 5 };
 
 /* Nine samples of viridis, which is perceptually uniform. */
 static const char PALETTE[] =
@@ -82,18 +82,31 @@ static bool on_map(const psc_mesh *mesh, double x, double y) {
 static void mark_points(psc_figure *figure) {
   const psc_problem *problem = figure->view->site;
   if (!problem || problem->point_count > MOST_MARKS) return;
-  const bool wells = problem->test_count > 0;
+  const bool wells = problem->test_count > 0, *chosen = figure->view->named;
+  size_t names = 0;
+  for (size_t p = 0; p < problem->point_count; p++) names += !chosen || chosen[p];
+
   for (size_t p = 0; p < problem->point_count; p++) {
     if (!on_map(figure->view->mesh, problem->x[p], problem->y[p])) continue;
+    const bool marked = wells && (!chosen || chosen[p]);
     fputs("set label ", figure->script);
-    psc_put_string(figure,
-                   wells && problem->point_count <= MOST_NAMES ? problem->well_names[p] : "");
+    psc_put_string(figure, marked && names <= MOST_NAMES ? problem->well_names[p] : "");
     fprintf(
         figure->script,
         " at %.12g,%.12g front tc rgb '#ff4040' font 'sans Bold,9' point pt 7 ps %g lc rgb '%s' "
         "offset 0.4,0.3\n",
-        problem->x[p], problem->y[p], wells ? 0.9 : 0.3, wells ? "#ff4040" : "white");
+        problem->x[p], problem->y[p], marked ? 0.9 : 0.3, marked ? "#ff4040" : "white");
   }
+}
+
+static void mark_ranks(psc_figure *figure) {
+  const psc_ranking *ranking = figure->view->ranking;
+  for (size_t k = 0; ranking && k < psc_min(ranking->count, MOST_RANKS); k++)
+    if (on_map(figure->view->mesh, ranking->x[k], ranking->y[k]))
+      fprintf(figure->script,
+              "set label '%zu' at %.12g,%.12g center front boxed font 'sans Bold,8'\n", k + 1,
+              ranking->x[k], ranking->y[k]);
+  if (ranking) fputs("set style textbox opaque margins 0.8,0.8\n", figure->script);
 }
 
 /* Writes the vertices, and adds them to the panel's command. */
@@ -149,6 +162,7 @@ void psc_plot_map(psc_figure *figure, const char *title, const double *field, ps
           psc_tick_step(core_length(y)));
   set_colours(figure, colours);
   mark_points(figure);
+  mark_ranks(figure);
 
   add_image(figure, field, colours);
   if (!view->site) return;

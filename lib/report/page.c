@@ -97,6 +97,8 @@ static psc_status put_posterior(psc_report *report) {
                        psc_report_pumped(report), &report->view));
   PSC_TRY(put_findings(report));
   PSC_TRY(write_scores(report));
+  if (spec->forecast) PSC_TRY(psc_show_forecast(report));
+  if (spec->ranking) PSC_TRY(psc_show_ranking(report));
 
   if (psc_report_varies(report, PSC_LOG_KAPPA)) PSC_TRY(psc_show_fields(report));
   if (psc_report_varies(report, PSC_LOG_STORAGE_FIELD)) PSC_TRY(psc_show_storage(report));

@@ -144,7 +144,7 @@ psc_status psc_summary_quantities(psc_scope *scope, const psc_summary *summary,
     for (size_t k = 0; is_shown(sampled, s) && k < psc_series_width(sampled, s); k++) {
       const psc_extent extent = psc_series_about(s).extent;
       const bool known = psc_summary_of(summary, s, PSC_SD)[k] == 0;
-      if (known && (extent == PSC_ON_WELLS || extent == PSC_ON_AXES)) continue;
+      if (known && extent == PSC_ON_WELLS) continue;
       const char *label = label_of(scope, summary, s, k);
       PSC_NEED(label);
       (*list)[(*count)++] = (psc_quantity_shown){s, k, label, unit_of(sampled, s)};
@@ -175,6 +175,10 @@ static psc_status tell_in(psc_text *text, const char *before, interval values, d
 static psc_status tell_interval(const psc_summary *summary, const psc_quantity_shown *q,
                                 psc_text *text) {
   const interval values = interval_of(summary, q, psc_series_about(q->series).logarithm);
+  if (values.lower == values.upper && q->series < PSC_UNKNOWNS &&
+      psc_unknown_table[q->series].subject == PSC_OF_FIELDS)
+    return psc_append(text, "%s: held at %.4g%s%s.\n", q->label, values.centre, *q->unit ? " " : "",
+                      q->unit);
   PSC_TRY(psc_append(text, "%s", q->label));
   PSC_TRY(tell_in(text, ": ", values, 1, q->unit));
 

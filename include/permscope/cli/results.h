@@ -12,6 +12,31 @@ psc_status psc_chains_load(psc_tool *tool, const psc_texts *chains, const char *
 psc_status psc_summary_load(psc_tool *tool, const char *path, const psc_chain_set *set,
                             psc_summary *summary);
 
+/* The flags that name all that a finished study knows. */
+typedef struct {
+  psc_texts chains;
+  const char *problem, *prior, *uniform, *summary;
+} psc_inference_flags;
+
+#define PSC_INFERENCE_OPTIONS(flags)                                                               \
+  {"", PSC_INPUTS, &(flags).chains, "CHAIN...", "from a sampler", .required = true},               \
+      {"--problem",     PSC_INPUT, &(flags).problem, "FILE", "that the chains sampled",            \
+       .required = true},                                                                          \
+      {"--prior", PSC_INPUT, &(flags).prior, "FILE", "that the chains sampled", .required = true}, \
+      {"--uniform",                                                                                \
+       PSC_INPUT,                                                                                  \
+       &(flags).uniform,                                                                           \
+       "FILE",                                                                                     \
+       "from aquifer-fit: carries the other kinds of aquifer that fit",                            \
+       .required = false},                                                                         \
+  {                                                                                                \
+    "--summary", PSC_INPUT, &(flags).summary, "FILE",                                              \
+        "of those chains; worked out again if not given", .required = false                        \
+  }
+
+psc_status psc_inference_load(psc_tool *tool, const psc_inference_flags *flags,
+                              psc_inference *study);
+
 /* Where a report is to look. */
 typedef struct {
   psc_texts sections, lines;

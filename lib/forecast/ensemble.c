@@ -1,0 +1,236 @@
+/* Takes members from the chains. Those hold one kind of aquifer; if the study left the kind open,
+ * the others come in from the uniform analysis, each as often as it is probable. */
+#include "ensemble.h"
+
+#include <gsl/gsl_cdf.h>
+#include <gsl/gsl_sort.h>
+#include <math.h>
+#include <string.h>
+
+/* Steps of this size round the unit circle leave no gaps, and neither does every n-th of them. */
+static const double GOLDEN = 0.6180339887498949;
+/* A leaky aquifer's cone stops at about this many leakage factors, sqrt(T c). */
+static const double LEAKAGE_FACTORS = 2;
+
+static double value_or(const psc_problem *problem, const psc_member *member, psc_unknown unknown,
+                       double absent) {
+  if (member->values[unknown]) return *member->values[unknown];
+  return problem->beliefs[unknown].count > 0 ? *problem->beliefs[unknown].mean : absent;
+}
+
+double psc_member_storage(const psc_problem *problem, const psc_member *member, double time) {
+  return exp(value_or(problem, member, PSC_LOG_STORAGE, log(problem->storage))) +
+         exp(value_or(problem, member, PSC_LOG_DELAYED_STORAGE, -INFINITY)) * time /
+             (time + exp(value_or(problem, member, PSC_LOG_DELAY, 0)));
+}
+
+psc_status psc_ensemble_reach(psc_scope *scope, const psc_ensemble *ensemble, double time,
+                              double rank, double *reach) {
+  const psc_problem *problem = ensemble->study->problem;
+  double *reaches;
+  PSC_NEW(scope, reaches, ensemble->count);
+  for (size_t k = 0; k < ensemble->count; k++) {
+    const psc_member *member = &ensemble->members[k];
+    const double stretch = exp(fabs(value_or(problem, member, PSC_LOG_ANISOTROPY, 0)) / 2);
+    const double resistance = exp(value_or(problem, member, PSC_LOG_RESISTANCE, INFINITY));
+    reaches[k] = sqrt(stretch * exp(member->kappa.mean) *
+                      fmin(time / psc_member_storage(problem, member, time),
+                           LEAKAGE_FACTORS * LEAKAGE_FACTORS * resistance));
+  }
+  gsl_sort(reaches, 1, ensemble->count);
+  *reach = reaches[(size_t)(rank * (double)(ensemble->count - 1))];
+  return PSC_OK;
+}
+
+/* Wells that the study did not infer keep what the site states of them. */
+static const psc_belief *belief_in(const psc_inference *study, const psc_problem *site,
+                                   psc_unknown unknown) {
+  return psc_unknown_table[unknown].extent == PSC_ON_WELLS ? &site->beliefs[unknown]
+                                                           : &study->prior->beliefs[unknown];
+}
+
+static psc_status take_unknown(psc_scope *scope, const psc_problem *site, psc_unknown unknown,
+                               psc_ensemble *ensemble) {
+  const psc_chain_set *chains = ensemble->study->chains;
+  const psc_belief *belief = belief_in(ensemble->study, site, unknown);
+  const size_t width = psc_series_width(chains->sampled, unknown);
+  if (width > belief->count)
+    return PSC_FAIL(scope, "the chains have %s, but the prior does not; give the study's own prior",
+                    psc_unknown_table[unknown].name);
+  if (belief->count == 0) return PSC_OK;
+
+  double *drawn, *values;
+  PSC_NEW(scope, drawn, chains->total * width);
+  PSC_NEW(scope, values, ensemble->count * belief->count);
+  if (width > 0) PSC_TRY(psc_chain_set_read(chains, unknown, 0, width, drawn));
+  for (psc_member *m = ensemble->members; m < ensemble->members + ensemble->count; m++) {
+    m->values[unknown] = values;
+    for (size_t k = 0; k < belief->count; k++)
+      *values++ = k < width && belief->sd[k] > 0 ? drawn[m->draw * width + k] : belief->mean[k];
+  }
+  return PSC_OK;
+}
+
+/* Facies are summed up by the mean and the variance of their mixture. */
+static psc_spread spread_of(const psc_prior *prior, const psc_member *member,
+                            const double *facies) {
+  const double *log_variance = member->values[PSC_LOG_VARIANCE];
+  if (prior->facies == 0)
+    return (psc_spread){*member->values[PSC_MEAN_LOG_KAPPA],
+                        sqrt(log_variance ? exp(*log_variance) : prior->variance)};
+
+  const double *texture = member->values[PSC_LOG_TEXTURE];
+  double mean = 0, square = texture ? exp(2 * *texture) : 0, below = 0;
+  for (size_t k = 0; k < prior->facies; k++) {
+    const double upto = k + 1 < prior->facies ? gsl_cdf_ugaussian_P(prior->thresholds[k]) : 1;
+    mean += (upto - below) * facies[k];
+    square += (upto - below) * facies[k] * facies[k];
+    below = upto;
+  }
+  return (psc_spread){mean, sqrt(fmax(square - mean * mean, 0))};
+}
+
+static psc_status take_draws(psc_scope *scope, const psc_problem *site, psc_aquifer_kind kind,
+                             psc_ensemble *ensemble) {
+  const psc_chain_set *chains = ensemble->study->chains;
+  const psc_prior *prior = ensemble->study->prior;
+  PSC_NEW(scope, ensemble->members, ensemble->count);
+  for (size_t k = 0; k < ensemble->count; k++)
+    ensemble->members[k] = (psc_member){.draw = k * chains->total / ensemble->count, .kind = kind};
+  for (size_t u = 0; u < PSC_UNKNOWNS; u++) PSC_TRY(take_unknown(scope, site, u, ensemble));
+
+  for (psc_member *m = ensemble->members; m < ensemble->members + ensemble->count; m++) {
+    double facies[PSC_MAX_FACIES] = {0};
+    if (prior->facies > 0) PSC_TRY(psc_chain_set_draw(chains, PSC_FACIES_VALUE, m->draw, facies));
+    m->kappa = spread_of(prior, m, facies);
+  }
+  return PSC_OK;
+}
+
+static psc_member member_of_fit(const psc_uniform_fit *fit, size_t draw) {
+  psc_member member = {.kind = fit->kind};
+  memcpy(member.values, psc_fit_draw(fit, draw).values, sizeof member.values);
+  return member;
+}
+
+/* The uniform fit of the chains' own kind, against which another kind is a change. */
+typedef struct {
+  const psc_problem *problem;
+  double duration;
+  double *means[PSC_UNKNOWNS], log_storage;
+} baseline;
+
+static psc_status baseline_new(psc_scope *scope, const psc_inference *study, baseline *base) {
+  const psc_analysis *analysis = study->uniform;
+  const psc_uniform_fit *fit = &analysis->fits[analysis->best];
+  const psc_readings *readings = &study->problem->readings;
+  const double share = 1 / (double)analysis->draws;
+  *base = (baseline){study->problem, .duration = psc_largest(readings->count, readings->time)};
+  for (size_t u = 0; u < PSC_UNKNOWNS; u++) PSC_NEW(scope, base->means[u], fit->beliefs[u].count);
+
+  for (size_t d = 0; d < analysis->draws; d++) {
+    const psc_member member = member_of_fit(fit, d);
+    base->log_storage += share * log(psc_member_storage(base->problem, &member, base->duration));
+    for (size_t u = 0; u < PSC_UNKNOWNS; u++)
+      if (member.values[u])
+        psc_axpy(fit->beliefs[u].count, share, member.values[u], base->means[u]);
+  }
+  return PSC_OK;
+}
+
+static bool is_of_the_kind(psc_unknown unknown) {
+  return unknown == PSC_LOG_RESISTANCE || unknown == PSC_LOG_DELAYED_STORAGE ||
+         unknown == PSC_LOG_DELAY;
+}
+
+static bool is_storage(psc_unknown unknown) {
+  return unknown == PSC_LOG_STORAGE || unknown == PSC_LOG_DELAYED_STORAGE;
+}
+
+/* A uniform member becomes the other kind's draw. One with fields keeps them, and changes by as
+ * much as that draw differs from the baseline. Both draws scatter, so this errs on the wide side.
+ */
+static psc_status change_kind(psc_scope *scope, const psc_ensemble *ensemble, const baseline *base,
+                              const psc_uniform_fit *fit, size_t draw, psc_member *member) {
+  const psc_member other = member_of_fit(fit, draw);
+  const bool anew = ensemble->uniform;
+  const double log_kappa = *member->values[PSC_MEAN_LOG_KAPPA];
+  const double stored =
+      anew ? 0 : log(psc_member_storage(base->problem, member, base->duration)) - base->log_storage;
+
+  for (size_t u = 0; u < PSC_UNKNOWNS; u++) {
+    const psc_belief *belief = &fit->beliefs[u];
+    if (is_of_the_kind(u)) member->values[u] = NULL;
+    if (is_of_the_kind(u) && other.values[u]) PSC_NEW(scope, member->values[u], 1);
+    if (!member->values[u] || !other.values[u]) continue;
+
+    for (size_t k = 0; k < belief->count; k++) {
+      double *value = &member->values[u][k];
+      if (is_storage(u) || is_of_the_kind(u))
+        *value = other.values[u][k] + (is_storage(u) && belief->sd[k] > 0 ? stored : 0);
+      else if (belief->sd[k] > 0 && anew)
+        *value = other.values[u][k];
+      else if (belief->sd[k] > 0 && psc_unknown_table[u].subject == PSC_OF_FLOW)
+        *value += other.values[u][k] - base->means[u][k];
+    }
+  }
+
+  member->kind = fit->kind;
+  member->shift = *member->values[PSC_MEAN_LOG_KAPPA] - log_kappa;
+  member->kappa.mean += member->shift;
+  return PSC_OK;
+}
+
+static psc_status mix_kinds(psc_scope *scope, psc_ensemble *ensemble) {
+  const psc_analysis *analysis = ensemble->study->uniform;
+  baseline base;
+  PSC_TRY(baseline_new(scope, ensemble->study, &base));
+  for (size_t k = 0; k < ensemble->count; k++) {
+    double left = fmod(((double)k + 0.5) * GOLDEN, 1);
+    size_t kind = 0;
+    while (kind + 1 < analysis->count && left >= analysis->fits[kind].probability)
+      left -= analysis->fits[kind++].probability;
+    if (kind != analysis->best)
+      PSC_TRY(change_kind(scope, ensemble, &base, &analysis->fits[kind],
+                          k * analysis->draws / ensemble->count, &ensemble->members[k]));
+  }
+  return PSC_OK;
+}
+
+psc_status psc_ensemble_new(psc_scope *scope, const psc_inference *study, const psc_problem *site,
+                            size_t most, psc_ensemble *ensemble) {
+  const psc_chain_set *chains = study->chains;
+  if (chains->total < PSC_FEWEST_DRAWS)
+    return PSC_FAIL(scope, "the chains have %zu draws; sample at least %d", chains->total,
+                    PSC_FEWEST_DRAWS);
+  *ensemble = (psc_ensemble){.study = study,
+                             .count = psc_min(most, chains->total),
+                             .uniform = psc_summary_is_uniform(study->summary, PSC_LOG_KAPPA) &&
+                                        !psc_has_series(chains->sampled, PSC_LOG_STORAGE_FIELD)};
+  PSC_TRY(take_draws(scope, site, study->prior->aquifer, ensemble));
+  if (study->uniform && study->problem->aquifer == PSC_ANY_AQUIFER)
+    PSC_TRY(mix_kinds(scope, ensemble));
+
+  ensemble->fingerprint = psc_hash_word(chains->sampled->posterior, chains->total);
+  for (const psc_member *m = ensemble->members; m < ensemble->members + ensemble->count; m++) {
+    ensemble->shares[m->kind] += 1 / (double)ensemble->count;
+    ensemble->fingerprint = psc_hash_values(ensemble->fingerprint, &m->kappa.mean, 1);
+  }
+  return PSC_OK;
+}
+
+psc_status psc_member_fields(const psc_ensemble *ensemble, const psc_member *member,
+                             double *log_kappa, double *storage_field) {
+  const psc_chain_set *chains = ensemble->study->chains;
+  const size_t cells = psc_mesh_cells(&chains->sampled->mesh);
+  PSC_TRY(psc_chain_set_draw(chains, PSC_LOG_KAPPA, member->draw, log_kappa));
+  for (size_t c = 0; c < cells; c++) log_kappa[c] += member->shift;
+  if (!storage_field || !psc_has_series(chains->sampled, PSC_LOG_STORAGE_FIELD)) return PSC_OK;
+
+  double regional = log(ensemble->study->problem->storage);
+  if (psc_has_series(chains->sampled, PSC_LOG_STORAGE))
+    PSC_TRY(psc_chain_set_draw(chains, PSC_LOG_STORAGE, member->draw, &regional));
+  PSC_TRY(psc_chain_set_draw(chains, PSC_LOG_STORAGE_FIELD, member->draw, storage_field));
+  for (size_t c = 0; c < cells; c++) storage_field[c] -= regional;
+  return PSC_OK;
+}

@@ -1,0 +1,44 @@
+/* Makes room in a problem for more points. */
+#include <permscope/problem.h>
+
+/* The logarithm of what a well does not have. */
+static const double NONE = -100;
+
+static psc_status lengthen(psc_scope *scope, size_t from, size_t to, double fill, double **values) {
+  if (!*values) return PSC_OK;
+  double *longer;
+  PSC_NEW(scope, longer, to);
+  psc_copy(from, *values, longer);
+  for (size_t k = from; k < to; k++) longer[k] = fill;
+  *values = longer;
+  return PSC_OK;
+}
+
+static psc_status lengthen_beliefs(psc_scope *scope, size_t to, psc_belief beliefs[PSC_UNKNOWNS]) {
+  for (size_t u = 0; u < PSC_UNKNOWNS; u++) {
+    psc_belief *belief = &beliefs[u];
+    if (psc_unknown_table[u].extent != PSC_ON_WELLS || belief->count == 0) continue;
+    PSC_TRY(lengthen(scope, belief->count, to, psc_unknown_table[u].logarithm ? NONE : 0,
+                     &belief->mean));
+    PSC_TRY(lengthen(scope, belief->count, to, 0, &belief->sd));
+    belief->start = NULL;
+    belief->count = to;
+  }
+  return PSC_OK;
+}
+
+psc_status psc_problem_add_points(psc_scope *scope, size_t count, psc_problem *problem) {
+  const size_t from = problem->point_count, to = from + count;
+  double **arrays[] = {&problem->x, &problem->y, &problem->bores.radius,
+                       &problem->bores.casing_radius};
+  for (size_t k = 0; k < PSC_COUNT(arrays); k++) PSC_TRY(lengthen(scope, from, to, 0, arrays[k]));
+  problem->bores.skin = NULL; /* the beliefs have it */
+  problem->point_count = to;
+  if (problem->test_count == 0) return PSC_OK;
+
+  const char **names;
+  PSC_NEW(scope, names, to);
+  for (size_t w = 0; w < to; w++) names[w] = w < from ? problem->well_names[w] : "";
+  problem->well_names = names;
+  return lengthen_beliefs(scope, to, problem->beliefs);
+}

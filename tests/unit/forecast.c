@@ -1,0 +1,132 @@
+/* The parts of forecasts and rankings, against closed forms and brute force. */
+#include "../../lib/forecast/parts.h"
+#include "unit.h"
+
+static psc_mesh mesh_of(psc_scope *scope, size_t count, const double *edges, size_t pad) {
+  psc_mesh mesh = {.x = {.n = count, .pad = {pad, pad}, .edges = doubles(scope, count + 1)}};
+  psc_copy(count + 1, edges, mesh.x.edges);
+  mesh.y = mesh.x;
+  MUST(scope, psc_mesh_finish(scope, &mesh));
+  return mesh;
+}
+
+static void a_continued_field_keeps_each_cell_and_is_the_prior_beyond(void **state) {
+  enum { OLD = 6, NEW = 12, DRAWS = 600 };
+  const double old_edges[] = {-8, 0, 1, 2, 3, 4, 12},
+               new_edges[] = {-60, -20, -8, 0, 1, 2, 3, 4, 6, 8, 12, 30, 70};
+  const psc_prior prior = {.mesh = mesh_of(*state, OLD, old_edges, 1), .length = {2, 2}};
+  const psc_mesh mesh = mesh_of(*state, NEW, new_edges, 3);
+  const psc_spread spread = {-7, 0.8};
+  double *known = random_doubles(*state, OLD * OLD, 1, 1), field[NEW * NEW];
+  double beyond = 0, beyond_squares = 0, within_squares = 0;
+  psc_continuation *continuation;
+  MUST(*state, psc_continuation_new(*state, &prior, &mesh, &continuation));
+
+  for (size_t d = 0; d < DRAWS; d++) {
+    psc_random random = psc_random_at(1, 0, PSC_STREAM_BEYOND, d);
+    psc_continue_field(continuation, known, spread, prior.length, &random, field);
+    const double *row = field + 4 * NEW, *known_row = known + 2 * OLD;
+    for (size_t i = 0; i < 5; i++) assert_near(row[2 + i], known_row[i], 1e-12);
+    assert_near((row[7] + row[8] + 2 * row[9]) / 4, known_row[5], 1e-12);
+    within_squares += pow(row[7] - known_row[5], 2) / DRAWS;
+    beyond += row[0] / DRAWS;
+    beyond_squares += pow(row[0] - spread.mean, 2) / DRAWS;
+  }
+  assert_near(beyond, spread.mean, 0.1);
+  assert_near(sqrt(beyond_squares), spread.sd, 0.15);
+  assert_near(sqrt(within_squares), spread.sd, 0.25);
+}
+
+/* The aim is (a, b), and each of `width` readings is gain a + its own draw, in a sluggish chain. */
+static psc_worth worth_of(psc_scope *scope, size_t width, double gain, uint64_t seed) {
+  enum { DRAWS = 600 };
+  const double kept = 0.7, fresh = sqrt(1 - kept * kept);
+  double *aimed = doubles(scope, 2 * DRAWS), *readings = doubles(scope, width * DRAWS);
+  double *now = doubles(scope, 2 + width);
+  psc_random random = psc_random_at(seed, 0, PSC_STREAM_STEP, 0);
+  psc_normals(&random, 2 + width, now);
+  for (size_t d = 0; d < DRAWS; d++) {
+    for (size_t k = 0; k < 2 + width; k++) now[k] = kept * now[k] + fresh * psc_normal(&random);
+    psc_copy(2, now, aimed + 2 * d);
+    for (size_t k = 0; k < width; k++) readings[d * width + k] = gain * now[0] + now[2 + k];
+  }
+
+  psc_aim aim;
+  psc_worth worth;
+  psc_centre_columns(DRAWS, width, readings, now);
+  MUST(scope, psc_aim_new(scope, DRAWS, 2, aimed, &aim));
+  MUST(scope, psc_worth_of(scope, &aim, width, readings, &worth));
+  return worth;
+}
+
+/* With errors of 1, the readings' precision about a is width gain^2 / 2, and a is half of the aim.
+ * One sample on both sides would give useless readings a worth of 0.05. */
+static void the_worth_of_readings_is_that_of_the_gaussian_formula(void **state) {
+  enum { WIDTH = 20, SEEDS = 12 };
+  const double gains[] = {0, 0.3};
+  for (size_t g = 0; g < PSC_COUNT(gains); g++) {
+    const double precision = WIDTH * gains[g] * gains[g] / 2,
+                 exact = precision / (1 + precision) / 2;
+    double mean = 0, squares = 0, errors = 0;
+    for (uint64_t seed = 0; seed < SEEDS; seed++) {
+      const psc_worth worth = worth_of(*state, WIDTH, gains[g], seed);
+      mean += worth.fall / SEEDS;
+      squares += pow(worth.fall - exact, 2) / SEEDS;
+      errors += pow(psc_worth_error(&worth, &(psc_worth){0}), 2) / SEEDS;
+    }
+    assert_near(mean, exact, 0.01 + 0.1 * exact);
+    assert_below(fabs(log(errors / squares)) / 2, log(2.5));
+  }
+}
+
+enum { READINGS = 3, SCALED_DRAWS = 200 };
+
+static double share_within(const psc_bounds *bounds, const double *linear, const double *values,
+                           double factor) {
+  double within = 0;
+  for (size_t d = 0; d < SCALED_DRAWS; d++) {
+    bool all = true;
+    for (size_t r = 0, at = d * READINGS; r < READINGS; r++, at++) {
+      const double value = linear[at] * factor + (values[at] - linear[at]) * factor * factor;
+      all &= !bounds->given[PSC_LIMIT][r] || value <= bounds->value[PSC_LIMIT][r];
+      all &= !bounds->given[PSC_TARGET][r] || value >= bounds->value[PSC_TARGET][r];
+    }
+    within += all;
+  }
+  return within / SCALED_DRAWS;
+}
+
+/* A pumped well with a loss and a limit, a pit with a target, and a rise that is capped. */
+static void the_largest_rate_is_the_last_that_keeps_all_bounds(void **state) {
+  const char *names[] = {"A"};
+  psc_plan plan = {.problem = {.test_count = 1, .test_names = names, .well_names = names},
+                   .bounds = {{(size_t[]){1, 0, 0}, (size_t[]){0, 1, 1}},
+                              {(double[]){6, 0, 0}, (double[]){0, 0.8, -2.2}}},
+                   .tables.readings = "asked"};
+  MUST(*state, psc_readings_new(*state, READINGS, &plan.problem.readings));
+  double *linear = random_doubles(*state, READINGS * SCALED_DRAWS, 0.15, 3);
+  psc_forecast forecast = {.draws = SCALED_DRAWS,
+                           .values = doubles(*state, READINGS * SCALED_DRAWS),
+                           .mean = doubles(*state, READINGS),
+                           .confidence = 0.9};
+  for (size_t at = 0; at < READINGS * SCALED_DRAWS; at++) {
+    linear[at] = (at % READINGS == 2 ? -1 : 1) * exp(linear[at]);
+    forecast.values[at] = linear[at] + (at % READINGS == 0);
+  }
+
+  MUST(*state, psc_find_largest_rates(*state, &plan, linear, &forecast));
+  const double factor = *forecast.factor;
+  assert_true(share_within(&plan.bounds, linear, forecast.values, factor * (1 - 1e-9)) >= 0.9);
+  for (size_t k = 0; k < 100; k++)
+    assert_below(
+        share_within(&plan.bounds, linear, forecast.values, factor * (1 + 1e-9) + 0.01 * (double)k),
+        0.9);
+
+  plan.bounds.value[PSC_TARGET][1] = 2;
+  assert_int_equal(psc_find_largest_rates(*state, &plan, linear, &forecast), PSC_FAILED);
+  assert_non_null(strstr(psc_message(*state), "both the limits and the targets"));
+}
+
+UNIT_MAIN(UNIT(a_continued_field_keeps_each_cell_and_is_the_prior_beyond),
+          UNIT(the_worth_of_readings_is_that_of_the_gaussian_formula),
+          UNIT(the_largest_rate_is_the_last_that_keeps_all_bounds))
