@@ -84,7 +84,7 @@ passed() {
   write
   for name in absent.csv 'absent: 2.csv'; do
     run -2 stages OBSERVATIONS="$name"
-    [[ $output == *"problem-gen: $name: "*'No such file'* ]]
+    [[ $output == *"survey-check: $name: "*'No such file'* ]]
   done
   for setting in 'OUT=my results' 'REPORT=at-10:30.html'; do
     run -2 stages "$setting"

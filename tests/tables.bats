@@ -176,3 +176,13 @@ bad() {
   run -0 forward --problem out.nc --field field.nc -o data.nc
   [[ $output != *warning* ]]
 }
+
+@test "names that a spreadsheet would take for formulas come back from forward --csv" {
+  sed -i "s/P-2/=P2/; s/O3/'-O3/; s/^b,/@b,/" wells.csv pumping.csv readings.csv
+  "${PROBLEM[@]}" --storage 1e-3
+  field-gen --mesh mesh.nc --constant -5 -o field.nc
+  forward --problem out.nc --field field.nc --csv readings.csv -o data.nc
+  grep -q "\"'=P2\"" readings.csv
+  "${PROBLEM[@]}"
+  holds "$(difference largest <(values out.nc observed) <(values data.nc predicted)) < 1e-6"
+}

@@ -63,6 +63,8 @@ static void print_plan(FILE *out, const psc_problem *problem, const plan *p) {
   if (problem->outline.count > 0) fprintf(out, ",%zu,%zu,%zu", pad[1], pad[2], pad[3]);
   fprintf(out, "\nGROWTH ?= %g\nBOUNDARY ?= all=head:0\n", layout->growth);
 
+  if (problem->mesh.crs) fprintf(out, "CRS ?= %s\n", problem->mesh.crs);
+
   /* Otherwise the priors of T and S are those of aquifer-fit. */
   if (problem->near_field)
     fprintf(out, "ifdef MEAN\nMEAN_SD ?= 1\nendif\n");
@@ -121,7 +123,9 @@ static psc_status run(psc_tool *tool) {
   PSC_TRY(psc_site_load(tool, &tables, &aquifer, &problem));
   if (!problem.readings.observed)
     return PSC_FAIL(tool->scope, "%s: has no column 'drawdown' to fit", tables.survey.observations);
-  PSC_TRY_AT(tool->scope, tables.survey.observations, make_plan(tool->scope, &problem, wishes, &p));
+  PSC_TRY_AT(tool->scope,
+             tables.survey.loggers ? tables.survey.loggers : tables.survey.observations,
+             make_plan(tool->scope, &problem, wishes, &p));
 
   print_plan(stdout, &problem, &p);
   if (!output) return PSC_OK;

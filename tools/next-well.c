@@ -27,7 +27,8 @@ static psc_status answer(psc_tool *tool, const flags *f, psc_ranking_spec spec) 
   PSC_TRY(psc_inference_load(tool, &f->study, &study));
   if (spec.use == PSC_NEW_TEST && study.problem->test_count == 0)
     return PSC_MISUSE(tool->scope, "--use test: a study of heads has no tests");
-  if (f->candidates) PSC_TRY(psc_candidates_read(tool->job, f->candidates, &candidates));
+  if (f->candidates)
+    PSC_TRY(psc_candidates_read(tool->job, f->candidates, study.problem->mesh.crs, &candidates));
   if (f->forecast) PSC_TRY(psc_forecast_read(tool->job, f->forecast, &forecast));
   spec.candidates = f->candidates ? &candidates : NULL;
   spec.forecast = f->forecast ? &forecast : NULL;

@@ -22,6 +22,7 @@ typedef struct {
   const psc_ranking *ranking;
   const double *truth, *mode;
   const psc_study *errors, *divergences;
+  const char *warnings, *records; /* the files of survey-check */
   /* Where to look; where a count is 0 the report chooses. Points and cells are x, y pairs. */
   size_t section_count, line_count, point_count, cell_count;
   const psc_cut *sections, *lines;

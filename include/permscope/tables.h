@@ -81,7 +81,7 @@ typedef enum {
   PSC_NAME,
   PSC_SWITCH,
   PSC_PLAIN,
-  PSC_DATE, /* only serves a column of times */
+  PSC_UNREAD, /* only tells the header, or serves a column of times as its dates */
   PSC_ANGLE,
   PSC_LENGTH,
   PSC_TIME,
@@ -143,7 +143,7 @@ bool psc_is_date_heading(const void *unused, const char *heading);
 
 static inline psc_table_column psc_date_column(unsigned needs) {
   return (psc_table_column){.names = "date",
-                            .quantity = PSC_DATE,
+                            .quantity = PSC_UNREAD,
                             .optional = true,
                             .gaps = true,
                             .needs = needs,

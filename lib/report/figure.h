@@ -119,6 +119,8 @@ static inline bool psc_report_varies(const psc_report *report, size_t series) {
 psc_status psc_show_uniform(psc_report *report);
 psc_status psc_show_forecast(psc_report *report);
 psc_status psc_show_ranking(psc_report *report);
+psc_status psc_show_warnings(psc_report *report);
+psc_status psc_show_records(psc_report *report);
 psc_status psc_show_fields(psc_report *report);
 psc_status psc_show_storage(psc_report *report);
 psc_status psc_show_sections(psc_report *report);

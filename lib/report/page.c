@@ -159,8 +159,10 @@ psc_status psc_report_write(psc_job *job, const psc_report_spec *spec) {
 
   put_head(&report);
   if (spec->summary) put_verdicts(&report);
+  if (spec->warnings) PSC_TRY(psc_show_warnings(&report));
   if (spec->uniform) PSC_TRY(psc_show_uniform(&report));
   if (spec->summary) PSC_TRY(put_posterior(&report));
+  if (spec->records) PSC_TRY(psc_show_records(&report));
   PSC_TRY(psc_show_studies(&report));
   put_foot(&report, job);
 

@@ -1,5 +1,5 @@
 #include <permscope/survey/known.h>
-#include <permscope/tables.h>
+#include <permscope/tables/places.h>
 
 #include <math.h>
 
@@ -72,14 +72,18 @@ static psc_status add_row(psc_scope *scope, const psc_table *table, size_t row, 
 psc_status psc_known_read(psc_job *job, const char *path, psc_prior *prior) {
   psc_scope *scope = job->scope;
   psc_table_column columns[COLUMNS] = {
-      {.names = "x|easting", .quantity = PSC_LENGTH},
-      {.names = "y|northing", .quantity = PSC_LENGTH},
+      psc_x_column(),
+      psc_y_column(),
       {.names = "facies", .quantity = PSC_PLAIN, .optional = true, .gaps = true},
-      {.names = "transmissivity|t|kappa", .quantity = PSC_PLAIN, .optional = true, .gaps = true},
+      {.names = "transmissivity|t|kappa",
+       .quantity = PSC_TRANSMISSIVITY,
+       .optional = true,
+       .gaps = true},
       {.names = "log_kappa|ln t", .quantity = PSC_PLAIN, .optional = true, .gaps = true},
       {.names = "sigma|sd", .quantity = PSC_PLAIN, .optional = true, .gaps = true}};
   psc_table table = {.columns = columns, .column_count = COLUMNS};
   PSC_TRY(psc_table_read(job, path, &table));
+  PSC_TRY(psc_table_place(&table, &columns[X], &(const char *){prior->mesh.crs}));
   if (!columns[SIGMA].found && (columns[TRANSMISSIVITY].found || columns[LOG_KAPPA].found))
     psc_note(scope, "%s has no column 'sigma', so each value's logarithm has the sd %g", path,
              USUAL_SIGMA);

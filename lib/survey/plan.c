@@ -3,6 +3,8 @@
 
 #include "survey.h"
 
+#include <permscope/tables/places.h>
+
 #include <math.h>
 
 enum { MOST_READINGS = 100000, MOST_CANDIDATES = 400 };
@@ -33,7 +35,7 @@ static psc_status give_bore(psc_scope *scope, const psc_problem *listed, size_t 
 /* The table may repeat the study's wells, and so give a radius to one that had none. */
 static psc_status add_wells(psc_survey_reader *reader, const char *path) {
   psc_scope *scope = reader->job->scope;
-  psc_problem *problem = reader->problem, listed = {0};
+  psc_problem *problem = reader->problem, listed = {.mesh.crs = problem->mesh.crs};
   psc_survey_reader own = {.job = reader->job,
                            .survey = &(psc_survey){.wells = path, .finite_wells = true},
                            .problem = &listed};
@@ -174,8 +176,8 @@ static psc_status make_room(psc_scope *scope, const psc_table *table, psc_plan *
 static psc_status read_readings(psc_survey_reader *reader, psc_plan *plan) {
   psc_scope *scope = reader->job->scope;
   const char *path = plan->tables.readings;
-  psc_table_column columns[COLUMNS] = {{.names = "x|easting", .quantity = PSC_LENGTH},
-                                       {.names = "y|northing", .quantity = PSC_LENGTH},
+  psc_table_column columns[COLUMNS] = {psc_x_column(),
+                                       psc_y_column(),
                                        {.names = "time|elapsed time|elapsed|t",
                                         .quantity = PSC_TIME,
                                         .optional = plan->problem.steady,
@@ -195,6 +197,8 @@ static psc_status read_readings(psc_survey_reader *reader, psc_plan *plan) {
   }
   psc_table table = {.columns = columns, .column_count = COLUMNS};
   PSC_TRY(psc_survey_table(reader, path, &table));
+  if (plan->problem.test_count == 0)
+    PSC_TRY(psc_table_place(&table, columns, &plan->problem.mesh.crs));
   PSC_TRY(make_room(scope, &table, plan));
 
   size_t asked = 0;
@@ -238,14 +242,16 @@ psc_status psc_plan_read(psc_job *job, psc_plan_tables tables, const psc_problem
   return PSC_OK;
 }
 
-psc_status psc_candidates_read(psc_job *job, const char *path, psc_candidates *candidates) {
+psc_status psc_candidates_read(psc_job *job, const char *path, const char *crs,
+                               psc_candidates *candidates) {
   enum { X, Y, NAME };
   psc_table_column columns[] = {
-      [X] = {.names = "x|easting", .quantity = PSC_LENGTH},
-      [Y] = {.names = "y|northing", .quantity = PSC_LENGTH},
+      [X] = psc_x_column(),
+      [Y] = psc_y_column(),
       [NAME] = {.names = "well|well name|well id|name", .quantity = PSC_NAME, .optional = true}};
   psc_table table = {.columns = columns, .column_count = PSC_COUNT(columns)};
   PSC_TRY(psc_table_read(job, path, &table));
+  PSC_TRY(psc_table_place(&table, columns, &crs));
   if (table.rows > MOST_CANDIDATES)
     return PSC_FAIL(job->scope, "%s: %zu candidates; the limit is %d", path, table.rows,
                     MOST_CANDIDATES);

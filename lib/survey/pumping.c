@@ -5,7 +5,7 @@
 #include <stdlib.h>
 
 enum { MOST_RATES = 100000 };
-enum { WELL, TEST, START, RATE, SLUG, VOLUME, END, COLUMNS };
+enum { WELL, TEST, START, RATE, SLUG, VOLUME, END, DATE, COLUMNS };
 
 typedef struct {
   size_t test, well, line;
@@ -21,10 +21,61 @@ static int in_order(const void *left, const void *right) {
   return a->line < b->line ? -1 : 1;
 }
 
-static psc_status store_rates(const psc_survey_reader *reader, rate_row *rows, size_t count) {
+static bool same_well(const rate_row *a, const rate_row *b) {
+  return a->test == b->test && a->well == b->well;
+}
+
+static psc_status check_repeats(const psc_survey_reader *reader, const rate_row *rows,
+                                size_t count) {
+  psc_scope *scope = reader->job->scope;
+  for (size_t p = 1; p < count; p++) {
+    if (!same_well(&rows[p - 1], &rows[p])) continue;
+    if (reader->problem->steady)
+      return PSC_FAIL(
+          scope, "%s:%zu: the well already has a rate, on line %zu; a steady test takes only one",
+          reader->survey->pumping, rows[p].line, rows[p - 1].line);
+    if (rows[p].start == rows[p - 1].start)
+      return PSC_FAIL(scope,
+                      "%s:%zu: the well already has a rate from this start, on line %zu; keep one",
+                      reader->survey->pumping, rows[p].line, rows[p - 1].line);
+  }
+  return PSC_OK;
+}
+
+/* A meter's log repeats the rate on every row. Returns how many rows change anything. */
+static size_t drop_repeats(rate_row *rows, size_t count) {
+  size_t kept = 0;
+  for (size_t p = 0; p < count; p++)
+    if (kept == 0 || !same_well(&rows[kept - 1], &rows[p]) || rows[p].rate != rows[kept - 1].rate ||
+        rows[p].volume != 0)
+      rows[kept++] = rows[p];
+  return kept;
+}
+
+/* On a clock, a test's time counts from its first rate or slug. The rows before that are at rest,
+ * and the last of each well stays. */
+static size_t count_from_onsets(const psc_survey_reader *reader, rate_row *rows, size_t count) {
+  for (size_t first = 0, end = 0; first < count; first = end) {
+    double onset = INFINITY, earliest = INFINITY;
+    for (; end < count && rows[end].test == rows[first].test; end++) {
+      earliest = fmin(earliest, rows[end].start);
+      if (fabs(rows[end].rate) > 0 || rows[end].volume != 0) onset = fmin(onset, rows[end].start);
+    }
+    reader->times[rows[first].test].origin = isfinite(onset) ? onset : earliest;
+  }
+
+  size_t kept = 0;
+  for (size_t p = 0; p < count; p++) {
+    rows[p].start = fmax(rows[p].start - reader->times[rows[p].test].origin, 0);
+    if (kept > 0 && same_well(&rows[kept - 1], &rows[p]) && rows[p].start == 0) kept--;
+    rows[kept++] = rows[p];
+  }
+  return kept;
+}
+
+static psc_status store_rates(const psc_survey_reader *reader, const rate_row *rows, size_t count) {
   psc_scope *scope = reader->job->scope;
   psc_pumping *pumping = &reader->problem->pumping;
-  qsort(rows, count, sizeof *rows, in_order);
   pumping->count = count;
   PSC_NEW(scope, pumping->test, count);
   PSC_NEW(scope, pumping->well, count);
@@ -34,16 +85,8 @@ static psc_status store_rates(const psc_survey_reader *reader, rate_row *rows, s
   PSC_NEW(scope, volume, count);
 
   for (size_t p = 0; p < count; p++) {
-    const bool follows =
-        p > 0 && rows[p].test == rows[p - 1].test && rows[p].well == rows[p - 1].well;
-    if (follows && reader->problem->steady)
-      return PSC_FAIL(
-          scope, "%s:%zu: the well already has a rate, on line %zu; a steady test takes only one",
-          reader->survey->pumping, rows[p].line, rows[p - 1].line);
-    if (follows && rows[p].start == rows[p - 1].start)
-      return PSC_FAIL(scope,
-                      "%s:%zu: the well already has a rate from this start, on line %zu; keep one",
-                      reader->survey->pumping, rows[p].line, rows[p - 1].line);
+    const bool follows = p > 0 && same_well(&rows[p - 1], &rows[p]);
+    PSC_TRY(psc_survey_check_time(reader, reader->survey->pumping, rows[p].line, rows[p].start));
     pumping->test[p] = rows[p].test;
     pumping->well[p] = rows[p].well;
     pumping->start[p] = rows[p].start;
@@ -101,6 +144,7 @@ static psc_status take_rows(psc_survey_reader *reader, const psc_table *table) {
   const psc_table_column *columns = table->columns;
   rate_row *rows;
   PSC_NEW(reader->job->scope, rows, table->rows);
+  PSC_NEW(reader->job->scope, reader->times, table->rows);
   PSC_TRY(psc_names_new(reader->job->scope, table->rows, &reader->tests));
 
   for (size_t p = 0; p < table->rows; p++) {
@@ -111,12 +155,24 @@ static psc_status take_rows(psc_survey_reader *reader, const psc_table *table) {
                          .rate = given(table, RATE, p)};
     PSC_TRY(
         psc_survey_find_well(reader, path, rows[p].line, columns[WELL].texts[p], &rows[p].well));
-    PSC_TRY(psc_survey_check_time(reader, path, rows[p].line, rows[p].start));
+    if (reader->times[rows[p].test].line == 0) reader->times[rows[p].test].line = rows[p].line;
+
+    /* A clock without dates passes midnight. */
+    const bool follows = reader->scale == PSC_CLOCK && p > 0 && rows[p - 1].test == rows[p].test;
+    while (follows && rows[p].start < rows[p - 1].start - PSC_DAY / 2.0) rows[p].start += PSC_DAY;
     PSC_TRY(take_slug(reader, table, p, &rows[p]));
   }
   reader->problem->test_names = reader->tests.names;
   reader->problem->test_count = reader->tests.count;
-  return store_rates(reader, rows, table->rows);
+
+  size_t count = table->rows;
+  qsort(rows, count, sizeof *rows, in_order);
+  PSC_TRY(check_repeats(reader, rows, count));
+  if (reader->scale != PSC_ELAPSED) count = count_from_onsets(reader, rows, count);
+  if (reader->scale != PSC_ELAPSED || reader->survey->per_decade > 0)
+    count = drop_repeats(rows, count);
+  PSC_TRY(store_rates(reader, rows, count));
+  return psc_schedule_tests(reader);
 }
 
 psc_status psc_pumping_read(psc_survey_reader *reader) {
@@ -127,7 +183,7 @@ psc_status psc_pumping_read(psc_survey_reader *reader) {
       [WELL] = {.names = "well|well name|well id", .quantity = PSC_NAME},
       [TEST] = {.names = "test|test name|test id", .quantity = PSC_NAME, .optional = true},
       [START] = {.names = "start|start time", .quantity = PSC_TIME, .optional = true},
-      [RATE] = {.names = "rate|pumping rate|discharge|q",
+      [RATE] = {.names = "rate|pumping rate|discharge|q|flow rate",
                 .quantity = PSC_RATE,
                 .optional = true,
                 .gaps = true},
@@ -144,8 +200,18 @@ psc_status psc_pumping_read(psc_survey_reader *reader) {
                .quantity = PSC_NAME,
                .optional = true,
                .gaps = true}};
+  columns[RATE].needs = columns[SLUG].needs = columns[VOLUME].needs = 1;
+  columns[DATE] = psc_date_column(0);
+  columns[START].date = steady ? NULL : &columns[DATE];
   psc_table table = {.columns = columns, .column_count = COLUMNS};
-  PSC_TRY(psc_survey_table(reader, path, &table));
+  PSC_TRY(psc_survey_open(reader, path, &table));
+  if (!columns[START].found && !steady) {
+    columns[START].names = "start|time|elapsed time|from";
+    const psc_source_text source = table.source;
+    PSC_TRY(psc_header_find(&source, &table));
+  }
+  PSC_TRY(psc_survey_fill(reader, &table));
+  reader->scale = columns[START].scale;
   if (table.rows > MOST_RATES)
     return PSC_FAIL(scope, "%s: %zu rates; the limit is %d", path, table.rows, MOST_RATES);
 

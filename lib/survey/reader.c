@@ -4,12 +4,22 @@
 #include <math.h>
 #include <string.h>
 
-psc_status psc_survey_table(psc_survey_reader *reader, const char *path, psc_table *table) {
-  PSC_TRY(psc_table_read(reader->job, path, table));
+psc_status psc_survey_open(psc_survey_reader *reader, const char *path, psc_table *table) {
+  table->sheet = reader->survey->sheet;
+  return psc_table_open(reader->job, path, table);
+}
+
+psc_status psc_survey_fill(psc_survey_reader *reader, psc_table *table) {
+  const char *path = table->source.path;
+  table->calendar = &reader->calendar;
+  PSC_TRY(psc_table_fill(table));
+  if (reader->checking) psc_table_note_misspelt(table);
+
   for (const psc_table_column *column = table->columns;
        column < table->columns + table->column_count; column++) {
     if (!column->found || column->lenient || column->quantity < PSC_LENGTH) continue;
     reader->converted |= column->factor != 1;
+    reader->any_unit |= column->has_unit;
     bool all_zero = true;
     for (size_t row = 0; row < table->rows; row++) all_zero &= column->numbers[row] == 0;
     if (!column->has_unit && !all_zero)
@@ -17,6 +27,11 @@ psc_status psc_survey_table(psc_survey_reader *reader, const char *path, psc_tab
                                                 (int)strcspn(column->names, "|"), column->names));
   }
   return PSC_OK;
+}
+
+psc_status psc_survey_table(psc_survey_reader *reader, const char *path, psc_table *table) {
+  PSC_TRY(psc_survey_open(reader, path, table));
+  return psc_survey_fill(reader, table);
 }
 
 psc_status psc_survey_check_point(const psc_survey_reader *reader, const char *path, size_t line,
@@ -58,4 +73,13 @@ psc_status psc_survey_find_well(const psc_survey_reader *reader, const char *pat
   return PSC_FAIL(reader->job->scope,
                   "%s:%zu: unknown well '%s'; spell it as in %s, or add it there", path, line, name,
                   reader->survey->wells);
+}
+
+psc_status psc_survey_find_test(const psc_survey_reader *reader, size_t line, const char *name,
+                                size_t *test) {
+  *test = psc_names_find(&reader->tests, name);
+  if (*test < reader->tests.count) return PSC_OK;
+  return PSC_FAIL(reader->job->scope,
+                  "%s:%zu: unknown test '%s'; spell it as in %s, or add it there", reader->source,
+                  line, name, reader->survey->pumping);
 }

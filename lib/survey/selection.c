@@ -10,7 +10,7 @@
 static const double FEWEST_CELLS = 3;
 
 static double cells_apart(const psc_problem *problem, size_t pumped, size_t observed) {
-  size_t i, j;
+  size_t i = 0, j = 0;
   double fraction;
   psc_axis_locate(&problem->mesh.x, problem->x[pumped], &i, &fraction);
   psc_axis_locate(&problem->mesh.y, problem->y[pumped], &j, &fraction);
@@ -19,45 +19,26 @@ static double cells_apart(const psc_problem *problem, size_t pumped, size_t obse
          fmax(problem->mesh.x.widths[i], problem->mesh.y.widths[j]);
 }
 
-/* When, and from which wells, the tests draw: the rows that change anything, in two orders. */
+/* The wells that each test draws from. */
 typedef struct {
-  size_t test, well;
-  double start;
-} event;
-
-typedef struct {
-  event *events;
-  size_t *first; /* of each test's events, and past the last */
+  size_t *wells;
+  size_t *first; /* of each test's wells, and past the last */
 } schedule;
 
 static bool draws(const psc_pumping *pumping, size_t p) {
   return pumping->rate[p] != 0 || (pumping->volume && pumping->volume[p] != 0);
 }
 
-static psc_status schedule_new(const psc_survey_reader *reader, schedule *plan) {
-  PSC_NEW(reader->job->scope, plan->events, reader->problem->pumping.count + 1);
-  PSC_NEW(reader->job->scope, plan->first, reader->problem->test_count + 2);
-  return PSC_OK;
-}
-
-/* Events are added test by test. */
-static void schedule_add(schedule *plan, const psc_pumping *pumping, size_t p, bool wanted) {
-  const size_t test = pumping->test[p];
-  if (p == 0 || pumping->test[p - 1] != test) plan->first[test + 1] = plan->first[test];
-  if (wanted)
-    plan->events[plan->first[test + 1]++] = (event){test, pumping->well[p], pumping->start[p]};
-}
-
-/* Each pumped well once a test. */
 static psc_status list_pumped(const psc_survey_reader *reader, schedule *plan) {
   const psc_pumping *pumping = &reader->problem->pumping;
-  PSC_TRY(schedule_new(reader, plan));
-  bool listed = false;
-  for (size_t p = 0; p < pumping->count; p++) {
-    listed &= p > 0 && pumping->test[p - 1] == pumping->test[p] &&
-              pumping->well[p - 1] == pumping->well[p];
-    schedule_add(plan, pumping, p, !listed && draws(pumping, p));
-    listed |= draws(pumping, p);
+  PSC_NEW(reader->job->scope, plan->wells, pumping->count + 1);
+  PSC_NEW(reader->job->scope, plan->first, reader->problem->test_count + 2);
+
+  for (size_t p = 0, count = 0; p < pumping->count; p++) {
+    const size_t test = pumping->test[p];
+    const bool listed = count > plan->first[test] && plan->wells[count - 1] == pumping->well[p];
+    if (draws(pumping, p) && !listed) plan->wells[count++] = pumping->well[p];
+    plan->first[test + 1] = count;
   }
   return PSC_OK;
 }
@@ -74,7 +55,7 @@ psc_status psc_survey_leave_out_pumped(const psc_survey_reader *reader, bool *ke
   for (size_t r = 0; r < readings->count; r++) {
     const size_t test = readings->test[r], observed = readings->point[r];
     for (size_t e = plan.first[test]; e < plan.first[test + 1] && keep[r]; e++) {
-      const size_t pumped = plan.events[e].well;
+      const size_t pumped = plan.wells[e];
       if (problem->x[pumped] == problem->x[observed] &&
           problem->y[pumped] == problem->y[observed]) {
         keep[r] = psc_has_radius(problem, pumped);
@@ -98,34 +79,6 @@ psc_status psc_survey_leave_out_pumped(const psc_survey_reader *reader, bool *ke
   return PSC_OK;
 }
 
-static int by_start(const void *left, const void *right) {
-  const event *a = left, *b = right;
-  if (a->test != b->test) return a->test < b->test ? -1 : 1;
-  return (a->start > b->start) - (a->start < b->start);
-}
-
-static psc_status list_changes(const psc_survey_reader *reader, schedule *plan) {
-  const psc_problem *problem = reader->problem;
-  PSC_TRY(schedule_new(reader, plan));
-  for (size_t p = 0; p < problem->pumping.count; p++)
-    schedule_add(plan, &problem->pumping, p, true);
-  qsort(plan->events, plan->first[problem->test_count], sizeof *plan->events, by_start);
-  return PSC_OK;
-}
-
-/* The last change of a test before `time`, or 0. */
-static double last_change(const schedule *plan, size_t test, double time) {
-  size_t low = plan->first[test], high = plan->first[test + 1];
-  while (low < high) {
-    const size_t middle = (low + high) / 2;
-    if (plan->events[middle].start < time)
-      low = middle + 1;
-    else
-      high = middle;
-  }
-  return low > plan->first[test] ? plan->events[low - 1].start : 0;
-}
-
 typedef struct {
   double bin[5]; /* test, point, use, the last change of rate, and the interval of log time since */
   double offset; /* from the middle of that interval */
@@ -147,9 +100,10 @@ static int by_bin_and_offset(const void *left, const void *right) {
 }
 
 /* The clock restarts at each change of rate, so that a recovery keeps its early readings. */
-static binned bin_of(const psc_readings *readings, const schedule *changes, size_t r,
-                     double per_decade) {
-  const double since = last_change(changes, readings->test[r], readings->time[r]);
+static binned bin_of(const psc_survey_reader *reader, size_t r, double per_decade) {
+  const psc_readings *readings = &reader->problem->readings;
+  const double since =
+      reader->times ? psc_last_change(&reader->times[readings->test[r]], readings->time[r]) : 0;
   const double position = per_decade * log10(fmax(readings->time[r] - since, 1e-300));
   return (binned){{(double)readings->test[r], (double)readings->point[r], (double)readings->use[r],
                    since, round(position)},
@@ -159,14 +113,11 @@ static binned bin_of(const psc_readings *readings, const schedule *changes, size
 
 psc_status psc_survey_thin(const psc_survey_reader *reader, bool *keep) {
   const psc_problem *problem = reader->problem;
-  schedule changes;
-  PSC_TRY(list_changes(reader, &changes));
   binned *bins;
   size_t count = 0, kept = 0;
   PSC_NEW(reader->job->scope, bins, problem->readings.count);
   for (size_t r = 0; r < problem->readings.count; r++)
-    if (keep[r])
-      bins[count++] = bin_of(&problem->readings, &changes, r, (double)reader->survey->per_decade);
+    if (keep[r]) bins[count++] = bin_of(reader, r, (double)reader->survey->per_decade);
   qsort(bins, count, sizeof *bins, by_bin_and_offset);
   for (size_t k = 0; k < count; k++) {
     keep[bins[k].reading] = k == 0 || compare_bins(&bins[k - 1], &bins[k]) != 0;

@@ -1,10 +1,24 @@
 /* The table of wells: where they are, and how they are built. */
 #include "survey.h"
 
+#include <permscope/tables/places.h>
+
 #include <math.h>
 
 enum { MOST_WELLS = 10000 };
-enum { NAME, X, Y, RADIUS, DIAMETER, CASING_RADIUS, CASING_DIAMETER, SKIN, THICKNESS, COLUMNS };
+enum {
+  NAME,
+  X,
+  Y,
+  RADIUS,
+  DIAMETER,
+  CASING_RADIUS,
+  CASING_DIAMETER,
+  SKIN,
+  THICKNESS,
+  REST,
+  COLUMNS
+};
 
 static double given(const psc_table_column *column, size_t row) {
   return column->found ? column->numbers[row] : NAN;
@@ -90,6 +104,9 @@ static psc_status take_thickness(const psc_survey_reader *reader, const psc_tabl
 static psc_status take_places(psc_survey_reader *reader, const psc_table *table) {
   const char *path = reader->survey->wells;
   psc_problem *problem = reader->problem;
+  PSC_TRY(psc_table_place(table, &table->columns[X], &problem->mesh.crs));
+  reader->well_lines = table->lines;
+  reader->rest_levels = table->columns[REST].numbers;
   problem->point_count = table->rows;
   problem->well_names = table->columns[NAME].texts;
   problem->x = table->columns[X].numbers;
@@ -102,8 +119,18 @@ static psc_status take_places(psc_survey_reader *reader, const psc_table *table)
       return PSC_FAIL(reader->job->scope,
                       "%s:%zu: well '%s' is repeated from line %zu; keep one row for it", path,
                       table->lines[w], problem->well_names[w], table->lines[first]);
-    PSC_TRY(psc_survey_check_point(reader, path, table->lines[w], problem->x[w], problem->y[w]));
   }
+  return PSC_OK;
+}
+
+psc_status psc_wells_check_places(const psc_survey_reader *reader) {
+  const psc_problem *problem = reader->problem;
+  bool *used;
+  PSC_TRY(psc_points_used(reader->job->scope, problem, &used));
+  for (size_t w = 0; w < problem->point_count; w++)
+    if (used[w])
+      PSC_TRY(psc_survey_check_point(reader, reader->survey->wells, reader->well_lines[w],
+                                     problem->x[w], problem->y[w]));
   return PSC_OK;
 }
 
@@ -112,8 +139,8 @@ psc_status psc_wells_read(psc_survey_reader *reader) {
   const bool finite = reader->survey->finite_wells;
   psc_table_column columns[COLUMNS] = {
       [NAME] = {.names = "well|well name|well id|name", .quantity = PSC_NAME},
-      [X] = {.names = "x|easting", .quantity = PSC_LENGTH},
-      [Y] = {.names = "y|northing", .quantity = PSC_LENGTH},
+      [X] = psc_x_column(),
+      [Y] = psc_y_column(),
       [RADIUS] = {.names = "radius|well radius|screen radius|bore radius|borehole radius|rw|r w",
                   .quantity = PSC_LENGTH},
       [DIAMETER] = {.names =
@@ -125,10 +152,14 @@ psc_status psc_wells_read(psc_survey_reader *reader) {
                            .quantity = PSC_LENGTH},
       [SKIN] = {.names = "skin|skin factor", .quantity = PSC_PLAIN},
       [THICKNESS] = {.names = "thickness|aquifer thickness|saturated thickness",
-                     .quantity = PSC_LENGTH}};
+                     .quantity = PSC_LENGTH},
+      [REST] = {.names = "rest level|rest water level|level at rest|static level|static water "
+                         "level|swl|rwl|initial level|initial water level|initial head|static "
+                         "head|rest head|rest pressure",
+                .quantity = PSC_HEAD_OF_WATER}};
   for (size_t c = RADIUS; c < COLUMNS; c++) {
     columns[c].optional = columns[c].gaps = true;
-    columns[c].lenient = !finite || c == THICKNESS;
+    columns[c].lenient = !finite || c >= THICKNESS;
   }
   psc_table table = {.columns = columns, .column_count = COLUMNS};
   PSC_TRY(psc_survey_table(reader, path, &table));

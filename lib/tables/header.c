@@ -38,7 +38,10 @@ static size_t rate(const psc_table *table, const psc_records *records) {
     others += column->optional && records;
     met |= column->needs;
   }
-  return (needed + count_bits(met)) * (table->column_count + 1) + others;
+
+  /* A whole line that is taken for one cell may mention them all. */
+  needed = psc_min(needed + count_bits(met), records ? records->count : SIZE_MAX);
+  return needed * (table->column_count + 1) + others;
 }
 
 /* Reads the line at `start` as a header, and rates it. */

@@ -143,7 +143,7 @@ static psc_status store_stamp(const reader *r, const psc_table_column *column, p
 }
 
 static bool is_stored(const psc_table_column *column) {
-  return column->found && column->quantity != PSC_DATE;
+  return column->found && column->quantity != PSC_UNREAD;
 }
 
 /* The first pass counts the rows and learns the decimal mark. */

@@ -15,7 +15,7 @@ no_grid = $(if $(is_bounded),,$(if $(and $(real_aquifer),$(is_uniform)),--no-gri
 one_well :=
 
 # Measured, transient pumping tests suggest every setting that the study leaves open.
-ifneq ($(if $(NOISE)$(call on,STEADY),,$(WELLS)),)
+ifneq ($(if $(NOISE)$(call on,STEADY),,$(and $(WELLS),$(filter-out check,$(or $(MAKECMDGOALS),report)))),)
   plan_flags := $(no_grid) $(call flag,--extent,EXTENT) $(call flag,--cell-size,CELL_SIZE) $(call flag,--growth,GROWTH)
   plan.mk.tables = $(site)
   plan.mk.command = field-plan $(tables) $(aquifer) $(plan_flags) -o $(OUT)/plan.mk

@@ -1,6 +1,6 @@
 # The mesh, the flow problem, and any truth and synthetic data.
 mesh.nc.command = mesh-gen $(call flag,--cells,CELLS) $(call flag,--coarse,COARSE) \
-  $(call flag,--extent,EXTENT) $(call flag,--pad,PAD) $(call flag,--growth,GROWTH) -o $(OUT)/mesh.nc
+  $(call flag,--extent,EXTENT) $(call flag,--pad,PAD) $(call flag,--growth,GROWTH) $(call flag,--crs,CRS) -o $(OUT)/mesh.nc
 
 truth = $(if $(SHAPES)$(TRUTH),$(OUT)/truth.nc)
 truth.nc.inputs = $(OUT)/mesh.nc

@@ -6,8 +6,10 @@ on = $(if $(filter-out yes Yes true 1 no No false 0,$($1)),$(error $1 is '$($1)'
 # names the variables that hold users' files. The stamp has their checksums, since a file that is
 # moved into place may well be older than the results.
 files_of = $(foreach name,$($1.tables),$(call nameable,$(name)))
-checksum = $(shell cksum -- $(call quoted,$1) 2>/dev/null </dev/null)
-stamp_of = $(strip $($1.command) $(foreach name,$($1.tables),$(if $($(name)),$(call checksum,$(name)))))
+# NAME.stamp adds to it. A name such as book.xlsx[Rates] stands for a sheet of that file.
+cksum_of = name=$1; { cksum -- "$$name" || cksum -- "$${name%[*}"; } 2>/dev/null </dev/null
+checksum = $(shell $(call cksum_of,$(call quoted,$1)))
+stamp_of = $(strip $($1.command) $($1.stamp) $(foreach name,$($1.tables),$(if $($(name)),$(call checksum,$(name)))))
 define stage
 $(or $2,$(OUT)/$1): $$($1.inputs) $(OUT)/.stamps/$1
 	$$(strip $$($1.launch) $$($1.command) $$($1.extra))

@@ -9,15 +9,29 @@
 typedef struct {
   psc_survey survey;
   psc_texts hold_out;
+  size_t rest, date_order;
 } psc_survey_flags;
 
-#define PSC_SURVEY_OPTIONS(flags, pumped)                                                          \
+#define PSC_DATE_ORDER_OPTION(order)                                                               \
+  {                                                                                                \
+    "--date-order", PSC_CHOICE, &(order), "ORDER",                                                 \
+        "of day, month and year, where the dates leave it open", .choices = psc_date_order_names   \
+  }
+#define PSC_SHEET_OPTION(name)                                                                     \
+  {                                                                                                \
+    "--sheet", PSC_TEXT, &(name), "NAME",                                                          \
+        "of a workbook, where several could hold a table; or write FILE as book.xlsx[NAME]",       \
+        .required = false                                                                          \
+  }
+
+#define PSC_TABLE_OPTIONS(flags, pumped)                                                           \
   {"--observations",                                                                               \
    PSC_INPUT,                                                                                      \
    &(flags).survey.observations,                                                                   \
    "FILE",                                                                                         \
-   "x,y,time[,head,sigma,use], or with wells test,well,time[,drawdown,sigma,use]",                 \
-   .required = true},                                                                              \
+   "x,y,time[,head,sigma,use], or with wells test,well,time[,drawdown,sigma,use]; needed without " \
+   "--loggers",                                                                                    \
+   .required = false},                                                                             \
       {"--wells", PSC_INPUT, &(flags).survey.wells, "FILE", "well,x,y", .required = (pumped)},     \
       {"--pumping",                                                                                \
        PSC_INPUT,                                                                                  \
@@ -25,12 +39,52 @@ typedef struct {
        "FILE",                                                                                     \
        "test,well,start,rate; extraction is positive",                                             \
        .required = (pumped)},                                                                      \
-      {"--finite-wells",                                                                           \
-       PSC_FLAG,                                                                                   \
-       &(flags).survey.finite_wells,                                                               \
-       NULL,                                                                                       \
-       "use the wells' columns radius, casing radius and skin, and fit pumped wells' readings",    \
+      {"--loggers",                                                                                \
+       PSC_INPUT,                                                                                  \
+       &(flags).survey.loggers,                                                                    \
+       "FILE",                                                                                     \
+       "well,file: each well's record of levels, in place of --observations",                      \
        .required = false},                                                                         \
+      {"--barometer",                                                                              \
+       PSC_INPUT,                                                                                  \
+       &(flags).survey.barometer,                                                                  \
+       "FILE",                                                                                     \
+       "the air's pressure, to take from absolute pressures",                                      \
+       .required = false},                                                                         \
+      {"--rest-level",                                                                             \
+       PSC_CHOICE,                                                                                 \
+       &(flags).rest,                                                                              \
+       "FROM",                                                                                     \
+       "the readings before the start, the wells' table, or the first reading",                    \
+       .choices = psc_rest_names},                                                                 \
+      {"--trend",                                                                                  \
+       PSC_FLAG,                                                                                   \
+       &(flags).survey.trend,                                                                      \
+       NULL,                                                                                       \
+       "take out the trend that the levels had before the start",                                  \
+       .required = false},                                                                         \
+      PSC_DATE_ORDER_OPTION((flags).date_order),                                                   \
+      {"--time-zone",                                                                              \
+       PSC_TEXT,                                                                                   \
+       &(flags).survey.time_zone,                                                                  \
+       "ZONE",                                                                                     \
+       "of clock times that state none, such as Europe/Berlin or UTC+1",                           \
+       .required = false},                                                                         \
+      PSC_SHEET_OPTION((flags).survey.sheet),                                                      \
+      {"--crs",                                                                                    \
+       PSC_TEXT,                                                                                   \
+       &(flags).survey.crs,                                                                        \
+       "EPSG:CODE",                                                                                \
+       "of x and y, and for latitude and longitude; else the mesh's, or their zone of UTM",        \
+       .required = false},                                                                         \
+  {                                                                                                \
+    "--finite-wells", PSC_FLAG, &(flags).survey.finite_wells, NULL,                                \
+        "use the wells' columns radius, casing radius and skin, and fit pumped wells' readings",   \
+        .required = false                                                                          \
+  }
+
+#define PSC_SURVEY_OPTIONS(flags, pumped)                                                          \
+  PSC_TABLE_OPTIONS(flags, pumped),                                                                \
       {"--per-decade",                                                                             \
        PSC_WHOLE,                                                                                  \
        &(flags).survey.per_decade,                                                                 \
@@ -48,6 +102,8 @@ typedef struct {
         "likewise for this share of the points or wells", .required = false                        \
   }
 
+/* Checks the flags, and completes their survey. */
+psc_status psc_survey_settle(const psc_tool *tool, psc_survey_flags *flags);
 psc_status psc_survey_load(psc_tool *tool, psc_survey_flags *flags, psc_problem *problem);
 
 #endif

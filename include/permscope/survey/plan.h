@@ -38,6 +38,7 @@ typedef struct {
   double *x, *y;
 } psc_candidates;
 
-psc_status psc_candidates_read(psc_job *job, const char *path, psc_candidates *candidates);
+psc_status psc_candidates_read(psc_job *job, const char *path, const char *crs,
+                               psc_candidates *candidates);
 
 #endif

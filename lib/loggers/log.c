@@ -1,0 +1,179 @@
+/* From a logger's file to its times and levels. */
+#include "loggers.h"
+
+#include <math.h>
+#include <string.h>
+
+static bool is_xml(const char *text) {
+  return strncmp(text, "<?xml", strlen("<?xml")) == 0 ||
+         strncmp(text, "<Body_xle", strlen("<Body_xle")) == 0;
+}
+
+static const char *cell_at(const psc_records *row, size_t place) {
+  return place < row->count && place != PSC_NO_CHANNEL ? row->cells[place] : "";
+}
+
+/* Closing words, a note, or the header again after a second download. */
+static bool is_remark(const psc_log_layout *layout, const psc_records *row) {
+  const char *time = cell_at(row, layout->clock_count ? layout->clocks[0] : layout->elapsed);
+  const char *level = cell_at(row, layout->channel.level);
+  if (row->count == 0 || psc_is_comment(row->cells[0])) return true;
+  if (*time >= '0' && *time <= '9') return false;
+  return psc_is_missing(level) || !strchr("0123456789+-.", *level);
+}
+
+static psc_status take_row(const psc_log_layout *layout, const psc_records *row,
+                           psc_log_rows *rows) {
+  const psc_source_text *source = rows->source;
+  const psc_channel *channel = &rows->channel;
+  if (row->unclosed)
+    return PSC_FAIL(source->scope, "%s:%zu: a quote is never closed", source->path, row->line);
+  if (row->count > layout->width || (layout->delimiter == ' ' && row->count < layout->width))
+    return PSC_FAIL(
+        source->scope,
+        "%s:%zu: %zu cells under a header of %zu; check the delimiter and the decimal mark",
+        source->path, row->line, row->count, layout->width);
+
+  psc_stamp stamp = {0};
+  for (size_t k = 0; k < layout->clock_count; k++) {
+    const char *cell = cell_at(row, layout->clocks[k]);
+    const bool may_lack = *cell == '\0' && k + 1 < layout->clock_count;
+    if (!may_lack && !psc_log_stamp(cell, &stamp))
+      return PSC_FAIL(source->scope,
+                      "%s:%zu: '%.60s' is no date or clock time; write it like 2024-05-14 09:30:00",
+                      source->path, row->line, cell);
+  }
+
+  double elapsed = 0, milliseconds = 0;
+  const char *fraction = cell_at(row, layout->milliseconds);
+  if (layout->clock_count == 0)
+    PSC_TRY(psc_log_number(rows, row->line, "the time", cell_at(row, layout->elapsed), &elapsed));
+  if (*fraction && strcmp(fraction, "0") != 0)
+    PSC_TRY(psc_log_number(rows, row->line, "ms", fraction, &milliseconds));
+  if (milliseconds > 0 && milliseconds < 1000) stamp.seconds += milliseconds / 1000;
+  return psc_log_add(rows, row->line, layout->clock_count ? &stamp : NULL,
+                     elapsed * layout->elapsed_factor, cell_at(row, channel->level),
+                     channel->air != PSC_NO_CHANNEL ? cell_at(row, channel->air) : NULL);
+}
+
+static psc_status parse_text(const psc_log_request *request, const psc_log_layout *layout,
+                             psc_log_rows *rows) {
+  const psc_source_text *source = rows->source;
+  if (layout->header_line == 0)
+    return PSC_FAIL(source->scope,
+                    "%s:1: %s; a logger's file needs a header, such as 'date,time,level (m)', with "
+                    "readings under it",
+                    source->path,
+                    source->text[strspn(source->text, " \t\n")] ? "no header or no readings found"
+                                                                : "the file is empty");
+  if (layout->channel.level == PSC_NO_CHANNEL)
+    return psc_channel_refuse(source, layout->header_line, request, layout->headings,
+                              layout->width);
+  if (layout->clock_count == 0 && layout->elapsed_factor == 0)
+    return PSC_FAIL(source->scope, "%s:%zu: the time has no unit; add it, as in 'time (min)'",
+                    source->path, layout->header_line);
+
+  rows->channel = layout->channel;
+  rows->comma_delimited = layout->delimiter == ',';
+  size_t cells = 0;
+  for (psc_records row = layout->body; psc_log_row(&row, layout->delimiter); cells = row.count) {
+    const bool cut_off = *row.next == '\0' && row.next[-1] != '\n' && row.count < cells;
+    if (!cut_off && !is_remark(layout, &row)) PSC_TRY(take_row(layout, &row, rows));
+  }
+  return PSC_OK;
+}
+
+static psc_status check_channel(const psc_log_rows *rows, size_t line) {
+  psc_scope *scope = rows->source->scope;
+  const char *path = rows->source->path;
+  const psc_channel *channel = &rows->channel;
+  if (rows->levels.count == 0) return PSC_FAIL(scope, "%s: holds no readings of a level", path);
+  if (channel->about.factor == 0 &&
+      (channel->about.odd_unit || channel->about.kind == PSC_PRESSURE ||
+       channel->about.kind == PSC_AIR_PRESSURE))
+    return PSC_FAIL(scope, "%s:%zu: the column '%s' has no known unit; use %s", path, line,
+                    channel->name, psc_unit_examples(PSC_HEAD_OF_WATER));
+
+  if (channel->about.factor == 0)
+    psc_note(scope, "warning: %s:%zu: the column '%s' has no unit; it is taken in metres", path,
+             line, channel->name);
+  if (channel->rival)
+    psc_note(
+        scope,
+        "warning: %s:%zu: taking the column '%s' and not '%s'; name the column if that is wrong",
+        path, line, channel->name, channel->rival);
+  if (rows->gaps > 0)
+    psc_note(scope, "%s: skipped %zu row%s without a level", path, rows->gaps,
+             rows->gaps == 1 ? "" : "s");
+  return PSC_OK;
+}
+
+static psc_status choose_sheet(const psc_sheets *sheets, const psc_log_request *request,
+                               const psc_source_text **source) {
+  size_t *ratings, chosen;
+  PSC_NEW(sheets->texts->scope, ratings, sheets->count);
+  for (size_t s = 0; sheets->count > 1 && s < sheets->count; s++) {
+    psc_log_layout layout;
+    PSC_TRY(psc_log_lay_out(&sheets->texts[s], request, &layout));
+    ratings[s] = layout.channel.level != PSC_NO_CHANNEL;
+  }
+  PSC_TRY(psc_sheets_choose(sheets, ratings, &chosen));
+  *source = &sheets->texts[chosen];
+  return PSC_OK;
+}
+
+psc_status psc_log_parse(const psc_sheets *sheets, const char *path, const psc_log_request *request,
+                         psc_log *log) {
+  psc_log_rows rows = {0};
+  psc_log_layout layout = {.header_line = 1};
+  PSC_TRY(choose_sheet(sheets, request, &rows.source));
+  if (is_xml(rows.source->text)) {
+    PSC_TRY(psc_xle_parse(request, &rows));
+  } else {
+    PSC_TRY(psc_log_lay_out(rows.source, request, &layout));
+    PSC_TRY(parse_text(request, &layout, &rows));
+  }
+  PSC_TRY(check_channel(&rows, layout.header_line));
+
+  *log = (psc_log){.path = path,
+                   .channel = rows.channel.name,
+                   .count = rows.levels.count,
+                   .lines = rows.lines.items,
+                   .times = rows.times.items,
+                   .levels = rows.levels.items,
+                   .kind = rows.channel.about.kind,
+                   .air = rows.channel.air != PSC_NO_CHANNEL ? PSC_WITHOUT_AIR
+                                                             : rows.channel.about.air};
+  if (rows.stamps.count == 0) return PSC_OK;
+
+  psc_stamp *stamps = rows.stamps.items;
+  log->scale = PSC_CLOCK;
+  log->has_seconds = stamps->has_seconds;
+  for (size_t k = 0; k < log->count; k++)
+    if (stamps[k].has_date) log->scale = PSC_DATED;
+  const psc_stamps column = {.path = path,
+                             .count = log->count,
+                             .stamps = stamps,
+                             .lines = log->lines,
+                             .hint = layout.hint,
+                             .zone = request->zone,
+                             .as_written = request->as_written,
+                             .one_series = true};
+  return psc_stamps_resolve(rows.source->scope, request->calendar, &column, log->times);
+}
+
+psc_status psc_log_read(psc_job *job, const char *path, const psc_log_request *request,
+                        psc_log *log) {
+  psc_sheets sheets;
+  PSC_TRY(psc_sheets_load(job, path, request->sheet, &sheets));
+  return psc_log_parse(&sheets, path, request, log);
+}
+
+psc_status psc_log_recognise(const psc_source_text *source, size_t *line) {
+  psc_log_layout layout;
+  *line = is_xml(source->text) && strstr(source->text, "<Body_xle");
+  if (*line) return PSC_OK;
+  PSC_TRY(psc_log_lay_out(source, &(psc_log_request){0}, &layout));
+  if (layout.channel.level != PSC_NO_CHANNEL && layout.clock_count > 0) *line = layout.header_line;
+  return PSC_OK;
+}

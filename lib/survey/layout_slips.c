@@ -1,0 +1,71 @@
+/* Slips in the wells' positions and the tables' units. */
+#include "survey.h"
+
+#include <gsl/gsl_statistics_double.h>
+#include <math.h>
+
+/* A well is far if it is this many times as far from the middle as the typical one, and this many
+ * metres. */
+static const double FAR_RATIO = 30, FAR_DISTANCE = 1000;
+
+/* Needs three wells to tell which is the odd one. */
+static psc_status check_far_wells(const psc_survey_reader *reader, const bool *used) {
+  const psc_problem *problem = reader->problem;
+  psc_scope *scope = reader->job->scope;
+  double *xs, *ys;
+  size_t count = 0;
+  PSC_NEW(scope, xs, problem->point_count);
+  PSC_NEW(scope, ys, problem->point_count);
+  for (size_t w = 0; w < problem->point_count; w++) {
+    xs[count] = problem->x[w];
+    ys[count] = problem->y[w];
+    count += used[w];
+  }
+  if (count < 3) return PSC_OK;
+
+  const double x = gsl_stats_select(xs, 1, count, count / 2),
+               y = gsl_stats_select(ys, 1, count, count / 2);
+  count = 0;
+  for (size_t w = 0; w < problem->point_count; w++)
+    if (used[w]) xs[count++] = hypot(problem->x[w] - x, problem->y[w] - y);
+  const double limit = fmax(FAR_RATIO * gsl_stats_select(xs, 1, count, count / 2), FAR_DISTANCE);
+
+  for (size_t w = 0; w < problem->point_count; w++) {
+    const double distance = hypot(problem->x[w] - x, problem->y[w] - y);
+    if (!used[w] || distance <= limit) continue;
+    psc_note(scope, "warning: %s:%zu: well '%s' is %.4g km from the rest; %s",
+             reader->survey->wells, reader->well_lines[w], problem->well_names[w], distance / 1000,
+             hypot(problem->y[w] - x, problem->x[w] - y) <= limit
+                 ? "its x and y seem to be swapped"
+                 : "check its coordinates for a slip");
+  }
+  return PSC_OK;
+}
+
+static void check_degrees(const psc_survey_reader *reader) {
+  const psc_problem *problem = reader->problem;
+  const double widest_site = 0.1;
+  double spread = 0;
+  for (size_t w = 0; w < problem->point_count; w++)
+    spread = fmax(spread, hypot(problem->x[w] - problem->x[0], problem->y[w] - problem->y[0]));
+  if (spread > 0 && spread < widest_site && fmax(fabs(problem->x[0]), fabs(problem->y[0])) <= 180 &&
+      hypot(problem->x[0], problem->y[0]) > 1)
+    psc_note(reader->job->scope,
+             "warning: %s:%zu: the coordinates look like degrees; if they are, name the columns "
+             "'longitude' and 'latitude'",
+             reader->survey->wells, reader->well_lines[0]);
+}
+
+psc_status psc_check_layout(const psc_survey_reader *reader) {
+  if (!reader->any_unit)
+    psc_note(reader->job->scope,
+             "warning: %s: no column of any table has a unit, so all are taken in metres and "
+             "seconds; if they are not, the "
+             "result is not in m2/s. Add units, as in 'time (min)' and 'rate (m3/d)'",
+             reader->source);
+  check_degrees(reader);
+
+  bool *used;
+  PSC_TRY(psc_points_used(reader->job->scope, reader->problem, &used));
+  return check_far_wells(reader, used);
+}

@@ -1,0 +1,81 @@
+/* When each test starts, and when its rates change. */
+#include "survey.h"
+
+#include <gsl/gsl_sort_double.h>
+#include <math.h>
+
+/* A dated table may be a meter's log, whose rate wavers. Less than this share of a well's largest
+ * rate is no change there. */
+static const double WAVERING = 0.1;
+
+static double drawn(const psc_pumping *pumping, size_t p) {
+  return pumping->volume && pumping->volume[p] != 0 ? pumping->volume[p] : pumping->rate[p];
+}
+
+bool psc_is_pumped(const psc_problem *problem, size_t test, size_t well) {
+  const psc_pumping *pumping = &problem->pumping;
+  for (size_t p = 0; p < pumping->count; p++)
+    if (pumping->test[p] == test && pumping->well[p] == well && drawn(pumping, p) != 0) return true;
+  return false;
+}
+
+/* Takes the rows of one well in one test. */
+static void add_well(const psc_survey_reader *reader, size_t first, size_t end,
+                     psc_test_times *times) {
+  enum { ROWS_OF_A_LOG = 20 };
+  const psc_pumping *pumping = &reader->problem->pumping;
+  const bool logged = reader->scale != PSC_ELAPSED && end - first >= ROWS_OF_A_LOG;
+  const double least = logged ? WAVERING * psc_largest(end - first, pumping->rate + first) : 0;
+
+  double settled = NAN;
+  for (size_t p = first; p < end; p++) {
+    const bool slug = pumping->volume && pumping->volume[p] != 0;
+    if (slug || !(fabs(pumping->rate[p] - settled) < least)) {
+      times->changes[times->count++] = pumping->start[p];
+      settled = pumping->rate[p];
+    }
+    if (drawn(pumping, p) == 0) continue;
+
+    times->mixed |= times->sign * drawn(pumping, p) < 0;
+    if (pumping->start[p] >= times->onset) continue;
+    times->onset = pumping->start[p];
+    times->sign = copysign(1, drawn(pumping, p));
+    times->slug = slug;
+  }
+  times->stops &= pumping->rate[end - 1] == 0;
+}
+
+psc_status psc_schedule_tests(psc_survey_reader *reader) {
+  const psc_pumping *pumping = &reader->problem->pumping;
+  double *changes;
+  PSC_NEW(reader->job->scope, changes, pumping->count);
+
+  for (size_t first = 0, end = 0; first < pumping->count; first = end) {
+    psc_test_times *times = &reader->times[pumping->test[first]];
+    if (!times->changes)
+      *times = (psc_test_times){.origin = times->origin,
+                                .onset = INFINITY,
+                                .stops = true,
+                                .line = times->line,
+                                .changes = changes + first};
+    while (end < pumping->count && pumping->test[end] == pumping->test[first] &&
+           pumping->well[end] == pumping->well[first])
+      end++;
+    add_well(reader, first, end, times);
+  }
+  for (size_t test = 0; test < reader->problem->test_count; test++)
+    gsl_sort(reader->times[test].changes, 1, reader->times[test].count);
+  return PSC_OK;
+}
+
+double psc_last_change(const psc_test_times *times, double time) {
+  size_t low = 0, high = times->count;
+  while (low < high) {
+    const size_t middle = (low + high) / 2;
+    if (times->changes[middle] < time)
+      low = middle + 1;
+    else
+      high = middle;
+  }
+  return low > 0 ? times->changes[low - 1] : 0;
+}

@@ -1,0 +1,46 @@
+# A pumping test from loggers' own files. Replace the tables and the files by your own, and try them
+# with `permscope check`. The manual's loggers.md is a tutorial, and studies.md lists every variable.
+TITLE = Pumping test
+WELLS = wells.csv
+PUMPING = pumping.csv
+LOGGERS = loggers.csv
+# The air's pressure is taken off absolute pressures. Leave this out if all loggers are vented.
+BAROMETER = barometer.csv
+
+# The zone of the clocks, if some files state one or the test passes a change of summer time. A logger
+# that ignores summer time needs its own, such as UTC+1, in a column `zone` of loggers.csv.
+# TIME_ZONE = Europe/Berlin
+# If day and month cannot be told apart: dmy or mdy.
+# DATE_ORDER = dmy
+# If the levels were rising or falling steadily before the start:
+# TREND = yes
+
+# The system of the wells' x and y, which places the maps in out/maps. Latitude and longitude are
+# projected to it, or else to their zone of UTM.
+# CRS = EPSG:32632
+
+# The kind of aquifer is chosen by its evidence; or say confined, leaky, unconfined or fractured.
+AQUIFER = auto
+# Wells that have a radius in their table store water and have a skin, and their own readings count.
+FINITE_WELLS = yes
+# THICKNESS = 12
+# RIVERS = rivers.csv
+# OUTLINE = outline.csv
+
+# Readings drift and share their errors, so that denser ones add little. Keep this many a decade.
+ERROR_MODEL = correlated
+PER_DECADE = 10
+
+# Rough fields of transmissivity and storage, whose sizes are inferred too. For the classical
+# analysis of a uniform aquifer alone, which takes seconds, set VARIANCE = 0.
+KERNEL = matern
+VARIANCE = auto
+LENGTH = auto
+STORAGE_VARIANCE = auto
+# KNOWN = boreholes.csv
+
+# The chains run until they have converged, or for this long. SAMPLER = laplace is a quick look.
+TIME_BUDGET = 10min
+
+# The mesh comes from the wells. It is printed and saved in out/plan.mk; override any of it here.
+# CELL_SIZE = 2
