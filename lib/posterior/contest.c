@@ -8,8 +8,9 @@ enum { LEAPS = 10, LEVEL_SET_LEAPS = 80 };
 enum { FEWEST_PILOTS = 3 };
 /* What a leap costs beside its model: for each entry of the metric, and for each cell. */
 static const double METRIC_COST = 4, CELL_COST = 160;
-/* A chain roams further than the pilots, and meets errors about this many times theirs. */
-static const double ROAMING = 1.5;
+/* A chain roams further than the pilots, and meets errors about this many times theirs. A
+ * level set's rare bodies hold the largest, and the chain would stick to them. */
+static const double ROAMING = 1.5, LEVEL_SET_ROAMING = 3.5;
 /* The share of an error's square that lies where a chain's predictions vary. */
 static const double INFORMED_SHARE = 0.6;
 
@@ -33,7 +34,8 @@ static double merit_of(const psc_contest *c, double cost, double disagreement) {
       CELL_COST * (double)cells_of(c);
   const double leaps = exact->prior->facies > 0 ? LEVEL_SET_LEAPS : LEAPS;
   const double work = leaps * (2 * cost + overhead) + psc_model_cost(exact->model);
-  const double accepted = PSC_ACCEPTANCE_AIM * erfc(ROAMING * c->caution * disagreement / 2);
+  const double roaming = exact->prior->facies > 0 ? LEVEL_SET_ROAMING : ROAMING;
+  const double accepted = PSC_ACCEPTANCE_AIM * erfc(roaming * c->caution * disagreement / 2);
   return accepted / (2 - accepted) / work;
 }
 
