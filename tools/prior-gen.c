@@ -123,8 +123,8 @@ static psc_status run(psc_tool *tool) {
        "independent blocks of the white kernel (default: the cells)", .least = 1,
        .most = PSC_MAX_SIDE},
       {"--cut", PSC_POSITIVE, &recipe->cut, "SHARE",
-       "of the variance that the dropped modes may hold (default 1e-07, or 0.001 for matern or an "
-       "inferred length)",
+       "of the variance that the dropped modes may hold (default 1e-07), or for matern or an "
+       "inferred length 0.001",
        .required = false},
       {"--tv", PSC_NUMBER, &prior.tv, "LAMBDA", "weight of the total variation (default 0)",
        .required = false},

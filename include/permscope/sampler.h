@@ -136,13 +136,6 @@ typedef struct {
                       size_t count, psc_target *guide);
 } psc_coach;
 
-/* A move between trajectories. It must keep exp(-heat potential - |z|^2 / 2), allocate nothing and
- * remember nothing, and it returns whether it changed `latent`. */
-typedef struct {
-  void *state;
-  bool (*apply)(void *state, psc_random *random, double heat, double *latent);
-} psc_move_hook;
-
 enum { PSC_MAX_REPLICAS = 32, PSC_MOST_LEAPS = 200 };
 #define PSC_ACCEPTANCE_AIM 0.8
 
@@ -151,7 +144,6 @@ typedef struct {
   psc_target guide;  /* steers the trajectories */
   const psc_metric *metric;
   psc_coach coach;
-  psc_move_hook between;
   size_t replicas; /* more than one for parallel tempering */
   size_t most_leaps;
   double acceptance; /* what the step size is tuned for */

@@ -1,6 +1,5 @@
 /* What a posterior and its guide tell HMC, which knows neither. */
 #include <permscope/posterior/guide.h>
-#include <permscope/posterior/interweave.h>
 
 static const double WALL_STIFFNESS = 2;
 
@@ -34,5 +33,5 @@ psc_status psc_guide_spec(psc_scope *scope, psc_guide *guide, psc_posterior *exa
                          .replicas = 1,
                          .most_leaps = PSC_MOST_LEAPS,
                          .acceptance = PSC_ACCEPTANCE_AIM};
-  return psc_interweave_new(scope, exact, &spec->between);
+  return PSC_OK;
 }

@@ -8,6 +8,9 @@ enum { SKETCHES = 512, MOST_ENTRIES = 2000000, MOST_STATES = 128, PROBED_STATES 
 
 /* Sketches add noise, and are worth it only where the curvature differs from the mode's by this. */
 static const double DEPARTURE = 1.3;
+/* Beyond this the posterior is a thin, curved sheet. Steps must then be short anyway, and a metric
+ * that is heavy across the sheet at one place would brake the motion along it everywhere else. */
+static const double CURVED = 2;
 
 typedef struct {
   psc_surrogate *surrogate;
@@ -61,8 +64,9 @@ static double trace_in(const psc_metric *metric, const psc_gauss_newton *curvatu
   return trace;
 }
 
-static psc_status departs_from(psc_scope *scope, const sketcher *s, const psc_mode *mode,
-                               const double *states, size_t count, bool *departs) {
+/* How many times as stiff as the mode the states are, in the mode's own metric. */
+static psc_status measure_departure(psc_scope *scope, const sketcher *s, const psc_mode *mode,
+                                    const double *states, size_t count, double *ratio) {
   psc_gauss_newton probes = {0};
   double *work;
   PSC_NEW(scope, probes.rows, (size_t)PROBED_STATES * PROBES * s->dimension);
@@ -71,7 +75,7 @@ static psc_status departs_from(psc_scope *scope, const sketcher *s, const psc_mo
 
   const double here = trace_in(&mode->metric, &probes, work) / fmax((double)probes.count, 1);
   const double there = trace_in(&mode->metric, &mode->data, work);
-  *departs = here > DEPARTURE * there || there > DEPARTURE * here;
+  *ratio = here == there ? 1 : here / fmax(there, 1e-3 * here);
   return PSC_OK;
 }
 
@@ -105,10 +109,15 @@ psc_status psc_metric_refit(psc_scope *parent, psc_surrogate *surrogate, const p
           psc_max(surrogate->posterior->experiment->problem->readings.count,
                   surrogate->posterior->prior->known.count));
 
-  bool departs;
+  double ratio;
   psc_gauss_newton data = mode->data;
-  PSC_TRY(departs_from(scope, &s, mode, states, count, &departs));
-  if (departs) PSC_TRY(blend(scope, &s, mode, states, count, &data));
+  PSC_TRY(measure_departure(scope, &s, mode, states, count, &ratio));
+  if (ratio > DEPARTURE || ratio < 1 / DEPARTURE)
+    PSC_TRY(blend(scope, &s, mode, states, count, &data));
+  /* The sampler softens a level set's metric by its walls. */
+  if (ratio > CURVED && surrogate->posterior->prior->facies == 0)
+    psc_scale(data.count * s.dimension, pow(CURVED / ratio, 0.25), data.rows);
+
   PSC_TRY(psc_metric_fit(scope, surrogate->posterior, surrogate->smoothing, &data, states, count,
                          metric));
   psc_scope_free(scope);

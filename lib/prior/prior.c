@@ -57,7 +57,7 @@ static psc_status check_field(psc_scope *scope, const psc_prior *prior) {
 
 static psc_status check_facies(psc_scope *scope, const psc_prior *prior) {
   if (prior->facies < 2 || prior->facies > PSC_MAX_FACIES)
-    return PSC_FAIL(scope, "a level set needs 2 to %d facies", PSC_MAX_FACIES);
+    return PSC_FAIL(scope, "a level set needs a prior for each of 2 to %d facies", PSC_MAX_FACIES);
   if (prior->tv > 0)
     return PSC_FAIL(scope, "a TV weight and facies are two ways to get edges; choose one");
   if (!(prior->width > 0)) return PSC_FAIL(scope, "the interfaces' width must be positive");

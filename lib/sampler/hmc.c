@@ -72,19 +72,6 @@ static psc_transition move(psc_hmc *hmc, size_t replica, occasion *now, psc_both
   return transition;
 }
 
-/* Returns the gradients that it took. */
-static size_t move_between(psc_hmc *hmc, size_t replica, occasion *now) {
-  const psc_move_hook *hook = &hmc->spec.between;
-  const psc_point point = psc_hmc_point(hmc, replica), moved = hmc->dynamics.trial.point;
-  if (!hook->apply) return 0;
-  psc_copy(hmc->dimension, point.latent, moved.latent);
-  if (!hook->apply(hook->state, &now->random, hmc->heat[replica], moved.latent)) return 0;
-
-  if (psc_dynamics_evaluate(&hmc->dynamics, moved) && evaluate_exactly(hmc, now, moved))
-    copy_point(hmc, moved, point);
-  return 1;
-}
-
 /* Parallel tempering (Geyer 1991). Even and odd pairs take turns, which carries states along the
  * ladder faster than chance (Syed, Bouchard-Cote, Deligiannidis and Doucet 2022). */
 static void exchange(psc_hmc *hmc, uint64_t index, occasion *now, psc_transition *transition) {
@@ -120,7 +107,7 @@ static psc_transition step(psc_sampler *sampler, uint64_t index) {
   size_t evaluations = 0;
   for (size_t r = hmc->spec.replicas; r-- > 0;) {
     transition = move(hmc, r, &now, &chance);
-    evaluations += transition.evaluations + move_between(hmc, r, &now);
+    evaluations += transition.evaluations;
     /* No step size mends a surrogate's error, so tune on the guide's own energy. */
     if (now.warming) psc_tuner_update(&hmc->tuners[r], hmc->spec.acceptance - chance.guided);
   }

@@ -359,6 +359,7 @@ static void the_contour_agrees_with_the_recurrences(void **state) {
   MUST(*state, psc_spans_new(*state, problem, &spans));
   MUST(*state, psc_stepping_new(*state, problem, &make_experiment(*state, problem)->forcing, &spans,
                                 FINE, &stepper));
+  assert_true(spans.count > 1);
   assert_true(psc_model_predict(&stepper, FIELD(field), plain));
 
   for (int digits = 2; digits <= 12; digits += 2) {

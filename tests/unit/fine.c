@@ -137,7 +137,6 @@ static void five_decades_keep_the_tolerance(void **state) {
   problem->tolerance = 1e-11;
   const double *tight = predict(*state, problem, FINE, field);
   assert_below(largest_difference(count, fast, tight), 1e-5 * psc_largest(count, tight));
-  assert_true(make_experiment(*state, problem)->spans.count > 1);
 }
 
 static void a_uniform_aquifer_is_recovered_from_its_drawdowns(void **state) {

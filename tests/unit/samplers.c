@@ -278,26 +278,6 @@ static void a_given_duration_holds_and_cuts_are_counted(void **state) {
   }
 }
 
-/* Crosses between the two modes, which mirror each other. */
-static bool flip(void *state, psc_random *random, double heat, double *latent) {
-  (void)state, (void)heat;
-  if (psc_uniform(random) < 0.5) return false;
-  latent[0] = -latent[0];
-  return true;
-}
-
-static void a_move_between_trajectories_is_taken(void **state) {
-  toy modes = {1, 0.15, true, INFINITY};
-  const psc_metric metric = metric_at(*state, 1, 180);
-  psc_hmc_spec spec = hmc_spec(&modes, &modes, &metric);
-  psc_sampler sampler;
-  spec.between.apply = flip;
-  MUST(*state, psc_hmc_new(*state, spec, SCHEDULE, &sampler));
-  const outcome o = sample(*state, &sampler, 5000);
-  assert_near(o.first[PSC_MEAN], 0, 0.06);
-  assert_near(o.first[PSC_UPPER], 1.11, 0.02);
-}
-
 /* Its sides are far steeper than the metric expects. */
 static void chains_start_at_their_full_spread(void **state) {
   toy steep = {0, 0.001, true, INFINITY};
@@ -445,8 +425,8 @@ UNIT_MAIN(UNIT(pcn_tunes_beta_in_the_warm_up_only),
           UNIT(a_metric_that_is_far_too_narrow_is_widened),
           UNIT(widening_tells_a_wide_direction_from_chance),
           UNIT(a_given_duration_holds_and_cuts_are_counted),
-          UNIT(a_move_between_trajectories_is_taken), UNIT(chains_start_at_their_full_spread),
-          UNIT(a_wall_does_not_freeze_its_direction), UNIT(chains_beside_a_wall_are_spread_by_heat),
+          UNIT(chains_start_at_their_full_spread), UNIT(a_wall_does_not_freeze_its_direction),
+          UNIT(chains_beside_a_wall_are_spread_by_heat),
           UNIT(a_start_in_a_well_without_probability_is_given_up),
           UNIT(the_rough_inverse_agrees_with_the_plain_one),
           UNIT(laplace_draws_its_gaussian_given_what_is_held))
