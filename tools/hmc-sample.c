@@ -83,8 +83,7 @@ static psc_status run(psc_tool *tool) {
              guide.name, guide.refusal);
 
   psc_sampler sampler;
-  psc_hmc_spec spec;
-  PSC_TRY(psc_guide_spec(tool->scope, &guide, posterior, &spec));
+  psc_hmc_spec spec = psc_guide_spec(&guide, posterior);
   spec.replicas = replicas;
   spec.most_leaps = leaps;
   spec.acceptance = acceptance;

@@ -108,6 +108,7 @@ const double *psc_values_of(const psc_problem *problem, const psc_parameters *at
                             psc_unknown unknown);
 double psc_log_storage_of(const psc_problem *problem, const psc_parameters *at);
 
+bool psc_is_pumped(const psc_problem *problem, size_t test, size_t well);
 /* By how much row `p` raises the rate of its well. */
 double psc_rate_change(const psc_pumping *pumping, size_t p);
 /* Whether `time` is a whole number of steps. */

@@ -15,6 +15,10 @@ typedef struct {
   double log_evidence;              /* up to a constant that all kinds share */
   double probability;
   double rms; /* of the fitted readings, at the mode */
+  /* The fit by plain least squares, as other programs make it: */
+  struct {
+    double transmissivity, storage, rms;
+  } plain;
   bool adequate;
   const char *verdict; /* on the fit */
 } psc_uniform_fit;

@@ -23,15 +23,13 @@ static double walls_of(const psc_prior *prior) {
   return prior->facies > 0 ? WALL_STIFFNESS / (prior->width * prior->width) : 0;
 }
 
-psc_status psc_guide_spec(psc_scope *scope, psc_guide *guide, psc_posterior *exact,
-                          psc_hmc_spec *spec) {
-  *spec = (psc_hmc_spec){.target = psc_posterior_target(exact),
-                         .guide = psc_surrogate_target(guide->chosen),
-                         .metric = &guide->mode->metric,
-                         .coach = {guide, fit, steer},
-                         .walls = walls_of(exact->prior),
-                         .replicas = 1,
-                         .most_leaps = PSC_MOST_LEAPS,
-                         .acceptance = PSC_ACCEPTANCE_AIM};
-  return PSC_OK;
+psc_hmc_spec psc_guide_spec(psc_guide *guide, psc_posterior *exact) {
+  return (psc_hmc_spec){.target = psc_posterior_target(exact),
+                        .guide = psc_surrogate_target(guide->chosen),
+                        .metric = &guide->mode->metric,
+                        .coach = {guide, fit, steer},
+                        .walls = walls_of(exact->prior),
+                        .replicas = 1,
+                        .most_leaps = PSC_MOST_LEAPS,
+                        .acceptance = PSC_ACCEPTANCE_AIM};
 }

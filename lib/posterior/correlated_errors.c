@@ -49,6 +49,9 @@ typedef struct {
 static void lay_out_curve(const correlated *errors, const size_t *order, size_t count,
                           const double *clock, station *stations) {
   const psc_readings *readings = errors->readings;
+  /* A pumped well's own lag is its casing's, which the model has. */
+  const bool lags =
+      !psc_is_pumped(errors->problem, readings->test[*order], readings->point[*order]);
   size_t earlier = 0, later = 0;
   for (size_t k = 0; k < count; k++) {
     const size_t r = order[k];
@@ -71,7 +74,7 @@ static void lay_out_curve(const correlated *errors, const size_t *order, size_t 
     const double span = clock[order[later]] - clock[order[earlier]];
     stations[k].earlier = order[earlier];
     stations[k].later = order[later];
-    stations[k].per_span = span > 0 ? 1 / span : 0;
+    stations[k].per_span = lags && span > 0 ? 1 / span : 0;
   }
 }
 

@@ -152,20 +152,6 @@ psc_status psc_reading_clock(psc_scope *scope, const psc_problem *problem, doubl
   return PSC_OK;
 }
 
-/* The rows are sorted by test and well. */
-static bool is_pumped(const psc_pumping *pumping, size_t test, size_t well) {
-  size_t low = 0, high = pumping->count;
-  while (low < high) {
-    const size_t p = (low + high) / 2;
-    if (pumping->test[p] == test && pumping->well[p] == well) return true;
-    if (pumping->test[p] < test || (pumping->test[p] == test && pumping->well[p] < well))
-      low = p + 1;
-    else
-      high = p;
-  }
-  return false;
-}
-
 psc_status psc_design_of(psc_scope *scope, const psc_problem *problem, psc_design *design) {
   const psc_readings *readings = &problem->readings;
   *design = (psc_design){.points = problem->point_count,
@@ -179,6 +165,6 @@ psc_status psc_design_of(psc_scope *scope, const psc_problem *problem, psc_desig
                          .thickness = problem->thickness};
   PSC_NEW(scope, design->pumped, readings->count);
   for (size_t r = 0; r < readings->count; r++)
-    design->pumped[r] = is_pumped(&problem->pumping, readings->test[r], readings->point[r]);
+    design->pumped[r] = psc_is_pumped(problem, readings->test[r], readings->point[r]);
   return psc_reading_clock(scope, problem, &design->clock);
 }

@@ -16,6 +16,24 @@ double psc_log_storage_of(const psc_problem *problem, const psc_parameters *at) 
   return at->values[PSC_LOG_STORAGE] ? *at->values[PSC_LOG_STORAGE] : log(problem->storage);
 }
 
+/* The rows are sorted by test and well. */
+bool psc_is_pumped(const psc_problem *problem, size_t test, size_t well) {
+  const psc_pumping *pumping = &problem->pumping;
+  size_t first = 0;
+  for (size_t end = pumping->count; first < end;) {
+    const size_t p = (first + end) / 2;
+    if (pumping->test[p] < test || (pumping->test[p] == test && pumping->well[p] < well))
+      first = p + 1;
+    else
+      end = p;
+  }
+
+  for (size_t p = first; p < pumping->count && pumping->test[p] == test && pumping->well[p] == well;
+       p++)
+    if (pumping->rate[p] != 0 || (pumping->volume && pumping->volume[p] != 0)) return true;
+  return false;
+}
+
 double psc_rate_change(const psc_pumping *pumping, size_t p) {
   const bool follows =
       p > 0 && pumping->test[p - 1] == pumping->test[p] && pumping->well[p - 1] == pumping->well[p];

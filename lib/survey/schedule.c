@@ -12,13 +12,6 @@ static double drawn(const psc_pumping *pumping, size_t p) {
   return pumping->volume && pumping->volume[p] != 0 ? pumping->volume[p] : pumping->rate[p];
 }
 
-bool psc_is_pumped(const psc_problem *problem, size_t test, size_t well) {
-  const psc_pumping *pumping = &problem->pumping;
-  for (size_t p = 0; p < pumping->count; p++)
-    if (pumping->test[p] == test && pumping->well[p] == well && drawn(pumping, p) != 0) return true;
-  return false;
-}
-
 /* Takes the rows of one well in one test. */
 static void add_well(const psc_survey_reader *reader, size_t first, size_t end,
                      psc_test_times *times) {

@@ -87,7 +87,6 @@ psc_status psc_wells_check_places(const psc_survey_reader *reader);
 psc_status psc_schedule_tests(psc_survey_reader *reader);
 /* The last change of a test before `time`, or 0. */
 double psc_last_change(const psc_test_times *times, double time);
-bool psc_is_pumped(const psc_problem *problem, size_t test, size_t well);
 
 /* These warn of slips. */
 psc_status psc_check_layout(const psc_survey_reader *reader);

@@ -107,6 +107,15 @@ static double rms_residual(const psc_readings *readings, const double *predicted
   return sqrt(squares / fmax(count, 1));
 }
 
+static void keep_plain(const psc_problem *problem, const psc_landscape *plain,
+                       psc_uniform_fit *fit) {
+  const psc_parameters *at = &plain->posterior->parameters.at;
+  psc_energy(plain->posterior, plain->peaks->centre);
+  fit->plain.transmissivity = exp(*at->values[PSC_MEAN_LOG_KAPPA]);
+  fit->plain.storage = exp(psc_log_storage_of(problem, at));
+  fit->plain.rms = rms_residual(&problem->readings, plain->posterior->predicted);
+}
+
 static psc_status keep_fit(psc_scope *scope, const psc_problem *problem, const psc_trial *trial,
                            size_t draws, psc_uniform_fit *fit) {
   const psc_landscape *result = psc_trial_result(trial);
@@ -117,6 +126,7 @@ static psc_status keep_fit(psc_scope *scope, const psc_problem *problem, const p
                            .rms = rms_residual(&problem->readings, posterior->predicted),
                            .verdict = ""};
   fit->predicted = posterior->predicted;
+  keep_plain(problem, &trial->plain, fit);
   for (size_t u = 0; u < PSC_UNKNOWNS; u++) {
     fit->beliefs[u] = result->prior.beliefs[u];
     fit->beliefs[u].start = posterior->parameters.at.values[u];

@@ -21,6 +21,9 @@ static void transfer_fit(psc_file *file, psc_uniform_fit *fit) {
   psc_io_number(file, "log_evidence", &fit->log_evidence);
   psc_io_number(file, "probability", &fit->probability);
   psc_io_number(file, "rms", &fit->rms);
+  psc_io_number(file, "least_squares_transmissivity", &fit->plain.transmissivity);
+  psc_io_number(file, "least_squares_storage", &fit->plain.storage);
+  psc_io_number(file, "least_squares_rms", &fit->plain.rms);
   psc_io_flag(file, "adequate", &fit->adequate);
   psc_io_text(file, "verdict", &fit->verdict);
   psc_io_doubles(file, "predicted", "obs", &fit->predicted, "drawdown at the mode");

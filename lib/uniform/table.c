@@ -9,6 +9,8 @@
 static const double DAY = 86400;
 /* A kind this probable is a rival, and disagrees if its T lies outside the best one's interval. */
 static const double RIVAL = 0.05;
+/* Least squares disagrees if its T lies this factor beyond that interval. */
+static const double FAR_OUTSIDE = 1.2;
 
 typedef struct {
   double median, lower, upper;
@@ -106,7 +108,7 @@ static psc_status append_unknown(psc_text *text, const psc_problem *problem,
   return psc_append(text, ".\n");
 }
 
-static psc_status warn(psc_text *text, const psc_analysis *analysis) {
+static psc_status warn_of_kinds(psc_text *text, const psc_analysis *analysis) {
   const psc_uniform_fit *best = &analysis->fits[analysis->best];
   interval own = {0}, other = {0}, all = {0};
   PSC_TRY(interval_of(text->scope, analysis, analysis->best, analysis->best + 1, PSC_MEAN_LOG_KAPPA,
@@ -131,6 +133,22 @@ static psc_status warn(psc_text *text, const psc_analysis *analysis) {
                     ". Over all kinds its 95 %% interval is %.4g to %.4g m2/d: use that, unless "
                     "the geology settles the kind (AQUIFER).",
                     DAY * all.lower, DAY * all.upper);
+}
+
+/* Least squares follows the largest drawdowns, and correlated errors heed the small ones too. Where
+ * the two part, no one uniform aquifer explains both. */
+static psc_status warn_of_weights(psc_text *text, const psc_analysis *analysis) {
+  const double plain = analysis->fits[analysis->best].plain.transmissivity;
+  interval own = {0};
+  PSC_TRY(interval_of(text->scope, analysis, analysis->best, analysis->best + 1, PSC_MEAN_LOG_KAPPA,
+                      0, &own));
+  if (plain * FAR_OUTSIDE >= own.lower && plain <= FAR_OUTSIDE * own.upper) return PSC_OK;
+  return psc_append(text,
+                    "%sWarning: how the readings are weighed decides T. Least squares gives %.4g "
+                    "m2/d, far outside the interval of %.4g to %.4g m2/d. "
+                    "Some readings contradict the others, or are wild: look at the curves, and "
+                    "trust no more than the range of both.",
+                    text->text ? " " : "", DAY * plain, DAY * own.lower, DAY * own.upper);
 }
 
 static psc_status judge_fits(psc_scope *scope, const psc_problem *problem, psc_analysis *analysis) {
@@ -158,9 +176,13 @@ psc_status psc_analysis_tell(psc_scope *scope, const psc_problem *problem, psc_a
     for (size_t k = 0; k < best->beliefs[u].count; k++)
       if (psc_unknown_table[u].subject == PSC_OF_FLOW && best->beliefs[u].sd[k] > 0)
         PSC_TRY(append_unknown(&text, problem, analysis, u, k));
+  PSC_TRY(psc_append(
+      &text, "By least squares: T = %.4g m2/d and S = %.3g, with an RMS residual of %.3g m.\n",
+      DAY * best->plain.transmissivity, best->plain.storage, best->plain.rms));
   analysis->text = text.text;
 
-  PSC_TRY(warn(&warning, analysis));
+  PSC_TRY(warn_of_kinds(&warning, analysis));
+  PSC_TRY(warn_of_weights(&warning, analysis));
   analysis->warning = warning.text ? warning.text : "";
   return PSC_OK;
 }

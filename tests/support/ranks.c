@@ -200,12 +200,11 @@ static void rank_truth(psc_scope *scope, const scenario *s, uint64_t seed, rank_
 
   psc_mode mode;
   psc_guide guide;
-  psc_hmc_spec spec;
   psc_sampler sampler;
   MUST(scope, psc_mode_find(scope, t.posterior, seed, s->facies, &mode));
   MUST(scope, psc_mode_widen(scope, t.posterior, &mode));
   MUST(scope, psc_guide_new(scope, t.posterior, &mode, PSC_GUIDE_AUTO, &guide));
-  MUST(scope, psc_guide_spec(scope, &guide, t.posterior, &spec));
+  psc_hmc_spec spec = psc_guide_spec(&guide, t.posterior);
   MUST(scope, psc_hmc_new(scope, spec, (psc_schedule){.seed = seed, .warmup = WARMUP}, &sampler));
   rank_among_draws(scope, &t, &sampler, table);
 }

@@ -85,9 +85,8 @@ static void rank_truth(psc_scope *scope, method how, uint64_t seed, size_t ranks
   if (hmc || how == PCN_MAP) MUST(scope, psc_mode_find(scope, t.fine, 0, 0, &mode));
   if (hmc || how == PCN_MAP) MUST(scope, psc_mode_widen(scope, t.fine, &mode));
   if (hmc) {
-    psc_hmc_spec spec;
     MUST(scope, psc_guide_new(scope, t.fine, &mode, PSC_GUIDE_EXACT, &guide));
-    MUST(scope, psc_guide_spec(scope, &guide, t.fine, &spec));
+    psc_hmc_spec spec = psc_guide_spec(&guide, t.fine);
     /* The guide is biased and is never dropped, so only the accept step keeps the draws right. */
     for (size_t r = 0; r < READINGS; r++) guide.chosen->shift[r] = GUIDE_BIAS;
     spec.coach.steer = NULL;

@@ -43,14 +43,13 @@ static void check_against(psc_scope *scope, const moments *known, const psc_prob
   psc_posterior *posterior;
   psc_mode mode;
   psc_guide guide;
-  psc_hmc_spec spec;
   psc_sampler sampler;
   const psc_schedule schedule = {.seed = 5, .warmup = 300};
   MUST(scope, psc_posterior_new(scope, make_experiment(scope, problem), prior, FINE, &posterior));
   MUST(scope, psc_mode_find(scope, posterior, 1, 1, &mode));
   MUST(scope, psc_mode_widen(scope, posterior, &mode));
   MUST(scope, psc_guide_new(scope, posterior, &mode, PSC_GUIDE_AUTO, &guide));
-  MUST(scope, psc_guide_spec(scope, &guide, posterior, &spec));
+  psc_hmc_spec spec = psc_guide_spec(&guide, posterior);
   MUST(scope, psc_hmc_new(scope, spec, schedule, &sampler));
 
   double *draws = doubles(scope, (size_t)QUANTITIES * DRAWS), values[QUANTITIES];

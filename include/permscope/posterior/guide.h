@@ -37,7 +37,6 @@ psc_status psc_guide_new(psc_scope *scope, psc_posterior *exact, const psc_mode 
 psc_status psc_guide_move(psc_guide *guide, size_t misled, const double *states, size_t count);
 
 /* How HMC samples `exact` along this guide. */
-psc_status psc_guide_spec(psc_scope *scope, psc_guide *guide, psc_posterior *exact,
-                          psc_hmc_spec *spec);
+psc_hmc_spec psc_guide_spec(psc_guide *guide, psc_posterior *exact);
 
 #endif
