@@ -1,8 +1,4 @@
-# Case 1 with a level-set prior that is not centred on the truth.
+# Case 1 with a level-set prior.
 include pipelines/demo.mk
+include pipelines/as-facies.mk
 TITLE = Two blocks as facies
-LENGTH = 0.15
-FACIES = 0,0.5 1,1
-STEPS = 2600
-WARMUP = 600
-THIN = 2

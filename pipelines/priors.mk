@@ -14,10 +14,7 @@ else
   REPORT_FLAGS =
 endif
 ifeq ($(suffix $(OUT)),.facies)
-  LENGTH = 0.15
-  FACIES = 0,0.5 1,1 $(-third_facies)
-  STEPS = $(if $(-third_facies),1600,2600)
-  WARMUP = 600
-  THIN = 2
+  include pipelines/as-facies.mk
+  FACIES += $(-third_facies)
 endif
 TITLE = $(notdir $(OUT))

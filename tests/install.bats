@@ -31,7 +31,7 @@ runs_a_study() {
   [ "${lines[-1]}" = 'Report: mon étude (1)/report.html' ]
   grep -q 'id="fields"' 'mon étude (1)/report.html'
 }
-QUICK=(CELLS=10x10 CHAINS=1 STEPS=220)
+QUICK=(CELLS=10x10 CHAINS=1 STEPS=220 TIME_BUDGET=none)
 
 @test "install and uninstall, with DESTDIR and a space in PREFIX" {
   build install DESTDIR="$place" PREFIX='/my tools'

@@ -74,7 +74,7 @@ SMALL=(CELLS=16x16 COARSE=4x4 LENGTH=0.2 TV=30 TERMS=4 STEPS=400 WARMUP=200 THIN
 }
 
 @test "a reduced facies study gives each chain its own fit" {
-  run -0 study facies CELLS=16x16 CHAINS=2 STEPS=60 WARMUP=40 SAMPLER_FLAGS='--max-leaps 10' STAGE=summary
+  run -0 study facies CELLS=16x16 TIME_BUDGET=none CHAINS=2 STEPS=60 WARMUP=40 SAMPLER_FLAGS='--max-leaps 10' STAGE=summary
   [[ $output == *map-0.nc*chain-0.nc* && $output == *map-1.nc*chain-1.nc* && $output == *'Facies 1 area'* ]]
 }
 
@@ -119,7 +119,7 @@ SMALL=(CELLS=16x16 COARSE=4x4 LENGTH=0.2 TV=30 TERMS=4 STEPS=400 WARMUP=200 THIN
 }
 
 @test "a reduced make priors scores both priors in one table" {
-  run -0 study priors TRUTHS=nested-blocks CELLS=10x10 COARSE= CHAINS=1 STEPS=30 WARMUP=10 SAMPLER_FLAGS='--max-leaps 5'
+  run -0 study priors TRUTHS=nested-blocks TIME_BUDGET=none CELLS=10x10 COARSE= CHAINS=1 STEPS=30 WARMUP=10 SAMPLER_FLAGS='--max-leaps 5'
   [ "$(grep -cE '^\| (demo|facies|nested-blocks.(tv|facies))( \| [0-9.e-]+){5} \|$' <<<"$output")" -eq 4 ]
   [[ $output == *'Facies 2 area'* ]]
 }

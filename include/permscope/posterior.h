@@ -16,7 +16,6 @@ typedef struct {
   psc_model *model;
   psc_likelihood likelihood;
   psc_tv tv;
-  double smoothing, blur_weight, *shift, *tilt; /* unused */
   /* At the last evaluation: */
   double *latent, *predicted;
   double misfit, potential;

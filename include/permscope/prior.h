@@ -62,8 +62,7 @@ struct psc_prior_map {
   const psc_prior *prior;
   const psc_shape_ops *shape;
   const psc_kernels *kernels;
-  double width;     /* starts as the prior's; a search may widen it */
-  bool values_held; /* a search may keep the facies at their prior means */
+  double width; /* starts as the prior's; a search may widen it */
   psc_parameters at;
   double *latent, *level;
   double values[PSC_MAX_FACIES];

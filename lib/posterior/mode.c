@@ -139,12 +139,15 @@ static void hold_values(search *s, bool held) {
       fmax(-FARTHEST_HELD, fmin((opposite - expected) / prior->facies_sd[1], FARTHEST_HELD));
 }
 
+static void blur_to(double width, psc_posterior *posterior) {
+  posterior->parameters.width = width;
+  posterior->current = false;
+}
+
 static void set_width(search *s, double width) {
-  psc_posterior *all[] = {s->exact, s->nearest->posterior, s->objective.surrogate->posterior};
-  for (size_t k = 0; k < PSC_COUNT(all); k++) {
-    all[k]->parameters.width = width;
-    all[k]->current = false;
-  }
+  blur_to(width, s->exact);
+  blur_to(width, s->nearest->posterior);
+  blur_to(width, s->objective.surrogate->posterior);
 }
 
 /* Returns whether round `round` has the final sharpness. */

@@ -83,7 +83,7 @@ static psc_status blend(psc_scope *scope, const sketcher *s, const psc_mode *mod
                         const double *states, size_t count, psc_gauss_newton *blended) {
   const psc_gauss_newton *at_mode = &mode->data;
   const size_t most = psc_max(1, psc_min(SKETCHES, MOST_ENTRIES / s->dimension));
-  const size_t used = psc_min(count, psc_min(MOST_STATES, most)), each = most / used;
+  const size_t used = psc_max(1, psc_min(count, psc_min(MOST_STATES, most))), each = most / used;
   const size_t known = at_mode->count * s->dimension;
   PSC_NEW(scope, blended->rows, known + used * each * s->dimension);
   blended->count = at_mode->count;

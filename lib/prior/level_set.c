@@ -17,15 +17,11 @@ static psc_status start(psc_scope *scope, psc_prior_map *map) {
   return PSC_OK;
 }
 
-static double value_sd(const psc_prior_map *map, size_t facies) {
-  return map->values_held ? 0 : map->prior->facies_sd[facies];
-}
-
 static void push(psc_prior_map *map, const double *own) {
   const psc_prior *prior = map->prior;
   const size_t cells = psc_mesh_cells(&prior->mesh);
   for (size_t k = 0; k < prior->facies; k++)
-    map->values[k] = psc_prior_mean(map) + prior->facies_mean[k] + value_sd(map, k) * own[k];
+    map->values[k] = psc_prior_mean(map) + prior->facies_mean[k] + prior->facies_sd[k] * own[k];
   for (size_t c = 0; c < cells; c++) map->at.log_kappa[c] = map->values[0];
   for (size_t k = 1; k < prior->facies; k++) {
     double *step = map->steps + (k - 1) * cells;
@@ -50,7 +46,7 @@ static void pull(psc_prior_map *map, psc_parameters *by, double *by_own) {
   for (size_t k = 0; k < prior->facies; k++) {
     const double beyond =
         k + 1 < prior->facies ? psc_dot(cells, gradient, map->steps + k * cells) : 0;
-    by_own[k] = value_sd(map, k) * (reached - beyond);
+    by_own[k] = prior->facies_sd[k] * (reached - beyond);
     reached = beyond;
   }
   const double per_width = 1 / map->width;

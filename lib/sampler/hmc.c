@@ -145,7 +145,7 @@ static void keep_state(psc_hmc *hmc, psc_sampler *sampler) {
   psc_sampler_keep_elastic(sampler, "state_count", &hmc->state_count, 1);
   psc_sampler_keep_elastic(sampler, "witnesses", hmc->witnesses, PSC_WITNESSES * dimension);
   psc_sampler_keep_elastic(sampler, "moved", &hmc->moved, 1);
-  psc_sampler_keep_elastic(sampler, "exchanges", PSC_DOUBLES(hmc->exchanges));
+  psc_sampler_keep_elastic(sampler, "exchanges", PSC_DOUBLES(hmc->exchanges[0]) * PSC_MAX_REPLICAS);
 }
 
 static const psc_sampler_ops HMC = {psc_hmc_start, step, psc_hmc_adapt, psc_hmc_resume};

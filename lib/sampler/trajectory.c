@@ -106,8 +106,7 @@ psc_journey psc_dynamics_propose(psc_dynamics *d, psc_point from, psc_course cou
   launch(d, from, course, random);
   psc_course fine = course;
   ending end = travel(d, &d->start, fine, 1, &d->trial, evaluations);
-  while (end != ARRIVED && refinements < MOST_REFINEMENTS &&
-         refined(fine).leaps <= course.most_leaps) {
+  while (end != ARRIVED && refinements < MOST_REFINEMENTS && fine.leaps <= course.most_leaps) {
     fine = refined(fine);
     refinements++;
     end = travel(d, &d->start, fine, 1, &d->trial, evaluations);

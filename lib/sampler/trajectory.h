@@ -42,7 +42,7 @@ typedef struct {
   double heat, step_size;
   double spread; /* of the velocity. Above 1 the whole density is flattened, the prior's too. */
   size_t leaps;
-  size_t most_leaps; /* for a second try in smaller steps; 0 for none */
+  size_t most_leaps; /* of a try that may be repeated in smaller steps; 0 for none */
 } psc_course;
 
 typedef struct {

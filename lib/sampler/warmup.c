@@ -170,7 +170,8 @@ static psc_status close_window(psc_scope *scope, psc_sampler *sampler, uint64_t 
   if (misled) hmc->misled++;
   if (hmc->state_count >= FEWEST_STATES) PSC_TRY(refit(scope, sampler, index));
 
-  for (size_t r = 0; r < hmc->spec.replicas; r++)
+  /* The step that walls allow hardly depends on the metric, but takes long to learn. */
+  for (size_t r = 0; !has_walls(hmc) && r < hmc->spec.replicas; r++)
     hmc->tuners[r] = psc_tuner_from(psc_tuner_settled(&hmc->tuners[r]));
   psc_zero(hmc->state_capacity * hmc->dimension, hmc->states);
   hmc->state_count = 0;

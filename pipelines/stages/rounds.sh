@@ -4,6 +4,7 @@
 # Extends a study's chains until they have converged or BUDGET seconds are spent. budget.mk sets
 # the environment. A ledger keeps the steps and the time so far for the chains that RUN stands for,
 # so an interrupted study goes on with what is left, and a finished one does nothing.
+# shellcheck disable=SC2153
 set -eu
 
 # A cheap study that never converges must not fill the disk.

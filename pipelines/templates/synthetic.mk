@@ -16,13 +16,19 @@ NOISE = 0.01
 BOUNDARY = all=head:1.7,-1.4,0
 PLUME = 0.55,0.4,0.1,1
 
-# The prior: a Gaussian field with a penalty on its total variation.
-VARIANCE = 0.5
-LENGTH = 0.1
-TV = 30
-# Or sharp facies, each with the mean and sd of its value. They need longer chains.
-# FACIES = 0,0.5 1,1
+# The prior: two facies, each with the mean and sd of its value, in bodies of about this length.
+# The data decide how much they vary within.
+FACIES = 0,0.5 1,1
+LENGTH = 0.15
+TEXTURE = auto
+# For a field without sharp contacts, put these in their place. The manual's priors.md compares them.
+# KERNEL = matern
+# VARIANCE = auto
+# LENGTH = auto
 
-# Four chains of Hamiltonian Monte Carlo on the fine model. Raising STEPS extends them.
+# Four chains of Hamiltonian Monte Carlo on the fine model. They go on until they have converged or
+# the time is spent.
 SAMPLER = hmc
-STEPS = 800
+WARMUP = 150
+STEPS = 650
+TIME_BUDGET = 10min

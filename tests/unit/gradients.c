@@ -1,5 +1,6 @@
 /* One adjoint test for everything that pulls a gradient back: <w, J v> = <J' w, v>, with J v from
  * central differences of fourth order. */
+#include "../../lib/posterior/descent.h"
 #include "unit.h"
 
 typedef struct {
@@ -129,16 +130,21 @@ static void priors(void **state) {
   }
 }
 
+typedef struct {
+  psc_objective objective;
+  double *gradient;
+} searched;
+
 static void push_posterior(void *state, const double *x, double *y) {
-  psc_posterior *posterior = state;
-  assert_true(psc_posterior_evaluate(posterior, x, NULL));
-  *y = posterior->potential;
+  const searched *s = state;
+  assert_true(psc_objective_evaluate(&s->objective, x, y, s->gradient));
 }
 
 static void pull_posterior(void *state, double *weight, double *gradient) {
-  psc_posterior *posterior = state;
-  assert_true(psc_posterior_evaluate(posterior, posterior->latent, gradient));
-  psc_scale(psc_prior_dimension(posterior->prior), *weight, gradient);
+  const searched *s = state;
+  const size_t dimension = psc_prior_dimension(s->objective.surrogate->posterior->prior);
+  psc_copy(dimension, s->gradient, gradient);
+  psc_scale(dimension, *weight, gradient);
 }
 
 /* With smoothed TV, blur, an inferred sigma, held-out readings and a surrogate's corrections. */
@@ -150,17 +156,21 @@ static void whole_posteriors(void **state) {
     measure(*state, problem, prior_field(*state, prior, 1), 0.05, 1);
     problem->readings.infer_sigma = k / 2;
     problem->readings.use[9] = 0;
-    psc_posterior *posterior;
+
+    psc_surrogate *surrogate;
+    const psc_model_spec spec = {.kind = PSC_FINE, .gradient = true};
     MUST(*state,
-         psc_posterior_new(*state, make_experiment(*state, problem), prior,
-                           (psc_model_spec){.kind = PSC_FINE, .basis = NULL, .gradient = true},
-                           &posterior));
-    posterior->smoothing = 0.3;
-    posterior->blur_weight = 40;
-    posterior->tilt = random_doubles(*state, dimension, 1, 1);
-    posterior->shift = random_doubles(*state, problem->readings.count, 0.1, 2);
-    check_adjoint(*state, (differentiable){dimension, 1, posterior, push_posterior, pull_posterior},
-                  1, 3e-4);
+         psc_surrogate_new(*state, make_experiment(*state, problem), prior, spec, &surrogate));
+    surrogate->smoothing = 0.3;
+    surrogate->tilt = random_doubles(*state, dimension, 1, 1);
+    surrogate->field_tilt = random_doubles(*state, psc_mesh_cells(&prior->mesh), 1, 3);
+    surrogate->shift = random_doubles(*state, problem->readings.count, 0.1, 2);
+
+    bool *held = psc_alloc(*state, dimension, sizeof *held);
+    searched s = {{.surrogate = surrogate, .blur_weight = 40, .held = held},
+                  doubles(*state, dimension)};
+    check_adjoint(*state, (differentiable){dimension, 1, &s, push_posterior, pull_posterior}, 1,
+                  3e-4);
   }
 }
 

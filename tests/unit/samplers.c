@@ -334,7 +334,10 @@ static void a_wall_does_not_freeze_its_direction(void **state) {
   psc_sampler sampler = beside_a_wall(*state, &metric, (psc_schedule){.seed = 1, .warmup = 60});
   const outcome o = sample(*state, &sampler, 3000);
   check_normal(o.first, -sqrt(2 / M_PI), sqrt(1 - 2 / M_PI));
-  assert_below(o.evaluations * 3000 / o.first[PSC_ESS_BULK], 30);
+
+  /* Trajectories of a plain quarter period cross it. */
+  assert_below(psc_hmc_outcome_of(&sampler).duration, 1.3 * M_PI_2);
+  assert_below(1000, o.first[PSC_ESS_BULK]);
 }
 
 static void chains_beside_a_wall_are_spread_by_heat(void **state) {
