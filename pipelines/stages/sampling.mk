@@ -3,7 +3,8 @@ SAMPLER ?= hmc
 CHAINS ?= $(if $(filter laplace,$(SAMPLER)),2,4)
 
 ifeq ($(SAMPLER),hmc)
-  STEPS ?= 800
+  # A budget's first round is short, unless steps cost next to nothing.
+  STEPS ?= $(if $(and $(TIME_BUDGET),$(real_aquifer)),$(if $(no_grid),1700,450),800)
   usual_warmup := 200
   THIN ?= 1
 else ifneq ($(filter pcn pcn-exact pcn-map,$(SAMPLER)),)
@@ -24,7 +25,9 @@ ifeq ($(SAMPLER),laplace)
   length = --steps $(if $(filter command,$(origin STEPS)),$(STEPS),$(quick_draws))
 endif
 
-ifneq ($(filter-out none,$(TIME_BUDGET)),)
+# STEPS on the command line overrides a budget in the study, except in that budget's own rounds.
+exact_steps := $(and $(filter command,$(origin STEPS)),$(filter file,$(origin TIME_BUDGET)),$(if $(PERMSCOPE_SECONDS),,yes))
+ifneq ($(if $(exact_steps),,$(filter-out none,$(TIME_BUDGET))),)
   seconds := $(shell TIME=$(call quoted,TIME_BUDGET) awk -f $(call quote,$(parts)/seconds.awk))
   $(if $(seconds),,$(error TIME_BUDGET is '$(TIME_BUDGET)'; use a time such as 90, 90s, 10min or 2h, or none))
   budget := $(if $(filter none laplace,$(SAMPLER)),,$(filter-out 0,$(seconds)))
