@@ -90,6 +90,8 @@ typedef struct {
 
   /* Plain arrays. y = exp(x + shift), or false if some |x + shift| is not below limit <= 700. */
   bool (*exponential)(size_t count, const double *x, double shift, double limit, double *y);
+  /* y = 1 / (1 + exp((middle - x) per_width)) */
+  void (*logistic)(size_t count, const double *x, double middle, double per_width, double *y);
   /* previous = a t + b current + c previous */
   void (*recur)(size_t count, const double weights[3], const double *t, const double *current,
                 double *previous);

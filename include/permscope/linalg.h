@@ -16,6 +16,7 @@ void psc_gemm_single(psc_transposes form, size_t m, size_t n, size_t k, const fl
 void psc_gemv(size_t m, size_t n, const double *a, const double *x, double *y);
 void psc_add_rows(size_t m, size_t n, double alpha, const double *a, const double *x, double *y);
 double psc_dot(size_t n, const double *x, const double *y);
+double psc_sum(size_t n, const double *x);
 /* The largest magnitude. */
 double psc_largest(size_t n, const double *x);
 void psc_axpy(size_t n, double alpha, const double *x, double *y);

@@ -124,7 +124,7 @@ psc_status psc_laplace_new(psc_scope *scope, psc_target target, const psc_metric
 
 enum { PSC_WITNESSES = 12 };
 
-/* What HMC's warm-up asks of those who know the target. Either function may be NULL. */
+/* What HMC's warm-up asks of those who know the target. Any function may be NULL. */
 typedef struct {
   void *state;
   /* Sets the metric's directions from the curvature at `count` states. */
@@ -134,6 +134,8 @@ typedef struct {
    * states of the last window; before the first has ended there are none. */
   psc_status (*steer)(psc_scope *scope, void *state, size_t misled, const double *witnesses,
                       size_t count, psc_target *guide);
+  /* What a value of the target costs, in gradients of the guide. */
+  double (*target_cost)(const void *state);
 } psc_coach;
 
 enum { PSC_MAX_REPLICAS = 32, PSC_MOST_LEAPS = 200 };

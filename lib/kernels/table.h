@@ -19,6 +19,6 @@ enum { WIDTH = PSC_LANES };
     .apply_stencil = apply_stencil, .assemble_cells = assemble_cells, .apply_mass = apply_mass,    \
     .add_cell_forms = add_cell_forms, .weigh_by_hat = weigh_by_hat,                                \
     .apply_stencil_many = apply_stencil_many, .gram = gram, .exponential = exponential,            \
-    .assemble_medium = assemble_medium, .pull_medium = pull_medium, .recur = recur,                \
-    .gradient_norms = gradient_norms                                                               \
+    .assemble_medium = assemble_medium, .pull_medium = pull_medium, .logistic = logistic,          \
+    .recur = recur, .gradient_norms = gradient_norms                                               \
   }

@@ -39,6 +39,17 @@ double psc_dot(size_t n, const double *x, const double *y) {
   return cblas_ddot((int)n, x, 1, y, 1);
 }
 
+double psc_sum(size_t n, const double *x) {
+  enum { PARTS = 16 }; /* that do not wait for each other */
+  double parts[PARTS] = {0}, sum = 0;
+  size_t i = 0;
+  for (; i + PARTS <= n; i += PARTS)
+    for (size_t p = 0; p < PARTS; p++) parts[p] += x[i + p];
+  for (; i < n; i++) sum += x[i];
+  for (size_t p = 0; p < PARTS; p++) sum += parts[p];
+  return sum;
+}
+
 double psc_largest(size_t n, const double *x) {
   return n > 0 ? fabs(x[cblas_idamax((int)n, x, 1)]) : 0;
 }

@@ -18,6 +18,12 @@ static psc_status steer(psc_scope *scope, void *state, size_t misled, const doub
   return PSC_OK;
 }
 
+static double target_cost(const void *state) {
+  const psc_guide *guide = state;
+  return psc_model_cost(guide->exact->model) /
+         psc_leap_cost(guide, psc_model_cost(guide->chosen->posterior->model));
+}
+
 /* The data let a new body start to appear, and then stop it within an interface's width. */
 static double walls_of(const psc_prior *prior) {
   return prior->facies > 0 ? WALL_STIFFNESS / (prior->width * prior->width) : 0;
@@ -27,7 +33,7 @@ psc_hmc_spec psc_guide_spec(psc_guide *guide, psc_posterior *exact) {
   return (psc_hmc_spec){.target = psc_posterior_target(exact),
                         .guide = psc_surrogate_target(guide->chosen),
                         .metric = &guide->mode->metric,
-                        .coach = {guide, fit, steer},
+                        .coach = {guide, fit, steer, target_cost},
                         .walls = walls_of(exact->prior),
                         .replicas = 1,
                         .most_leaps = PSC_MOST_LEAPS,

@@ -26,14 +26,17 @@ static size_t cells_of(const psc_contest *c) {
   return psc_mesh_cells(&c->guide->exact->prior->mesh);
 }
 
+double psc_leap_cost(const psc_guide *guide, double model_cost) {
+  const psc_metric *metric = &guide->mode->metric;
+  return 2 * model_cost + METRIC_COST * (double)(psc_metric_rank(metric) * metric->dimension) +
+         CELL_COST * (double)psc_mesh_cells(&guide->exact->prior->mesh);
+}
+
 /* Effective draws for the work, were the error in the potential normal with this sd. */
 static double merit_of(const psc_contest *c, double cost, double disagreement) {
   const psc_posterior *exact = c->guide->exact;
-  const double overhead =
-      METRIC_COST * (double)(psc_metric_rank(&c->guide->mode->metric) * dimension_of(c)) +
-      CELL_COST * (double)cells_of(c);
   const double leaps = exact->prior->facies > 0 ? LEVEL_SET_LEAPS : LEAPS;
-  const double work = leaps * (2 * cost + overhead) + psc_model_cost(exact->model);
+  const double work = leaps * psc_leap_cost(c->guide, cost) + psc_model_cost(exact->model);
   const double roaming = exact->prior->facies > 0 ? LEVEL_SET_ROAMING : ROAMING;
   const double accepted = PSC_ACCEPTANCE_AIM * erfc(roaming * c->caution * disagreement / 2);
   return accepted / (2 - accepted) / work;

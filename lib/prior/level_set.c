@@ -2,8 +2,8 @@
  * threshold (Iglesias, Lu and Stuart 2016). */
 #include <permscope/prior.h>
 
-/* Beyond this many widths a step is complete to rounding. */
-static const double SATURATED = 40;
+/* Cells that pass each interface together, in vectors. */
+enum { STRIP = 256 };
 
 size_t psc_facies_of(const psc_prior *prior, double level) {
   size_t facies = 0;
@@ -25,14 +25,7 @@ static void push(psc_prior_map *map, const double *own) {
   for (size_t c = 0; c < cells; c++) map->at.log_kappa[c] = map->values[0];
   for (size_t k = 1; k < prior->facies; k++) {
     double *step = map->steps + (k - 1) * cells;
-    const double threshold = prior->thresholds[k - 1], per_width = 1 / map->width;
-    for (size_t c = 0; c < cells; c++) {
-      const double below = (threshold - map->level[c]) * per_width;
-      const double capped = below < SATURATED ? below : SATURATED;
-      step[c] = capped > -SATURATED ? capped : -SATURATED;
-    }
-    map->kernels->exponential(cells, step, 0, 2 * SATURATED, step);
-    for (size_t c = 0; c < cells; c++) step[c] = 1 / (1 + step[c]);
+    map->kernels->logistic(cells, map->level, prior->thresholds[k - 1], 1 / map->width, step);
     psc_axpy(cells, map->values[k] - map->values[k - 1], step, map->at.log_kappa);
   }
 }
@@ -41,22 +34,24 @@ static void pull(psc_prior_map *map, psc_parameters *by, double *by_own) {
   const psc_prior *prior = map->prior;
   double *gradient = by->log_kappa;
   const size_t cells = psc_mesh_cells(&prior->mesh);
-  double reached = 0; /* the gradient summed over the cells that are in facies k or beyond */
-  for (size_t c = 0; c < cells; c++) reached += gradient[c];
+  /* The gradient summed over the cells that are in facies k or beyond. */
+  double reached = psc_sum(cells, gradient);
   for (size_t k = 0; k < prior->facies; k++) {
     const double beyond =
         k + 1 < prior->facies ? psc_dot(cells, gradient, map->steps + k * cells) : 0;
     by_own[k] = prior->facies_sd[k] * (reached - beyond);
     reached = beyond;
   }
-  const double per_width = 1 / map->width;
-  for (size_t c = 0; c < cells; c++) {
-    double slope = 0;
+
+  for (size_t first = 0; first < cells; first += STRIP) {
+    const size_t count = psc_min(STRIP, cells - first);
+    double slopes[STRIP] = {0};
     for (size_t k = 1; k < prior->facies; k++) {
-      const double step = map->steps[(k - 1) * cells + c];
-      slope += (map->values[k] - map->values[k - 1]) * step * (1 - step);
+      const double *step = map->steps + (k - 1) * cells + first;
+      const double height = (map->values[k] - map->values[k - 1]) / map->width;
+      for (size_t c = 0; c < count; c++) slopes[c] += height * step[c] * (1 - step[c]);
     }
-    gradient[c] *= slope * per_width;
+    for (size_t c = 0; c < count; c++) gradient[first + c] *= slopes[c];
   }
 }
 

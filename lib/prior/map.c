@@ -100,9 +100,7 @@ void psc_prior_pull_with(psc_prior_map *map, psc_parameters *by, const double *b
   if (has(prior, STORAGE)) pull_extra(map, STORAGE, by->storage_field, by, by_latent);
   if (has(prior, TEXTURE)) pull_extra(map, TEXTURE, by->log_kappa, by, by_latent);
 
-  double by_mean = 0;
-  for (size_t c = 0; c < cells; c++) by_mean += by->log_kappa[c];
-  *by->values[PSC_MEAN_LOG_KAPPA] += by_mean;
+  *by->values[PSC_MEAN_LOG_KAPPA] += psc_sum(cells, by->log_kappa);
 
   map->shape->pull(map, by, by_latent + map->field.count);
   if (by_level) psc_axpy(cells, 1, by_level, by->log_kappa);

@@ -8,6 +8,9 @@ enum { MOST_STATES = 320, FEWEST_STATES = 16, MOST_STATE_ENTRIES = 2000000 };
 /* Varying the step and the length breaks resonances, and short steps get out of stiff corners. */
 static const double LONGEST_STEP = 1.2, SHORTEST_STEP = 0.15, LENGTH_JITTER = 0.4;
 
+/* After so many trajectories, little is left of where they began. */
+enum { MOST_LEGS = 4 };
+
 typedef struct {
   psc_random random;
   bool warming;
@@ -72,6 +75,53 @@ static psc_transition move(psc_hmc *hmc, size_t replica, occasion *now, psc_both
   return transition;
 }
 
+/* The trajectories in one step: more, the dearer the target is beside one of them. */
+static size_t legs_of(const psc_hmc *hmc, size_t replica) {
+  const psc_coach *coach = &hmc->spec.coach;
+  if (!coach->target_cost) return 1;
+  const double leaps = fmax(1, hmc->duration / hmc->tuners[replica].step_size);
+  return (size_t)fmin(1 + 2 * sqrt(coach->target_cost(coach->state) / leaps), MOST_LEGS);
+}
+
+/* Each leg is accepted by the guide alone. Together they are reversible for the guide, so one look
+ * at the target makes them exact (surrogate transitions: Liu 2001). */
+static psc_transition move_in_legs(psc_hmc *hmc, size_t replica, size_t legs, occasion *now) {
+  const psc_point point = psc_hmc_point(hmc, replica),
+                  reached = psc_point_in(hmc->waypoint, hmc->dimension);
+  const double heat = hmc->heat[replica];
+  psc_transition whole = {0};
+  double first_energy = 0, last_energy = 0;
+  bool moved = false;
+  copy_point(hmc, point, reached);
+
+  for (size_t k = 0; k < legs; k++) {
+    psc_transition leg = {0};
+    const psc_course course = plan(hmc, replica, now, &leg.cut_short);
+    const psc_journey journey =
+        psc_dynamics_propose(&hmc->dynamics, reached, course, &now->random, &leg);
+    const bool accepted = log(psc_uniform(&now->random)) < -journey.rise;
+    if (accepted) copy_point(hmc, hmc->dynamics.trial.point, reached);
+    if (k == 0) first_energy = journey.energy;
+    last_energy = journey.energy + (accepted ? journey.rise : 0);
+    moved |= accepted;
+
+    whole.step_size = course.step_size;
+    whole.evaluations += leg.evaluations;
+    whole.cut_short |= leg.cut_short;
+    whole.diverged |= leg.diverged;
+    whole.failed |= leg.failed;
+  }
+
+  if (moved && !evaluate_exactly(hmc, now, reached))
+    whole.failed = whole.diverged = true;
+  else if (moved)
+    whole.accepted =
+        log(psc_uniform(&now->random)) < correction(point, heat) - correction(reached, heat);
+  if (whole.accepted) copy_point(hmc, reached, point);
+  whole.energy = (whole.accepted ? last_energy : first_energy) + correction(point, heat);
+  return whole;
+}
+
 /* Parallel tempering (Geyer 1991). Even and odd pairs take turns, which carries states along the
  * ladder faster than chance (Syed, Bouchard-Cote, Deligiannidis and Doucet 2022). */
 static void exchange(psc_hmc *hmc, uint64_t index, occasion *now, psc_transition *transition) {
@@ -106,7 +156,8 @@ static psc_transition step(psc_sampler *sampler, uint64_t index) {
   psc_both chance = {0};
   size_t evaluations = 0;
   for (size_t r = hmc->spec.replicas; r-- > 0;) {
-    transition = move(hmc, r, &now, &chance);
+    const size_t legs = now.warming ? 1 : legs_of(hmc, r);
+    transition = legs > 1 ? move_in_legs(hmc, r, legs, &now) : move(hmc, r, &now, &chance);
     evaluations += transition.evaluations;
     /* No step size mends a surrogate's error, so tune on the guide's own energy. */
     if (now.warming) psc_tuner_update(&hmc->tuners[r], hmc->spec.acceptance - chance.guided);
@@ -160,6 +211,7 @@ psc_status psc_hmc_new(psc_scope *scope, psc_hmc_spec spec, psc_schedule schedul
   hmc->state_capacity =
       psc_max(FEWEST_STATES, psc_min(MOST_STATES, MOST_STATE_ENTRIES / dimension));
   PSC_NEW(scope, hmc->points, spec.replicas * psc_point_size(dimension));
+  PSC_NEW(scope, hmc->waypoint, psc_point_size(dimension));
   PSC_NEW(scope, hmc->witnesses, PSC_WITNESSES * dimension);
   PSC_NEW(scope, hmc->states, hmc->state_capacity * dimension);
   PSC_TRY(psc_dynamics_new(scope, spec.guide, spec.metric, &hmc->dynamics));

@@ -18,6 +18,7 @@ typedef struct {
   double misled;     /* windows in which the guide did badly */
   double moved;      /* the metric is no longer the mode's */
   double *witnesses; /* PSC_WITNESSES of the states that it was last fitted to */
+  double *waypoint;  /* a point, between the trajectories of one step */
   /* By replica, the target itself first: */
   double *points;
   double heat[PSC_MAX_REPLICAS];

@@ -142,6 +142,24 @@ static psc_status fall_back(psc_scope *scope, void *fallback, size_t misled,
   return PSC_OK;
 }
 
+static double dear(const void *state) {
+  (void)state;
+  return 100;
+}
+
+static void several_trajectories_a_step_stay_exact_under_a_wrong_guide(void **state) {
+  toy truth = {1.5, 0.5, false, INFINITY}, guide = {1.3, 0.6, false, INFINITY};
+  const psc_metric metric = metric_at(*state, 1.2, 4);
+  psc_hmc_spec spec = hmc_spec(&truth, &guide, &metric);
+  psc_sampler sampler;
+  spec.coach.target_cost = dear;
+  MUST(*state, psc_hmc_new(*state, spec, SCHEDULE, &sampler));
+  const outcome o = sample(*state, &sampler, 15000);
+  check_posterior(&o);
+  assert_near(o.energy, 0.9 + DIMENSION, 0.15);
+  assert_true(sampler.ops->step(&sampler, SCHEDULE.warmup + 15000).evaluations >= 4);
+}
+
 static void hmc_drops_a_guide_only_if_it_misleads(void **state) {
   toy truth = {1.5, 0.5, false, INFINITY},
       guides[] = {{1.45, 0.5, false, INFINITY}, {-3, 0.2, false, INFINITY}};
@@ -422,6 +440,7 @@ UNIT_MAIN(UNIT(pcn_tunes_beta_in_the_warm_up_only),
           UNIT(pcn_with_a_wrong_metric_or_a_biased_screen_is_exact),
           UNIT(pcn_rejects_and_counts_failures), UNIT(hmc_along_a_biased_guide_is_exact),
           UNIT(hmc_drops_a_guide_only_if_it_misleads),
+          UNIT(several_trajectories_a_step_stay_exact_under_a_wrong_guide),
           UNIT(tempering_crosses_between_modes_that_trap_one_chain),
           UNIT(tempering_along_a_biased_guide_is_exact),
           UNIT(second_tries_enter_a_funnel_and_keep_it_exact),

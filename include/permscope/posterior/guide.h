@@ -36,6 +36,9 @@ psc_status psc_guide_new(psc_scope *scope, psc_posterior *exact, const psc_mode 
  * resumed chain calls it only once, so the choice depends on no earlier call. */
 psc_status psc_guide_move(psc_guide *guide, size_t misled, const double *states, size_t count);
 
+/* What one leap costs along a model of this cost, in the units of psc_model_cost. */
+double psc_leap_cost(const psc_guide *guide, double model_cost);
+
 /* How HMC samples `exact` along this guide. */
 psc_hmc_spec psc_guide_spec(psc_guide *guide, psc_posterior *exact);
 
