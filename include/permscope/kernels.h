@@ -36,6 +36,11 @@ typedef struct {
   void *hx, *hy, *inverse_hx, *inverse_hy;
 } psc_cell_grid;
 
+/* From one function of a coarse element to the next: a vector, padded to whole pairs of lanes. */
+static inline size_t psc_function_lanes(size_t nx, size_t ny) {
+  return psc_round_up((nx + 3) * (ny + 3), 2);
+}
+
 /* Arrays on cells: the transmissivities, which may both be NULL, and the weight of the mass. */
 typedef struct {
   double *along_x, *along_y, *mass;
@@ -46,6 +51,13 @@ typedef struct {
   const float *first;
   size_t row, layer;
 } psc_window;
+
+/* A table of `rows` rows for multiply_by_strips is cut into strips of columns, each held whole. */
+enum { PSC_STRIP = 48 };
+
+static inline size_t psc_strip_place(size_t rows, size_t row, size_t column) {
+  return (column / PSC_STRIP * rows + row) * PSC_STRIP + column % PSC_STRIP;
+}
 
 typedef struct {
   const char *name;
@@ -87,6 +99,11 @@ typedef struct {
                              const double *x, double *y);
   void (*gram)(const psc_cell_grid *grid, size_t count, const double *functions,
                const double *images, double *products);
+
+  /* result = left table, where left is rows by depth, and `columns` is a multiple of PSC_STRIP. The
+   * last two are aligned. */
+  void (*multiply_by_strips)(size_t rows, size_t depth, size_t columns, const float *left,
+                             const float *strips, float *result);
 
   /* Plain arrays. y = exp(x + shift), or false if some |x + shift| is not below limit <= 700. */
   bool (*exponential)(size_t count, const double *x, double shift, double limit, double *y);

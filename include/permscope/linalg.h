@@ -10,8 +10,6 @@ typedef enum { PSC_NN, PSC_NT, PSC_TN } psc_transposes;
 /* c (m by n) = alpha op(a) op(b) + beta c, summing over k. */
 void psc_gemm(psc_transposes form, size_t m, size_t n, size_t k, double alpha, const double *a,
               const double *b, double beta, double *c);
-void psc_gemm_single(psc_transposes form, size_t m, size_t n, size_t k, const float *a,
-                     const float *b, float *c);
 /* y = a x, and y += alpha a' x, for a of m by n. */
 void psc_gemv(size_t m, size_t n, const double *a, const double *x, double *y);
 void psc_add_rows(size_t m, size_t n, double alpha, const double *a, const double *x, double *y);

@@ -10,6 +10,7 @@ enum { WIDTH = PSC_LANES };
 #include "media.h"
 #include "pointwise.h"
 #include "stencil.h"
+#include "thin_products.h"
 #include "tiles.h"
 
 #define PSC_KERNEL_TABLE(label)                                                                    \
@@ -18,7 +19,8 @@ enum { WIDTH = PSC_LANES };
     .backward_fronts = backward_fronts, .factor_tiles = factor_tiles, .solve_tiles = solve_tiles,  \
     .apply_stencil = apply_stencil, .assemble_cells = assemble_cells, .apply_mass = apply_mass,    \
     .add_cell_forms = add_cell_forms, .weigh_by_hat = weigh_by_hat,                                \
-    .apply_stencil_many = apply_stencil_many, .gram = gram, .exponential = exponential,            \
+    .apply_stencil_many = apply_stencil_many, .gram = gram,                                        \
+    .multiply_by_strips = multiply_by_strips, .exponential = exponential,                          \
     .assemble_medium = assemble_medium, .pull_medium = pull_medium, .logistic = logistic,          \
     .recur = recur, .gradient_norms = gradient_norms                                               \
   }

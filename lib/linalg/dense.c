@@ -18,14 +18,6 @@ void psc_gemm(psc_transposes form, size_t m, size_t n, size_t k, double alpha, c
               leading(n));
 }
 
-void psc_gemm_single(psc_transposes form, size_t m, size_t n, size_t k, const float *a,
-                     const float *b, float *c) {
-  cblas_sgemm(CblasRowMajor, form == PSC_TN ? CblasTrans : CblasNoTrans,
-              form == PSC_NT ? CblasTrans : CblasNoTrans, (int)m, (int)n, (int)k, 1, a,
-              leading(form == PSC_TN ? m : k), b, leading(form == PSC_NT ? k : n), 0, c,
-              leading(n));
-}
-
 void psc_gemv(size_t m, size_t n, const double *a, const double *x, double *y) {
   psc_zero(m, y);
   cblas_dgemv(CblasRowMajor, CblasNoTrans, (int)m, (int)n, 1, a, leading(n), x, 1, 1, y, 1);

@@ -70,7 +70,7 @@ psc_status psc_elements_new(psc_scope *scope, const psc_forcing *forcing, const 
                       .forcing = forcing,
                       .count = mesh->x.coarse * mesh->y.coarse,
                       .n = 4 * basis->functions,
-                      .vector = (basis->rx + 3) * (basis->ry + 3) * PSC_LANES};
+                      .vector = psc_function_lanes(basis->rx, basis->ry) * PSC_LANES};
   e->record = psc_record_row(e->n);
   e->group_count = (e->count + PSC_LANES - 1) / PSC_LANES;
   PSC_TRY(psc_locals_new(scope, ops, basis, mesh, &e->locals));

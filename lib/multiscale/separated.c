@@ -5,25 +5,35 @@
 #include <float.h>
 #include <math.h>
 
-/* Neighbourhoods in one product: enough to feed BLAS, few enough to stay in the cache. */
-enum { BATCH = 64 };
+/* Neighbourhoods in one product: enough to reuse a table, few enough to stay in the cache. */
+enum { BATCH = 56 };
 
 typedef struct {
   size_t members, cells, size;
   psc_neighbourhood *around;
-  float *forms;  /* [pair][cell]: a_cell(mode k, S) and a_cell(mode k, mode q <= k), k by k */
-  float *terms;  /* [1 + terms][size]: the reference functions, then the parts */
+  float *
+      forms; /* [cell][pair] in strips: a_cell(mode k, S) and a_cell(mode k, mode q <= k), k by k */
+  float *terms;  /* [1 + terms][size] in strips: the reference functions, then the parts */
   float *values; /* [members][size] */
 } neighbourhood_type;
 
 typedef struct {
+  const psc_kernels *kernels;
   neighbourhood_type *types;
-  size_t pairs;
+  size_t pairs; /* this and the types' sizes are rounded up to whole strips */
   float *kappa, *products, *eta;
 } separated;
 
 static void narrow(size_t count, const double *from, double scale, float *to) {
   for (size_t i = 0; i < count; i++) to[i] = (float)(scale * from[i]);
+}
+
+static void put_term(const psc_basis *basis, size_t nodes, const double *functions, double scale,
+                     size_t row, float *terms) {
+  for (size_t f = 0; f < basis->functions; f++)
+    for (size_t n = 0; n < nodes; n++)
+      terms[psc_strip_place(basis->terms + 1, row, f * nodes + n)] =
+          (float)(scale * functions[f * psc_basis_nodes(basis) + n]);
 }
 
 /* Modes are scaled to a unit norm, so that single precision has room for late, small terms. */
@@ -36,20 +46,18 @@ static psc_status tabulate(psc_scope *scope, const psc_basis *basis, size_t type
   PSC_NEW(scope, scaled, (terms + 1) * stride);
   PSC_NEW(scope, forms, table->cells);
   psc_ensemble_sum(basis, type, scaled);
-  for (size_t f = 0; f < functions; f++)
-    narrow(nodes, basis->reference + (type * functions + f) * stride, 1, table->terms + f * nodes);
-  float *row = table->forms;
-  for (size_t k = 1; k <= terms; k++) {
+  put_term(basis, nodes, basis->reference + type * functions * stride, 1, 0, table->terms);
+
+  for (size_t k = 1, pair = 0; k <= terms; k++) {
     const size_t term = type * terms + k - 1;
     const double *mode = basis->modes + term * stride, norm = sqrt(psc_dot(nodes, mode, mode));
     const double scale = norm > 0 ? 1 / norm : 0;
     psc_axpy(nodes, scale, mode, scaled + k * stride);
-    for (size_t f = 0; f < functions; f++)
-      narrow(nodes, basis->parts + (term * functions + f) * stride, scale,
-             table->terms + k * table->size + f * nodes);
-    for (size_t q = 0; q <= k; q++, row += table->cells) {
+    put_term(basis, nodes, basis->parts + term * functions * stride, scale, k, table->terms);
+    for (size_t q = 0; q <= k; q++, pair++) {
       psc_patch_forms(&patch, scaled + k * stride, scaled + q * stride, 1, forms);
-      narrow(table->cells, forms, 1, row);
+      for (size_t c = 0; c < table->cells; c++)
+        table->forms[psc_strip_place(table->cells, c, pair)] = (float)forms[c];
     }
   }
   return PSC_OK;
@@ -62,7 +70,9 @@ static psc_status start(psc_scope *scope, psc_locals *locals) {
   separated *state;
   PSC_NEW(scope, state, 1);
   locals->state = state;
-  state->pairs = psc_triangle(basis->terms + 1) - 1;
+  state->kernels = psc_kernels_best();
+  const size_t pairs = psc_triangle(basis->terms + 1) - 1;
+  state->pairs = psc_round_up(pairs, PSC_STRIP);
   PSC_NEW(scope, state->types, basis->types);
   PSC_NEW(scope, state->kappa, BATCH * psc_basis_cells(basis));
   PSC_NEW(scope, state->products, BATCH * state->pairs);
@@ -74,14 +84,15 @@ static psc_status start(psc_scope *scope, psc_locals *locals) {
     neighbourhood_type *table = &state->types[type];
     const psc_patch patch = psc_basis_patch(basis, type);
     table->cells = psc_patch_cells(&patch);
-    table->size = basis->functions * psc_patch_nodes(&patch);
+    const size_t size = basis->functions * psc_patch_nodes(&patch);
+    table->size = psc_round_up(size, PSC_STRIP);
     PSC_NEW(scope, table->around, table->members);
     PSC_NEW(scope, table->forms, state->pairs * table->cells);
     PSC_NEW(scope, table->terms, (basis->terms + 1) * table->size);
     PSC_NEW(scope, table->values, table->members * table->size);
     PSC_TRY(tabulate(scope, basis, type, table));
-    locals->flops += (double)(2 * table->members *
-                              (state->pairs * table->cells + (basis->terms + 1) * table->size));
+    locals->flops +=
+        (double)(2 * table->members * (pairs * table->cells + (basis->terms + 1) * size));
     table->members = 0;
   }
   for (size_t node = 0; node < coarse_nodes; node++) {
@@ -100,16 +111,18 @@ static void cut_scaled(const psc_mesh *mesh, const psc_neighbourhood *around, co
     narrow(around->patch.nx, first + j * mesh->x.n, scale, local + j * around->patch.nx);
 }
 
-/* The recurrence for the weights, with the members of a batch side by side. */
-static void solve_weights(size_t terms, size_t members, const float *products, float *eta) {
-  for (size_t m = 0; m < members; m++) eta[m] = 1;
-  for (size_t k = 1; k <= terms; k++, products += members) {
-    float sum[BATCH] = {0};
-    for (size_t q = 0; q < k; q++, products += members)
-      for (size_t m = 0; m < members; m++) sum[m] -= eta[q * members + m] * products[m];
-    /* A mode that is zero gets the weight zero. */
-    for (size_t m = 0; m < members; m++) eta[k * members + m] = sum[m] / (products[m] + FLT_MIN);
-  }
+/* The recurrence for the weights. The members of a batch take turns, so that none waits. */
+static void solve_weights(const separated *state, size_t terms, size_t members) {
+  for (size_t m = 0; m < members; m++) state->eta[m * (terms + 1)] = 1;
+  for (size_t k = 1; k <= terms; k++)
+    for (size_t m = 0; m < members; m++) {
+      const float *products = state->products + m * state->pairs + psc_triangle(k) - 1;
+      float *eta = state->eta + m * (terms + 1), sum = 0;
+#pragma omp simd reduction(+ : sum)
+      for (size_t q = 0; q < k; q++) sum += eta[q] * products[q];
+      /* A mode that is zero gets the weight zero. */
+      eta[k] = -sum / (products[k] + FLT_MIN);
+    }
 }
 
 static bool update(psc_locals *locals, const double *kappa) {
@@ -121,11 +134,11 @@ static bool update(psc_locals *locals, const double *kappa) {
       const size_t members = psc_min(BATCH, table->members - first);
       for (size_t m = 0; m < members; m++)
         cut_scaled(locals->mesh, &table->around[first + m], kappa, state->kappa + m * table->cells);
-      psc_gemm_single(PSC_NT, state->pairs, members, table->cells, table->forms, state->kappa,
-                      state->products);
-      solve_weights(terms, members, state->products, state->eta);
-      psc_gemm_single(PSC_TN, members, table->size, terms + 1, state->eta, table->terms,
-                      table->values + first * table->size);
+      state->kernels->multiply_by_strips(members, table->cells, state->pairs, state->kappa,
+                                         table->forms, state->products);
+      solve_weights(state, terms, members);
+      state->kernels->multiply_by_strips(members, terms + 1, table->size, state->eta, table->terms,
+                                         table->values + first * table->size);
     }
   }
   return true; /* an overflow spoils the coarse matrix, whose factorisation then fails */
