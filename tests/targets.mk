@@ -62,9 +62,22 @@ $(FUZZERS:%=fuzz-%): fuzz-%: fuzz-programs
 	$(BUILD)/fuzz/fuzzers/$* -max_total_time=$(FUZZ_SECONDS) -max_len=2048 -verbosity=0 -print_final_stats=1 \
 	  -timeout=10 -artifact_prefix=$(BUILD)/fuzz/ $(BUILD)/fuzz/corpus/$* $(wildcard tests/fuzz/$*-seeds)
 
-bench: all
-	@$(MAKE) $(call parallel,$(CORES)) $(BUILD)/tests/bench/speed $(BUILD)/tests/bench/kernels
+# The benchmarks run beside release 1.0, which they build from the repository's history.
+RELEASE_COMMIT := 333345c
+RELEASE_TREE ?= $(BUILD)/release-$(RELEASE_COMMIT)
+BENCH = BUILD=$(BUILD) RELEASE_TREE=$(RELEASE_TREE) REFERENCE=$(call shell_word,$(REFERENCE)) PEERS=$(PEERS)
+$(BUILD)/obj/tests/bench/peak.o: KERNEL_FLAGS += -ffp-contract=fast
+.PHONY: bench-release
+bench-release:
+	@if git cat-file -e $(RELEASE_COMMIT) 2>/dev/null; then \
+	  mkdir -p $(RELEASE_TREE) && git archive $(RELEASE_COMMIT) | tar -x -C $(RELEASE_TREE) && \
+	  $(MAKE) -s -C $(RELEASE_TREE) BUILD=build all >/dev/null; \
+	else echo "Commit $(RELEASE_COMMIT) is not in this copy's history, so nothing is compared with it."; fi
+bench: all bench-release
+	@$(MAKE) $(call parallel,$(CORES)) $(patsubst %.c,$(BUILD)/%,$(wildcard tests/bench/*.c))
 	@$(if $(PEERS),pipelines/scripts/install-packages python3-dolfin python3-scipy g++)
-	@BUILD=$(BUILD) PEERS=$(PEERS) tests/bench/solvers.sh
-	@BUILD=$(BUILD) tests/bench/samplers.sh
-	@BUILD=$(BUILD) tests/bench/tools.sh
+	@$(BENCH) tests/bench/solvers.sh
+	@$(BENCH) tests/bench/wells.sh
+	@$(BENCH) tests/bench/samplers.sh 80x80 8x8 4
+	@$(BENCH) tests/bench/samplers.sh 256x256 32x32 2
+	@$(BENCH) tests/bench/tools.sh

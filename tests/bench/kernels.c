@@ -2,6 +2,7 @@
 #include "../support/baseline.h"
 #include "../support/race.h"
 
+#include <cblas.h>
 #include <gsl/gsl_sort.h>
 #include <lapacke.h>
 #include <math.h>
@@ -16,12 +17,16 @@ enum {
   CREASES = 160,
   FUNCTIONS = 12,
   NODES = 121,
+  MEMBERS = 49,
+  PAIRS = 240,
+  PATCH = 400,
   ROOM = CREASES * CREASES
 };
 
 typedef struct {
   const psc_kernels *kernels;
   double *input, *output, *spare, *matrix;
+  float *floats;
   psc_sort_item *items;
   psc_dissection plan;
   psc_cholesky factor;
@@ -109,6 +114,17 @@ static void grams(void *state, size_t library) {
              b->spare + lane * (FUNCTIONS + 2) * NODES, 0, b->output);
 }
 
+static void local_functions(void *state, size_t library) {
+  const bench *b = state;
+  const float *left = b->floats, *table = left + (size_t)MEMBERS * PATCH;
+  float *result = (float *)b->output;
+  if (library)
+    cblas_sgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, MEMBERS, PAIRS, PATCH, 1, left, PATCH,
+                table, PAIRS, 0, result, PAIRS);
+  else
+    b->kernels->multiply_by_strips(MEMBERS, PATCH, PAIRS, left, table, result);
+}
+
 static void compare(const char *ours, const char *theirs, void (*run)(void *, size_t), bench *b) {
   double seconds[2];
   time_rivals(run, b, 2, seconds);
@@ -133,6 +149,7 @@ int main(void) {
              .spare = random_doubles(scope, ROOM, 1, 2),
              .output = doubles(scope, ROOM),
              .matrix = doubles(scope, ROOM),
+             .floats = psc_alloc(scope, (size_t)(MEMBERS + PAIRS) * PATCH, sizeof(float)),
              .items = psc_alloc(scope, 2 * (size_t)DRAWS, sizeof *b.items),
              .plain = baseline_new(scope, problem)};
   double *kappa = doubles(scope, CELLS);
@@ -150,6 +167,7 @@ int main(void) {
   compare("coarse factorisation and 15 solves", "LAPACK's band Cholesky", coarse_systems, &b);
   compare("the creases, likewise", "LAPACK's dense Cholesky", creases, &b);
   compare("four elements' Gram matrices", "dgemm", grams, &b);
+  compare("the forms of 49 neighbourhoods", "sgemm", local_functions, &b);
   compare("6,400 exponentials", "the C library", exponentials, &b);
   compare("ranking 2,400 draws", "GSL's sort", sorts, &b);
   psc_scope_free(scope);

@@ -1,32 +1,25 @@
 #!/usr/bin/env bash
-# Effective draws in the worst cell for each second of processor time, mode and warm-up included.
+# samplers.sh CELLS COARSE CHAINS
+#
+# Case 1's effective draws in the worst cell for each second of processor time, mode and warm-up
+# included, beside the release's.
 # shellcheck source=common.sh
 . "$(dirname "$0")/common.sh"
 
-start=$SECONDS
-measured hmc map-fit "${POSTERIOR[@]}" -o map.nc
-for pair in 0 2; do
-  for k in $pair $((pair + 1)); do
-    measured hmc hmc-sample "${POSTERIOR[@]}" --map map.nc --chain "$k" -o "hmc-$k.nc" &
+printf '\nCase 1 on %s cells, %s chain(s)\n' "$1" "$3"
+printf '%-8s %9s %7s %7s %7s %11s %8s\n' '' 'worst ESS' R-hat 'mode s' 'all s' 'ESS / CPU s' 'peak MB'
+for version in "${VERSIONS[@]}"; do
+  mkdir "$work/$version" && cd "$work/$version"
+  prepare "$version" pipelines/demo.mk 'problem.nc prior.nc' CELLS="$1" COARSE="$2"
+  measured log "${BINS[$version]}/map-fit" "${POSTERIOR[@]}" -o map.nc
+  for ((k = 0; k < $3; k++)); do
+    measured log "${BINS[$version]}/hmc-sample" "${POSTERIOR[@]}" --map map.nc --chain $k -o chain-$k.nc
   done
-  wait
-done
-summarize hmc-?.nc -o hmc-summary.nc >/dev/null
-inversion=$((SECONDS - start))
-
-for k in 0 1; do
-  measured pcn pcn-sample "${POSTERIOR[@]}" --model vs --basis basis.nc --beta 0.015 --thin 50 --chain $k -o pcn-$k.nc &
-done
-wait
-summarize pcn-?.nc -o pcn-summary.nc >/dev/null
-
-printf '\n%-26s %9s %7s %7s %11s %8s\n' sampler 'worst ESS' R-hat 'CPU s' 'ESS / CPU s' 'peak MB'
-for row in 'hmc:HMC on fine, 4 chains' 'pcn:pCN on vs, 2 chains'; do
-  log=${row%%:*}
-  awk -v name="${row#*:}" -v ess="$(values "$log-summary.nc" ess_bulk | sort -g | sed -n 1p)" \
-    -v rhat="$(attribute "$log-summary.nc" worst_rhat)" '
+  summarize chain-*.nc -o summary.nc >/dev/null 2>&1
+  awk -v name="$version" -v ess="$(values summary.nc ess_bulk | sort -g | sed -n 1p)" \
+    -v rhat="$(attribute summary.nc worst_rhat)" -v guide="$(sed -n 's/.*guided by //p' log.output)" '
+    NR == 1 { mode = $2 }
     { cpu += $2; if ($3 > peak) peak = $3 }
-    END { printf "%-26s %9.1f %7.3f %7.1f %11.3f %8.0f\n", name, ess, rhat, cpu, ess / cpu, peak }' "$log"
-done | tee table
-awk -v seconds=$inversion '{ rate[NR] = $(NF - 1) }
-  END { printf "HMC gives %.0f times as many, and its whole inversion takes %d s on two cores.\n", rate[1] / rate[2], seconds }' table
+    END { printf "%-8s %9.0f %7.3f %7.1f %7.1f %11.2f %8.0f  %s\n", name, ess, rhat, mode, cpu, ess / cpu, peak, guide }' log
+done | tee "$work/table"
+awk 'NR == 2 { printf "That is %.1f times as many.\n", $6 / before } { before = $6 }' "$work/table"

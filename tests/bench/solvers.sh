@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# The table of solvers. With PEERS=1 it gains rows for FEniCS and SciPy.
+# The tables of solvers and kernels. With PEERS=1 the first gains rows for FEniCS and SciPy.
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 export OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1
@@ -9,4 +9,4 @@ for peer in ${PEERS:+fenics scipy}; do
   rows+=("${row[@]}")
 done
 "$BUILD/tests/bench/speed" "${rows[@]}"
-"$BUILD/tests/bench/kernels"
+for program in guides scaling peak kernels; do "$BUILD/tests/bench/$program"; done

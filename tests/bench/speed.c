@@ -3,7 +3,6 @@
 #include "../support/baseline.h"
 #include "../support/race.h"
 
-#include <malloc.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -58,11 +57,6 @@ static bool evaluate_baseline(void *state, const double *latent, double *potenti
   *potential = psc_misfit(&p->likelihood, &p->parameters.at, p->predicted, NULL, NULL) +
                psc_tv_value(&p->tv, p->parameters.at.log_kappa, 0, NULL);
   return true;
-}
-
-static double megabytes_held(void) {
-  const struct mallinfo2 heap = mallinfo2();
-  return (double)(heap.uordblks + heap.hblkhd) / 1e6;
 }
 
 static void enter(psc_scope *scope, contender *c, const psc_problem *problem,
@@ -195,20 +189,6 @@ static void time_growth(psc_scope *scope) {
   }
 }
 
-static void time_readings(psc_scope *scope) {
-  const psc_mesh mesh = make_mesh(scope, 30, 30, 0, 0, 14);
-  contender pair[2];
-  for (size_t k = 0; k < 2; k++) {
-    enter(scope, &pair[k], make_pumping(scope, mesh, k ? 10000 : 1000, 1e-3, 100),
-          make_prior(scope, mesh, 1, 0.3, 0), (psc_model_spec){.kind = PSC_FINE});
-    pair[k].run = forward;
-  }
-  race(pair, 2);
-  printf("two pumping tests over five decades: %.2f ms for 4,000 readings, and %.2f times that for "
-         "40,000\n",
-         1e3 * pair[0].seconds, pair[1].seconds / pair[0].seconds);
-}
-
 int main(int argc, char **argv) {
   psc_scope *scope = psc_scope_new(NULL, NULL);
   MUST(scope, psc_blas_start(scope));
@@ -216,7 +196,6 @@ int main(int argc, char **argv) {
   time_gradients(scope);
   time_steady(scope);
   time_growth(scope);
-  time_readings(scope);
   psc_scope_free(scope);
   return 0;
 }

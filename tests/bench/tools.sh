@@ -3,6 +3,7 @@
 # shellcheck source=common.sh
 . "$(dirname "$0")/common.sh"
 
+prepare now pipelines/two-blocks.mk 'problem.nc prior.nc basis.nc'
 echo
 for draws in 1000 10000; do
   measured "pcn-$draws" pcn-sample "${POSTERIOR[@]}" --model frozen --basis basis.nc --beta 0.015 \

@@ -3,6 +3,7 @@
 #include <permscope/base.h>
 
 #include <gsl/gsl_statistics_double.h>
+#include <malloc.h>
 
 enum { TURNS = 15 };
 static const double TURN_SECONDS = 0.03;
@@ -23,4 +24,9 @@ void time_rivals(void (*run)(void *state, size_t rival), void *state, size_t cou
     }
   for (size_t rival = 0; rival < count; rival++)
     seconds[rival] = gsl_stats_median(turns[rival], 1, TURNS);
+}
+
+double megabytes_held(void) {
+  const struct mallinfo2 heap = mallinfo2();
+  return (double)(heap.uordblks + heap.hblkhd) / 1e6;
 }
