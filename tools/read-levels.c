@@ -49,7 +49,7 @@ static psc_status run(psc_tool *tool) {
 
   psc_log log;
   calendar.order = (psc_date_order)order;
-  PSC_TRY(psc_log_read(tool->job, files.items[0], &request, &log));
+  PSC_TRY(psc_log_read(tool->scope, files.items[0], &request, &log));
   print_levels(&log);
   return PSC_OK;
 }

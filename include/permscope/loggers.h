@@ -25,7 +25,7 @@ typedef struct {
   psc_air_share air;
 } psc_log;
 
-psc_status psc_log_read(psc_job *job, const char *path, const psc_log_request *request,
+psc_status psc_log_read(psc_scope *scope, const char *path, const psc_log_request *request,
                         psc_log *log);
 /* `path` must outlive the request's calendar. */
 psc_status psc_log_parse(const psc_sheets *sheets, const char *path, const psc_log_request *request,

@@ -13,6 +13,7 @@ typedef struct {
   const char *sheet; /* its name, if it comes from a workbook */
 } psc_source_text;
 
+/* `bytes` has a zero after its `size`, as from psc_read_bytes, and may become the text. */
 psc_status psc_text_decode(psc_scope *scope, const char *path, char *bytes, size_t size,
                            psc_source_text *source);
 psc_status psc_text_load(psc_job *job, const char *path, psc_source_text *source);

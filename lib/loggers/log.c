@@ -1,8 +1,8 @@
 /* From a logger's file to its times and levels. */
 #include "loggers.h"
 
-#include <math.h>
 #include <string.h>
+#include <sys/stat.h>
 
 static bool is_xml(const char *text) {
   return strncmp(text, "<?xml", strlen("<?xml")) == 0 ||
@@ -122,6 +122,36 @@ static psc_status choose_sheet(const psc_sheets *sheets, const psc_log_request *
   return PSC_OK;
 }
 
+static psc_status finish(const psc_log_rows *rows, const psc_log_layout *layout, const char *path,
+                         const psc_log_request *request, psc_log *log) {
+  const psc_channel *channel = &rows->channel;
+  PSC_TRY(check_channel(rows, layout->header_line));
+  *log = (psc_log){.path = path,
+                   .channel = channel->name,
+                   .count = rows->levels.count,
+                   .lines = rows->lines.items,
+                   .times = rows->times.items,
+                   .levels = rows->levels.items,
+                   .kind = channel->about.kind,
+                   .air = channel->air != PSC_NO_CHANNEL ? PSC_WITHOUT_AIR : channel->about.air};
+  if (rows->stamps.count == 0) return PSC_OK;
+
+  psc_stamp *stamps = rows->stamps.items;
+  log->scale = PSC_CLOCK;
+  log->has_seconds = stamps->has_seconds;
+  for (size_t k = 0; k < log->count; k++)
+    if (stamps[k].has_date) log->scale = PSC_DATED;
+  const psc_stamps column = {.path = path,
+                             .count = log->count,
+                             .stamps = stamps,
+                             .lines = log->lines,
+                             .hint = layout->hint,
+                             .zone = request->zone,
+                             .as_written = request->as_written,
+                             .one_series = true};
+  return psc_stamps_resolve(rows->source->scope, request->calendar, &column, log->times);
+}
+
 psc_status psc_log_parse(const psc_sheets *sheets, const char *path, const psc_log_request *request,
                          psc_log *log) {
   psc_log_rows rows = {0};
@@ -133,39 +163,39 @@ psc_status psc_log_parse(const psc_sheets *sheets, const char *path, const psc_l
     PSC_TRY(psc_log_lay_out(rows.source, request, &layout));
     PSC_TRY(parse_text(request, &layout, &rows));
   }
-  PSC_TRY(check_channel(&rows, layout.header_line));
-
-  *log = (psc_log){.path = path,
-                   .channel = rows.channel.name,
-                   .count = rows.levels.count,
-                   .lines = rows.lines.items,
-                   .times = rows.times.items,
-                   .levels = rows.levels.items,
-                   .kind = rows.channel.about.kind,
-                   .air = rows.channel.air != PSC_NO_CHANNEL ? PSC_WITHOUT_AIR
-                                                             : rows.channel.about.air};
-  if (rows.stamps.count == 0) return PSC_OK;
-
-  psc_stamp *stamps = rows.stamps.items;
-  log->scale = PSC_CLOCK;
-  log->has_seconds = stamps->has_seconds;
-  for (size_t k = 0; k < log->count; k++)
-    if (stamps[k].has_date) log->scale = PSC_DATED;
-  const psc_stamps column = {.path = path,
-                             .count = log->count,
-                             .stamps = stamps,
-                             .lines = log->lines,
-                             .hint = layout.hint,
-                             .zone = request->zone,
-                             .as_written = request->as_written,
-                             .one_series = true};
-  return psc_stamps_resolve(rows.source->scope, request->calendar, &column, log->times);
+  return finish(&rows, &layout, path, request, log);
 }
 
-psc_status psc_log_read(psc_job *job, const char *path, const psc_log_request *request,
+static void close_stream(void *stream) {
+  fclose(stream);
+}
+
+/* A week of XLE is over 100 MB, so a plain file of it is not loaded whole. Else `stream` is NULL.
+ */
+static psc_status open_if_xml(psc_scope *scope, const char *path, FILE **stream) {
+  struct stat about;
+  char start[16] = "";
+  *stream = stat(path, &about) == 0 && S_ISREG(about.st_mode) ? fopen(path, "rb") : NULL;
+  if (!*stream) return PSC_OK;
+  PSC_TRY(psc_defer(scope, close_stream, *stream));
+  if (fread(start, 1, sizeof start - 1, *stream) == 0 || !is_xml(start) ||
+      fseek(*stream, 0, SEEK_SET) != 0)
+    *stream = NULL;
+  return PSC_OK;
+}
+
+psc_status psc_log_read(psc_scope *scope, const char *path, const psc_log_request *request,
                         psc_log *log) {
+  FILE *stream;
+  PSC_TRY(open_if_xml(scope, path, &stream));
+  if (stream) {
+    psc_log_rows rows = {.source = &(psc_source_text){.scope = scope, .path = path, .text = ""}};
+    PSC_TRY(psc_xle_stream(request, stream, &rows));
+    return finish(&rows, &(psc_log_layout){.header_line = 1}, path, request, log);
+  }
+
   psc_sheets sheets;
-  PSC_TRY(psc_sheets_load(job, path, request->sheet, &sheets));
+  PSC_TRY(psc_sheets_load(&(psc_job){.scope = scope}, path, request->sheet, &sheets));
   return psc_log_parse(&sheets, path, request, log);
 }
 

@@ -68,5 +68,6 @@ psc_status psc_log_add(psc_log_rows *rows, size_t line, const psc_stamp *stamp, 
 psc_status psc_log_number(psc_log_rows *rows, size_t line, const char *what, const char *cell,
                           double *value);
 psc_status psc_xle_parse(const psc_log_request *request, psc_log_rows *rows);
+psc_status psc_xle_stream(const psc_log_request *request, FILE *stream, psc_log_rows *rows);
 
 #endif

@@ -3,10 +3,10 @@
 
 #include <permscope/tables/xml.h>
 
-#include <stdlib.h>
+#include <errno.h>
 #include <string.h>
 
-enum { MOST_CHANNELS = 8, CELL_SIZE = 64 };
+enum { MOST_CHANNELS = 8, CELL_SIZE = 64, PIECE = 1 << 16 };
 
 typedef struct {
   const psc_log_request *request;
@@ -90,4 +90,24 @@ psc_status psc_xle_parse(const psc_log_request *request, psc_log_rows *rows) {
   PSC_TRY(psc_xml_new(source->scope, source->path,
                       &(psc_xml_handler){.end = end, .context = &r, .encoding = "UTF-8"}, &xml));
   return psc_xml_feed(xml, source->text, strlen(source->text), true);
+}
+
+/* Every byte is valid in Latin-1, and only ASCII matters here. */
+psc_status psc_xle_stream(const psc_log_request *request, FILE *stream, psc_log_rows *rows) {
+  const psc_source_text *source = rows->source;
+  reader r = {.request = request, .rows = rows};
+  psc_xml *xml;
+  char *piece;
+  PSC_NEW(source->scope, piece, PIECE);
+  PSC_TRY(psc_xml_new(source->scope, source->path,
+                      &(psc_xml_handler){.end = end, .context = &r, .encoding = "ISO-8859-1"},
+                      &xml));
+
+  for (size_t size = PIECE; size == PIECE;) {
+    size = fread(piece, 1, PIECE, stream);
+    if (ferror(stream))
+      return PSC_FAIL(source->scope, "%s: cannot read: %s", source->path, strerror(errno));
+    PSC_TRY(psc_xml_feed(xml, piece, size, size < PIECE));
+  }
+  return PSC_OK;
 }

@@ -22,15 +22,15 @@ static psc_status copy_log(psc_scope *scope, const psc_log *log, psc_record *rec
 
 psc_status psc_record_read_log(psc_job *job, psc_scope *scope, const char *path,
                                const psc_log_request *request, psc_record *record) {
-  psc_job brief = {.scope = psc_scope_child(scope)};
+  psc_scope *brief = psc_scope_child(scope);
   psc_log log;
-  PSC_NEED(brief.scope);
-  PSC_TRY(psc_log_read(&brief, path, request, &log));
-  PSC_TRY(psc_job_inherit(job, "logger",
-                          psc_hash(PSC_HASH_START, brief.inputs.text, brief.inputs.length), NULL));
+  PSC_NEED(brief);
+  PSC_TRY(psc_log_read(brief, path, request, &log));
+  const uint64_t of_times = psc_hash_values(PSC_HASH_START, log.times, log.count);
+  PSC_TRY(psc_job_inherit(job, "logger", psc_hash_values(of_times, log.levels, log.count), NULL));
 
   PSC_TRY(copy_log(scope, &log, record));
   record->zoned = request->zone != NULL;
-  psc_scope_free(brief.scope);
+  psc_scope_free(brief);
   return PSC_OK;
 }

@@ -44,6 +44,19 @@ static const char *wide_encoding(const char *bytes, size_t size) {
   return NULL;
 }
 
+/* Only the pattern of the bytes: that is enough to tell it from Windows-1252. */
+static bool is_utf8(const char *bytes, size_t size) {
+  const unsigned char *byte = (const unsigned char *)bytes, *end = byte + size;
+  while (byte < end) {
+    const unsigned lead = *byte++;
+    if (lead < 0x80) continue;
+    if (lead < 0xc2 || lead > 0xf4) return false;
+    for (size_t more = lead < 0xe0 ? 1 : lead < 0xf0 ? 2 : 3; more > 0; more--)
+      if (byte == end || (*byte++ & 0xc0) != 0x80) return false;
+  }
+  return true;
+}
+
 /* `text` has room for `room` bytes. False if the bytes are not valid in the encoding. */
 static bool convert(const char *encoding, char *bytes, size_t size, char *text, size_t room,
                     size_t *length) {
@@ -105,14 +118,18 @@ psc_status psc_text_decode(psc_scope *scope, const char *path, char *bytes, size
   if (size >= 4 &&
       (memcmp(bytes, "\211HDF", 4) == 0 || (memcmp(bytes, "CDF", 3) == 0 && bytes[3] <= 5)))
     return PSC_FAIL(scope, "%s: a netCDF file, where a text table is needed", path);
-  size_t room = size, length = 0;
-  for (size_t i = 0; i < size; i++) room += (unsigned char)bytes[i] >= 0x80 ? 2 : 0;
+
   const char *wide = wide_encoding(bytes, size);
-  if (wide) room = 2 * size;
+  if (!wide && is_utf8(bytes, size)) {
+    source->text = bytes;
+    return psc_text_tidy(source, size);
+  }
+
+  size_t room = wide ? 2 * size : size, length = 0;
+  for (size_t i = 0; i < size && !wide; i++) room += (unsigned char)bytes[i] >= 0x80 ? 2 : 0;
   PSC_NEW(scope, source->text, room + 1);
-  const bool valid = wide ? convert(wide, bytes, size, source->text, room, &length)
-                          : convert("UTF-8", bytes, size, source->text, room, &length) ||
-                                convert("WINDOWS-1252", bytes, size, source->text, room, &length);
+  const bool valid =
+      convert(wide ? wide : "WINDOWS-1252", bytes, size, source->text, room, &length);
   if (!valid)
     return PSC_FAIL(scope, "%s: not valid %s; save it as UTF-8", path,
                     wide ? wide : "UTF-8 or Windows-1252");

@@ -4,11 +4,13 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   psc_scope *scope = psc_scope_new(NULL, NULL);
+  char *bytes = memcpy(psc_alloc(scope, size + 1, 1), data, size);
   psc_table_column columns[] = {
       {.names = "time", .quantity = PSC_TIME, .date = &columns[1], .prefers_clock = size % 2},
       psc_date_column(0),
@@ -20,7 +22,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     calendar.zone =
         (psc_zone){"summer", 2, (double[]){-INFINITY, 1711846800}, (double[]){3600, 7200}};
 
-  const bool read = psc_sheets_decode(scope, "fuzz", (char *)data, size, NULL, &sheets) == PSC_OK &&
+  const bool read = psc_sheets_decode(scope, "fuzz", bytes, size, NULL, &sheets) == PSC_OK &&
                     psc_sheets_find_header(&sheets, &table) == PSC_OK &&
                     psc_table_fill(&table) == PSC_OK;
   if (!read && *psc_message(scope) == '\0') abort();
