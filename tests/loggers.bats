@@ -65,6 +65,8 @@ fitted() {
   printf '%s\n' 'Date,Time,Level (m)' 05/06/2024,09:00,1 05/06/2024,09:01,2 >c
   refuses 1 'c:2: day and month cannot be told apart.*DATE_ORDER' read-levels c
   [ "$(read-levels c --date-order mdy | tail -n 1)" = 2024-05-06T09:01:00,2 ]
+  printf '%s\n' 'Date;Time;"Abs Pres, kPa (LGR S/N: 1, LBL: x 2 m)"' '14/05/2024;9.00.30;98,0665' >c
+  [ "$(read-levels c | tail -n 1)" = 2024-05-14T09:00:30,10 ]
   printf '%s\n' 'Date,Time,Temperature (C)' 2024-05-06,09:00,1 >c
   refuses 1 'c:1: has no level channel' read-levels c
 }
@@ -136,6 +138,8 @@ fitted() {
     is_clean "${TABLE[@]}"
   done
   from_dated sed '1s/time/date,time/; 2,$s/ /,/' && is_clean "${TABLE[@]}"
+  from_dated sed '1s/time/date,time/; 2,$s/ /,/; s/:/./g' && is_clean "${TABLE[@]}"
+  from_dated awk -F'[, :]' 'NR == 1 { print; next } { printf "%s,%.10f,%s\n", $1, 45426 + $3 / 24 + $4 / 1440, $6 }' && is_clean "${TABLE[@]}"
   from_dated sed 's/2024-05-14 //' && is_clean "${TABLE[@]}"
   from_dated awk -F'[, :]' 'NR == 1 { print; next } { printf "%s,%sT%02d:%s:00Z,%s\n", $1, $2, $3 - 2, $4, $6 }'
   is_clean "${TABLE[@]}" --time-zone Europe/Berlin
@@ -150,6 +154,12 @@ fitted() {
   cp "$BATS_FILE_TMPDIR/pumping.csv" .
   sed -i '50s/,11:/,10:/' a
   refuses 1 'a:50: the clock runs backward' "${LOGGED[@]}"
+}
+
+@test "each logger, the barometer too, may have its own zone" {
+  sed -i 's/ 09:/ 10:/; s/ 13:/ 14:/' pumping.csv
+  printf '%s\n' well,file,zone OA,a,UTC+1 OB,b,+01:00 Barometer,barometer.csv,CET >loggers.csv
+  is_clean survey-check "${SITE[@]}" --loggers loggers.csv --time-zone Europe/Berlin --drawdowns got.csv
 }
 
 @test "dates in only one table, or the wrong day, are named" {

@@ -22,6 +22,12 @@ run_page() {
   grep -q '^cellsize' site/transmissivity.asc
 }
 
+@test "loggers.md" {
+  run_page loggers.md >output
+  grep -qxF "    $(sed -n 3,4p output | tail -n 1)" "$ROOT/docs/loggers.md"
+  holds "($(gdallocationinfo -valonly -wgs84 field/out/maps/transmissivity.tif 8.0075651 51.5575838) / 0.002 - 1) ^ 2 < 0.03 ^ 2"
+}
+
 @test "studies.md names every variable of a study, and the README every page" {
   names=$(sed -n '/^settings :=/,/[^\\]$/p' "$ROOT/pipelines/stages/variables.mk" | grep -oE '\b[A-Z_]{2,}\b')
   missing=$(for name in $names; do grep -qw "$name" "$ROOT/docs/studies.md" || echo "$name"; done)

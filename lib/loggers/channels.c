@@ -135,7 +135,7 @@ psc_channel psc_channel_choose(const psc_preamble *preamble, const psc_log_reque
 
   psc_level_heading *about = &channel.about;
   if (about->kind == PSC_NO_LEVEL) about->kind = PSC_UNIT_ONLY;
-  if (about->factor == 0 && !about->odd_unit) about->factor = factor_above(preamble, channel.name);
+  if (about->factor == 0) about->factor = factor_above(preamble, channel.name);
   heed_maker(preamble, channel.name, about);
   const bool absolute = about->kind == PSC_PRESSURE && about->air != PSC_WITHOUT_AIR;
   if (!absolute || request->barometer) channel.air = PSC_NO_CHANNEL;

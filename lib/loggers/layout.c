@@ -114,6 +114,12 @@ static void find_elapsed(psc_log_layout *layout, size_t c) {
   layout->elapsed_factor = has_unit ? factor : 0;
 }
 
+/* A spreadsheet gives a bare date the time 00:00. */
+static bool adds_to(const psc_stamp *known, const psc_stamp *more) {
+  if (known->has_date && memcmp(known->date, more->date, sizeof known->date) != 0) return false;
+  return more->has_date != known->has_date || (more->has_time && known->seconds == 0);
+}
+
 /* The first reading shows which cells hold the time. A dated clock is better than time elapsed,
  * and that better than a bare clock. */
 static bool find_times(psc_log_layout *layout) {
@@ -127,14 +133,14 @@ static bool find_times(psc_log_layout *layout) {
   for (size_t c = 0; c < psc_min(row.count, layout->width); c++) {
     const char *heading = layout->headings[c];
     double number;
-    psc_stamp own = {0};
+    psc_stamp more = stamp;
     const bool numeric = is_number(row.cells[c], &number);
     if (strcasecmp(heading, "ms") == 0) layout->milliseconds = c;
     if (numeric && !psc_is_date_heading(NULL, heading)) {
       find_elapsed(layout, c);
-    } else if (psc_log_stamp(row.cells[c], &own) && layout->clock_count < 2 &&
-               (own.has_date ? !stamp.has_date : !stamp.has_time || stamp.seconds == 0)) {
-      psc_log_stamp(row.cells[c], &stamp);
+    } else if (layout->clock_count < 2 && psc_log_stamp(row.cells[c], &more) &&
+               adds_to(&stamp, &more)) {
+      stamp = more;
       psc_clock_words(heading + strcspn(heading, " _,(["), &layout->hint);
       layout->clocks[layout->clock_count++] = c;
     }

@@ -149,7 +149,11 @@ static psc_status finish(const psc_log_rows *rows, const psc_log_layout *layout,
                              .zone = request->zone,
                              .as_written = request->as_written,
                              .one_series = true};
-  return psc_stamps_resolve(rows->source->scope, request->calendar, &column, log->times);
+  PSC_TRY(psc_stamps_resolve(rows->source->scope, request->calendar, &column, log->times));
+  if (log->count == 1 || stamps->has_time || log->times[0] != log->times[1]) return PSC_OK;
+  return PSC_FAIL(rows->source->scope,
+                  "%s:%zu: the readings have a date but no clock time; write it like 09:30:00",
+                  path, log->lines[0]);
 }
 
 psc_status psc_log_parse(const psc_sheets *sheets, const char *path, const psc_log_request *request,

@@ -10,10 +10,10 @@ static const double THIN_AIR = 7, SENSOR_SLACK = 0.5;
 static const double HELD = 1800;
 static const double LONGEST_GAP = 6 * PSC_HOUR;
 
-psc_status psc_barometer_read(psc_converter *converter) {
+psc_status psc_barometer_read(psc_converter *converter, const char *path, psc_log_request request) {
   psc_survey_reader *reader = converter->reader;
-  const char *path = reader->survey->barometer;
-  const psc_log_request request = {.calendar = &reader->calendar, .barometer = true};
+  request.calendar = &reader->calendar;
+  request.barometer = true;
   psc_record *air = &converter->air;
   PSC_TRY(psc_record_read_log(reader->job, reader->job->scope, path, &request, air));
   for (size_t k = 0; k < air->count; k++) air->samples[k].value *= psc_level_sense(air->kind);

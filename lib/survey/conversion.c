@@ -10,7 +10,7 @@ psc_status psc_converter_new(psc_survey_reader *reader, psc_converter *converter
   *converter = (psc_converter){.reader = reader, .measured = true};
   PSC_NEW(reader->job->scope, converter->rests, reader->problem->point_count);
   for (size_t w = 0; w < reader->problem->point_count; w++) converter->rests[w] = NAN;
-  return reader->survey->barometer ? psc_barometer_read(converter) : PSC_OK;
+  return PSC_OK;
 }
 
 /* A record that names no test belongs to each from its start to the next one's. */

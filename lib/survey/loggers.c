@@ -3,6 +3,7 @@
 
 #include <math.h>
 #include <string.h>
+#include <strings.h>
 #include <unistd.h>
 
 enum { WELL, FILE_NAME, TEST, START, ZONE, CHANNEL, VENTED, DATE, COLUMNS };
@@ -55,17 +56,45 @@ psc_status psc_logger_files(psc_job *job, const char *path, const char *sheet, p
   return PSC_OK;
 }
 
+static psc_status make_request(psc_survey_reader *reader, psc_scope *scope, const psc_table *table,
+                               size_t row, psc_log_request *request) {
+  *request =
+      (psc_log_request){.calendar = &reader->calendar, .column = text_in(table, CHANNEL, row)};
+  if (!text_in(table, ZONE, row)) return PSC_OK;
+  psc_zone *zone;
+  PSC_NEW(scope, zone, 1);
+  PSC_TRY_AT(scope, reader->source, psc_zone_load(scope, text_in(table, ZONE, row), zone));
+  request->zone = zone;
+  return PSC_OK;
+}
+
+/* The barometer may have a row too, which can give it a zone. */
+static psc_status read_barometer(psc_converter *converter, const psc_table *table, bool *done) {
+  psc_survey_reader *reader = converter->reader;
+  const char *path = reader->survey->barometer;
+  psc_log_request request = {0};
+  for (size_t row = 0; row < table->rows; row++) {
+    const char *name = table->columns[WELL].texts[row];
+    if (strcasecmp(name, "barometer") != 0 ||
+        psc_names_find(&reader->wells, name) < reader->wells.count)
+      continue;
+    done[row] = true;
+    PSC_NEED(path =
+                 path_in(reader->job->scope, reader->source, table->columns[FILE_NAME].texts[row]));
+    PSC_TRY(make_request(reader, reader->job->scope, table, row, &request));
+    break;
+  }
+  return path ? psc_barometer_read(converter, path, request) : PSC_OK;
+}
+
 static psc_status read_file(psc_converter *converter, psc_scope *scope, const psc_table *table,
                             size_t row, psc_record *record) {
   psc_survey_reader *reader = converter->reader;
-  const char *path = path_in(reader->job->scope, reader->source, text_in(table, FILE_NAME, row));
-  psc_log_request request = {.calendar = &reader->calendar, .column = text_in(table, CHANNEL, row)};
-  psc_zone zone;
+  const char *path =
+      path_in(reader->job->scope, reader->source, table->columns[FILE_NAME].texts[row]);
+  psc_log_request request;
   PSC_NEED(path);
-  if (text_in(table, ZONE, row)) {
-    PSC_TRY_AT(scope, reader->source, psc_zone_load(scope, text_in(table, ZONE, row), &zone));
-    request.zone = &zone;
-  }
+  PSC_TRY(make_request(reader, scope, table, row, &request));
   PSC_TRY(psc_record_read_log(reader->job, scope, path, &request, record));
   if (record->kind == PSC_AIR_PRESSURE && !request.column)
     return PSC_FAIL(scope,
@@ -73,8 +102,8 @@ static psc_status read_file(psc_converter *converter, psc_scope *scope, const ps
                     "(BAROMETER in a study)",
                     reader->source, table->lines[row], path, record->channel);
 
-  PSC_TRY(psc_survey_find_well(reader, reader->source, table->lines[row], text_in(table, WELL, row),
-                               &record->well));
+  PSC_TRY(psc_survey_find_well(reader, reader->source, table->lines[row],
+                               table->columns[WELL].texts[row], &record->well));
   if (text_in(table, TEST, row))
     PSC_TRY(
         psc_survey_find_test(reader, table->lines[row], text_in(table, TEST, row), &record->test));
@@ -123,8 +152,8 @@ static psc_status join(const psc_survey_reader *reader, psc_record *whole, const
 }
 
 static bool go_together(const psc_table *table, size_t a, size_t b) {
-  const psc_table_column *tests = &table->columns[TEST];
-  return strcmp(text_in(table, WELL, a), text_in(table, WELL, b)) == 0 &&
+  const psc_table_column *wells = &table->columns[WELL], *tests = &table->columns[TEST];
+  return strcmp(wells->texts[a], wells->texts[b]) == 0 &&
          (!tests->found || strcmp(tests->texts[a], tests->texts[b]) == 0);
 }
 
@@ -166,6 +195,7 @@ psc_status psc_loggers_read(psc_converter *converter) {
 
   bool *done;
   PSC_NEW(scope, done, table.rows);
+  PSC_TRY(read_barometer(converter, &table, done));
   for (size_t row = 0; row < table.rows; row++)
     if (!done[row]) PSC_TRY(read_well(converter, &table, row, done));
   return PSC_OK;

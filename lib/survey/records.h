@@ -49,7 +49,7 @@ psc_status psc_converter_new(psc_survey_reader *reader, psc_converter *converter
 /* Puts a record in order on the clock of the rates. */
 psc_status psc_record_set_clock(const psc_survey_reader *reader, psc_record *record);
 void psc_record_sort(psc_record *record);
-psc_status psc_barometer_read(psc_converter *converter);
+psc_status psc_barometer_read(psc_converter *converter, const char *path, psc_log_request request);
 psc_status psc_record_take_out_air(psc_converter *converter, psc_record *record);
 psc_status psc_record_trace(psc_survey_reader *reader, const psc_record *record, const char *well);
 /* Adds a record's drawdowns in each test that it covers. */

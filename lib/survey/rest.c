@@ -180,6 +180,11 @@ psc_status psc_rest_find(psc_converter *converter, const psc_stretch *stretch, p
   const psc_sample *first = &record->samples[stretch->start];
   const psc_rest_source source = reader->survey->rest;
   const bool listed = reader->rest_levels && !isnan(reader->rest_levels[record->well]);
+  if (reader->survey->trend && (stretch->start == 0 || source == PSC_REST_TABLE))
+    psc_note(record->scope,
+             "warning: %s:%u: no trend is taken from well '%s', since its rest level is not from "
+             "readings before the start",
+             first->path, first->line, reader->problem->well_names[record->well]);
   if (record->kind == PSC_DRAWDOWN) return doubt_drawdown(reader, stretch, rest);
 
   *rest = (psc_rest){.open = psc_sense_is_open(record->kind)};

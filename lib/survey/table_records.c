@@ -101,6 +101,8 @@ psc_status psc_observations_convert(psc_survey_reader *reader,
   psc_converter converter;
   psc_list list = {0};
   PSC_TRY(psc_converter_new(reader, &converter));
+  if (reader->survey->barometer)
+    PSC_TRY(psc_barometer_read(&converter, reader->survey->barometer, (psc_log_request){0}));
   PSC_TRY(list_cells(reader, observations, &list));
   converter.measured = observations->value_count > 0;
   converter.has_sigma = observations->table.columns[PSC_OBS_SIGMA].found;

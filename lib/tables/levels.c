@@ -25,7 +25,7 @@ static const struct {
      "elevation|elev|masl|asl|amsl|mamsl|msl|aod|maod|mod|ahd|mahd|nap|nhn|nn|navd88"},
     {PSC_HEIGHT, "head|heads|height|stage|rise"},
     {PSC_WATER_LEVEL,
-     "level|levels|waterlevel|wl|swl|gwl|water table|wasserstand|pegel|niveau|waterstand"},
+     "level|levels|lvl|waterlevel|wl|swl|gwl|water table|wasserstand|pegel|niveau|waterstand"},
     {PSC_DEPTH, "depth"},
     {PSC_PRESSURE, "pressure|pres|press|druck|druk|pression|baro|barom|barometer|barometric"}};
 
@@ -41,7 +41,8 @@ static const char PLAIN_WORDS[] =
 static void spell_out(const char *heading, char words[HEADING_SIZE]) {
   size_t length = 0;
   words[length++] = ' ';
-  for (const char *c = heading; *c && length + 3 < HEADING_SIZE; c++) {
+  const char *serial = strstr(heading, "(LGR S/N"); /* a HOBO's number and label follow */
+  for (const char *c = heading; *c && c != serial && length + 3 < HEADING_SIZE; c++) {
     const bool in_word = isalnum((unsigned char)*c) || (unsigned char)*c >= 0x80;
     const bool new_word = c - heading >= 2 && isupper((unsigned char)*c) &&
                           islower((unsigned char)c[-1]) && islower((unsigned char)c[1]) &&

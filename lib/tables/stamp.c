@@ -94,13 +94,16 @@ typedef struct {
   int named_month;  /* its place among them, or -1 */
   char mark;        /* that follows the first part */
   bool after_clock; /* so that a sign starts an offset */
+  bool wants_clock; /* an earlier cell gave a date, and no time of day */
 } scanner;
 
-static bool scan_clock(scanner *s, bool compact) {
+/* `mark` parts hours, minutes and seconds, unless it is 0. */
+static bool scan_clock(scanner *s, char mark) {
+  const bool compact = mark == '\0';
   const int hours = take_number(&s->at, compact ? 2 : 5);
   s->at += !compact;
   const int minutes = take_number(&s->at, 2);
-  s->stamp.has_seconds = compact ? is_digit(*s->at) : *s->at == ':';
+  s->stamp.has_seconds = compact ? is_digit(*s->at) : *s->at == mark;
   s->at += !compact && s->stamp.has_seconds;
   const int whole = s->stamp.has_seconds ? take_number(&s->at, 2) : 0;
   if (s->stamp.has_time || minutes < 0 || minutes > 59 || whole < 0 || whole > 60) return false;
@@ -119,8 +122,12 @@ static bool scan_clock(scanner *s, bool compact) {
 static bool scan_digits(scanner *s) {
   size_t length = 0;
   while (is_digit(s->at[length])) length++;
-  if (s->at[length] == ':') return length <= 5 && scan_clock(s, false);
-  if (s->parts == 3) return (length == 4 || length == 6) && scan_clock(s, true);
+  if (s->at[length] == ':') return length <= 5 && scan_clock(s, ':');
+
+  /* Italians and Finns write 9.30.00, which only a date before it tells from one. */
+  const bool dated = s->parts == 3 || (s->parts == 0 && s->wants_clock);
+  if (dated && length <= 2 && s->at[length] == '.') return scan_clock(s, '.');
+  if (s->parts == 3) return (length == 4 || length == 6) && scan_clock(s, '\0');
 
   s->after_clock = false;
   if (s->parts == 0 && (length == 8 || length == 12 || length == 14)) {
@@ -187,7 +194,10 @@ static psc_date_order spelt_order(const scanner *s) {
 }
 
 bool psc_stamp_parse(const char *cell, psc_stamp *stamp) {
-  scanner s = {.at = cell, .stamp = *stamp, .named_month = -1};
+  scanner s = {.at = cell,
+               .stamp = *stamp,
+               .named_month = -1,
+               .wants_clock = stamp->has_date && stamp->seconds == 0};
   s.stamp.has_time = false;
   for (bool fine = true; *s.at;) {
     if (is_digit(*s.at))

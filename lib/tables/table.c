@@ -164,12 +164,20 @@ static psc_status survey(reader *r) {
                   table->header_line);
 }
 
-/* Spreadsheets count days from 1900, and computers seconds from 1970. */
-static bool counts_from_an_epoch(const psc_table_column *column, double number) {
-  const bool may_be_days = column->factor == PSC_DAY ||
-                           (column->prefers_clock && !column->has_unit && number != floor(number));
-  return psc_is_serial_day(number) ? may_be_days
-                                   : column->factor == 1 && number > 1e9 && number < 4e9;
+/* Spreadsheets count days from 1900, and computers seconds from 1970. Bare days could be seconds
+ * elapsed, unless all lie within a few years and some have a fraction. */
+static bool counts_from_an_epoch(reader r, const psc_table_column *column, double first) {
+  enum { FEW_YEARS = 1500 };
+  if (!psc_is_serial_day(first)) return column->factor == 1 && first > 1e9 && first < 4e9;
+  if (column->has_unit) return column->factor == PSC_DAY;
+
+  bool fractions = first != floor(first);
+  for (double number; next_row(&r);) {
+    if (psc_number_parse(&r.marks, cell_of(&r, column), &number)) continue;
+    if (fabs(number - first) > FEW_YEARS) return false;
+    fractions |= number != floor(number);
+  }
+  return fractions;
 }
 
 /* The first time in a column tells whether it is a clock's. Dates serve if there is no other, or if
@@ -182,11 +190,11 @@ static bool is_clock(reader *r, psc_table_column *column) {
     double number;
     if (psc_is_missing(cell)) continue;
     if (psc_number_parse(&r->marks, cell, &number)) return psc_stamp_parse(cell, &(psc_stamp){0});
-    if (counts_from_an_epoch(column, number)) return true;
 
     psc_stamp stamp = {0};
     by_date = column->prefers_clock && column->date->found &&
               psc_stamp_parse(cell_of(r, column->date), &stamp) && stamp.seconds > 0;
+    if (counts_from_an_epoch(*r, column, number)) return true;
     break;
   }
 
