@@ -1,14 +1,10 @@
-/* Takes members from the chains. Those hold one kind of aquifer; if the study left the kind open,
- * the others come in from the uniform analysis, each as often as it is probable. */
+/* Takes members from the chains. */
 #include "ensemble.h"
 
 #include <gsl/gsl_cdf.h>
 #include <gsl/gsl_sort.h>
 #include <math.h>
-#include <string.h>
 
-/* Steps of this size round the unit circle leave no gaps, and neither does every n-th of them. */
-static const double GOLDEN = 0.6180339887498949;
 /* A leaky aquifer's cone stops at about this many leakage factors, sqrt(T c). */
 static const double LEAKAGE_FACTORS = 2;
 
@@ -107,96 +103,6 @@ static psc_status take_draws(psc_scope *scope, const psc_problem *site, psc_aqui
   return PSC_OK;
 }
 
-static psc_member member_of_fit(const psc_uniform_fit *fit, size_t draw) {
-  psc_member member = {.kind = fit->kind};
-  memcpy(member.values, psc_fit_draw(fit, draw).values, sizeof member.values);
-  return member;
-}
-
-/* The uniform fit of the chains' own kind, against which another kind is a change. */
-typedef struct {
-  const psc_problem *problem;
-  double duration;
-  double *means[PSC_UNKNOWNS], log_storage;
-} baseline;
-
-static psc_status baseline_new(psc_scope *scope, const psc_inference *study, baseline *base) {
-  const psc_analysis *analysis = study->uniform;
-  const psc_uniform_fit *fit = &analysis->fits[analysis->best];
-  const psc_readings *readings = &study->problem->readings;
-  const double share = 1 / (double)analysis->draws;
-  *base = (baseline){study->problem, .duration = psc_largest(readings->count, readings->time)};
-  for (size_t u = 0; u < PSC_UNKNOWNS; u++) PSC_NEW(scope, base->means[u], fit->beliefs[u].count);
-
-  for (size_t d = 0; d < analysis->draws; d++) {
-    const psc_member member = member_of_fit(fit, d);
-    base->log_storage += share * log(psc_member_storage(base->problem, &member, base->duration));
-    for (size_t u = 0; u < PSC_UNKNOWNS; u++)
-      if (member.values[u])
-        psc_axpy(fit->beliefs[u].count, share, member.values[u], base->means[u]);
-  }
-  return PSC_OK;
-}
-
-static bool is_of_the_kind(psc_unknown unknown) {
-  return unknown == PSC_LOG_RESISTANCE || unknown == PSC_LOG_DELAYED_STORAGE ||
-         unknown == PSC_LOG_DELAY;
-}
-
-static bool is_storage(psc_unknown unknown) {
-  return unknown == PSC_LOG_STORAGE || unknown == PSC_LOG_DELAYED_STORAGE;
-}
-
-/* A uniform member becomes the other kind's draw. One with fields keeps them, and changes by as
- * much as that draw differs from the baseline. Both draws scatter, so this errs on the wide side.
- */
-static psc_status change_kind(psc_scope *scope, const psc_ensemble *ensemble, const baseline *base,
-                              const psc_uniform_fit *fit, size_t draw, psc_member *member) {
-  const psc_member other = member_of_fit(fit, draw);
-  const bool anew = ensemble->uniform;
-  const double log_kappa = *member->values[PSC_MEAN_LOG_KAPPA];
-  const double stored =
-      anew ? 0 : log(psc_member_storage(base->problem, member, base->duration)) - base->log_storage;
-
-  for (size_t u = 0; u < PSC_UNKNOWNS; u++) {
-    const psc_belief *belief = &fit->beliefs[u];
-    if (is_of_the_kind(u)) member->values[u] = NULL;
-    if (is_of_the_kind(u) && other.values[u]) PSC_NEW(scope, member->values[u], 1);
-    if (!member->values[u] || !other.values[u]) continue;
-
-    for (size_t k = 0; k < belief->count; k++) {
-      double *value = &member->values[u][k];
-      if (is_storage(u) || is_of_the_kind(u))
-        *value = other.values[u][k] + (is_storage(u) && belief->sd[k] > 0 ? stored : 0);
-      else if (belief->sd[k] > 0 && anew)
-        *value = other.values[u][k];
-      else if (belief->sd[k] > 0 && psc_unknown_table[u].subject == PSC_OF_FLOW)
-        *value += other.values[u][k] - base->means[u][k];
-    }
-  }
-
-  member->kind = fit->kind;
-  member->shift = *member->values[PSC_MEAN_LOG_KAPPA] - log_kappa;
-  member->kappa.mean += member->shift;
-  return PSC_OK;
-}
-
-static psc_status mix_kinds(psc_scope *scope, psc_ensemble *ensemble) {
-  const psc_analysis *analysis = ensemble->study->uniform;
-  baseline base;
-  PSC_TRY(baseline_new(scope, ensemble->study, &base));
-  for (size_t k = 0; k < ensemble->count; k++) {
-    double left = fmod(((double)k + 0.5) * GOLDEN, 1);
-    size_t kind = 0;
-    while (kind + 1 < analysis->count && left >= analysis->fits[kind].probability)
-      left -= analysis->fits[kind++].probability;
-    if (kind != analysis->best)
-      PSC_TRY(change_kind(scope, ensemble, &base, &analysis->fits[kind],
-                          k * analysis->draws / ensemble->count, &ensemble->members[k]));
-  }
-  return PSC_OK;
-}
-
 psc_status psc_ensemble_new(psc_scope *scope, const psc_inference *study, const psc_problem *site,
                             size_t most, psc_ensemble *ensemble) {
   const psc_chain_set *chains = study->chains;
@@ -209,7 +115,7 @@ psc_status psc_ensemble_new(psc_scope *scope, const psc_inference *study, const 
                                         !psc_has_series(chains->sampled, PSC_LOG_STORAGE_FIELD)};
   PSC_TRY(take_draws(scope, site, study->prior->aquifer, ensemble));
   if (study->uniform && study->problem->aquifer == PSC_ANY_AQUIFER)
-    PSC_TRY(mix_kinds(scope, ensemble));
+    PSC_TRY(psc_mix_kinds(scope, ensemble));
 
   ensemble->fingerprint = psc_hash_word(chains->sampled->posterior, chains->total);
   for (const psc_member *m = ensemble->members; m < ensemble->members + ensemble->count; m++) {

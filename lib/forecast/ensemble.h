@@ -29,6 +29,8 @@ typedef struct {
 /* `site` is the study's problem, perhaps with more wells. */
 psc_status psc_ensemble_new(psc_scope *scope, const psc_inference *study, const psc_problem *site,
                             size_t most, psc_ensemble *ensemble);
+/* Turns some members, which all start as the chains' kind of aquifer, into the other kinds. */
+psc_status psc_mix_kinds(psc_scope *scope, psc_ensemble *ensemble);
 /* On the study's mesh. `storage_field` is left alone if the study has none. */
 psc_status psc_member_fields(const psc_ensemble *ensemble, const psc_member *member,
                              double *log_kappa, double *storage_field);

@@ -7,7 +7,7 @@ static const double HOUR = 3600, DAY = 86400;
 enum { MOST_LISTED = 16 };
 
 psc_status psc_append_duration(psc_text *text, double seconds) {
-  if (seconds >= DAY) return psc_append(text, "%.5g d", seconds / DAY);
+  if (seconds >= DAY) return psc_append(text, "%.4g d", seconds / DAY);
   if (seconds >= HOUR) return psc_append(text, "%.3g h", seconds / HOUR);
   return psc_append(text, "%.4g s", seconds);
 }

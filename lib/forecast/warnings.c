@@ -1,6 +1,7 @@
 /* Where a forecast rests on a study that failed, or on what the tests never saw. */
 #include "parts.h"
 
+#include <gsl/gsl_statistics_double.h>
 #include <math.h>
 
 /* A plan outlasts the tests from this multiple of their length on. */
@@ -135,8 +136,8 @@ static psc_range range_of_kind(const psc_ensemble *ensemble, const psc_forecast 
 /* By how much the furthest rival's mean lies outside the main kind's interval. */
 static double discord(const psc_ensemble *ensemble, const psc_forecast *forecast, size_t reading,
                       double *work) {
-  const psc_range own =
-      range_of_kind(ensemble, forecast, reading, ensemble->study->prior->aquifer, work);
+  const size_t main_kind = gsl_stats_max_index(ensemble->shares, 1, PSC_AQUIFER_KINDS);
+  const psc_range own = range_of_kind(ensemble, forecast, reading, main_kind, work);
   double furthest = 0;
   for (size_t kind = 0; kind < PSC_AQUIFER_KINDS; kind++) {
     if (ensemble->shares[kind] < RIVAL) continue;
