@@ -108,6 +108,8 @@ const double *psc_values_of(const psc_problem *problem, const psc_parameters *at
                             psc_unknown unknown);
 double psc_log_storage_of(const psc_problem *problem, const psc_parameters *at);
 
+/* When a test first pumps a well; infinite if it never does. */
+double psc_pump_start(const psc_problem *problem, size_t test, size_t well);
 bool psc_is_pumped(const psc_problem *problem, size_t test, size_t well);
 /* By how much row `p` raises the rate of its well. */
 double psc_rate_change(const psc_pumping *pumping, size_t p);

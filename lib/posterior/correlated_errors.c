@@ -11,6 +11,9 @@ static const psc_error_tails TAILS = {.degrees = 5, .wild = 4};
 static const double SLOPE_SPAN = 0.1;
 /* An inferred white error stays above this share of the signal, even if every reading is fitted. */
 static const double LEAST_WHITE = 1e-5;
+/* A pumped well has answered once it shows this share of its largest reading. Doubt has halved
+ * at this multiple of the silence before. */
+static const double ANSWERED = 0.05, SETTLING = 1.5;
 static const double NUDGE = 1e-4, LARGEST_PRODUCT = 1e100;
 
 static const psc_unknown SIZE_OF[STATES] = {PSC_LOG_DRIFT_ERROR, PSC_LOG_MODEL_ERROR,
@@ -21,6 +24,7 @@ typedef struct {
   size_t reading, earlier, later; /* its slope is taken between the last two */
   double per_span;                /* 0 where there is no slope */
   double gap;                     /* of the clock, since the reading before */
+  double doubt;                   /* of its pump's start, as a share of the prediction */
   double sigma;                   /* relative to the typical one if it is inferred */
   pair lasts; /* 1 where the lag, and the rate, are those of the reading before */
   bool fitted, opens_curve;
@@ -49,9 +53,6 @@ typedef struct {
 static void lay_out_curve(const correlated *errors, const size_t *order, size_t count,
                           const double *clock, station *stations) {
   const psc_readings *readings = errors->readings;
-  /* A pumped well's own lag is its casing's, which the model has. */
-  const bool lags =
-      !psc_is_pumped(errors->problem, readings->test[*order], readings->point[*order]);
   size_t earlier = 0, later = 0;
   for (size_t k = 0; k < count; k++) {
     const size_t r = order[k];
@@ -74,8 +75,33 @@ static void lay_out_curve(const correlated *errors, const size_t *order, size_t 
     const double span = clock[order[later]] - clock[order[earlier]];
     stations[k].earlier = order[earlier];
     stations[k].later = order[later];
-    stations[k].per_span = lags && span > 0 ? 1 / span : 0;
+    stations[k].per_span = span > 0 ? 1 / span : 0;
   }
+}
+
+/* A pumped well's own lag is its casing's, which the model has. But a pump takes a while to start,
+ * or its clock is off: for as long as the well has not answered, it may be wrong by its whole size.
+ */
+static void adapt_to_pump(const correlated *errors, size_t count, station *stations) {
+  const psc_readings *readings = errors->readings;
+  const double start = psc_pump_start(errors->problem, readings->test[stations->reading],
+                                      readings->point[stations->reading]);
+  if (isinf(start)) return;
+  for (size_t k = 0; k < count; k++) stations[k].per_span = 0;
+  if (!readings->observed) return;
+
+  /* The lesser of two neighbours, so that no spike counts. */
+  double largest = 0, silence = 0;
+  for (size_t k = 1; k < count; k++)
+    largest = fmax(largest, fmin(fabs(readings->observed[stations[k - 1].reading]),
+                                 fabs(readings->observed[stations[k].reading])));
+  for (size_t k = 0;
+       k < count && fabs(readings->observed[stations[k].reading]) < ANSWERED * largest; k++)
+    silence = readings->time[stations[k].reading] - start;
+
+  for (size_t k = 0; silence > 0 && k < count; k++)
+    stations[k].doubt =
+        1 / (1 + pow((readings->time[stations[k].reading] - start) / (SETTLING * silence), 2));
 }
 
 static bool any_fitted(const psc_readings *readings, const size_t *order, size_t count) {
@@ -104,6 +130,7 @@ static psc_status lay_out(psc_scope *scope, correlated *errors) {
         const size_t count = curves.starts[c + 1] - curves.starts[c];
         if (any_fitted(readings, order, count) != (pass == 0)) continue;
         lay_out_curve(errors, order, count, clock, next);
+        adapt_to_pump(errors, count, next);
         next += count;
       }
     opening->lasts = (pair){0, 0};
@@ -171,6 +198,7 @@ static inline void pose(const correlated *errors, const error_sizes *sizes, cons
   const double slope = (predicted[here->later] - predicted[here->earlier]) * here->per_span;
   const states scales = {.fading = {1, value}, .lasting = {slope, value}};
   step->load = times(sizes->of_states, scales);
+  step->load.fading[MODEL] += value * here->doubt;
 
   const double white = sizes->of[PSC_LOG_WHITE_ERROR] * here->sigma;
   step->white = white * white + errors->least_white * errors->least_white;
@@ -222,13 +250,16 @@ static void differentiate(const correlated *errors, double *by_predicted, psc_pa
     by_sizes[PSC_LOG_ERROR_MEMORY] += here->gap * rate * filter_predict_reversed(step, &by_known);
     by_sizes[PSC_LOG_WHITE_ERROR] += 2 * own.white * (step->white - floor);
     by_states = plus(by_states, 1, times(own.load, step->load));
+    by_states.fading[MODEL] -=
+        entry(own.load, MODEL) * errors->predicted[here->reading] * here->doubt;
     if (!by_predicted) continue;
 
     const double by_rise = entry(own.load, LAG) * sizes[PSC_LOG_LAG_ERROR] * here->per_span;
     by_predicted[here->later] += by_rise;
     by_predicted[here->earlier] -= by_rise;
-    by_predicted[here->reading] += entry(own.load, MODEL) * sizes[PSC_LOG_MODEL_ERROR] +
-                                   entry(own.load, RATE) * sizes[PSC_LOG_RATE_ERROR] - own.error;
+    by_predicted[here->reading] +=
+        entry(own.load, MODEL) * (sizes[PSC_LOG_MODEL_ERROR] + here->doubt) +
+        entry(own.load, RATE) * sizes[PSC_LOG_RATE_ERROR] - own.error;
   }
 
   for (size_t i = 0; i < STATES; i++) by_sizes[SIZE_OF[i]] = entry(by_states, i);

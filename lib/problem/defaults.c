@@ -8,6 +8,8 @@ static const double DAY = 86400;
 static const double SKIN_SD = 4, LOWEST_SKIN = -6;
 /* A casing is about as wide as the screen, and the largest rate loses about this many metres. */
 static const double CASING_SD = 1, USUAL_LOSS = 0.3, LOSS_SD = 2.5;
+/* Times the widest radius that is given. */
+static const double WIDEST_CASING = 8;
 /* A casing's radius is given to the millimetre, and a slug test's T moves tenfold as much as it. */
 static const double GIVEN_CASING_SD = 0.02;
 /* Rates that differ by less than this factor cannot tell a well loss from a skin. */
@@ -72,7 +74,8 @@ static psc_status find_own_records(psc_scope *scope, const psc_problem *problem,
   bool *read;
   PSC_NEW(scope, read, problem->test_count * problem->point_count);
   for (size_t r = 0; r < problem->readings.count; r++)
-    read[problem->readings.test[r] * problem->point_count + problem->readings.point[r]] = true;
+    read[problem->readings.test[r] * problem->point_count + problem->readings.point[r]] |=
+        problem->readings.use[r] != 0;
 
   for (size_t p = 0; p < pumping->count; p++) {
     own_record *record = &records[pumping->well[p]];
@@ -118,6 +121,11 @@ psc_status psc_believe_wells(psc_scope *scope, double well_loss, psc_problem *pr
   PSC_TRY(psc_believe(scope, wells, 0, 0, skin));
   PSC_TRY(psc_believe(scope, wells, NONE, 0, casing));
   PSC_TRY(psc_believe(scope, wells, well_loss > 0 ? log(well_loss) : NONE, 0, loss));
+  casing->capped = true;
+  casing->ceiling = log(WIDEST_CASING * fmax(psc_largest(wells, problem->bores.radius),
+                                             problem->bores.casing_radius
+                                                 ? psc_largest(wells, problem->bores.casing_radius)
+                                                 : 0));
   skin->floored = true;
   skin->floor = LOWEST_SKIN;
 

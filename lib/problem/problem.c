@@ -17,7 +17,7 @@ double psc_log_storage_of(const psc_problem *problem, const psc_parameters *at) 
 }
 
 /* The rows are sorted by test and well. */
-bool psc_is_pumped(const psc_problem *problem, size_t test, size_t well) {
+double psc_pump_start(const psc_problem *problem, size_t test, size_t well) {
   const psc_pumping *pumping = &problem->pumping;
   size_t first = 0;
   for (size_t end = pumping->count; first < end;) {
@@ -30,8 +30,13 @@ bool psc_is_pumped(const psc_problem *problem, size_t test, size_t well) {
 
   for (size_t p = first; p < pumping->count && pumping->test[p] == test && pumping->well[p] == well;
        p++)
-    if (pumping->rate[p] != 0 || (pumping->volume && pumping->volume[p] != 0)) return true;
-  return false;
+    if (pumping->rate[p] != 0 || (pumping->volume && pumping->volume[p] != 0))
+      return pumping->start[p];
+  return INFINITY;
+}
+
+bool psc_is_pumped(const psc_problem *problem, size_t test, size_t well) {
+  return isfinite(psc_pump_start(problem, test, well));
 }
 
 double psc_rate_change(const psc_pumping *pumping, size_t p) {

@@ -16,12 +16,18 @@ double psc_noise_scale(const psc_summary *summary) {
          psc_typical_sigma(readings);
 }
 
+/* A pumped well's own readings test its skin, which no other test tells, and not the aquifer. */
+static bool is_scored(const psc_sampled *sampled, size_t reading, bool fitted) {
+  const size_t *pumped = sampled->design.pumped;
+  return sampled->readings.use[reading] == fitted && (fitted || !pumped || !pumped[reading]);
+}
+
 psc_fit psc_summary_fit(const psc_summary *summary, bool fitted) {
   const psc_readings *readings = &summary->sampled.readings;
   const double scale = psc_noise_scale(summary);
   psc_fit fit = {0};
   for (size_t r = 0; readings->observed && r < readings->count; r++) {
-    if (readings->use[r] != fitted) continue;
+    if (!is_scored(&summary->sampled, r, fitted)) continue;
     const double observed = readings->observed[r],
                  residual = observed - psc_summary_of(summary, PSC_PREDICTED, PSC_MEAN)[r];
     fit.count++;
