@@ -26,7 +26,8 @@ typedef struct {
   double gap;                     /* of the clock, since the reading before */
   double doubt;                   /* of its pump's start, as a share of the prediction */
   double sigma;                   /* relative to the typical one if it is inferred */
-  pair lasts; /* 1 where the lag, and the rate, are those of the reading before */
+  pair lasts;        /* 1 where the lag, and the rate, are those of the reading before */
+  psc_unknown model; /* the size of its model term */
   bool fitted, opens_curve;
 } station;
 
@@ -63,6 +64,7 @@ static void lay_out_curve(const correlated *errors, const size_t *order, size_t 
                             .sigma = readings->sigma ? readings->sigma[r] : 1,
                             .fitted = readings->observed && readings->use[r],
                             .lasts = {k > 0, 1},
+                            .model = PSC_LOG_MODEL_ERROR,
                             .opens_curve = k == 0};
     if (errors->white_inferred) stations[k].sigma /= errors->typical_sigma;
     if (clock[r] <= 0) {
@@ -79,15 +81,20 @@ static void lay_out_curve(const correlated *errors, const size_t *order, size_t 
   }
 }
 
-/* A pumped well's own lag is its casing's, which the model has. But a pump takes a while to start,
- * or its clock is off: for as long as the well has not answered, it may be wrong by its whole size.
+/* Much of a pumped well's drawdown is its skin's, and its lag its casing's, which the model has.
+ * But a pump takes a while to start, or its clock is off: for as long as the well has not answered,
+ * it may be wrong by its whole size.
  */
 static void adapt_to_pump(const correlated *errors, size_t count, station *stations) {
   const psc_readings *readings = errors->readings;
   const double start = psc_pump_start(errors->problem, readings->test[stations->reading],
                                       readings->point[stations->reading]);
   if (isinf(start)) return;
-  for (size_t k = 0; k < count; k++) stations[k].per_span = 0;
+  for (size_t k = 0; k < count; k++) {
+    stations[k].per_span = 0;
+    if (errors->problem->beliefs[PSC_LOG_WELL_ERROR].count > 0)
+      stations[k].model = PSC_LOG_WELL_ERROR;
+  }
   if (!readings->observed) return;
 
   /* The lesser of two neighbours, so that no spike counts. */
@@ -198,7 +205,7 @@ static inline void pose(const correlated *errors, const error_sizes *sizes, cons
   const double slope = (predicted[here->later] - predicted[here->earlier]) * here->per_span;
   const states scales = {.fading = {1, value}, .lasting = {slope, value}};
   step->load = times(sizes->of_states, scales);
-  step->load.fading[MODEL] += value * here->doubt;
+  step->load.fading[MODEL] = value * (sizes->of[here->model] + here->doubt);
 
   const double white = sizes->of[PSC_LOG_WHITE_ERROR] * here->sigma;
   step->white = white * white + errors->least_white * errors->least_white;
@@ -250,19 +257,19 @@ static void differentiate(const correlated *errors, double *by_predicted, psc_pa
     by_sizes[PSC_LOG_ERROR_MEMORY] += here->gap * rate * filter_predict_reversed(step, &by_known);
     by_sizes[PSC_LOG_WHITE_ERROR] += 2 * own.white * (step->white - floor);
     by_states = plus(by_states, 1, times(own.load, step->load));
-    by_states.fading[MODEL] -=
-        entry(own.load, MODEL) * errors->predicted[here->reading] * here->doubt;
+    by_sizes[here->model] +=
+        entry(own.load, MODEL) * errors->predicted[here->reading] * sizes[here->model];
     if (!by_predicted) continue;
 
     const double by_rise = entry(own.load, LAG) * sizes[PSC_LOG_LAG_ERROR] * here->per_span;
     by_predicted[here->later] += by_rise;
     by_predicted[here->earlier] -= by_rise;
-    by_predicted[here->reading] +=
-        entry(own.load, MODEL) * (sizes[PSC_LOG_MODEL_ERROR] + here->doubt) +
-        entry(own.load, RATE) * sizes[PSC_LOG_RATE_ERROR] - own.error;
+    by_predicted[here->reading] += entry(own.load, MODEL) * (sizes[here->model] + here->doubt) +
+                                   entry(own.load, RATE) * sizes[PSC_LOG_RATE_ERROR] - own.error;
   }
 
-  for (size_t i = 0; i < STATES; i++) by_sizes[SIZE_OF[i]] = entry(by_states, i);
+  for (size_t i = 0; i < STATES; i++)
+    if (i != MODEL) by_sizes[SIZE_OF[i]] = entry(by_states, i);
   if (!errors->white_inferred) by_sizes[PSC_LOG_WHITE_ERROR] = 0;
   for (size_t u = PSC_LOG_WHITE_ERROR; by && u <= PSC_LOG_ERROR_MEMORY; u++)
     if (by->values[u]) *by->values[u] += by_sizes[u];

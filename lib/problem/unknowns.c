@@ -56,6 +56,11 @@ const psc_unknown_info psc_unknown_table[PSC_UNKNOWNS] = {
                            "natural logarithm of the relative sd of the time of a series",
                            "Relative error of the time of a series", "", .logarithm = true,
                            .subject = PSC_OF_ERRORS},
+    [PSC_LOG_WELL_ERROR] =
+        {"log_well_error",
+         "natural logarithm of the relative sd of the model error in pumped wells",
+         "Relative error of the model in pumped wells", "", .logarithm = true,
+         .subject = PSC_OF_ERRORS},
     [PSC_LOG_ERROR_MEMORY] = {"log_error_memory",
                               "natural logarithm of the span of ln t over which errors last",
                               "Memory of the errors, in ln t", "", .logarithm = true,

@@ -27,7 +27,8 @@ extern const psc_error_ops psc_independent_errors;
  *   rate   PSC_LOG_RATE_ERROR   times d: a factor on the rates of a test, the same in all its
  * curves
  *
- * A pumped well has no lag, and its model term is raised for as long as it is slow to answer.
+ * A pumped well has no lag. Its model term has the size PSC_LOG_WELL_ERROR, and is raised for as
+ * long as the well is slow to answer.
  *
  * Drift and model fade as exp(-gap / memory), over gaps of psc_reading_clock, with the memory
  * exp(PSC_LOG_ERROR_MEMORY). The model's term belongs to the aquifer, so the true drawdown of a new
