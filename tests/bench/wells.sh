@@ -25,11 +25,11 @@ paste <(values release.nc predicted) <(values now.nc predicted) | awk '
   END { printf "  they differ by at most %.1e of the largest drawdown\n", worst / largest; exit worst > 1e-3 * largest }'
 
 # Two chains of different lengths, so that what it takes to start drops out.
-declare -A STEPS=([release]=20 [now]=150)
+declare -A STEPS=([release]=20 [now]=60)
 for version in "${VERSIONS[@]}"; do
   for steps in 1 "${STEPS[$version]}"; do
     measured chain "${BINS[$version]}/hmc-sample" "${POSTERIOR[@]}" --map map.nc --warmup 0 --steps "$steps" -o "$version-$steps.nc"
-    values "$version-$steps.nc" /sample_stats/n_steps | awk -v seconds="$(field chain 2)" '{ sum += $1 } END { print seconds, sum }'
+    awk -v seconds="$(field chain 2)" '{ sum += $1 } END { print seconds, sum }' <(values "$version-$steps.nc" /sample_stats/n_steps)
   done | paste -s
 done | awk '{ ms[NR] = 1e3 * ($3 - $1) / ($4 - $2) }
   END { printf "a gradient of the guide, with its share of all else in a step: %.2f ms, and %.2f ms in the release: %.1f times faster\n", ms[2], ms[1], ms[1] / ms[2] }'
