@@ -16,11 +16,13 @@ typedef float floats __attribute__((vector_size(FLOATS * sizeof(float)), may_ali
 UNROLLED void multiply_tile(size_t rows, size_t depth, size_t step, const float *left,
                             const float *strip, float *result) {
   floats sum[TILE_ROWS][TILE_VECTORS] = {{{0}}};
-  for (size_t k = 0; k < depth; k++, strip += PSC_STRIP)
+  for (size_t k = 0; k < depth; k++, strip += PSC_STRIP) {
 #pragma GCC unroll 7
     for (size_t r = 0; r < rows; r++)
       for (size_t v = 0; v < TILE_VECTORS; v++)
         sum[r][v] += left[r * depth + k] * ((const floats *)strip)[v];
+  }
+
 #pragma GCC unroll 7
   for (size_t r = 0; r < rows; r++)
     for (size_t v = 0; v < TILE_VECTORS; v++) ((floats *)(result + r * step))[v] = sum[r][v];

@@ -7,6 +7,7 @@ cd "$(dirname "${BASH_SOURCE[0]}")/../.."
 declare -A TREES=([now]=$PWD [release]=$(realpath -m "$RELEASE_TREE"))
 declare -A BINS=([now]=$(realpath "$BUILD")/bin [release]=${TREES[release]}/build/bin)
 VERSIONS=(now)
+# shellcheck disable=SC2034 # for the scripts that load this
 [ ! -d "${BINS[release]}" ] || VERSIONS=(release now)
 REFERENCE=$(realpath -m "$REFERENCE")
 PATH=${BINS[now]}:$PATH

@@ -112,6 +112,7 @@ static void check_block_products(trial *t, const psc_block_kernels *kernels,
                                  const psc_block_shape *s) {
   const size_t pack = kernels->slots * PSC_LANES, line = s->width * pack, size = s->rows * line;
   const void *x = noise(t, size), *u = noise(t, size), *weights = noise(t, s->width * line);
+  if (pack == 0 || line == 0) abort();
   void *products = noise(t, s->width * line), *y = copy_of(t, size, u);
   kernels->gram(s, x, u, products);
   for (size_t i = 0; i < s->width; i++)

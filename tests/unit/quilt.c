@@ -53,7 +53,8 @@ static void a_quilt_refuses_an_indefinite_matrix_wherever_the_fault_lies(void **
   MUST(*state, psc_quilt_factor_new(*state, &quilt, &factor));
   MUST(*state, psc_squares_array(*state, &quilt.squares, quilt.entries, (void **)&matrix));
   const size_t width = kernels->width, side = quilt.squares.sx;
-  for (size_t at = 0; at < quilt.entries * PSC_SQUARES; at++) matrix[at] = at / width % 9 == 4;
+  for (size_t at = 0; at < quilt.entries * PSC_SQUARES; at++)
+    matrix[at] = at / width % 9 == 4 ? 1.F : 0.F;
   assert_true(psc_quilt_factorise(&factor, matrix));
 
   for (size_t cell = 0; cell < (size_t)CELLS * CELLS; cell++) {
