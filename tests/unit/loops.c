@@ -112,25 +112,26 @@ static void check_block_products(trial *t, const psc_block_kernels *kernels,
                                  const psc_block_shape *s) {
   const size_t pack = kernels->slots * PSC_LANES, line = s->width * pack, size = s->rows * line;
   const void *x = noise(t, size), *u = noise(t, size), *weights = noise(t, s->width * line);
-  if (pack == 0 || line == 0) abort();
   void *products = noise(t, s->width * line), *y = copy_of(t, size, u);
   kernels->gram(s, x, u, products);
-  for (size_t i = 0; i < s->width; i++)
-    for (size_t k = 0; k < (i + 1) * pack; k++) {
-      double sum = 0;
-      for (size_t row = 0; row < size; row += line)
-        sum += get(t, x, row + i * pack + k % pack) * get(t, u, row + k);
-      compare(t, get(t, products, i * line + k), sum);
-    }
-
   kernels->mix(s, x, weights, y);
-  for (size_t at = 0; at < size; at++) {
-    double sum = get(t, u, at);
-    for (size_t k = 0; k < s->width; k++)
-      sum += get(t, x, at / line * line + k * pack + at % pack) *
-             get(t, weights, k * line + at % line);
-    compare(t, get(t, y, at), sum);
-  }
+
+  for (size_t lane = 0; lane < pack; lane++)
+    for (size_t i = 0, own = lane; i < s->width; i++, own += pack) {
+      for (size_t other = lane; other <= own; other += pack) {
+        double sum = 0;
+        for (size_t row = 0; row < size; row += line)
+          sum += get(t, x, row + own) * get(t, u, row + other);
+        compare(t, get(t, products, i * line + other), sum);
+      }
+
+      for (size_t row = 0; row < size; row += line) {
+        double sum = get(t, u, row + own);
+        for (size_t k = 0; k < s->width; k++)
+          sum += get(t, x, row + k * pack + lane) * get(t, weights, k * line + own);
+        compare(t, get(t, y, row + own), sum);
+      }
+    }
 }
 
 static void check_block_sums(trial *t, const psc_block_kernels *kernels, size_t count) {
