@@ -96,7 +96,7 @@ static psc_status lay_places(psc_scope *scope, const psc_ensemble *ensemble, psc
   PSC_TRY(psc_drop_needless_grid(scope, ensemble, &p->probe));
 
   PSC_TRY(psc_problem_add_points(scope, p->listed, &p->probe));
-  for (size_t k = 0; k < p->listed; k++) {
+  for (size_t k = 0; spec.candidates && k < p->listed; k++) {
     p->probe.x[p->first + k] = spec.candidates->x[k];
     p->probe.y[p->first + k] = spec.candidates->y[k];
   }

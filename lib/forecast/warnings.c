@@ -14,6 +14,8 @@ static const double FAR = 0.5;
 static const double RIVAL = 0.05;
 /* Readings below this share of the largest are too small to disagree about. */
 static const double NOTICEABLE = 0.05;
+/* Beyond this multiple of the tested rate, a well loss would matter. In s2/m5, less is none. */
+static const double HARDER = 1.3, LEAST_LOSS = 1e-20;
 /* A water table that falls by this share of the thickness lowers T. */
 static const double THINNING = 0.25;
 
@@ -87,24 +89,40 @@ static psc_status warn_of_distance(psc_text *text, const psc_ensemble *ensemble,
           : "The intervals there come from the prior.");
 }
 
-static bool is_pumped(const psc_pumping *pumping, size_t test, size_t well) {
+/* In one test, or in any. */
+static double highest_rate(const psc_pumping *pumping, const size_t *test, size_t well) {
+  double highest = 0;
   for (size_t p = 0; p < pumping->count; p++)
-    if (pumping->test[p] == test && pumping->well[p] == well && pumping->rate[p] != 0) return true;
-  return false;
+    if (pumping->well[p] == well && (!test || pumping->test[p] == *test))
+      highest = fmax(highest, fabs(pumping->rate[p]));
+  return highest;
 }
 
-static psc_status warn_of_skins(psc_text *text, const psc_problem *site) {
-  const psc_readings *readings = &site->readings;
-  const psc_belief *skin = &site->beliefs[PSC_SKIN];
-  for (size_t r = 0; r < readings->count; r++) {
-    const size_t w = readings->point[r];
-    const bool stated = skin->count > 0 && (skin->sd[w] > 0 || skin->mean[w] != 0);
-    if (stated || !is_pumped(&site->pumping, readings->test[r], w)) continue;
-    return psc_append(
-        text,
-        "Warning: no test shows the skin or the loss of well %s, so the drawdown inside "
-        "it is that of a perfect well. A real one's may be twice as large.\n",
-        site->well_names[w]);
+/* Of the first pumped well that is read, and whose own losses the tests leave open. */
+static psc_status warn_of_losses(psc_text *text, const psc_problem *study,
+                                 const psc_forecast *forecast) {
+  const psc_problem *site = &forecast->site;
+  const psc_belief *skin = &site->beliefs[PSC_SKIN], *loss = &site->beliefs[PSC_LOG_WELL_LOSS];
+  for (size_t r = 0; r < site->readings.count; r++) {
+    const size_t well = site->readings.point[r], test = site->readings.test[r];
+    const double planned =
+        highest_rate(&site->pumping, &test, well) * fmax(forecast->factor[test], 1);
+    if (planned == 0) continue;
+    if (skin->count == 0 || (skin->sd[well] == 0 && skin->mean[well] == 0))
+      return psc_append(
+          text,
+          "Warning: no test shows the skin or the loss of well %s, so the drawdown inside "
+          "it is that of a perfect well. A real one's may be twice as large.\n",
+          site->well_names[well]);
+
+    const double tested = highest_rate(&study->pumping, NULL, well);
+    const bool has_loss = loss->count > 0 && exp(loss->mean[well]) > LEAST_LOSS;
+    if (!has_loss && planned > HARDER * tested)
+      return psc_append(
+          text,
+          "Warning: well %s is pumped harder than in any test. Its own loss may grow with "
+          "the square of the rate, which only a step test shows.\n",
+          site->well_names[well]);
   }
   return PSC_OK;
 }
@@ -182,7 +200,9 @@ static psc_status warn_of_kinds(psc_text *text, const psc_ensemble *ensemble,
   if (open)
     return psc_append(
         text, "Warning: without the uniform analysis, only the %s aquifer is carried.\n", kind);
-  if (!analysis || analysis->fits[analysis->best].probability >= RIVAL) return PSC_OK;
+  /* Uniform fits are no judge of a study with fields. */
+  if (!analysis || !ensemble->uniform || analysis->fits[analysis->best].probability >= RIVAL)
+    return PSC_OK;
   return psc_append(
       text,
       "Warning: the study holds the aquifer to be %s, but other kinds fit the tests far "
@@ -198,7 +218,7 @@ psc_status psc_forecast_warn(psc_scope *scope, const psc_ensemble *ensemble,
   if (forecast->site.test_count > 0) {
     PSC_TRY(warn_of_kinds(&text, ensemble, forecast));
     PSC_TRY(warn_of_distance(&text, ensemble, &forecast->site));
-    PSC_TRY(warn_of_skins(&text, &forecast->site));
+    PSC_TRY(warn_of_losses(&text, ensemble->study->problem, forecast));
     PSC_TRY(warn_of_thinning(&text, ensemble, forecast));
   }
   forecast->warnings = text.text ? text.text : "";

@@ -32,4 +32,7 @@ ifeq ($(FORECAST_READINGS),)
   $(if $(aims_at_forecast),$(error NEXT_WELL_FOR is '$(aim)', but there is no forecast; set FORECAST_READINGS))
 endif
 
+$(OUT)/forecast.csv $(OUT)/forecast-limits.csv: $(forecast) ; @test -e $@
+$(OUT)/next-well.csv: $(ranking) ; @test -e $@
+
 stages += forecast.nc next-well.nc

@@ -17,7 +17,7 @@ static void a_continued_field_keeps_each_cell_and_is_the_prior_beyond(void **sta
   const psc_prior prior = {.mesh = mesh_of(*state, OLD, old_edges, 1), .length = {2, 2}};
   const psc_mesh mesh = mesh_of(*state, NEW, new_edges, 3);
   const psc_spread spread = {-7, 0.8};
-  double *known = random_doubles(*state, OLD * OLD, 1, 1), field[NEW * NEW];
+  double *known = random_doubles(*state, psc_mesh_cells(&prior.mesh), 1, 1), field[NEW * NEW];
   double beyond = 0, beyond_squares = 0, within_squares = 0;
   psc_continuation *continuation;
   MUST(*state, psc_continuation_new(*state, &prior, &mesh, &continuation));
@@ -25,7 +25,7 @@ static void a_continued_field_keeps_each_cell_and_is_the_prior_beyond(void **sta
   for (size_t d = 0; d < DRAWS; d++) {
     psc_random random = psc_random_at(1, 0, PSC_STREAM_BEYOND, d);
     psc_continue_field(continuation, known, spread, prior.length, &random, field);
-    const double *row = field + 4 * NEW, *known_row = known + 2 * OLD;
+    const double *row = field + 4 * mesh.x.n, *known_row = known + 2 * prior.mesh.x.n;
     for (size_t i = 0; i < 5; i++) assert_near(row[2 + i], known_row[i], 1e-12);
     assert_near((row[7] + row[8] + 2 * row[9]) / 4, known_row[5], 1e-12);
     within_squares += pow(row[7] - known_row[5], 2) / DRAWS;
@@ -39,13 +39,13 @@ static void a_continued_field_keeps_each_cell_and_is_the_prior_beyond(void **sta
 
 /* The aim is (a, b), and each of `width` readings is gain a + its own draw, in a sluggish chain. */
 static psc_worth worth_of(psc_scope *scope, size_t width, double gain, uint64_t seed) {
-  enum { DRAWS = 600 };
+  const size_t draws = 600;
   const double kept = 0.7, fresh = sqrt(1 - kept * kept);
-  double *aimed = doubles(scope, 2 * DRAWS), *readings = doubles(scope, width * DRAWS);
+  double *aimed = doubles(scope, 2 * draws), *readings = doubles(scope, width * draws);
   double *now = doubles(scope, 2 + width);
   psc_random random = psc_random_at(seed, 0, PSC_STREAM_STEP, 0);
   psc_normals(&random, 2 + width, now);
-  for (size_t d = 0; d < DRAWS; d++) {
+  for (size_t d = 0; d < draws; d++) {
     for (size_t k = 0; k < 2 + width; k++) now[k] = kept * now[k] + fresh * psc_normal(&random);
     psc_copy(2, now, aimed + 2 * d);
     for (size_t k = 0; k < width; k++) readings[d * width + k] = gain * now[0] + now[2 + k];
@@ -53,8 +53,8 @@ static psc_worth worth_of(psc_scope *scope, size_t width, double gain, uint64_t 
 
   psc_aim aim;
   psc_worth worth;
-  psc_centre_columns(DRAWS, width, readings, now);
-  MUST(scope, psc_aim_new(scope, DRAWS, 2, aimed, &aim));
+  psc_centre_columns(draws, width, readings, now);
+  MUST(scope, psc_aim_new(scope, draws, 2, aimed, &aim));
   MUST(scope, psc_worth_of(scope, &aim, width, readings, &worth));
   return worth;
 }
@@ -79,7 +79,7 @@ static void the_worth_of_readings_is_that_of_the_gaussian_formula(void **state) 
   }
 }
 
-enum { READINGS = 3, SCALED_DRAWS = 200 };
+static const size_t READINGS = 3, SCALED_DRAWS = 200;
 
 static double share_within(const psc_bounds *bounds, const double *linear, const double *values,
                            double factor) {

@@ -156,7 +156,7 @@ static void the_logarithmic_derivative_is_that_of_theis(void **state) {
   double *clock = doubles(*state, COUNT), *values = doubles(*state, COUNT),
          *slopes = doubles(*state, COUNT);
   for (size_t k = 0; k < COUNT; k++) {
-    clock[k] = log(0.3 + (double)(k / 2 * k));
+    clock[k] = log(0.3 + (double)(k * k) / 2);
     values[k] = gsl_sf_expint_E1(exp(-clock[k]));
   }
   psc_log_derivative(COUNT, clock, values, 0.2, slopes);
