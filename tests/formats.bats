@@ -7,6 +7,16 @@ setup_file() {
   cp -r "$ROOT"/tests/data/format-1/* "$BATS_FILE_TMPDIR"
 }
 
+# resumes COMMAND...: an endless run takes up its checkpoint, and is stopped once it has said anything.
+resumes() {
+  : >said
+  "$@" >said 2>&1 3>&- &
+  while [ ! -s said ] && kill -0 $!; do sleep 0.05; done
+  kill $! || true
+  wait $! || true
+  grep 'resuming at step' said
+}
+
 @test "format 1: inputs give the results that they gave" {
   forward --problem problem.nc --field field.nc -o again.nc
   holds "$(difference largest <(values again.nc predicted) <(values data.nc predicted)) < 1e-5"
@@ -32,10 +42,32 @@ setup_file() {
 @test "format 1: chains extend and a checkpoint resumes" {
   PCN=(pcn-sample "${POSTERIOR[@]}" --model vs --basis basis.nc --warmup 10)
   "${PCN[@]}" --steps 30 -o chain.nc 2>&1 | grep 'resuming at step 20'
-  run timeout 1 "${PCN[@]}" --chain 1 --thin 1000000 --steps 1e9 -o stopped.nc
-  [[ $output == *'resuming at step'* ]]
+  resumes "${PCN[@]}" --chain 1 --thin 1000000 --steps 1e9 -o stopped.nc
   hmc-sample --problem pumping-problem.nc --prior facies-prior.nc --data pumping-data.nc --map map.nc --warmup 10 \
     --steps 30 -o facies-chain.nc 2>&1 | grep 'resuming at step 20'
+}
+
+@test "format 2: every kind opens, and chains extend and resume" {
+  mkdir two && cp -r "$ROOT"/tests/data/format-2/* two && cd two
+  forward --problem problem.nc --field map.nc -o again.nc
+  holds "$(difference relative <(values again.nc predicted) <(values map.nc predicted)) < 1e-3"
+  field-gen --mesh mesh.nc --from field.nc -o again.nc
+  same <(values again.nc log_kappa) <(values field.nc log_kappa)
+  ensemble-basis --snapshots snapshots.nc --rule rule.nc -o again.nc
+  holds "$(difference largest <(values again.nc part) <(values basis.nc part)) < 1e-12"
+  summarize chain.nc -o again.nc
+  for name in upper log_storage_field_mean log_resistance_lower skin_upper; do
+    holds "$(difference largest <(values again.nc $name) <(values summary.nc $name)) < 1e-12"
+  done
+  [ "$(attribute again.nc aquifer)" = leaky ]
+
+  report chain.nc --summary summary.nc --problem problem.nc --uniform uniform.nc --forecast forecast.nc \
+    --next-well ranking.nc --kl kl.nc --errors errors.nc -o all.html
+  for part in derivatives storage forecast-maps next-well kl errors; do grep -q "id=\"$part\"" all.html; done
+  grep -q '<li>Variance of ln S: .*95 %' all.html
+
+  hmc-sample "${POSTERIOR[@]:0:4}" --map map.nc --warmup 20 --steps 62 --max-leaps 5 -o chain.nc 2>&1 | grep 'resuming at step 60'
+  resumes pcn-sample "${POSTERIOR[@]:0:4}" --chain 1 --warmup 10 --thin 1000000 --steps 1e9 -o stopped.nc
 }
 
 @test "a file records its commands and inputs, and no time, user or host" {

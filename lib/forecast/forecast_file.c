@@ -63,9 +63,11 @@ static void transfer(psc_file *file, psc_forecast *forecast) {
   psc_io_counter(file, "draw", &forecast->draws, PSC_MOST_DRAWS);
   psc_file_require(file, forecast->draws >= PSC_FEWEST_DRAWS, "its draws");
   psc_io_doubles(file, "predicted", "draw obs", &forecast->values, "drawdown or head");
-  psc_io_doubles(file, "mean", "obs", &forecast->mean, "mean of the forecast");
-  psc_io_doubles(file, "lower", "obs", &forecast->lower, "2.5 % quantile of the forecast");
-  psc_io_doubles(file, "upper", "obs", &forecast->upper, "97.5 % quantile of the forecast");
+  psc_io_doubles(file, "predicted_mean", "obs", &forecast->mean, "mean of the forecast");
+  psc_io_doubles(file, "predicted_lower", "obs", &forecast->lower,
+                 "2.5 % quantile of the forecast");
+  psc_io_doubles(file, "predicted_upper", "obs", &forecast->upper,
+                 "97.5 % quantile of the forecast");
   transfer_limits(file, forecast);
   transfer_maps(file, psc_max(forecast->site.test_count, 1), &forecast->maps);
 }

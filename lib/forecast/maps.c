@@ -22,10 +22,16 @@ psc_status psc_grid_new(psc_scope *scope, const double extent[PSC_SIDES], size_t
   return psc_mesh_finish(scope, grid);
 }
 
+/* Rounding must not turn a 0 into a number that people then read. */
+static double centre_of(const psc_axis *axis, size_t cell) {
+  return fabs(axis->centres[cell]) < 1e-9 * axis->widths[cell] ? 0 : axis->centres[cell];
+}
+
 /* A cell's centre, unless a well is nearly there. */
 static psc_vertex place_in(const psc_mesh *grid, size_t cell, const psc_problem *problem,
                            size_t wells) {
-  const psc_vertex centre = {grid->x.centres[cell % grid->x.n], grid->y.centres[cell / grid->x.n]};
+  const psc_vertex centre = {centre_of(&grid->x, cell % grid->x.n),
+                             centre_of(&grid->y, cell / grid->x.n)};
   const double radius = EQUIVALENT_RADIUS * fmin(*grid->x.widths, *grid->y.widths);
   for (size_t w = 0; w < wells; w++) {
     const double dx = centre.x - problem->x[w], dy = centre.y - problem->y[w],

@@ -15,12 +15,14 @@ static const struct {
              {"m",
               {"x", "y", "point_[xy]", "vertex_[xy]", "well_radius", "casing_radius", "observed",
                "sigma", "predicted*", "replicated*"}},
+             {"m", {"limit", "target", "map_mean", "map_upper", "place_[xy]"}},
+             {"1", {"obs_clock", "*probability", "largest_factor", "fall*", "map_fall"}},
              {"m2", {"area", "facies_area*"}},
              {"m3", {"rate_volume"}},
-             {"s", {"obs_time", "obs_clock", "rate_start"}},
+             {"s", {"obs_time", "rate_start", "map_time"}},
              {"m s-1", {"conductance"}},
              {"m2 s-1", {"kappa_*"}},
-             {"m3 s-1", {"rate_value"}}};
+             {"m3 s-1", {"rate_value", "largest_rate"}}};
 
 static const char *unit_of(const char *name) {
   for (size_t row = 0; row < PSC_COUNT(UNITS); row++)

@@ -93,7 +93,7 @@ static double share_within(const psc_bounds *bounds, const double *linear, const
     }
     within += all;
   }
-  return within / SCALED_DRAWS;
+  return within / (double)SCALED_DRAWS;
 }
 
 /* A pumped well with a loss and a limit, a pit with a target, and a rise that is capped. */
