@@ -31,11 +31,11 @@ runs_a_study() {
   [ "${lines[-1]}" = 'Report: mon étude (1)/report.html' ]
   grep -q 'id="fields"' 'mon étude (1)/report.html'
 }
-QUICK=(CELLS=10x10 CHAINS=1 STEPS=220 TIME_BUDGET=none)
+QUICK=(CELLS=10x10 WIDTH=1 CHAINS=1 STEPS=220 TIME_BUDGET=none)
 
 @test "install and uninstall, with DESTDIR and a space in PREFIX" {
   build install DESTDIR="$place" PREFIX='/my tools'
-  runs_a_study "$place/my tools"
+  runs_a_study "$place/my tools" CELLS=12x12 WIDTH=1
   grep -q 'class="verdict good"' 'mon étude (1)/report.html'
   as_user "$place/my tools" permscope mesh-gen --cells 2x2 -o mesh.nc
   MANPATH="$place/my tools/share/man" man permscope | grep -q 'permscope-hmc-sample'

@@ -21,6 +21,8 @@ PLUME = 0.55,0.4,0.1,1
 FACIES = 0,0.5 1,1
 LENGTH = 0.15
 TEXTURE = auto
+# The contacts' width in cells. Wider is faster, but overstates the contrast across sharp ones.
+WIDTH = 0.5
 # For a field without sharp contacts, put these in their place. The manual's priors.md compares them.
 # KERNEL = matern
 # VARIANCE = auto
@@ -30,5 +32,5 @@ TEXTURE = auto
 # the time is spent.
 SAMPLER = hmc
 WARMUP = 150
-STEPS = 650
+STEPS = 450
 TIME_BUDGET = 10min
