@@ -73,6 +73,15 @@ with netCDF4.Dataset('$1', 'a') as f:
   holds "$(difference rms <(values quick.nc mean) <(values study/out/summary.nc mean)) < 0.06"
 }
 
+@test "a quick look predicts by the linear model, so its draws fit as the mode does" {
+  prior-gen --mesh mesh.nc --variance 4 --length 0.15 -o wide.nc
+  wide=(--problem problem.nc --prior wide.nc --data data.nc)
+  map-fit "${wide[@]}" -o map.nc
+  laplace-sample "${wide[@]}" --map map.nc --steps 50 -o chain.nc
+  # Of a linear model's 98 readings, each adds about a half.
+  holds "($(total chain.nc misfit) / 50 - 49) ^ 2 < 20 ^ 2"
+}
+
 @test "a chain that is out of time keeps its first draws, and goes on to those of a whole run" {
   run -0 "${HMC[@]}" --warmup 20 --steps 60 --time-budget 1e-9 -o chain.nc
   [[ $output == *'out of time at step 40 of 60'* ]]

@@ -84,6 +84,7 @@ struct psc_sampler {
   void *state;
   psc_schedule schedule;
   double *position;
+  const double *anchor; /* about which an approximation takes the model as linear; else NULL */
   bool hamiltonian, tempered; /* which parts of a transition mean something */
   size_t slot_count;
   psc_slot slots[PSC_MAX_SLOTS];

@@ -3,6 +3,9 @@
 #include <math.h>
 #include <string.h>
 
+/* The share of the way from an anchor to a draw over which the model's slope is taken. */
+static const double NUDGE = 1e-3;
+
 uint64_t psc_posterior_fingerprint(const psc_posterior *posterior) {
   const psc_model_spec *spec = &posterior->spec;
   uint64_t hash = psc_problem_fingerprint(posterior->experiment->problem);
@@ -68,6 +71,12 @@ psc_status psc_recorder_new(psc_scope *scope, const psc_run *run, const psc_samp
   PSC_NEW(scope, r->log_densities, sampled->readings.count);
   PSC_NEW(scope, r->latent, psc_prior_dimension(run->posterior->prior));
   PSC_NEW(scope, r->kappa_sum, psc_series_width(sampled, PSC_KAPPA_AVERAGE));
+  if (!run->sampler->anchor) return PSC_OK;
+
+  PSC_NEW(scope, r->anchored, sampled->readings.count);
+  if (!psc_posterior_predict(run->posterior, run->sampler->anchor))
+    return PSC_FAIL(scope, "the model cannot be solved at the mode; check the prior's mean");
+  psc_copy(sampled->readings.count, run->posterior->predicted, r->anchored);
   return PSC_OK;
 }
 
@@ -118,6 +127,21 @@ static void put_statistics(const psc_recorder *r, const psc_transition *last,
       &(double){exchanges->exchanges_made / fmax(exchanges->exchanges_tried, 1)});
 }
 
+/* A Gaussian's draws fit the data only through the linear model that it came from. Through the true
+ * one they would miss by far, and the model would get the blame. */
+static bool evaluate_linearly(psc_recorder *r, const double *position) {
+  psc_posterior *posterior = r->run->posterior;
+  const double *anchor = r->run->sampler->anchor;
+  for (size_t i = 0; i < psc_prior_dimension(posterior->prior); i++)
+    r->latent[i] = anchor[i] + NUDGE * (position[i] - anchor[i]);
+  if (!psc_posterior_predict(posterior, r->latent)) return false;
+
+  double *predicted = place_of(r, PSC_PREDICTED);
+  for (size_t k = 0; k < r->sampled->readings.count; k++)
+    predicted[k] = r->anchored[k] + (posterior->predicted[k] - r->anchored[k]) / NUDGE;
+  return psc_posterior_recall(posterior, position, predicted);
+}
+
 /* After a rejection the chain is where it was, and the last record still has its predictions. */
 static bool evaluate_at(psc_recorder *r, const double *position) {
   psc_posterior *posterior = r->run->posterior;
@@ -136,7 +160,7 @@ bool psc_recorder_draw(psc_recorder *r, size_t steps, const psc_transition *last
   psc_posterior *posterior = r->run->posterior;
   const psc_schedule *schedule = &r->run->sampler->schedule;
   const double *position = r->run->sampler->position;
-  if (!evaluate_at(r, position)) return false;
+  if (!(r->anchored ? evaluate_linearly(r, position) : evaluate_at(r, position))) return false;
 
   psc_random random = psc_random_at(schedule->seed, schedule->chain, PSC_STREAM_RECORD, steps);
   const double noise =

@@ -13,6 +13,7 @@ typedef struct {
   /* Since the last draw: */
   psc_tally recent;
   double *kappa_sum;
+  double *anchored; /* the predictions at the sampler's anchor, if it has one */
 } psc_recorder;
 
 /* What a new chain of this run holds. */

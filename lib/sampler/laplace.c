@@ -79,7 +79,8 @@ psc_status psc_laplace_new(psc_scope *scope, psc_target target, const psc_metric
   PSC_NEW(scope, chain->proposal, target.dimension);
   PSC_TRY(find_normals(scope, chain, held));
 
-  *sampler = (psc_sampler){.ops = &LAPLACE, .state = chain, .schedule = schedule};
+  *sampler = (psc_sampler){
+      .ops = &LAPLACE, .state = chain, .schedule = schedule, .anchor = metric->centre};
   PSC_NEW(scope, sampler->position, target.dimension);
   psc_sampler_keep(sampler, "position", sampler->position, target.dimension);
   return PSC_OK;
