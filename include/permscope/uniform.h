@@ -42,7 +42,7 @@ typedef struct {
 /* A mesh without cells stands for an unbounded aquifer. */
 psc_status psc_analyse(psc_scope *scope, const psc_problem *problem, psc_analysis_spec spec,
                        psc_analysis *analysis);
-/* Judges each fit, and sets the text and the warning. */
+/* Sets the text and the warning. */
 psc_status psc_analysis_tell(psc_scope *scope, const psc_problem *problem, psc_analysis *analysis);
 
 /* An entry's value at the mode, or `absent` if the kind does not have the unknown. */

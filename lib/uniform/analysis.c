@@ -3,10 +3,6 @@
 
 #include <math.h>
 
-/* Each other kind can mimic a confined aquifer, so it has to do clearly better to be preferred. */
-static const double PRIOR_ODDS[PSC_AQUIFER_KINDS] = {
-    [PSC_CONFINED] = 0.5, [PSC_LEAKY] = 0.2, [PSC_UNCONFINED] = 0.2, [PSC_FRACTURED] = 0.1};
-
 typedef struct {
   psc_trial trials[PSC_AQUIFER_KINDS]; /* the confined one first, which guides the others' search */
   size_t count;
@@ -134,25 +130,6 @@ static psc_status keep_fit(psc_scope *scope, const psc_problem *problem, const p
   return draws > 0 ? keep_draws(scope, trial, draws, fit) : PSC_OK;
 }
 
-static void compare(psc_aquifer_kind chosen, psc_analysis *analysis) {
-  double highest = -INFINITY, total = 0;
-  for (size_t k = 0; k < analysis->count; k++)
-    highest = fmax(highest, analysis->fits[k].log_evidence);
-  for (size_t k = 0; k < analysis->count; k++) {
-    psc_uniform_fit *fit = &analysis->fits[k];
-    fit->probability = PRIOR_ODDS[fit->kind] * exp(fit->log_evidence - highest);
-    total += fit->probability;
-  }
-
-  for (size_t k = 0; k < analysis->count; k++) analysis->fits[k].probability /= total;
-  for (size_t k = 0; k < analysis->count; k++) {
-    const psc_uniform_fit *fit = &analysis->fits[k];
-    if (chosen == PSC_ANY_AQUIFER ? fit->probability > analysis->fits[analysis->best].probability
-                                  : fit->kind == chosen)
-      analysis->best = k;
-  }
-}
-
 psc_status psc_analyse(psc_scope *scope, const psc_problem *problem, psc_analysis_spec spec,
                        psc_analysis *analysis) {
   contest *c;
@@ -173,8 +150,7 @@ psc_status psc_analyse(psc_scope *scope, const psc_problem *problem, psc_analysi
                       psc_aquifer_names[trial->kind]);
     PSC_TRY(keep_fit(scope, problem, trial, analysis->draws, &analysis->fits[analysis->count++]));
   }
-  compare(spec.kind, analysis);
-  return PSC_OK;
+  return psc_analysis_compare(scope, problem, spec, analysis);
 }
 
 psc_parameters psc_fit_draw(const psc_uniform_fit *fit, size_t draw) {

@@ -1,6 +1,5 @@
 /* The uniform analysis in words: the kinds side by side, the best one's values, and any doubt. */
 #include <permscope/statistics.h>
-#include <permscope/study/adequacy.h>
 #include <permscope/uniform.h>
 
 #include <math.h>
@@ -151,24 +150,9 @@ static psc_status warn_of_weights(psc_text *text, const psc_analysis *analysis) 
                     text->text ? " " : "", DAY * plain, DAY * own.lower, DAY * own.upper);
 }
 
-static psc_status judge_fits(psc_scope *scope, const psc_problem *problem, psc_analysis *analysis) {
-  psc_design design;
-  PSC_TRY(psc_design_of(scope, problem, &design));
-  for (psc_uniform_fit *fit = analysis->fits; fit < analysis->fits + analysis->count; fit++) {
-    psc_adequacy adequacy;
-    PSC_TRY(psc_judge_fit(
-        scope, &problem->readings, &design, fit->predicted,
-        (psc_model_tried){.aquifer = psc_aquifer_names[fit->kind], .uniform = true}, &adequacy));
-    fit->adequate = adequacy.adequate;
-    fit->verdict = adequacy.verdict;
-  }
-  return PSC_OK;
-}
-
 psc_status psc_analysis_tell(psc_scope *scope, const psc_problem *problem, psc_analysis *analysis) {
   const psc_uniform_fit *best = &analysis->fits[analysis->best];
   psc_text text = {.scope = scope}, warning = {.scope = scope};
-  PSC_TRY(judge_fits(scope, problem, analysis));
   PSC_TRY(append_table(&text, analysis));
   PSC_TRY(psc_append(&text, "As a uniform %s aquifer, with %s errors:\n",
                      psc_aquifer_names[best->kind], psc_error_names[problem->errors]));

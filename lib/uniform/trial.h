@@ -36,6 +36,10 @@ psc_status psc_trial_new(psc_scope *scope, const psc_experiment *plain, const ps
 void psc_trial_search(psc_trial *trial, const psc_trial *confined);
 void psc_trial_weigh(psc_trial *trial);
 
+/* Judges each fit, unless the analysis is quick, and sets the probabilities and the best. */
+psc_status psc_analysis_compare(psc_scope *scope, const psc_problem *problem,
+                                psc_analysis_spec spec, psc_analysis *analysis);
+
 static inline const psc_landscape *psc_trial_result(const psc_trial *trial) {
   return trial->swarm ? &trial->full : &trial->plain;
 }
