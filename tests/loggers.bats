@@ -1,6 +1,5 @@
 #!/usr/bin/env bats
 # Loggers' files, clock times, levels and workbooks give the drawdowns of a clean table.
-# Suite: sanitized
 # shellcheck disable=SC2016,SC2154 # sed and awk have dollars of their own; Bats sets stderr
 load common
 load support/workbook

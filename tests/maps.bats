@@ -1,6 +1,5 @@
 #!/usr/bin/env bats
 # Coordinate systems, and maps to and from a GIS. GDAL is the independent witness.
-# Suite: sanitized
 # shellcheck disable=SC2016 # awk has dollars of its own
 load common
 

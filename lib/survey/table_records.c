@@ -108,7 +108,8 @@ psc_status psc_observations_convert(psc_survey_reader *reader,
   converter.has_sigma = observations->table.columns[PSC_OBS_SIGMA].found;
 
   cell *cells = list.items;
-  if (cells) qsort(cells, list.count, sizeof *cells, in_order);
+  if (!cells) return psc_converter_finish(&converter);
+  qsort(cells, list.count, sizeof *cells, in_order);
   for (size_t first = 0, end = 0; first < list.count; first = end) {
     while (end < list.count && cells[end].well == cells[first].well &&
            cells[end].test == cells[first].test)
