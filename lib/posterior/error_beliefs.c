@@ -61,16 +61,12 @@ double psc_typical_sigma(const psc_readings *readings) {
   return exp(sum / (double)psc_max(readings->count, 1));
 }
 
-static bool reads_a_well(const psc_problem *problem, bool pumped) {
+static bool reads_a_pumped_well(const psc_problem *problem) {
   const psc_readings *readings = &problem->readings;
   for (size_t r = 0; r < readings->count; r++)
-    if (psc_is_pumped(problem, readings->test[r], readings->point[r]) == pumped) return true;
+    if (psc_is_pumped(problem, readings->test[r], readings->point[r])) return true;
   return false;
 }
-
-/* The flow beside a pumped well is not two-dimensional. However smooth its curve, it must not
- * overrule wells that see more of the aquifer. */
-static const default_size BESIDE_OTHERS = {0.05, 1, 1, .floor = 0.03};
 
 static bool applies(const psc_problem *problem, psc_unknown unknown) {
   switch (unknown) {
@@ -80,7 +76,7 @@ static bool applies(const psc_problem *problem, psc_unknown unknown) {
   case PSC_LOG_RATE_ERROR:
     return problem->test_count > 0;
   case PSC_LOG_WELL_ERROR:
-    return reads_a_well(problem, true);
+    return reads_a_pumped_well(problem);
   case PSC_LOG_LAG_ERROR:
   case PSC_LOG_ERROR_MEMORY:
     return !problem->steady;
@@ -98,8 +94,7 @@ psc_status psc_error_beliefs(psc_scope *scope, psc_problem *problem) {
     *belief = (psc_belief){0};
     if (problem->errors != PSC_CORRELATED || !applies(problem, u)) continue;
 
-    const default_size *size =
-        u == PSC_LOG_WELL_ERROR && reads_a_well(problem, false) ? &BESIDE_OTHERS : &DEFAULTS[u];
+    const default_size *size = &DEFAULTS[u];
     const double unit = size->of_signal ? signal : 1;
     PSC_TRY(psc_believe(scope, 1, log(size->median * unit), size->log_sd, belief));
     belief->capped = true;
