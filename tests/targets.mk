@@ -79,5 +79,5 @@ bench: all bench-release
 	@$(BENCH) tests/bench/solvers.sh
 	@$(BENCH) tests/bench/wells.sh
 	@$(BENCH) tests/bench/samplers.sh 80x80 8x8 4
-	@$(BENCH) tests/bench/samplers.sh 256x256 32x32 2
+	@$(BENCH) tests/bench/samplers.sh 256x256 32x32 1
 	@$(BENCH) tests/bench/tools.sh

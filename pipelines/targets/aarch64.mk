@@ -6,7 +6,7 @@ ARM_SOURCES := tests/unit/loops.c $(filter-out $(X86_KERNELS),$(wildcard lib/ker
 .PHONY: test-aarch64
 test-aarch64:
 	@pipelines/scripts/install-packages gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user
-	@$(MAKE) $(call parallel,$(CORES)) BUILD=$(BUILD)/aarch64 CC=$(ARM_CC) \
+	@$(MAKE) $(call parallel,$(CORES)) BUILD=$(BUILD)/aarch64 CC=$(ARM_CC) LIBRARIES=openblas \
 	  CFLAGS='-O3 -ffunction-sections -idirafter /usr/include' $(BUILD)/aarch64/loops
 	qemu-aarch64 $(BUILD)/aarch64/loops
 
