@@ -154,6 +154,9 @@ psc_status psc_analysis_tell(psc_scope *scope, const psc_problem *problem, psc_a
   const psc_uniform_fit *best = &analysis->fits[analysis->best];
   psc_text text = {.scope = scope}, warning = {.scope = scope};
   PSC_TRY(append_table(&text, analysis));
+  if (problem->aquifer == PSC_ANY_AQUIFER && best->kind != PSC_CONFINED)
+    PSC_TRY(psc_append(&text, "These are uniform aquifers. Ground that varies can pass for leakage "
+                              "or delayed storage, so check the kind against the geology.\n"));
   PSC_TRY(psc_append(&text, "As a uniform %s aquifer, with %s errors:\n",
                      psc_aquifer_names[best->kind], psc_error_names[problem->errors]));
   for (size_t u = 0; u < PSC_UNKNOWNS; u++)

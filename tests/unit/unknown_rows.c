@@ -106,7 +106,7 @@ static void every_row_goes_all_the_way(void **state) {
 
     double *rhat = psc_summary_of(&summary, u, PSC_RHAT);
     *rhat += 1;
-    MUST(scope, psc_summary_judge(scope, &summary));
+    MUST(scope, psc_summary_judge(scope, &set, &summary));
     assert_int_equal(summary.converged, row->unjudged);
     assert_true(row->unjudged || strstr(summary.verdict, row->name));
     *rhat -= 1;
