@@ -11,6 +11,9 @@ static const double METRIC_COST = 4, CELL_COST = 160;
 /* A chain roams further than the pilots, and meets errors about this many times theirs. A
  * level set's rare bodies hold the largest, and the chain would stick to them. */
 static const double ROAMING = 1.5, LEVEL_SET_ROAMING = 3.5;
+/* But draws of the mode's Gaussian break through its walls, and err four to eight times as much as
+ * a chain does. Taken at their word, they would leave its first window to the dearest guide. */
+static const double FIRST_LEVEL_SET_ROAMING = 0.6;
 /* The share of an error's square that lies where a chain's predictions vary. */
 static const double INFORMED_SHARE = 0.6;
 
@@ -37,7 +40,8 @@ static double merit_of(const psc_contest *c, double cost, double disagreement) {
   const psc_posterior *exact = c->guide->exact;
   const double leaps = exact->prior->facies > 0 ? LEVEL_SET_LEAPS : LEAPS;
   const double work = leaps * psc_leap_cost(c->guide, cost) + psc_model_cost(exact->model);
-  const double roaming = exact->prior->facies > 0 ? LEVEL_SET_ROAMING : ROAMING;
+  const double among_facies = c->typical ? LEVEL_SET_ROAMING : FIRST_LEVEL_SET_ROAMING;
+  const double roaming = exact->prior->facies > 0 ? among_facies : ROAMING;
   const double accepted = PSC_ACCEPTANCE_AIM * erfc(roaming * c->caution * disagreement / 2);
   return accepted / (2 - accepted) / work;
 }
