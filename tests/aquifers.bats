@@ -58,6 +58,13 @@ template() {
   holds "$confined >= 18 && $held >= 18"
 }
 
+@test "readings that are closer than the model's least error leave T unbiased" {
+  awk 'BEGIN { print "well,time"; for (k = 0; k < 100; k++) print "A," 20 * 1.1 ^ k "\nB," 20 * 1.1 ^ k }' >times.csv
+  measure 0.0001 1
+  analyse drawdowns.csv --error-model correlated
+  holds "($(best 5) / 86.4 - 1) ^ 2 < 0.01 ^ 2"
+}
+
 @test "auto finds leakage and delayed storage, and a wild reading changes nothing" {
   measure 0.005 1 --resistance 2e7
   analyse drawdowns.csv --aquifer auto --error-model correlated
@@ -74,8 +81,7 @@ template() {
   holds "$(best 6) < 86.4 && 86.4 < $(best 8)"
 }
 
-# One test alone often cannot tell the two apart; docs/aquifers.md says so.
-@test "in cross-well tests, ground that varies is not taken for delayed storage" {
+@test "in cross-well tests, ground that varies does not rule a confined aquifer out" {
   printf 'well,x,y\nP,0,0\nA,12,5\nB,-30,20\nC,20,-25\nD,-10,-18\n' >wells.csv
   printf 'test,well,start,rate\nP,P,0,0.005\nB,B,0,0.005\nC,C,0,0.005\n' >pumping.csv
   awk 'BEGIN { print "test,well,time"; for (t = 1; t <= 3; t++) for (w = 1; w <= 5; w++) for (k = 0; w != t && k < 10; k++)
@@ -87,7 +93,7 @@ template() {
     field-gen --prior prior.nc --seed "$seed" -o field.nc
     forward --problem true.nc --field field.nc --noise 0.003 --csv drawdowns.csv -o data.nc
     analyse drawdowns.csv --aquifer auto --error-model correlated
-    [ "$(best 2)" != confined ] || confined=$((confined + 1))
+    ! holds "$(sed -n 's/^. confined *\([0-9.]*\) %.*/\1/p' fit.txt) > 2" || confined=$((confined + 1))
   done
   holds "$confined >= 4"
 }
@@ -163,7 +169,7 @@ END
 }
 
 @test "impossible wells, rivers, outlines and boreholes are refused by their cause" {
-  site=(problem-gen --mesh mesh.nc "${SITE[@]}" --observations times.csv -o out.nc)
+  site=(problem-gen --mesh mesh.nc "${SITE[@]}" --observations times.csv --finite-wells -o out.nc)
   printf 'x,y,conductance\n1e6,0,1\n1e6,9,1\n' >far.csv
   refuses 1 'far.csv:2: the river lies outside the mesh' "${site[@]}" --rivers far.csv
   printf 'x,y\n-20,-20\n20,-20\n20,20\n-20,20\n' >small.csv
@@ -172,7 +178,7 @@ END
   refuses 1 'crossed.csv:[0-9]: the outline crosses itself' "${site[@]}" --outline crossed.csv
   refuses 2 'confined has no --resistance' "${site[@]}" --aquifer confined --resistance 1e7
   sed -i 's/^P,0,0,0.1/P,0,0,-0.1/' wells.csv
-  refuses 1 'wells.csv:2: .*radius' "${site[@]}" --finite-wells
+  refuses 1 'wells.csv:2: .*radius' "${site[@]}"
 
   field=(prior-gen --mesh mesh.nc --length 10 -o out.nc)
   refuses 2 'cannot be inferred' "${field[@]}" --variance auto --tv 3

@@ -6,7 +6,7 @@
 
 #include <math.h>
 
-static const psc_error_tails TAILS = {.degrees = 5, .wild = 4};
+static const psc_error_tails TAILS = {.degrees = 5, .wild = 4, .least_model = 0.01};
 /* A slope spans at least this much of the clock to each side (Bourdet, Ayoub and Pirard, 1989). */
 static const double SLOPE_SPAN = 0.1;
 /* An inferred white error stays above this share of the signal, even if every reading is fitted. */
@@ -25,6 +25,7 @@ typedef struct {
   double per_span;                /* 0 where there is no slope */
   double gap;                     /* of the clock, since the reading before */
   double doubt;                   /* of its pump's start, as a share of the prediction */
+  double least;                   /* the share that is added to its model term */
   double sigma;                   /* relative to the typical one if it is inferred */
   pair lasts;        /* 1 where the lag, and the rate, are those of the reading before */
   psc_unknown model; /* the size of its model term */
@@ -63,6 +64,9 @@ static void lay_out_curve(const correlated *errors, const size_t *order, size_t 
                             .gap = k > 0 ? clock[r] - clock[order[k - 1]] : 0,
                             .sigma = readings->sigma ? readings->sigma[r] : 1,
                             .fitted = readings->observed && readings->use[r],
+                            .least = errors->problem->beliefs[PSC_LOG_MODEL_ERROR].count
+                                         ? errors->tails.least_model
+                                         : 0,
                             .lasts = {k > 0, 1},
                             .model = PSC_LOG_MODEL_ERROR,
                             .opens_curve = k == 0};
@@ -92,6 +96,7 @@ static void adapt_to_pump(const correlated *errors, size_t count, station *stati
   if (isinf(start)) return;
   for (size_t k = 0; k < count; k++) {
     stations[k].per_span = 0;
+    stations[k].least /= 2;
     if (errors->problem->beliefs[PSC_LOG_WELL_ERROR].count > 0)
       stations[k].model = PSC_LOG_WELL_ERROR;
   }
@@ -205,7 +210,9 @@ static inline void pose(const correlated *errors, const error_sizes *sizes, cons
   const double slope = (predicted[here->later] - predicted[here->earlier]) * here->per_span;
   const states scales = {.fading = {1, value}, .lasting = {slope, value}};
   step->load = times(sizes->of_states, scales);
-  step->load.fading[MODEL] = value * (sizes->of[here->model] + here->doubt);
+  /* Of the prediction, the least share would pay a fit that is closer than that to predict less. */
+  const double reading = here->fitted ? errors->readings->observed[here->reading] : value;
+  step->load.fading[MODEL] = value * (sizes->of[here->model] + here->doubt) + reading * here->least;
 
   const double white = sizes->of[PSC_LOG_WHITE_ERROR] * here->sigma;
   step->white = white * white + errors->least_white * errors->least_white;

@@ -7,22 +7,21 @@
 /* The signal's size is this quantile of the readings, which no wild one can move far. */
 static const double SIGNAL_QUANTILE = 0.75;
 
-/* Log-normal, and bent to stay under the ceiling and above any floor. */
+/* Log-normal, and bent to stay under the ceiling. */
 typedef struct {
-  double median, log_sd, ceiling, floor;
+  double median, log_sd, ceiling;
   bool of_signal; /* the median and the ceiling are shares of the signal's size */
 } default_size;
 
 static const default_size DEFAULTS[PSC_UNKNOWNS] = {
     [PSC_LOG_WHITE_ERROR] = {0.01, 2, 3, .of_signal = true},
     [PSC_LOG_DRIFT_ERROR] = {0.005, 1.5, 1, .of_signal = true},
-    /* However well it can be made to fit, one layer on a grid is no truer than this floor. */
-    [PSC_LOG_MODEL_ERROR] = {0.02, 1.25, 1, .floor = 0.01},
+    [PSC_LOG_MODEL_ERROR] = {0.02, 1.25, 1},
     /* One test cannot tell its rate from T, nor one curve its lag from S: these priors then stand.
      */
     [PSC_LOG_RATE_ERROR] = {0.04, 0.5, 0.5},
     [PSC_LOG_LAG_ERROR] = {0.05, 1, 1},
-    [PSC_LOG_WELL_ERROR] = {0.02, 1.25, 1, .floor = 0.005},
+    [PSC_LOG_WELL_ERROR] = {0.02, 1.25, 1},
     [PSC_LOG_ERROR_MEMORY] = {2, 0.6, 30},
 };
 
@@ -99,8 +98,6 @@ psc_status psc_error_beliefs(psc_scope *scope, psc_problem *problem) {
     PSC_TRY(psc_believe(scope, 1, log(size->median * unit), size->log_sd, belief));
     belief->capped = true;
     belief->ceiling = log(size->ceiling * unit);
-    belief->floored = size->floor > 0;
-    if (belief->floored) belief->floor = log(size->floor);
   }
   return PSC_OK;
 }

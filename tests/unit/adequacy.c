@@ -100,7 +100,8 @@ static bool flags_the_right_model(psc_scope *scope, size_t wells, size_t times, 
                               &problem->beliefs[PSC_LOG_WHITE_ERROR + k]));
 
   psc_likelihood errors = {.ops = &psc_correlated_errors};
-  const psc_error_tails tails = kind->heavy ? (psc_error_tails){5, 4} : (psc_error_tails){1e6, 1e6};
+  const psc_error_tails tails =
+      kind->heavy ? (psc_error_tails){5, 4, 0} : (psc_error_tails){1e6, 1e6, 0};
   psc_random random = psc_random_at(seed, wells * times, PSC_STREAM_NOISE, kind - NOISES);
   MUST(scope, psc_correlated_errors_new(scope, problem, tails, &errors.state));
   psc_misfit(&errors, &(psc_parameters){0}, truth, NULL, NULL);

@@ -48,8 +48,8 @@ static psc_likelihood likelihood_of(psc_scope *scope, const psc_problem *problem
 
 static psc_likelihood light_tailed(psc_scope *scope, const psc_problem *problem) {
   psc_likelihood likelihood = {.ops = &psc_correlated_errors};
-  MUST(scope,
-       psc_correlated_errors_new(scope, problem, (psc_error_tails){1e7, 1e7}, &likelihood.state));
+  MUST(scope, psc_correlated_errors_new(scope, problem, (psc_error_tails){1e7, 1e7, 0},
+                                        &likelihood.state));
   return likelihood;
 }
 

@@ -35,9 +35,10 @@ extern const psc_error_ops psc_independent_errors;
  * test is d (1 + sd z), with z standard normal. The others belong to the measuring. */
 extern const psc_error_ops psc_correlated_errors;
 
-/* An innovation has Student's density, and counts half at `wild` times its scale. */
+/* An innovation has Student's density, and counts half at `wild` times its scale. However well
+ * it can be made to fit, a model is no truer than `least_model`, or half that in a pumped well. */
 typedef struct {
-  double degrees, wild;
+  double degrees, wild, least_model;
 } psc_error_tails;
 
 /* Starts psc_correlated_errors with other tails. As both numbers grow, the errors turn normal. */
