@@ -70,9 +70,9 @@ $(BUILD)/obj/tests/bench/peak.o: KERNEL_FLAGS += -ffp-contract=fast
 .PHONY: bench-release
 bench-release:
 	@if git cat-file -e $(RELEASE_COMMIT) 2>/dev/null; then \
-	  mkdir -p $(RELEASE_TREE) && git archive $(RELEASE_COMMIT) | tar -x -C $(RELEASE_TREE) && \
-	  $(MAKE) -s -C $(RELEASE_TREE) BUILD=build all >/dev/null; \
+	  mkdir -p $(RELEASE_TREE) && git archive $(RELEASE_COMMIT) | tar -x -C $(RELEASE_TREE); \
 	else echo "Commit $(RELEASE_COMMIT) is not in this copy's history, so nothing is compared with it."; fi
+	@[ ! -d $(RELEASE_TREE) ] || $(MAKE) -s -C $(RELEASE_TREE) BUILD=build all >/dev/null
 bench: all bench-release
 	@$(MAKE) $(call parallel,$(CORES)) $(patsubst %.c,$(BUILD)/%,$(wildcard tests/bench/*.c))
 	@$(if $(PEERS),pipelines/scripts/install-packages python3-dolfin python3-scipy g++)
