@@ -11,6 +11,9 @@ static const double SPACING = 0.2, SPACED_FOLDS = 9, BELOW = 0.01, ABOVE = 1e4;
 /* The shifts divide the rates from these multiples of the last and the first lag's inverse evenly.
  * The second is for each e-fold of accuracy, as that takes in faster modes. */
 static const double SLOWEST = 2, FASTEST = 1.8;
+/* The error swings about 0, and a reading averages it over many modes. So its peaks may be this
+ * many tolerances. */
+static const double PEAKS = 2;
 /* Rounding leaves the moments no better. */
 static const double FINEST_TOLERANCE = 1e-9;
 /* The fit must not magnify the moments' rounding: this share of the tolerance damps it. */
@@ -89,7 +92,7 @@ static bool fit_shifts(const fitter *fit, size_t count, size_t most, psc_moment_
   for (plan->terms = 1; plan->terms <= most; plan->terms++) {
     for (size_t s = 0; s < count; s++)
       add_column(fit, (plan->terms - 1) * count + s, plan->shifts[s], plan->terms - 1);
-    if (plan->terms % 2 == 0 && worst_error(fit) <= fit->tolerance) return true;
+    if (plan->terms % 2 == 0 && worst_error(fit) <= PEAKS * fit->tolerance) return true;
   }
   return false;
 }
