@@ -87,7 +87,7 @@ SMALL=(CELLS=16x16 COARSE=4x4 LENGTH=0.2 TV=30 TERMS=4 STEPS=400 WARMUP=200 THIN
 
 @test "a reduced Aristoff-Bangerth study finds the well-determined means" {
   need_reference aristoff-bangerth
-  run study aristoff-bangerth CHAINS=2 STEPS=1500 WARMUP=500 THIN=1 PCN_STEPS=20000
+  run study aristoff-bangerth CHAINS=2 STEPS=6500 WARMUP=500 THIN=1 PCN_STEPS=20000
   awk '($1 == 9 || $1 == 63) && ($2 / $4 - 1) ^ 2 < 0.02 ^ 2 { near++ } END { exit near != 2 }' <<<"$output"
   [[ $output == *'effective draws a second'* ]]
   # Chains this short miss the heavy tails of some means, and Make must then fail.

@@ -18,19 +18,18 @@ uint64_t psc_posterior_fingerprint(const psc_posterior *posterior) {
 static void choose_series(const psc_run *run, psc_sampled *sampled) {
   const psc_prior *prior = run->posterior->prior;
   const psc_readings *readings = &sampled->readings;
-  bool wanted[PSC_SERIES] = {
-      [PSC_LOG_STORAGE] = prior->beliefs[PSC_LOG_STORAGE].count > 0,
-      [PSC_LOG_STORAGE_FIELD] = run->posterior->parameters.at.storage_field != NULL,
-      [PSC_LEVEL] = prior->facies > 0,
-      [PSC_FACIES_VALUE] = prior->facies > 0,
-      [PSC_FACIES_AREA] = prior->facies > 0,
-      [PSC_SIGMA] = readings->infer_sigma && readings->observed &&
-                    run->posterior->experiment->problem->errors == PSC_INDEPENDENT,
-      [PSC_LOG_LIKELIHOOD] = readings->observed != NULL,
-      [PSC_ENERGY] = run->sampler->hamiltonian,
-      [PSC_CUT_SHORT] = run->sampler->hamiltonian,
-      [PSC_EXCHANGE_RATE] = run->sampler->tempered,
-      [PSC_KAPPA_AVERAGE] = run->average};
+  bool wanted[PSC_SERIES] = {[PSC_LOG_STORAGE] = prior->beliefs[PSC_LOG_STORAGE].count > 0,
+                             [PSC_LOG_STORAGE_FIELD] =
+                                 run->posterior->parameters.at.storage_field != NULL,
+                             [PSC_LEVEL] = prior->facies > 0,
+                             [PSC_FACIES_VALUE] = prior->facies > 0,
+                             [PSC_FACIES_AREA] = prior->facies > 0,
+                             [PSC_SIGMA] = readings->infer_sigma && readings->observed,
+                             [PSC_LOG_LIKELIHOOD] = readings->observed != NULL,
+                             [PSC_ENERGY] = run->sampler->hamiltonian,
+                             [PSC_CUT_SHORT] = run->sampler->hamiltonian,
+                             [PSC_EXCHANGE_RATE] = run->sampler->tempered,
+                             [PSC_KAPPA_AVERAGE] = run->average};
   for (size_t u = 0; u < PSC_UNKNOWNS; u++)
     wanted[u] |= psc_belief_dimension(&prior->beliefs[u]) > 0;
 

@@ -37,15 +37,19 @@ static bool is_testable(const trial *t) {
   return (t->misfits.testable && slow_share(t) < DROWNED) || sigmas_are_all_the_error(t);
 }
 
+static bool is_significant(const trial *t, psc_misfit_kind kind) {
+  return t->misfits.of[kind].chance < PSC_SIGNIFICANCE;
+}
+
 static double limit_of(const trial *t, psc_misfit_kind kind) {
   if (kind == PSC_SIGMA_MISFIT) return sigmas_are_all_the_error(t) ? 0 : INFINITY;
   if (kind == PSC_LONE_MISFIT) return LONE_LIMIT;
+  /* A prior pulls a map of heads off its readings, smoothly, by as much as their sigmas allow. */
+  if (kind == PSC_SPATIAL_MISFIT && sigmas_are_all_the_error(t) &&
+      !is_significant(t, PSC_SIGMA_MISFIT))
+    return INFINITY;
   if (kind == PSC_SHAPE_MISFIT || t->design->tests == 0) return SHAPE_LIMIT;
   return LEVEL_LIMITS[t->design->errors];
-}
-
-static bool is_significant(const trial *t, psc_misfit_kind kind) {
-  return t->misfits.of[kind].chance < PSC_SIGNIFICANCE;
 }
 
 /* The share furthest beyond its limit; else the misfit in sigmas; else PSC_MISFITS. */

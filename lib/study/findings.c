@@ -8,12 +8,9 @@
 static const double MINUTE = 60, DAY = 86400;
 
 double psc_noise_scale(const psc_summary *summary) {
-  const psc_sampled *sampled = &summary->sampled;
-  const psc_readings *readings = &sampled->readings;
-  if (psc_has_series(sampled, PSC_SIGMA)) return *psc_summary_of(summary, PSC_SIGMA, PSC_MEAN);
-  if (!psc_has_series(sampled, PSC_LOG_WHITE_ERROR)) return 1;
-  return exp(*psc_summary_of(summary, PSC_LOG_WHITE_ERROR, PSC_MEDIAN)) /
-         psc_typical_sigma(readings);
+  return psc_has_series(&summary->sampled, PSC_SIGMA)
+             ? *psc_summary_of(summary, PSC_SIGMA, PSC_MEAN)
+             : 1;
 }
 
 /* A pumped well's own readings test its skin, which no other test tells, and not the aquifer. */
@@ -130,8 +127,9 @@ static const char *unit_of(const psc_sampled *sampled, size_t series) {
 }
 
 static bool is_shown(const psc_sampled *sampled, size_t series) {
-  /* Facies' values include the mean. */
+  /* Facies' values include the mean, and a white error is the sigma. */
   if (series == PSC_MEAN_LOG_KAPPA && sampled->facies > 0) return false;
+  if (series == PSC_SIGMA && psc_has_series(sampled, PSC_LOG_WHITE_ERROR)) return false;
   if (series < PSC_UNKNOWNS && psc_unknown_table[series].transient && sampled->design.steady)
     return false;
   return psc_series_is(series, PSC_SHOWN);
