@@ -43,7 +43,7 @@ survives_kills() {
     rm -f chain.nc
     for ((status = 137; status == 137; kills += status == 137)); do
       : >started
-      resumes=$(saved_since whole.nc && echo yes || true)
+      resumes=$(if saved_since whole.nc; then echo yes; fi)
       "$@" --checkpoint-every 0.004 -o chain.nc >log 2>&1 3>&- &
       sampler=$!
       while ((kills % 5 != 4)) && kill -0 $sampler 2>/dev/null && ! saved_since started; do sleep 0.02; done

@@ -196,7 +196,7 @@ static error_sizes completed(error_sizes sizes) {
 
 static error_sizes sizes_at(const correlated *errors, const psc_parameters *at) {
   error_sizes sizes = {0};
-  for (size_t u = PSC_LOG_WHITE_ERROR; u <= PSC_LOG_ERROR_MEMORY; u++) {
+  for (size_t u = PSC_LOG_WHITE_ERROR; u <= PSC_LOG_WELL_ERROR; u++) {
     const double *value = psc_values_of(errors->problem, at, u);
     if (value) sizes.of[u] = exp(*value);
   }
@@ -278,7 +278,7 @@ static void differentiate(const correlated *errors, double *by_predicted, psc_pa
   for (size_t i = 0; i < STATES; i++)
     if (i != MODEL) by_sizes[SIZE_OF[i]] = entry(by_states, i);
   if (!errors->white_inferred) by_sizes[PSC_LOG_WHITE_ERROR] = 0;
-  for (size_t u = PSC_LOG_WHITE_ERROR; by && u <= PSC_LOG_ERROR_MEMORY; u++)
+  for (size_t u = PSC_LOG_WHITE_ERROR; by && u <= PSC_LOG_WELL_ERROR; u++)
     if (by->values[u]) *by->values[u] += by_sizes[u];
 }
 

@@ -88,7 +88,7 @@ psc_status psc_error_beliefs(psc_scope *scope, psc_problem *problem) {
   double signal;
   PSC_TRY(psc_signal_size(scope, problem, &signal));
 
-  for (size_t u = PSC_LOG_WHITE_ERROR; u <= PSC_LOG_ERROR_MEMORY; u++) {
+  for (size_t u = PSC_LOG_WHITE_ERROR; u <= PSC_LOG_WELL_ERROR; u++) {
     psc_belief *belief = &problem->beliefs[u];
     *belief = (psc_belief){0};
     if (problem->errors != PSC_CORRELATED || !applies(problem, u)) continue;

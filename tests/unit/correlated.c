@@ -375,7 +375,41 @@ static void the_clock_restarts_at_marked_changes_only(void **state) {
   assert_near(clock_across(*state, 0, 1, 0.1), log(6), 1e-12);
 }
 
-UNIT_MAIN(UNIT(light_tails_give_the_dense_gaussian), UNIT(draws_have_the_dense_covariance),
+/* Well 0 is pumped in the first test, and shows nothing for its first 100 s. */
+static void a_late_start_is_doubted_and_has_a_gradient(void **state) {
+  static size_t zero[1];
+  psc_problem *problem = make_tests(*state, 3);
+  psc_readings *readings = &problem->readings;
+  const size_t n = readings->count;
+  double *predicted = simulate(*state, problem, 3), *gradient = doubles(*state, n);
+  for (size_t r = 0; r < n; r += (size_t)WELLS * TESTS) {
+    predicted[r] += 1;
+    readings->observed[r] = readings->time[r] < 100 ? 0 : readings->observed[r] + 1;
+  }
+  psc_likelihood unaware = light_tailed(*state, problem);
+  problem->pumping = (psc_pumping){1, zero, zero, (double[]){0}, (double[]){1}, NULL};
+  MUST(*state, psc_believe(*state, 1, log(0.02), 1, &problem->beliefs[PSC_LOG_WELL_ERROR]));
+  psc_likelihood aware = light_tailed(*state, problem), robust = likelihood_of(*state, problem);
+  assert_below(misfit_of(&aware, predicted), misfit_of(&unaware, predicted) - 100);
+
+  double size = log(0.02), by_size = 0, slope = 0;
+  const psc_parameters at = {.values[PSC_LOG_WELL_ERROR] = &size};
+  const double *direction = random_doubles(*state, n, 0.01, 1);
+  psc_misfit(&robust, &at, predicted, gradient,
+             &(psc_parameters){.values[PSC_LOG_WELL_ERROR] = &by_size});
+  for (int sign = 1; sign >= -1; sign -= 2) {
+    size += sign * 1e-6;
+    psc_axpy(n, sign * 1e-6, direction, predicted);
+    slope += sign * psc_misfit(&robust, &at, predicted, NULL, NULL) / 2e-6;
+    size -= sign * 1e-6;
+    psc_axpy(n, -sign * 1e-6, direction, predicted);
+  }
+  assert_true(fabs(by_size) > 0.01);
+  assert_near(by_size + psc_dot(n, gradient, direction), slope, 1e-4);
+}
+
+UNIT_MAIN(UNIT(a_late_start_is_doubted_and_has_a_gradient),
+          UNIT(light_tails_give_the_dense_gaussian), UNIT(draws_have_the_dense_covariance),
           UNIT(gradients_are_exact_on_awkward_readings),
           UNIT(held_out_readings_are_predicted_without_themselves),
           UNIT(intervals_do_not_depend_on_the_density_of_readings),

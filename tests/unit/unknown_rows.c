@@ -71,6 +71,16 @@ static char *contents(psc_scope *scope, const char *folder, const char *name) {
   return psc_format(scope, "%.*s", (int)size, bytes);
 }
 
+/* A pumping study words some labels in its own way. */
+static const char *label_of(psc_scope *scope, const psc_summary *summary, size_t unknown) {
+  psc_quantity_shown *shown;
+  size_t count;
+  MUST(scope, psc_summary_quantities(scope, summary, &shown, &count));
+  for (size_t k = 0; k < count; k++)
+    if (shown[k].series == unknown) return shown[k].label;
+  return "no label at all";
+}
+
 static void every_row_goes_all_the_way(void **state) {
   psc_scope *scope = *state;
   const char *folder = make_folder(scope);
@@ -99,7 +109,7 @@ static void every_row_goes_all_the_way(void **state) {
 
   for (size_t u = 0; u < PSC_UNKNOWNS; u++) {
     const psc_unknown_info *row = &psc_unknown_table[u];
-    const char *label = u == PSC_MEAN_LOG_KAPPA ? "Regional transmissivity" : row->label;
+    const char *label = label_of(scope, &summary, u);
     assert_near(*psc_summary_of(&summary, u, PSC_MEAN), (double)u / 10, 0.003);
     if (!strstr(page, label) || !strstr(histograms, label) || !strstr(traces, label))
       fail_msg("the report lacks %s", row->name);
