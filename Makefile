@@ -1,5 +1,5 @@
 # `make deps demo` is the tour; README.md lists the other targets.
-VERSION := 1.0.0
+VERSION := 1.1.0
 BUILD ?= build
 CFLAGS ?= -O3 -g
 CORES := $(shell nproc)

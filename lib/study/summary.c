@@ -186,7 +186,8 @@ static psc_status average_by_chain(const psc_chain_set *set, psc_summary *summar
   const size_t facies = set->sampled->facies, width = 1 + 2 * facies;
   for (size_t k = 0; k < width; k++) {
     const size_t series = k == 0 ? PSC_MISFIT : k <= facies ? PSC_FACIES_VALUE : PSC_FACIES_AREA;
-    PSC_TRY(psc_chain_set_read(set, series, k == 0 ? 0 : k - 1 - (k > facies ? facies : 0), 1, values));
+    PSC_TRY(
+        psc_chain_set_read(set, series, k == 0 ? 0 : k - 1 - (k > facies ? facies : 0), 1, values));
     for (size_t c = 0, first = 0; c < set->count; first += set->lengths[c++])
       summary->chain_means[c * width + k] =
           sum_of(set->lengths[c], values + first) / (double)set->lengths[c];

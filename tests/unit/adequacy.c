@@ -117,7 +117,8 @@ static bool flags_the_right_model(psc_scope *scope, size_t wells, size_t times, 
 static void right_models_are_seldom_flagged(void **state) {
   const size_t designs[][2] = {{1, 5},  {1, 12}, {1, 40}, {1, 300},
                                {2, 15}, {4, 8},  {4, 60}, {12, 20}};
-  const size_t seeds = getenv("SEEDS") ? strtoul(getenv("SEEDS"), NULL, 10) : 15;
+  const char *asked = getenv("SEEDS");
+  const size_t seeds = asked ? strtoul(asked, NULL, 10) : 15, kinds = PSC_COUNT(NOISES);
   const size_t trials = seeds * PSC_COUNT(designs);
   double overall = 0;
 
@@ -135,7 +136,7 @@ static void right_models_are_seldom_flagged(void **state) {
     }
     print_message(" %%\n");
   }
-  assert_below(overall, 0.03 * (double)PSC_COUNT(NOISES));
+  assert_below(overall, 0.03 * (double)kinds);
 }
 
 typedef enum { RIVER, BARRIER, DELAY, MISPLACED } flaw;

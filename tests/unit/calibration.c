@@ -189,5 +189,6 @@ static void the_mode_is_stationary_and_its_curvature_is_the_jacobians(void **sta
     assert_near((1 + mode.metric.curvatures[k]) / (1 + curvatures[k]), 1, 0.15);
 }
 
-UNIT_MAIN(UNIT(every_sampler_is_calibrated), UNIT(the_biased_surrogate_alone_is_not), UNIT(hyperparameters_are_calibrated), UNIT(understated_sigmas_are_not),
+UNIT_MAIN(UNIT(every_sampler_is_calibrated), UNIT(the_biased_surrogate_alone_is_not),
+          UNIT(hyperparameters_are_calibrated), UNIT(understated_sigmas_are_not),
           UNIT(the_mode_is_stationary_and_its_curvature_is_the_jacobians))

@@ -110,23 +110,23 @@ static void the_posterior_has_the_gradient_of_every_field(void **state) {
   const psc_mesh mesh = make_mesh(*state, 8, 7, 0, 0, 2);
   psc_problem *problem = make_pumping(*state, mesh, 5, 0.01, 0.5);
   measure(*state, problem, doubles(*state, psc_mesh_cells(&mesh)), 0.05, 1);
-  const psc_prior *priors[] = {
-      follow(*state, mesh, 0,
-             (psc_recipe){.kernel = PSC_MATERN,
-                          .length_inferred = true,
-                          .variance = inferred,
-                          .storage_variance = inferred}),
-      follow(*state, mesh, 3,
-             (psc_recipe){.length_inferred = true, .variance = {1}, .texture = inferred}),
-      follow(*state, mesh, 3,
-             (psc_recipe){.kernel = PSC_MATERN,
-                          .length_inferred = true,
-                          .variance = {1},
-                          .storage_variance = {0.4},
-                          .texture = inferred})};
+  const psc_prior priors[] = {
+      *follow(*state, mesh, 0,
+              (psc_recipe){.kernel = PSC_MATERN,
+                           .length_inferred = true,
+                           .variance = inferred,
+                           .storage_variance = inferred}),
+      *follow(*state, mesh, 3,
+              (psc_recipe){.length_inferred = true, .variance = {1}, .texture = inferred}),
+      *follow(*state, mesh, 3,
+              (psc_recipe){.kernel = PSC_MATERN,
+                           .length_inferred = true,
+                           .variance = {1},
+                           .storage_variance = {0.4},
+                           .texture = inferred})};
 
   for (size_t p = 0; p < PSC_COUNT(priors); p++) {
-    psc_prior prior = *priors[p];
+    psc_prior prior = priors[p];
     psc_posterior *posterior;
     add_boreholes(*state, &prior);
     MUST(*state, psc_posterior_new(*state, make_experiment(*state, problem), &prior,
