@@ -7,7 +7,7 @@ site = $(survey) RIVERS OUTLINE
 real_aquifer := $(strip $(aquifer) $(call on,FINITE_WELLS))
 # VARIANCE = 0 makes every field uniform, though in release 1.0 it gave way to FACIES. And one well
 # cannot tell a map: the plan says if there is no more.
-is_uniform = $(if $(and $(FACIES),$(if $(real_aquifer),,old)),,$(filter 0 0. 0.0,$(VARIANCE)))$(if \
+is_uniform = $(if $(and $(FACIES),$(if $(real_aquifer)$(TEXTURE),,old)),,$(filter 0 0. 0.0,$(VARIANCE)))$(if \
   $(FACIES)$(KNOWN),,$(and $(one_well),$(filter auto,$(VARIANCE))))
 # A uniform aquifer with no boundary needs no grid.
 is_bounded := $(RIVERS)$(OUTLINE)$(PAD)$(filter-out fine,$(MODEL))$(NOISE)$(call on,STEADY)

@@ -4,6 +4,8 @@ field_flags = $(call flag,--length,LENGTH) $(call flag,--mean,MEAN) $(call flag,
 facies_flags = $(call flags,--facies,FACIES) $(call flags,--threshold,THRESHOLDS) $(call flag,--width,WIDTH) \
   $(call flag,--texture,TEXTURE)
 faceted = $(if $(is_uniform),,$(FACIES))
+$(foreach name,$(if $(faceted),VARIANCE TV),$(if $(filter command,$(origin $(name))), \
+  $(warning warning: $(name) has no effect beside FACIES; add FACIES= to do without them)))
 prior = prior-gen --mesh $(OUT)/mesh.nc $(field_flags) $(PRIOR_FLAGS) \
   $(if $(faceted),$(facies_flags),$(if $(is_uniform),--variance '0',$(call flag,--variance,VARIANCE))) \
   $(call flag,--smoothness,SMOOTHNESS) $(addprefix --uniform ,$(prior_source)) \

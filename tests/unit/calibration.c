@@ -2,6 +2,7 @@
  * rank among the posterior draws is uniform. Also the mode and its curvature, on the same problem.
  */
 #include "../support/ranks.h"
+/* Suite: statistical */
 #include "unit.h"
 
 #include <permscope/posterior/guide.h>
