@@ -67,6 +67,7 @@ goes_on() {
   for name in "${DETERMINED[@]}"; do numbers_of "$name.nc"; done | awk '
     NR == FNR { now[$1] = $2; next }
     $1 ~ /::inputs:/ { next } # checksums of whole files, whose history differs
+    $1 ~ /::source:/ { next } # the version
     { floor = $1 ~ /:(predicted|observed):/ ? 1e-5 : 0 }
     !($1 in now) || (now[$1] - $2) ^ 2 > (1e-9 * $2) ^ 2 + floor ^ 2 { print $1, "is", now[$1], "and was", $2; bad = 1 }
     END { exit bad || NR == FNR }' - ../numbers

@@ -1,8 +1,8 @@
 /* Simulation-based calibration (Talts et al. 2018): over truths drawn from the prior, the truth's
  * rank among the posterior draws is uniform. Also the mode and its curvature, on the same problem.
  */
-#include "../support/ranks.h"
 /* Suite: statistical */
+#include "../support/ranks.h"
 #include "unit.h"
 
 #include <permscope/posterior/guide.h>
