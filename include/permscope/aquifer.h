@@ -15,6 +15,8 @@ typedef struct psc_aquifer_plan psc_aquifer_plan;
 
 /* Whether a problem is of the kind that this model solves: wells, and no steps in time. */
 bool psc_is_aquifer_problem(const psc_problem *problem);
+/* How often a guide can merge the cells, and gain by it. */
+size_t psc_aquifer_most_halvings(const psc_problem *problem);
 psc_status psc_aquifer_plan_new(psc_scope *scope, const psc_problem *problem,
                                 const psc_forcing *forcing, const psc_aquifer_plan **plan);
 psc_status psc_aquifer_model_new(psc_scope *scope, const psc_aquifer_plan *plan,

@@ -243,6 +243,20 @@ static double count_cost(const void *state) {
 static const psc_model_ops AQUIFER = {
     .predict = predict, .pull = pull, .flops = count_flops, .cost = count_cost};
 
+static psc_status choose_grid(psc_scope *scope, const psc_aquifer_plan *plan, size_t halvings,
+                              psc_grid_choice *grid) {
+  *grid = (psc_grid_choice){.cells = psc_mesh_cells(&plan->problem->mesh),
+                            .problem = plan->problem,
+                            .forcing = plan->forcing};
+  PSC_TRY(psc_active_shares(scope, plan->problem, &grid->active));
+  if (halvings == 0) return PSC_OK;
+
+  PSC_TRY(psc_merged_new(scope, plan->problem, halvings, &grid->merged));
+  grid->problem = &grid->merged->problem;
+  grid->forcing = &grid->merged->forcing;
+  return PSC_OK;
+}
+
 static psc_status add_suppliers(psc_scope *scope, psc_model_spec spec, aquifer *m) {
   const psc_problem *problem = m->plan->problem;
   const psc_contour *contour = &m->plan->transform.contour;
@@ -250,17 +264,17 @@ static psc_status add_suppliers(psc_scope *scope, psc_model_spec spec, aquifer *
   if (network->pair_count == 0) return PSC_OK;
   if (problem->gridless) return psc_exact_new(scope, problem, contour, network, NULL, &m->exact);
 
+  psc_grid_choice grid;
   psc_spectrum *spectrum;
-  double *active;
   PSC_NEW(scope, spectrum, 1);
-  PSC_TRY(psc_spectrum_new(scope, problem, contour, network, spec, spectrum));
-  PSC_TRY(psc_active_shares(scope, problem, &active));
-  PSC_TRY(psc_gridded_new(scope, m->plan->forcing, contour, spectrum, active, spec, &m->gridded));
+  PSC_TRY(choose_grid(scope, m->plan, spec.halvings, &grid));
+  PSC_TRY(psc_spectrum_new(scope, grid.problem, contour, network, spec, spectrum));
+  PSC_TRY(psc_gridded_new(scope, &grid, contour, spectrum, spec, &m->gridded));
   if (!problem->near_field) return PSC_OK;
 
   psc_lattice *lattice;
   PSC_NEW(scope, lattice, 1);
-  PSC_TRY(psc_lattice_new(scope, problem, network, lattice));
+  PSC_TRY(psc_lattice_new(scope, grid.problem, network, lattice));
   return psc_exact_new(scope, problem, contour, network, lattice, &m->exact);
 }
 

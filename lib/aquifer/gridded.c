@@ -12,33 +12,44 @@ struct psc_gridded {
   const psc_spectrum *spectrum;
   const psc_kernels *kernels;
   const double *active;
+  const psc_merged *merged;
   size_t columns, cells, pairs, terms;
   psc_moments *moments;
-  psc_medium medium, by_medium;
-  double *values, *by_values;              /* the moments, [pair][term] */
-  psc_complex *shifted;                    /* z, by point, as the next two were made for it */
+  psc_medium given, by_given;   /* on the layer's cells */
+  psc_medium medium, by_medium; /* on those that are solved; the same, unless they are merged */
+  double *values, *by_values;   /* the moments, [pair][term] */
+  psc_complex *shifted;         /* z, by point, as the next two were made for it */
   psc_complex *resolvents, *by_resolvents; /* [node][point] */
   psc_complex *factors, *by_factors;       /* [term][point]: of the moments in a transfer */
   double *projected;
 };
 
-psc_status psc_gridded_new(psc_scope *scope, const psc_forcing *forcing, const psc_contour *contour,
-                           const psc_spectrum *spectrum, const double *active, psc_model_spec spec,
-                           psc_gridded **gridded) {
+static psc_status media_new(psc_scope *scope, const psc_gridded *g, psc_medium *given,
+                            psc_medium *solved) {
+  const size_t beds = g->spectrum->plan.bed_count;
+  PSC_TRY(psc_medium_new(scope, g->cells, beds, given));
+  *solved = *given;
+  if (!g->merged) return PSC_OK;
+  return psc_medium_new(scope, psc_mesh_cells(&g->merged->problem.mesh), beds, solved);
+}
+
+psc_status psc_gridded_new(psc_scope *scope, const psc_grid_choice *grid,
+                           const psc_contour *contour, const psc_spectrum *spectrum,
+                           psc_model_spec spec, psc_gridded **gridded) {
   psc_gridded *g;
   PSC_NEW(scope, g, 1);
   *g = (psc_gridded){.contour = contour,
                      .spectrum = spectrum,
                      .kernels = psc_kernels_best(),
-                     .active = active,
-                     .columns = forcing->mesh->x.n,
-                     .cells = psc_mesh_cells(forcing->mesh),
+                     .active = grid->active,
+                     .merged = grid->merged,
+                     .columns = grid->forcing->mesh->x.n,
+                     .cells = grid->cells,
                      .pairs = spectrum->plan.pair_count,
                      .terms = spectrum->plan.shift_count * spectrum->plan.terms};
-  PSC_TRY(psc_moments_new(scope, forcing, &spectrum->plan, spec, &g->moments));
-  PSC_TRY(psc_medium_new(scope, g->cells, spectrum->plan.bed_count, &g->medium));
-  if (spec.gradient)
-    PSC_TRY(psc_medium_new(scope, g->cells, spectrum->plan.bed_count, &g->by_medium));
+  PSC_TRY(psc_moments_new(scope, grid->forcing, &spectrum->plan, spec, &g->moments));
+  PSC_TRY(media_new(scope, g, &g->given, &g->medium));
+  if (spec.gradient) PSC_TRY(media_new(scope, g, &g->by_given, &g->by_medium));
 
   PSC_NEW(scope, g->values, g->pairs * g->terms);
   PSC_NEW(scope, g->by_values, g->pairs * g->terms);
@@ -83,7 +94,7 @@ static void pull_beds(psc_gridded *g) {
 }
 
 static bool set_medium(psc_gridded *g, const psc_layer *layer) {
-  const psc_medium *medium = &g->medium;
+  const psc_medium *medium = &g->given;
   if (!g->kernels->exponential(g->cells, layer->log_kappa, layer->log_anisotropy / 2, LARGEST_LOG,
                                medium->along_x))
     return false;
@@ -99,6 +110,7 @@ static bool set_medium(psc_gridded *g, const psc_layer *layer) {
         g->active[c] * layer->late_storage * (layer->storage_field ? medium->capacity[c] : 1);
     medium->leakance[c] = g->active[c] * layer->leakance;
   }
+  if (g->merged) psc_merged_push(g->merged, medium, &g->medium);
   set_beds(g);
   return true;
 }
@@ -152,7 +164,7 @@ static void pull_shifts(psc_gridded *g, const psc_layer *layer, const psc_comple
 }
 
 static void pull_medium(const psc_gridded *g, const psc_layer *layer, psc_layer *by) {
-  const psc_medium *medium = &g->medium, *by_medium = &g->by_medium;
+  const psc_medium *medium = &g->given, *by_medium = &g->by_given;
   double by_anisotropy = 0;
   for (size_t c = 0; c < g->cells; c++) {
     const double in_x = by_medium->along_x[c] * medium->along_x[c],
@@ -178,5 +190,6 @@ void psc_gridded_pull(psc_gridded *g, const psc_layer *layer, const psc_complex 
            (double *)g->by_factors, 0, g->by_values);
   psc_moments_pull(g->moments, g->by_values, &g->by_medium);
   pull_beds(g);
+  if (g->merged) psc_merged_pull(g->merged, &g->medium, &g->by_medium, &g->by_given);
   pull_medium(g, layer, by);
 }

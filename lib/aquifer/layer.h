@@ -3,9 +3,8 @@
 #ifndef PERMSCOPE_AQUIFER_LAYER_H
 #define PERMSCOPE_AQUIFER_LAYER_H
 
+#include "merged.h"
 #include "network.h"
-
-#include <permscope/moments.h>
 
 /* The aquifer, as the suppliers see it; or a gradient by that. */
 typedef struct {
@@ -34,10 +33,19 @@ psc_status psc_spectrum_new(psc_scope *scope, const psc_problem *problem,
 psc_status psc_active_shares(psc_scope *scope, const psc_problem *problem, double **shares);
 psc_status psc_river_beds(psc_scope *scope, const psc_problem *problem, psc_moment_plan *plan);
 
+/* The cells that a layer is given on, and the grid that is solved. */
+typedef struct {
+  size_t cells;
+  double *active;
+  psc_merged *merged; /* NULL if the two are the same */
+  const psc_problem *problem;
+  const psc_forcing *forcing;
+} psc_grid_choice;
+
 typedef struct psc_gridded psc_gridded;
-psc_status psc_gridded_new(psc_scope *scope, const psc_forcing *forcing, const psc_contour *contour,
-                           const psc_spectrum *spectrum, const double *active, psc_model_spec spec,
-                           psc_gridded **gridded);
+psc_status psc_gridded_new(psc_scope *scope, const psc_grid_choice *grid,
+                           const psc_contour *contour, const psc_spectrum *spectrum,
+                           psc_model_spec spec, psc_gridded **gridded);
 bool psc_gridded_push(psc_gridded *gridded, const psc_layer *layer, psc_complex *transfer);
 void psc_gridded_pull(psc_gridded *gridded, const psc_layer *layer, const psc_complex *by_transfer,
                       psc_layer *by);

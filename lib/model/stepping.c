@@ -3,6 +3,7 @@
  */
 #include "solver.h"
 
+#include <permscope/aquifer.h>
 #include <permscope/multiscale/ladder.h>
 
 #include <math.h>
@@ -204,8 +205,10 @@ static double time_basis(void *state) {
 static const psc_model_ops STEPPING = {predict, pull, count_flops, count_cost, time_basis};
 
 size_t psc_model_most_halvings(const psc_problem *problem, psc_model_kind kind) {
-  /* A well's load would follow the field too. */
-  return kind == PSC_FINE && problem->pumping.count == 0 ? psc_most_halvings(&problem->mesh) : 0;
+  if (kind != PSC_FINE) return 0;
+  if (psc_is_aquifer_problem(problem)) return psc_aquifer_most_halvings(problem);
+  /* On a ladder, a well's load would follow the field too. */
+  return problem->pumping.count == 0 ? psc_most_halvings(&problem->mesh) : 0;
 }
 
 static psc_status choose_solver(psc_scope *scope, psc_model_spec spec, size_t kept, stepper *m) {

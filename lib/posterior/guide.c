@@ -6,7 +6,7 @@
 static const double SMOOTHING = 0.1;
 /* The nudge is large beside the rounding of single-precision local functions. */
 static const double NUDGE = 0.003, MOST_DIFFERENCE_WORK = 2e11;
-static const double LOOSE_TOLERANCES[] = {1e-2, 1e-3};
+static const double LOOSE_TOLERANCES[] = {1e-2, 1e-3, 1e-4};
 static const size_t FUNCTIONS[] = {3, 5, 7};
 /* A frozen basis costs at least this for each cell and each product of an element's functions. */
 static const double TABLE_COST = 10;
@@ -18,8 +18,9 @@ static const double WARINESS = 4;
 static const char *rough_name(psc_scope *scope, const psc_guide *guide, const psc_problem *problem,
                               size_t halvings) {
   const size_t ratio = (size_t)1 << halvings;
-  const char *grid =
-      halvings == 0 ? "" : psc_format(scope, " on multiscale cells of %zux%zu", ratio, ratio);
+  const char *grid = halvings == 0 ? ""
+                                   : psc_format(scope, " on multiscale cells of %s%zux%zu",
+                                                problem->test_count ? "up to " : "", ratio, ratio);
   if (!grid) return NULL;
   if (problem->tolerance == guide->exact->experiment->problem->tolerance)
     return psc_format(scope, "%s%s in single precision", guide->fallback_name, grid);
@@ -97,7 +98,7 @@ static psc_status try_candidates(psc_contest *c, bool frozen_too) {
   if (choice == PSC_GUIDE_AUTO) PSC_TRY(try_grids(c, halvings, 0));
 
   if (choice == PSC_GUIDE_HALVED && halvings == 0)
-    c->obstacle = "it needs a study of heads on a fine grid of at least 24x24 cells";
+    c->obstacle = "it needs the fine model, on a grid with enough cells to merge";
   if (choice == PSC_GUIDE_HALVED) PSC_TRY(try_grids(c, halvings, 1));
 
   if (choice == PSC_GUIDE_LOOSE && problem->steady)

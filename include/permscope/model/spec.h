@@ -12,7 +12,7 @@ typedef struct {
   const psc_basis *basis; /* for all but PSC_FINE */
   bool gradient;          /* keep what psc_model_pull needs */
   bool rough;             /* for a guide: may trade accuracy for speed, as by single precision */
-  size_t halvings;        /* for a guide: solve on the top of a ladder (multiscale/ladder.h) */
+  size_t halvings;        /* for a guide: of the grid (multiscale/ladder.h, aquifer/merged.h) */
 } psc_model_spec;
 
 size_t psc_model_most_halvings(const psc_problem *problem, psc_model_kind kind);
