@@ -5,7 +5,7 @@
 
 #include <math.h>
 
-enum { MOST_ROWS = 400, MOST_ENTRIES = 4000000, PATIENCE = 4 };
+enum { MOST_ROWS = 400, FEWEST_ROWS = 20, MOST_ENTRIES = 24000000, PATIENCE = 4 };
 /* Stop when what is left of J has about this squared Frobenius norm, in units of the prior. */
 static const double NEGLIGIBLE = 0.5, NUDGE = 1e-6;
 
@@ -73,7 +73,7 @@ psc_status psc_gauss_newton_at(psc_scope *parent, psc_posterior *posterior, cons
                                psc_gauss_newton *curvature) {
   const size_t dimension = psc_prior_dimension(posterior->prior);
   const size_t readings = posterior->experiment->problem->readings.count;
-  const size_t affordable = psc_max(20, MOST_ENTRIES / psc_max(dimension, readings));
+  const size_t affordable = psc_max(FEWEST_ROWS, MOST_ENTRIES / psc_max(dimension, readings));
   const size_t most = psc_min(psc_min(dimension, readings), psc_min(MOST_ROWS, affordable));
   *curvature = (psc_gauss_newton){0};
   PSC_NEW(parent, curvature->rows,

@@ -189,8 +189,8 @@ static void keep_state(psc_hmc *hmc, psc_sampler *sampler) {
   psc_sampler_keep(sampler, "fell_back", &hmc->misled, 1);
   psc_sampler_keep(sampler, "chances", PSC_DOUBLES(hmc->chances));
   psc_sampler_keep(sampler, "centre", metric->centre, dimension);
-  psc_sampler_keep(sampler, "curvatures", metric->curvatures, metric->capacity);
 
+  psc_sampler_keep_elastic(sampler, "curvatures", metric->curvatures, metric->capacity);
   psc_sampler_keep_elastic(sampler, "directions", metric->directions, metric->capacity * dimension);
   psc_sampler_keep_elastic(sampler, "states", hmc->states, hmc->state_capacity * dimension);
   psc_sampler_keep_elastic(sampler, "state_count", &hmc->state_count, 1);

@@ -2,7 +2,8 @@
 
 #include <math.h>
 
-enum { MOST_DIRECTIONS = 600, FEWEST_DIRECTIONS = 40, MOST_ENTRIES = 4000000 };
+/* One stiff direction that is left out shortens every step, so the fewest outweigh the memory. */
+enum { MOST_DIRECTIONS = 600, FEWEST_DIRECTIONS = 160, MOST_ENTRIES = 4000000 };
 
 psc_status psc_metric_new(psc_scope *scope, size_t dimension, psc_metric *metric) {
   const size_t affordable = psc_max(FEWEST_DIRECTIONS, MOST_ENTRIES / psc_max(dimension, 1));

@@ -1,5 +1,4 @@
 /* The samplers on targets whose answers are known in closed form. */
-#include "../../lib/sampler/inverse.h"
 #include "unit.h"
 
 #include <gsl/gsl_math.h>
@@ -261,26 +260,6 @@ static void a_metric_that_is_far_too_narrow_is_widened(void **state) {
   assert_true(o.cut_short == 0);
 }
 
-static void widening_tells_a_wide_direction_from_chance(void **state) {
-  enum { WIDE = 200, STATES = 120 };
-  for (size_t sd = 1; sd <= 10; sd += 9) {
-    psc_metric metric;
-    MUST(*state, psc_metric_new(*state, WIDE, &metric));
-    double excess, *states = random_doubles(*state, (size_t)STATES * WIDE, 0.01, 1);
-    for (size_t k = 0; k < WIDE; k++) {
-      metric.directions[k * WIDE + k] = 1;
-      metric.curvatures[k] = 1e4 - 1;
-    }
-    for (size_t s = 0; s < STATES; s++) states[s * WIDE + 7] *= (double)sd;
-
-    MUST(*state, psc_metric_widen(*state, &metric, states, STATES, &excess));
-    assert_near(excess / pow((double)sd, 0.4), 1, 0.1);
-    assert_near(1e4 / metric.curvatures[WIDE - 1] / pow((double)sd, 1.2), 1, 0.25);
-    assert_below(1e4 / metric.curvatures[WIDE - 2], 1.25);
-    if (sd > 1) assert_below(0.97, fabs(metric.directions[(WIDE - 1) * WIDE + 7]));
-  }
-}
-
 static void a_given_duration_holds_and_cuts_are_counted(void **state) {
   toy truth = {1.5, 0.5, false, INFINITY};
   const psc_metric metric = metric_at(*state, 1.2, 4);
@@ -398,28 +377,6 @@ static void a_start_in_a_well_without_probability_is_given_up(void **state) {
   }
 }
 
-static void the_rough_inverse_agrees_with_the_plain_one(void **state) {
-  enum { WIDE = 301, RANK = 75 };
-  psc_metric metric;
-  psc_inverse inverse;
-  MUST(*state, psc_metric_new(*state, WIDE, &metric));
-  psc_copy((size_t)RANK * WIDE, random_doubles(*state, (size_t)RANK * WIDE, 1, 1),
-           metric.directions);
-  MUST(*state, psc_orthonormalise(*state, RANK, WIDE, metric.directions));
-  for (size_t k = 0; k < RANK; k++) metric.curvatures[k] = 1e10 * pow(0.72, (double)k);
-  MUST(*state, psc_inverse_new(*state, &metric, &inverse));
-  assert_true(inverse.rough > 20);
-
-  /* Forces are as large as H^1/2, and errors count in the metric's own units. */
-  double *plain = random_doubles(*state, WIDE, 1, 2), *rough = doubles(*state, WIDE);
-  psc_metric_apply(&metric, 0.7, 0.5, plain);
-  psc_copy(WIDE, plain, rough);
-  psc_metric_apply(&metric, 0.7, -1, plain);
-  psc_inverse_apply(&inverse, 0.7, rough);
-  psc_axpy(WIDE, -1, plain, rough);
-  assert_below(sqrt(2 * psc_metric_energy(&metric, 0.7, rough) / WIDE), 1e-3);
-}
-
 /* With the precision I + 8 v v' for v = (1, 1) / sqrt 2, the first value has the variance 5 / 9,
  * and 1 / 5 given the second. */
 static void laplace_draws_its_gaussian_given_what_is_held(void **state) {
@@ -445,10 +402,8 @@ UNIT_MAIN(UNIT(pcn_tunes_beta_in_the_warm_up_only),
           UNIT(tempering_along_a_biased_guide_is_exact),
           UNIT(second_tries_enter_a_funnel_and_keep_it_exact),
           UNIT(a_metric_that_is_far_too_narrow_is_widened),
-          UNIT(widening_tells_a_wide_direction_from_chance),
           UNIT(a_given_duration_holds_and_cuts_are_counted),
           UNIT(chains_start_at_their_full_spread), UNIT(a_wall_does_not_freeze_its_direction),
           UNIT(chains_beside_a_wall_are_spread_by_heat),
           UNIT(a_start_in_a_well_without_probability_is_given_up),
-          UNIT(the_rough_inverse_agrees_with_the_plain_one),
           UNIT(laplace_draws_its_gaussian_given_what_is_held))

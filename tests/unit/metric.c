@@ -1,0 +1,57 @@
+/* The metric's widening and its inverse. */
+#include "unit.h"
+
+#include "../../lib/sampler/inverse.h"
+
+static void widening_tells_a_wide_direction_from_chance(void **state) {
+  enum { WIDE = 200, STATES = 120 };
+  for (size_t sd = 1; sd <= 10; sd += 9) {
+    psc_metric metric;
+    MUST(*state, psc_metric_new(*state, WIDE, &metric));
+    double excess, *states = random_doubles(*state, (size_t)STATES * WIDE, 0.01, 1);
+    for (size_t k = 0; k < WIDE; k++) {
+      metric.directions[k * WIDE + k] = 1;
+      metric.curvatures[k] = 1e4 - 1;
+    }
+    for (size_t s = 0; s < STATES; s++) states[s * WIDE + 7] *= (double)sd;
+
+    MUST(*state, psc_metric_widen(*state, &metric, states, STATES, &excess));
+    assert_near(excess / pow((double)sd, 0.4), 1, 0.1);
+    assert_near(1e4 / metric.curvatures[WIDE - 1] / pow((double)sd, 1.2), 1, 0.25);
+    assert_below(1e4 / metric.curvatures[WIDE - 2], 1.25);
+    if (sd > 1) assert_below(0.97, fabs(metric.directions[(WIDE - 1) * WIDE + 7]));
+  }
+}
+
+static void the_rough_inverse_agrees_with_the_plain_one(void **state) {
+  enum { WIDE = 301, RANK = 75 };
+  psc_metric metric;
+  psc_inverse inverse;
+  MUST(*state, psc_metric_new(*state, WIDE, &metric));
+  psc_copy((size_t)RANK * WIDE, random_doubles(*state, (size_t)RANK * WIDE, 1, 1),
+           metric.directions);
+  MUST(*state, psc_orthonormalise(*state, RANK, WIDE, metric.directions));
+  for (size_t k = 0; k < RANK; k++) metric.curvatures[k] = 1e10 * pow(0.72, (double)k);
+  MUST(*state, psc_inverse_new(*state, &metric, &inverse));
+  assert_true(inverse.rough > 20);
+
+  /* Forces are as large as H^1/2, and errors count in the metric's own units. */
+  double *plain = random_doubles(*state, WIDE, 1, 2), *rough = doubles(*state, WIDE);
+  psc_metric_apply(&metric, 0.7, 0.5, plain);
+  psc_copy(WIDE, plain, rough);
+  psc_metric_apply(&metric, 0.7, -1, plain);
+  psc_inverse_apply(&inverse, 0.7, rough);
+  psc_axpy(WIDE, -1, plain, rough);
+  assert_below(sqrt(2 * psc_metric_energy(&metric, 0.7, rough) / WIDE), 1e-3);
+}
+
+/* Nine wells inform about 80 directions, however many cells there are. */
+static void a_large_grid_keeps_room_for_the_informed_directions(void **state) {
+  psc_metric metric;
+  MUST(*state, psc_metric_new(*state, 110000, &metric));
+  assert_true(metric.capacity >= 100);
+}
+
+UNIT_MAIN(UNIT(widening_tells_a_wide_direction_from_chance),
+          UNIT(the_rough_inverse_agrees_with_the_plain_one),
+          UNIT(a_large_grid_keeps_room_for_the_informed_directions))
