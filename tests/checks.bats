@@ -59,6 +59,17 @@ warns() {
   refuses 1 "pumping.csv:3: test 'second' has drawdowns but no pumping" survey-check "${TABLES[@]}"
 }
 
+@test "a pumped well that stands still is named, and a wide one that falls slowly is not" {
+  pumped_well() {
+    awk "BEGIN { print \"well,time (s),drawdown (m)\"; for (t = 5; t < 14400; t *= 1.1) print \"PW,\" t \",\" ($1) }" >readings.csv
+    tail -n +2 "$BATS_FILE_TMPDIR/readings.csv" >>readings.csv
+  }
+  pumped_well 't < 50 ? 0 : 0.3 * log(1 + (t - 50) ^ 2)'
+  warns "readings.csv:26: the pumped well 'PW' stands still for 49.2 s"
+  pumped_well '0.3 * log(1 + t / 3000)'
+  survey-check "${TABLES[@]}" | grep 'nothing looks wrong'
+}
+
 @test "codes for missing values are refused" {
   for code in 9999 -999.25 999.99 32767; do
     sed "9s/,[0-9.]*$/,$code/" "$BATS_FILE_TMPDIR/readings.csv" >readings.csv

@@ -143,6 +143,7 @@ typedef enum {
   DELAYED_STORAGE,
   BARRIER,
   WELL,
+  OTHER_WELLS,
   FIELD,
   ROUGHER_FIELD,
   SURVEY,
@@ -156,7 +157,8 @@ static const char *const REMEDIES[NO_MORE] = {
     [RIVER] = "a river nearby (RIVERS)",
     [DELAYED_STORAGE] = "delayed storage (AQUIFER = unconfined or fractured)",
     [BARRIER] = "a barrier nearby (OUTLINE)",
-    [WELL] = "storage and skin in the well (FINITE_WELLS = yes, with its radius and casing radius)",
+    [WELL] = "checking the pump's start and rates, and this well's clock and casing radius",
+    [OTHER_WELLS] = "leaving out the pumped wells' own readings (FINITE_WELLS = no)",
     [FIELD] = "a field that varies (VARIANCE = auto)",
     [ROUGHER_FIELD] = "a wider or rougher prior (VARIANCE, LENGTH, KERNEL)",
     [SURVEY] = "checking the wells' positions, rest levels and depths (one layer is modelled)",
@@ -165,7 +167,7 @@ static const char *const REMEDIES[NO_MORE] = {
 
 typedef struct {
   const char *symptom;
-  remedy remedies[6];
+  remedy remedies[8];
 } diagnosis;
 
 /* The logarithmic derivative tells the kinds of aquifer apart (Renard, Glenz and Mejias, 2009). */
@@ -175,34 +177,35 @@ static diagnosis diagnose(const trial *t, psc_misfit_kind failure) {
   if (t->design->tests == 0) return (diagnosis){"", {SETTING, field, SIGMAS, NO_MORE}};
 
   const rise slopes = rise_of(t, worst);
-  const bool pumped = t->design->pumped[worst];
   const bool of_shape = failure == PSC_SHAPE_MISFIT || failure == PSC_SIGMA_MISFIT ||
                         is_significant(t, PSC_SHAPE_MISFIT);
-  if (!of_shape || slopes.count < 3) {
-    if (pumped) return (diagnosis){"", {WELL, field, SURVEY, SIGMAS, NO_MORE}};
-    return (diagnosis){"", {field, SURVEY, SIGMAS, NO_MORE}};
-  }
+  if (!of_shape || slopes.count < 3)
+    return (diagnosis){"", {WELL, field, SURVEY, SIGMAS, OTHER_WELLS, NO_MORE}};
 
   const size_t last = slopes.count - 1;
-  const remedy well = pumped ? WELL : field;
   if (failure != PSC_SHAPE_MISFIT && failure != PSC_SIGMA_MISFIT)
     return (diagnosis){", which lies apart from its prediction",
-                       {well, DELAYED_STORAGE, LEAKAGE, SURVEY, NO_MORE}};
+                       {WELL, field, DELAYED_STORAGE, LEAKAGE, SURVEY, OTHER_WELLS, NO_MORE}};
   if (dips(&slopes))
     return (diagnosis){", whose drawdown pauses and then rises again",
-                       {DELAYED_STORAGE, BARRIER, well, SIGMAS, NO_MORE}};
+                       {WELL, DELAYED_STORAGE, BARRIER, field, SIGMAS, OTHER_WELLS, NO_MORE}};
   if (slopes.observed[last] > slopes.predicted[last])
     return (diagnosis){", whose late drawdown rises faster than predicted",
-                       {DELAYED_STORAGE, BARRIER, well, SIGMAS, NO_MORE}};
-  if (pumped)
-    return (diagnosis){", whose drawdown levels off more than predicted",
-                       {WELL, LEAKAGE, DELAYED_STORAGE, RIVER, SIGMAS, NO_MORE}};
+                       {WELL, DELAYED_STORAGE, BARRIER, field, SIGMAS, OTHER_WELLS, NO_MORE}};
   return (diagnosis){", whose drawdown levels off more than predicted",
-                     {LEAKAGE, DELAYED_STORAGE, RIVER, field, SIGMAS, NO_MORE}};
+                     {WELL, LEAKAGE, DELAYED_STORAGE, RIVER, field, SIGMAS, OTHER_WELLS, NO_MORE}};
 }
 
-static bool is_new(const trial *t, remedy offer) {
+static bool other_wells_are_read(const trial *t) {
+  for (size_t r = 0; r < t->readings->count; r++)
+    if (t->readings->use[r] && !t->design->pumped[r]) return true;
+  return false;
+}
+
+static bool is_new(const trial *t, remedy offer, size_t worst) {
   const char *aquifer = t->tried.aquifer;
+  if (offer == WELL || offer == OTHER_WELLS)
+    return t->design->pumped[worst] && (offer == WELL || other_wells_are_read(t));
   if (offer == LEAKAGE) return strcmp(aquifer, psc_aquifer_names[PSC_LEAKY]) != 0;
   if (offer == DELAYED_STORAGE)
     return strcmp(aquifer, psc_aquifer_names[PSC_UNCONFINED]) != 0 &&
@@ -233,7 +236,7 @@ static psc_status tell_failure(trial *t, psc_misfit_kind failure) {
   PSC_TRY(psc_append(&t->text, "%s.", found.symptom));
   const char *joint = " Try ";
   for (const remedy *offer = found.remedies; *offer != NO_MORE; offer++) {
-    if (!is_new(t, *offer)) continue;
+    if (!is_new(t, *offer, measure->worst)) continue;
     PSC_TRY(psc_append(&t->text, "%s%s", joint, REMEDIES[*offer]));
     joint = "; or ";
   }

@@ -253,6 +253,27 @@ static void check_late_start(checker *c, const psc_hydrograph *curve) {
                     delay / 60, c->reader->survey->pumping, well_of(c, curve)));
 }
 
+/* Under one rate, the level in a pumped well falls fastest at the start, whatever the aquifer. */
+static void check_pumped_start(checker *c, const psc_hydrograph *curve) {
+  const double run_up_seconds = 20, still_share = 0.02, much_faster = 4;
+  const double onset = curve->times->onset,
+               slight = CLEAR * curve->noise + still_share * curve->size;
+  const psc_sample *still = NULL, *moved = curve->samples, *end = moved + curve->count;
+  for (; moved < end && fabs(moved->value) < slight; moved++) still = moved;
+  if (!still || still->time < onset + run_up_seconds) return;
+
+  const double most_pace = slight / (still->time - onset);
+  for (; moved < end && psc_last_change(curve->times, moved->time) <= onset; moved++) {
+    if (fabs(moved->value) < much_faster * most_pace * (moved->time - onset)) continue;
+    warn(c, LATE, still,
+         psc_format(c->scope,
+                    "the pumped well '%s' stands still for %.3g s after the start that %s gives; "
+                    "check that start, and the well's clock",
+                    well_of(c, curve), still->time - onset, c->reader->survey->pumping));
+    return;
+  }
+}
+
 typedef struct {
   size_t test, well, reading;
 } key;
@@ -310,6 +331,7 @@ static psc_status check_one(checker *c, psc_hydrograph *curve) {
   if (!responds(curve) || curve->count < FEWEST) return PSC_OK;
   check_steps(c, curve);
   check_levels(c, curve);
+  if (is_pumped(c, curve) && !curve->times->slug) check_pumped_start(c, curve);
   return PSC_OK;
 }
 
