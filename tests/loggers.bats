@@ -203,3 +203,9 @@ fitted() {
   record xle 18 | sed '1a <!DOCTYPE Body_xle [<!ENTITY n SYSTEM "number">]>' | sed 's/<ch1>[0-9.]*/<ch1>\&n;/' >entity.xle
   refuses 1 'entities are never loaded' read-levels entity.xle
 }
+
+@test "the two pumping templates have the same defaults" {
+  for name in loggers pumping-test; do sed -n '/^AQUIFER/,$p' "$ROOT/pipelines/templates/$name.mk" >"$name"; done
+  grep -q '^TIME_BUDGET' loggers
+  diff loggers pumping-test
+}

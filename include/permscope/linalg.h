@@ -86,6 +86,8 @@ double psc_dissection_bytes(const psc_fold *fold, size_t factors);
 psc_status psc_cholesky_new(psc_scope *scope, const psc_dissection *plan, psc_cholesky *factor);
 /* False if the matrix is not positive definite in floating point. */
 bool psc_cholesky_factor(psc_cholesky *factor, const double *matrix);
+/* Its last step, on tiles that hold the creases' matrix. */
+bool psc_factor_creases(const psc_dissection *plan, double *tiles);
 /* Turns a load into its solution. */
 void psc_cholesky_solve(const psc_cholesky *factor, double *x);
 

@@ -12,6 +12,11 @@ static void add_moves(const psc_move *moves, size_t count, const double *from, d
   for (size_t m = 0; m < count; m++) to[moves[m].to] += from[moves[m].from];
 }
 
+bool psc_factor_creases(const psc_dissection *plan, double *tiles) {
+  for (size_t i = plan->crease_size; i < 4 * plan->side; i++) tiles[psc_tile_entry(i, i)] = 1;
+  return plan->kernels->factor_tiles(plan->side, tiles);
+}
+
 bool psc_cholesky_factor(psc_cholesky *factor, const double *matrix) {
   const psc_dissection *plan = factor->plan;
   if (!plan->kernels->factor_fronts(plan->fronts, plan->front_count, matrix, plan->live,
@@ -20,9 +25,7 @@ bool psc_cholesky_factor(psc_cholesky *factor, const double *matrix) {
   psc_zero(16 * psc_triangle(plan->side), factor->tiles);
   add_moves(plan->from_update, plan->update_moves, plan->work, factor->tiles);
   add_moves(plan->from_matrix, plan->matrix_moves, matrix, factor->tiles);
-  for (size_t i = plan->crease_size; i < 4 * plan->side; i++)
-    factor->tiles[psc_tile_entry(i, i)] = 1;
-  return plan->kernels->factor_tiles(plan->side, factor->tiles);
+  return psc_factor_creases(plan, factor->tiles);
 }
 
 static void clear_rows(const uint32_t *rows, size_t count, double *x) {

@@ -69,8 +69,7 @@ bool psc_block_factorise(const psc_block_solver *solver, psc_block_factor *facto
     psc_zero(16 * psc_triangle(plan->side), tiles);
     add_slot(&kernels, plan->from_update, plan->update_moves, solver->work, slot, tiles);
     add_slot(&kernels, plan->from_matrix, plan->matrix_moves, solver->matrix, slot, tiles);
-    for (size_t i = plan->crease_size; i < 4 * plan->side; i++) tiles[psc_tile_entry(i, i)] = 1;
-    if (!plan->kernels->factor_tiles(plan->side, tiles)) return false;
+    if (!psc_factor_creases(plan, tiles)) return false;
   }
   return true;
 }

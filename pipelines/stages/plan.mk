@@ -5,10 +5,12 @@ aquifer = $(call flag,--aquifer,AQUIFER) $(call flag,--resistance,RESISTANCE) \
 site = $(survey) RIVERS OUTLINE
 # A study that names none of this samples the posterior of release 1.0.
 real_aquifer := $(strip $(aquifer) $(call on,FINITE_WELLS))
-# VARIANCE = 0 makes every field uniform, though in release 1.0 it gave way to FACIES. And one well
-# cannot tell a map: the plan says if there is no more.
-is_uniform = $(if $(and $(FACIES),$(if $(real_aquifer)$(TEXTURE),,old)),,$(filter 0 0. 0.0,$(VARIANCE)))$(if \
-  $(FACIES)$(KNOWN),,$(and $(one_well),$(filter auto,$(VARIANCE))))
+# VARIANCE = 0 makes every field uniform, except in a study of release 1.0, where it gave way to FACIES.
+facies_prevail := $(if $(real_aquifer)$(TEXTURE),,$(FACIES))
+asked_uniform = $(if $(facies_prevail),,$(filter 0 0. 0.0,$(VARIANCE)))
+# One well alone cannot tell a map. The plan sets one_well.
+left_uniform = $(if $(FACIES)$(KNOWN),,$(and $(one_well),$(filter auto,$(VARIANCE))))
+is_uniform = $(asked_uniform)$(left_uniform)
 # A uniform aquifer with no boundary needs no grid.
 is_bounded := $(RIVERS)$(OUTLINE)$(PAD)$(filter-out fine,$(MODEL))$(NOISE)$(call on,STEADY)
 no_grid = $(if $(is_bounded),,$(if $(and $(real_aquifer),$(is_uniform)),--no-grid))

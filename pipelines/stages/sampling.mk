@@ -52,7 +52,7 @@ sample.pcn-exact = $(sample.pcn) --exact
 sample.pcn-map = $(sample.pcn-exact)
 own_flags = $(if $(filter laplace,$(SAMPLER)),,$(SAMPLER_FLAGS)) $(if $(budget),--time-budget $$PERMSCOPE_SECONDS)
 # A level set has several modes, so each chain starts from a fit of its own.
-map_of = $(if $(filter hmc pcn-map laplace,$(SAMPLER)),$(OUT)/map$(if $(FACIES),-$1).nc)
+map_of = $(if $(filter hmc pcn-map laplace,$(SAMPLER)),$(OUT)/map$(if $(faceted),-$1).nc)
 define chain_stages
 map-$1.nc.inputs = $$(map.nc.inputs)
 map-$1.nc.launch = $$(launch)

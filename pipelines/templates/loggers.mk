@@ -44,3 +44,16 @@ TIME_BUDGET = 10min
 
 # The mesh comes from the wells. It is printed and saved in out/plan.mk; override any of it here.
 # CELL_SIZE = 2
+
+# Predict a test without fitting it, to see how far the map can be trusted.
+# HOLD_OUT = north
+
+# What a planned well field will do: its rates, and the wells, times and any limits to predict.
+# The manual's forecasts.md explains the tables. No sampler runs again for these.
+# FORECAST_WELLS = forecast-wells.csv
+# FORECAST_PUMPING = forecast-pumping.csv
+# FORECAST_READINGS = forecast-readings.csv
+
+# Where another observation well, or another test, would teach most: of the map, or of the forecast.
+# NEXT_WELL = observation
+# NEXT_WELL_FOR = forecast
