@@ -48,6 +48,10 @@ format:
 FUZZERS := $(notdir $(basename $(wildcard tests/fuzz/*.c)))
 FUZZ_SECONDS ?= 600
 FUZZ_FLAGS := $(SANITIZE) -fsanitize=fuzzer-no-link
+# No parser runs the kernels, and clang takes many minutes to instrument them.
+ifneq ($(findstring fuzzer,$(CFLAGS)),)
+$(BUILD)/obj/lib/kernels/%.o: override CFLAGS := -O0
+endif
 .PHONY: fuzz-programs $(FUZZERS:%=fuzz-%)
 fuzz: $(AFTER_DEPS)
 	@$(MAKE) $(call parallel,$(CORES)) $(FUZZERS:%=fuzz-%)

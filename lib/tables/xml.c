@@ -30,7 +30,11 @@ const char *psc_xml_attribute(const char **attributes, const char *name) {
 }
 
 size_t psc_xml_line(const psc_xml *xml) {
+#if XML_MAJOR_VERSION * 100 + XML_MINOR_VERSION >= 209
+  return (size_t)XML_GetCurrentLineNumber64(xml->parser);
+#else
   return XML_GetCurrentLineNumber(xml->parser);
+#endif
 }
 
 static void record(psc_xml *xml, psc_status status) {
