@@ -84,6 +84,30 @@ matches_theis() {
   holds "($(column forecast.csv 4) / ($(theis 0.002 8 $((10 * DAY))) - $(theis 0.002 308 $((10 * DAY)))) - 1) ^ 2 < 0.01 ^ 2"
 }
 
+@test "an outline far out in the padding acts as an image well, and bounds the plan" {
+  printf 'x,y\n-150,-90000\n90000,-90000\n90000,90000\n-150,90000\n' >outline.csv
+  SITE=(--outline outline.csv)
+  sample field --variance 0 --mean-sd 1e-5
+  printf 'well,start,rate\nP,0,0.002\n' >plan.csv
+  printf 'well,time (d)\nA,10\n' >asked.csv
+  forecast "${FIELD[@]}" --pumping plan.csv --readings asked.csv --draws 40 --csv forecast.csv
+  holds "($(column forecast.csv 4) / ($(theis 0.002 8 $((10 * DAY))) + $(theis 0.002 308 $((10 * DAY)))) - 1) ^ 2 < 0.01 ^ 2"
+
+  printf 'well,x,y\nbeyond,-200,0\n' >new.csv
+  printf 'well,time\nbeyond,1000\n' >asked.csv
+  refuses 1 "'beyond'.*its outline" forecast "${FIELD[@]}" "${PLAN[@]}" -o out.nc
+}
+
+@test "a steady forecast is Thiem's" {
+  printf 'well,drawdown\nA,0.6\nB,0.5\n' >readings.csv
+  SITE=(--steady)
+  sample field --variance 0 --mean-sd 1e-5
+  printf 'well,rate\nP,0.002\n' >plan.csv
+  printf 'well,limit\nA,\nB,1\n' >asked.csv
+  forecast "${FIELD[@]}" --pumping plan.csv --readings asked.csv --draws 40 --csv forecast.csv -o f.nc
+  awk -F, 'NR == 2 { a = $4 } NR == 3 { exit ((a - $4) * 3.14159265 / log(14 / 8) - 1) ^ 2 > 0.01 ^ 2 }' forecast.csv
+}
+
 @test "bad plans and foreign chains get one clear error" {
   refuses 1 "plan.csv:3: unknown well 'N'" forecast "${UNIFORM[@]}" --pumping plan.csv --readings asked.csv -o out.nc
   ask() {
@@ -107,7 +131,7 @@ matches_theis() {
 }
 
 @test "a plan for heads changes the sources and the boundary" {
-  mesh-gen --cells 8x8 -o mesh.nc
+  mesh-gen --cells 8x8 --coarse 2x2 -o mesh.nc
   printf 'x,y,head\n0.5,0.5,0.5\n' >heads.csv
   problem-gen --mesh mesh.nc --steady --boundary left=head:1 --boundary right=head:0 --observations heads.csv --sigma 1 -o field-problem.nc
   prior-gen --mesh mesh.nc --variance 1e-8 --length 0.3 -o field-prior.nc
@@ -116,6 +140,10 @@ matches_theis() {
   forecast "${FIELD[@]}" --readings asked.csv --boundary right=head:3 --recharge 8 --csv forecast.csv -o f.nc | grep 'is over 9. %'
   # u = 1 + 2 x + 4 x (1 - x)
   holds "($(column forecast.csv 4) - 2.25) ^ 2 < 1e-3 ^ 2"
+  # Whichever model the chains sampled, the fine one forecasts.
+  pcn-sample "${FIELD[@]:1}" --model frozen --functions 2 --steps 60 --warmup 0 --thin 1 --beta 1 -o field.nc
+  forecast "${FIELD[@]}" --readings asked.csv --boundary right=head:3 --recharge 8 --csv frozen.csv
+  holds "($(column frozen.csv 4) - 2.25) ^ 2 < 1e-3 ^ 2"
   refuses 2 'has no wells' forecast "${FIELD[@]}" "${PLAN[@]}" -o out.nc
 }
 

@@ -173,6 +173,11 @@ static psc_status put_in_order(psc_scope *scope, const psc_candidates *table, pl
   return PSC_OK;
 }
 
+/* Enough to place a well to a thousandth of the map. */
+static int decimals_for(const psc_axis *axis) {
+  return (int)fmax(ceil(3 - log10(psc_core_high(axis) - psc_core_low(axis))), 0);
+}
+
 static psc_status tell(psc_text *text, const psc_ensemble *ensemble, psc_ranking_spec spec,
                        const psc_ranking *ranking) {
   const bool pumped = ensemble->study->problem->test_count > 0;
@@ -182,10 +187,12 @@ static psc_status tell(psc_text *text, const psc_ensemble *ensemble, psc_ranking
                      spec.use == PSC_NEW_TEST ? "pumped while the others are read" : use,
                      spec.forecast ? "the forecast" : map, spec.part ? " for " : "",
                      spec.part ? spec.part : ""));
+  const int decimals = decimals_for(&ensemble->study->problem->mesh.x);
   for (size_t k = 0; k < psc_min(ranking->count, MOST_LISTED); k++)
-    PSC_TRY(psc_append(text, "%.1f %% (standard error %.1f) at %s%s(%.8g, %.8g), rank %zu.\n",
+    PSC_TRY(psc_append(text, "%.1f %% (standard error %.1f) at %s%s(%.*f, %.*f), rank %zu.\n",
                        100 * ranking->fall[k], 100 * ranking->error[k], ranking->names[k],
-                       *ranking->names[k] ? " " : "", ranking->x[k], ranking->y[k], k + 1));
+                       *ranking->names[k] ? " " : "", decimals, ranking->x[k], decimals,
+                       ranking->y[k], k + 1));
   return psc_append(text, "%.1f %% at the median of %zu place%s, from %zu draws.\n",
                     100 * ranking->fall[ranking->count / 2], ranking->count,
                     ranking->count == 1 ? "" : "s", ensemble->count);
