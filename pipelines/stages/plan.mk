@@ -15,6 +15,7 @@ is_uniform = $(asked_uniform)$(left_uniform)
 is_bounded := $(RIVERS)$(OUTLINE)$(PAD)$(filter-out fine,$(MODEL))$(NOISE)$(call on,STEADY)
 no_grid = $(if $(is_bounded),,$(if $(and $(real_aquifer),$(is_uniform)),--no-grid))
 one_well :=
+many_readings :=
 
 # Measured, transient pumping tests suggest every setting that the study leaves open.
 ifneq ($(if $(NOISE)$(call on,STEADY),,$(and $(WELLS),$(filter-out check,$(or $(MAKECMDGOALS),report)))),)

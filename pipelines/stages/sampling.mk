@@ -4,7 +4,8 @@ CHAINS ?= $(if $(filter laplace,$(SAMPLER)),2,4)
 
 ifeq ($(SAMPLER),hmc)
   # A budget's first round is short, unless steps cost next to nothing.
-  STEPS ?= $(if $(and $(TIME_BUDGET),$(real_aquifer)),$(if $(no_grid),1700,450),800)
+  first_round = $(if $(no_grid),$(if $(many_readings),450,1700),450)
+  STEPS ?= $(if $(and $(TIME_BUDGET),$(real_aquifer)),$(first_round),800)
   usual_warmup := 200
   THIN ?= 1
 else ifneq ($(filter pcn pcn-exact pcn-map,$(SAMPLER)),)
