@@ -1,6 +1,7 @@
 /* Correlated errors. One filter runs along each test, curve after curve, at a cost linear in the
  * readings. posterior/errors.h lists the terms, and error_filter.h holds the arithmetic. */
 #include "error_filter.h"
+#include "late_start.h"
 
 #include <permscope/problem/curves.h>
 
@@ -11,9 +12,8 @@ static const psc_error_tails TAILS = {.degrees = 5, .wild = 4, .least_model = 0.
 static const double SLOPE_SPAN = 0.1;
 /* An inferred white error stays above this share of the signal, even if every reading is fitted. */
 static const double LEAST_WHITE = 1e-5;
-/* A pumped well has answered once it shows this share of its largest reading. Doubt has halved
- * at this multiple of the silence before. */
-static const double ANSWERED = 0.05, SETTLING = 1.5;
+/* The clock of a pumped well that answers late may be off by this many times its silence. */
+static const double DOUBTED_SILENCES = 2;
 static const double NUDGE = 1e-4, LARGEST_PRODUCT = 1e100;
 
 static const psc_unknown SIZE_OF[STATES] = {PSC_LOG_DRIFT_ERROR, PSC_LOG_MODEL_ERROR,
@@ -24,7 +24,7 @@ typedef struct {
   size_t reading, earlier, later; /* its slope is taken between the last two */
   double per_span;                /* 0 where there is no slope */
   double gap;                     /* of the clock, since the reading before */
-  double doubt;                   /* of its pump's start, as a share of the prediction */
+  double doubt;                   /* the sd that a late start adds to its white term */
   double least;                   /* the share that is added to its model term */
   double sigma;                   /* relative to the typical one if it is inferred */
   pair lasts;        /* 1 where the lag, and the rate, are those of the reading before */
@@ -85,35 +85,23 @@ static void lay_out_curve(const correlated *errors, const size_t *order, size_t 
   }
 }
 
-/* Much of a pumped well's drawdown is its skin's, and its lag its casing's, which the model has.
- * But a pump takes a while to start, or its clock is off: for as long as the well has not answered,
- * it may be wrong by its whole size.
- */
-static void adapt_to_pump(const correlated *errors, size_t count, station *stations) {
+/* Much of a pumped well's drawdown is its skin's, and its lag its casing's, which the model has. */
+static void adapt_to_pump(const correlated *errors, const size_t *order, size_t count,
+                          station *stations) {
   const psc_readings *readings = errors->readings;
-  const double start = psc_pump_start(errors->problem, readings->test[stations->reading],
-                                      readings->point[stations->reading]);
+  const double start =
+      psc_pump_start(errors->problem, readings->test[*order], readings->point[*order]);
   if (isinf(start)) return;
+
+  const psc_own_curve curve = {readings, order, count, start};
+  const double silence = readings->observed ? psc_silence(&curve) : 0;
   for (size_t k = 0; k < count; k++) {
     stations[k].per_span = 0;
     stations[k].least /= 2;
     if (errors->problem->beliefs[PSC_LOG_WELL_ERROR].count > 0)
       stations[k].model = PSC_LOG_WELL_ERROR;
+    if (silence > 0) stations[k].doubt = psc_move_within(&curve, k, DOUBTED_SILENCES * silence);
   }
-  if (!readings->observed) return;
-
-  /* The lesser of two neighbours, so that no spike counts. */
-  double largest = 0, silence = 0;
-  for (size_t k = 1; k < count; k++)
-    largest = fmax(largest, fmin(fabs(readings->observed[stations[k - 1].reading]),
-                                 fabs(readings->observed[stations[k].reading])));
-  for (size_t k = 0;
-       k < count && fabs(readings->observed[stations[k].reading]) < ANSWERED * largest; k++)
-    silence = readings->time[stations[k].reading] - start;
-
-  for (size_t k = 0; silence > 0 && k < count; k++)
-    stations[k].doubt =
-        1 / (1 + pow((readings->time[stations[k].reading] - start) / (SETTLING * silence), 2));
 }
 
 static bool any_fitted(const psc_readings *readings, const size_t *order, size_t count) {
@@ -142,7 +130,7 @@ static psc_status lay_out(psc_scope *scope, correlated *errors) {
         const size_t count = curves.starts[c + 1] - curves.starts[c];
         if (any_fitted(readings, order, count) != (pass == 0)) continue;
         lay_out_curve(errors, order, count, clock, next);
-        adapt_to_pump(errors, count, next);
+        adapt_to_pump(errors, order, count, next);
         next += count;
       }
     opening->lasts = (pair){0, 0};
@@ -204,6 +192,10 @@ static error_sizes sizes_at(const correlated *errors, const psc_parameters *at) 
   return completed(sizes);
 }
 
+static double fixed_variance(const correlated *errors, const station *here) {
+  return errors->least_white * errors->least_white + here->doubt * here->doubt;
+}
+
 static inline void pose(const correlated *errors, const error_sizes *sizes, const station *here,
                         filter_step *step) {
   const double *predicted = errors->predicted, value = predicted[here->reading];
@@ -212,10 +204,10 @@ static inline void pose(const correlated *errors, const error_sizes *sizes, cons
   step->load = times(sizes->of_states, scales);
   /* Of the prediction, the least share would pay a fit that is closer than that to predict less. */
   const double reading = here->fitted ? errors->readings->observed[here->reading] : value;
-  step->load.fading[MODEL] = value * (sizes->of[here->model] + here->doubt) + reading * here->least;
+  step->load.fading[MODEL] = value * sizes->of[here->model] + reading * here->least;
 
   const double white = sizes->of[PSC_LOG_WHITE_ERROR] * here->sigma;
-  step->white = white * white + errors->least_white * errors->least_white;
+  step->white = white * white + fixed_variance(errors, here);
   const double kept = here->opens_curve ? 0 : exp(-here->gap * sizes->fading);
   step->keep = (states){.fading = {kept, kept}, .lasting = here->lasts};
 }
@@ -250,7 +242,6 @@ static double total(log_sum logs) {
 
 static void differentiate(const correlated *errors, double *by_predicted, psc_parameters *by) {
   const double *sizes = errors->sizes.of, rate = errors->sizes.fading;
-  const double floor = errors->least_white * errors->least_white;
   double by_sizes[PSC_UNKNOWNS] = {0};
   states by_states = {0};
   knowledge by_known = {0};
@@ -262,7 +253,7 @@ static void differentiate(const correlated *errors, double *by_predicted, psc_pa
     step_gradient own = {0};
     if (here->fitted) own = filter_update_reversed(errors->tails, step, &by_known);
     by_sizes[PSC_LOG_ERROR_MEMORY] += here->gap * rate * filter_predict_reversed(step, &by_known);
-    by_sizes[PSC_LOG_WHITE_ERROR] += 2 * own.white * (step->white - floor);
+    by_sizes[PSC_LOG_WHITE_ERROR] += 2 * own.white * (step->white - fixed_variance(errors, here));
     by_states = plus(by_states, 1, times(own.load, step->load));
     by_sizes[here->model] +=
         entry(own.load, MODEL) * errors->predicted[here->reading] * sizes[here->model];
@@ -271,7 +262,7 @@ static void differentiate(const correlated *errors, double *by_predicted, psc_pa
     const double by_rise = entry(own.load, LAG) * sizes[PSC_LOG_LAG_ERROR] * here->per_span;
     by_predicted[here->later] += by_rise;
     by_predicted[here->earlier] -= by_rise;
-    by_predicted[here->reading] += entry(own.load, MODEL) * (sizes[here->model] + here->doubt) +
+    by_predicted[here->reading] += entry(own.load, MODEL) * sizes[here->model] +
                                    entry(own.load, RATE) * sizes[PSC_LOG_RATE_ERROR] - own.error;
   }
 

@@ -391,6 +391,11 @@ static void a_late_start_is_doubted_and_has_a_gradient(void **state) {
   MUST(*state, psc_believe(*state, 1, log(0.02), 1, &problem->beliefs[PSC_LOG_WELL_ERROR]));
   psc_likelihood aware = light_tailed(*state, problem), robust = likelihood_of(*state, problem);
   assert_below(misfit_of(&aware, predicted), misfit_of(&unaware, predicted) - 100);
+  /* So a wide casing, which would predict that silence, gains next to nothing. */
+  double *silent = doubles(*state, n);
+  for (size_t r = 0; r < n; r++)
+    silent[r] = readings->observed[r] == 0 && readings->time[r] > 40 ? 0 : predicted[r];
+  assert_below(misfit_of(&aware, predicted), misfit_of(&aware, silent) + 2);
 
   double size = log(0.02), by_size = 0, slope = 0;
   const psc_parameters at = {.values[PSC_LOG_WELL_ERROR] = &size};
