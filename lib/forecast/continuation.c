@@ -85,3 +85,21 @@ void psc_continue_field(psc_continuation *c, const double *known, psc_spread spr
       field[j * nx + i] += spread.mean + fading * c->fading[i] * residuals[columns[i].parent];
   }
 }
+
+void psc_keep_volumes(psc_continuation *c, const double *known, double *log_storage) {
+  const size_t nx = c->mesh->x.n, ny = c->mesh->y.n, old_nx = c->old->x.n;
+  const lineage *columns = c->along[0], *rows = c->along[1];
+  double *volumes = c->residuals;
+  psc_zero(psc_mesh_cells(c->old), volumes);
+  for (size_t j = 0; j < ny; j++)
+    for (size_t i = 0; i < nx; i++)
+      volumes[rows[j].parent * old_nx + columns[i].parent] +=
+          rows[j].share * columns[i].share * exp(log_storage[j * nx + i]);
+
+  for (size_t j = 0; j < ny; j++)
+    for (size_t i = 0; i < nx; i++) {
+      const size_t parent = rows[j].parent * old_nx + columns[i].parent;
+      if (rows[j].share * columns[i].share > 0)
+        log_storage[j * nx + i] += known[parent] - log(volumes[parent]);
+    }
+}

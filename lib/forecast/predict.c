@@ -55,6 +55,7 @@ static void continue_fields(const worker *w, const psc_member *member, psc_param
   const double *log_variance = member->values[PSC_LOG_STORAGE_VARIANCE];
   const psc_spread spread = {0, log_variance ? exp(*log_variance / 2) : 0};
   psc_continue_field(w->continuation, at->storage_field, spread, length, &random, w->storage_field);
+  psc_keep_volumes(w->continuation, at->storage_field, w->storage_field);
   at->storage_field = w->storage_field;
 }
 

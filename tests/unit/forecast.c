@@ -29,6 +29,8 @@ static void a_continued_field_keeps_each_cell_and_is_the_prior_beyond(void **sta
     for (size_t i = 0; i < 5; i++) assert_near(row[2 + i], known_row[i], 1e-12);
     assert_near((row[7] + row[8] + 2 * row[9]) / 4, known_row[5], 1e-12);
     within_squares += pow(row[7] - known_row[5], 2) / DRAWS;
+    psc_keep_volumes(continuation, known, field);
+    assert_near((exp(row[7]) + exp(row[8]) + 2 * exp(row[9])) / 4, exp(known_row[5]), 1e-12);
     beyond += row[0] / DRAWS;
     beyond_squares += pow(row[0] - spread.mean, 2) / DRAWS;
   }
