@@ -1,6 +1,6 @@
 /* HMC's warm-up. A chain first comes down from its dispersed start. Then each of a few growing
  * windows, as in Stan, ends with a new metric, a new length of trajectory, and a look at the guide.
- * The last quarter only settles the step size. */
+ * The last quarter settles the step size, with one more look at the guide halfway. */
 #include "hmc.h"
 
 #include <math.h>
@@ -164,10 +164,13 @@ static psc_status refit(psc_scope *scope, psc_sampler *sampler, uint64_t index) 
   return PSC_OK;
 }
 
+static bool is_misled(const psc_hmc *hmc) {
+  return hmc->chances.exact < WORST_GUIDANCE * hmc->chances.guided;
+}
+
 static psc_status close_window(psc_scope *scope, psc_sampler *sampler, uint64_t index) {
   psc_hmc *hmc = sampler->state;
-  const bool misled = hmc->chances.exact < WORST_GUIDANCE * hmc->chances.guided;
-  if (misled) hmc->misled++;
+  if (is_misled(hmc)) hmc->misled++;
   if (hmc->state_count >= FEWEST_STATES) PSC_TRY(refit(scope, sampler, index));
 
   /* The step that walls allow hardly depends on the metric, but takes long to learn. */
@@ -179,6 +182,15 @@ static psc_status close_window(psc_scope *scope, psc_sampler *sampler, uint64_t 
   return steer(scope, hmc);
 }
 
+/* The guide that the last window chose has not been tried before. */
+static psc_status review_guide(psc_scope *scope, psc_hmc *hmc) {
+  if (!is_misled(hmc)) return PSC_OK;
+  hmc->misled++;
+  for (size_t r = 0; r < hmc->spec.replicas; r++)
+    hmc->tuners[r] = psc_tuner_from(psc_tuner_settled(&hmc->tuners[r]));
+  return steer(scope, hmc);
+}
+
 psc_status psc_hmc_adapt(psc_scope *scope, psc_sampler *sampler, uint64_t index) {
   psc_hmc *hmc = sampler->state;
   const uint64_t warmup = sampler->schedule.warmup, done = index + 1;
@@ -186,6 +198,7 @@ psc_status psc_hmc_adapt(psc_scope *scope, psc_sampler *sampler, uint64_t index)
   if (done == around.start) PSC_TRY(land(scope, sampler));
   if (index >= around.start && index < around.end) gather(hmc, around, index);
   if (done == around.end) PSC_TRY(close_window(scope, sampler, index));
+  if (done == warmup - warmup / 8 && warmup / 8 >= FEWEST_STATES) PSC_TRY(review_guide(scope, hmc));
 
   for (size_t r = 0; done == warmup && r < hmc->spec.replicas; r++)
     hmc->tuners[r].step_size = psc_tuner_settled(&hmc->tuners[r]);
