@@ -50,7 +50,8 @@ resumes() {
 @test "format 2: every kind opens, and chains extend and resume" {
   mkdir two && cp -r "$ROOT"/tests/data/format-2/* two && cd two
   forward --problem problem.nc --field map.nc -o again.nc
-  holds "$(difference relative <(values again.nc predicted) <(values map.nc predicted)) < 1e-3"
+  # The problem's tolerance is 1e-4 of the largest drawdown, which is 2 m.
+  holds "$(difference largest <(values again.nc predicted) <(values map.nc predicted)) < 2e-4"
   field-gen --mesh mesh.nc --from field.nc -o again.nc
   same <(values again.nc log_kappa) <(values field.nc log_kappa)
   ensemble-basis --snapshots snapshots.nc --rule rule.nc -o again.nc

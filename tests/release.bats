@@ -135,6 +135,15 @@ goes_on() {
   goes_on pcn 20000
 }
 
+# A checkpoint's name holds the bits of its basis, which depend on the BLAS library.
 @test "screened pCN resumes in and after the warm-up, and extends" {
+  cp "$ROOT/tests/data/release-1.0/snapshots.nc" runs
+  RUNS[screened]+=' --basis snapshots.nc'
   goes_on screened 10000
+}
+
+@test "a basis has the release's bits, under the same BLAS" {
+  [ "$(pkg-config --modversion openblas)" = 0.3.21 ] && grep -qw avx2 /proc/cpuinfo || skip 'another BLAS than the record had'
+  OPENBLAS_CORETYPE=Haswell snapshots --mesh runs/mesh.nc --functions 2 -o snapshots.nc
+  same <(values snapshots.nc reference) <(values "$ROOT/tests/data/release-1.0/snapshots.nc" reference)
 }

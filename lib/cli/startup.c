@@ -8,6 +8,7 @@
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 static const char *value_in(char **environment, const char *name) {
@@ -41,7 +42,12 @@ static void restart(char **argv, char **environment, const char *name) {
   free((void *)changed);
 }
 
-/* The OpenMP build takes one buffer as it loads, even for one thread. */
+static bool address_space_is_limited(void) {
+  struct rlimit limit;
+  return getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY;
+}
+
+/* The OpenMP build takes one buffer as it loads, even for one thread, and so do newer versions. */
 static void require_room(const char *program) {
   psc_scope *scope = psc_scope_new(NULL, NULL);
   if (scope && psc_memory_check(scope, PSC_BLAS_BYTES, "the BLAS library") != PSC_OK) {
@@ -57,5 +63,5 @@ void psc_before_libraries(int argc, char **argv, char **environment) {
   const char *name = openmp ? "OMP_NUM_THREADS" : "OPENBLAS_NUM_THREADS";
   const char *threads = value_in(environment, name);
   if (!threads || strcmp(threads, "1") != 0) restart(argv, environment, name);
-  if (openmp && argc > 0) require_room(argv[0]);
+  if (argc > 0 && (openmp || address_space_is_limited())) require_room(argv[0]);
 }
