@@ -138,7 +138,7 @@ goes_on() {
 # A checkpoint's name holds the bits of its basis, which depend on the BLAS library.
 @test "screened pCN resumes in and after the warm-up, and extends" {
   cp "$ROOT/tests/data/release-1.0/snapshots.nc" runs
-  RUNS[screened]+=' --basis snapshots.nc'
+  RUNS['screened']+=' --basis snapshots.nc'
   goes_on screened 10000
 }
 
