@@ -108,7 +108,9 @@ observed = xarray.open_dataset("merged.nc", group="observed_data")
 assert list(observed.data_vars) == ["observed"] and observed.sigma.min() > 0 and observed.use.min() == 1
 density = numpy.log(numpy.exp(xarray.open_dataset("merged.nc", group="log_likelihood").observed.astype(float)).mean(("chain", "draw")))
 assert abs(density.values - xarray.open_dataset("new-summary.nc").log_predictive_density.values).max() < 1e-5
-field = xarray.open_dataset("merged.nc", group="posterior").log_kappa
+posterior = xarray.open_dataset("merged.nc", group="posterior")
+assert all(drawn.dims[:2] == ("chain", "draw") for drawn in posterior.data_vars.values()) and posterior.x_bounds.shape == (4, 2)
+field = posterior.log_kappa
 assert field.dims == ("chain", "draw", "y", "x") and list(field.x) == [0.125, 0.375, 0.625, 0.875]
 assert abs(field.mean(("chain", "draw")) - xarray.open_dataset("new-summary.nc")["mean"]).max() < 1e-6
 PYTHON

@@ -42,6 +42,8 @@ static void enter_group(psc_file *file, const char *group, psc_chain_header *hea
   psc_io_counter(file, "draw", &header->draws, SIZE_MAX);
   if (strcmp(group, "posterior") == 0) {
     psc_io_mesh(file, &sampled->mesh);
+    /* ArviZ takes every other variable here for draws. */
+    psc_io_label(file, NULL, "coordinates", "x_bounds y_bounds");
     psc_io_counter(file, "facies", &sampled->facies, SIZE_MAX);
     psc_io_counter(file, "well", &sampled->wells, SIZE_MAX);
     if (psc_has_series(sampled, PSC_LOG_LENGTH))
