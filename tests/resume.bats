@@ -104,7 +104,9 @@ survives_kills() {
 
 @test "a second process is turned away, and summarize reads the run in progress" {
   start_endless
-  refuses 1 'another process is writing' "${PCN[@]}" --steps 2000 -o chain.nc
+  # `refuses` would take the first one's checkpoint, half written, for litter of the second.
+  run -1 "${PCN[@]}" --steps 2000 -o chain.nc
+  [[ ${#lines[@]} -eq 1 && $output == 'pcn-sample: chain.nc: another process is writing'* ]]
   until summarize chain.nc -o summary.nc 2>log; do grep -E 'no draws yet|cannot read' log; done
   grep 'a run in progress' log
   kill -9 $sampler
