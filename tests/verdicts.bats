@@ -54,6 +54,24 @@ analyse() {
   grep -q 'class="verdict"><p>The model does not fit' report.html
 }
 
+@test "data that strain a prior draw a warning, and the report is amber though the model fits" {
+  prior-gen --mesh mesh.nc --variance 0 --mean -7.5 --mean-sd 0.1 --log-storage -6.9,1 -o prior.nc
+  analyse right.csv --sigma auto
+  # The prior's 99.5 % quantile is exp(-7.5 + 2.576 * 0.1).
+  grep -E '^Warning: the data strain the prior. Transmissivity is 0.00(099|1)[0-9]* m2/s, where under 0.000716 was expected. The' summary.txt
+  attribute summary.nc prior_warning | grep strain
+  report chain.nc --summary summary.nc -o report.html
+  grep -A2 'class="verdict open"><p>Converged' report.html | grep -q '<p>Warning: the data strain'
+}
+
+@test "a storage that is pressed against its bound draws that warning too" {
+  # Distances 40 times too short ask for a storage of 1.6.
+  permscope new --template pumping-test site
+  cp pumping.csv site && cp right.csv site/drawdowns.csv
+  awk -F, -v OFS=, 'NR > 1 { $2 /= 40; $3 /= 40 } 1' wells.csv >site/wells.csv
+  permscope run site VARIANCE=0 AQUIFER=confined CHAINS=1 STEPS=400 summary | grep 'strain the prior.* Storage is 0.4[0-9]*, where under 0.42'
+}
+
 @test "chains of format 1 are judged once they have their problem, and no other" {
   cp "$ROOT"/tests/data/format-1/{chain,problem,pumping-problem}.nc .
   run -0 summarize chain.nc -o summary.nc

@@ -40,7 +40,9 @@ static psc_status run(psc_tool *tool) {
   PSC_TRY(psc_summary_tell(&summary, truth, &findings));
   if (merged) PSC_TRY(psc_chain_set_merge(tool->job, &set, merged));
   if (output) PSC_TRY(psc_summary_write(tool->job, output, &summary));
-  printf("%s\n%s\n%s", summary.verdict, summary.fit.verdict, findings.text);
+  printf("%s\n%s\n", summary.verdict, summary.fit.verdict);
+  if (summary.strain) puts(summary.strain);
+  fputs(findings.text, stdout);
   return PSC_OK;
 }
 

@@ -25,6 +25,7 @@ typedef struct {
   bool converged;
   const char *verdict; /* in plain words, with what to change */
   psc_adequacy fit;    /* the second verdict */
+  const char *strain;  /* a warning that the data strain a prior, or NULL */
 } psc_summary;
 
 static inline double *psc_summary_of(const psc_summary *summary, size_t series,
@@ -36,6 +37,8 @@ psc_status psc_summarise(psc_scope *scope, const psc_chain_set *set, psc_summary
 psc_status psc_summary_judge(psc_scope *scope, const psc_chain_set *set, psc_summary *summary);
 /* Sets the second verdict, from the posterior mean of the predictions. */
 psc_status psc_summary_judge_fit(psc_scope *scope, psc_summary *summary);
+/* Sets `strain`. */
+psc_status psc_summary_judge_priors(psc_scope *scope, psc_summary *summary);
 /* Whether a series of cells has one value in each draw. */
 bool psc_summary_is_uniform(const psc_summary *summary, size_t series);
 psc_status psc_summary_write(psc_job *job, const char *path, psc_summary *summary);

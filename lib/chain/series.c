@@ -126,6 +126,14 @@ psc_status psc_sampled_place(psc_scope *scope, const psc_problem *problem, psc_s
   return psc_design_of(scope, problem, &sampled->design);
 }
 
+psc_status psc_sampled_expect(psc_scope *scope, const psc_belief beliefs[PSC_UNKNOWNS],
+                              psc_sampled *sampled) {
+  for (size_t u = 0; u < PSC_UNKNOWNS; u++)
+    if (psc_belief_dimension(&beliefs[u]) > 0)
+      PSC_TRY(psc_belief_expect(scope, &beliefs[u], &sampled->expected[u]));
+  return PSC_OK;
+}
+
 psc_status psc_sampled_match(psc_scope *scope, const psc_sampled *sampled, psc_problem *problem) {
   if (problem->readings.count == sampled->readings.count) {
     problem->readings.observed = sampled->readings.observed;
@@ -246,6 +254,18 @@ static void transfer_design(psc_file *file, psc_sampled *sampled) {
                  "ln t, running fast again after each change of pumping");
 }
 
+static void transfer_expected(psc_file *file, psc_unknown unknown, psc_expected *range) {
+  const psc_unknown_info *info = &psc_unknown_table[unknown];
+  const char *shape = psc_extent_shapes[info->extent];
+  char lower[96], upper[96];
+  snprintf(lower, sizeof lower, "%s_prior_lower", info->name);
+  snprintf(upper, sizeof upper, "%s_prior_upper", info->name);
+  if (file->writing ? !range->lower : !psc_io_has(file, lower)) return;
+
+  psc_io_doubles(file, lower, shape, &range->lower, "the least that the prior expects");
+  psc_io_doubles(file, upper, shape, &range->upper, "the most that the prior expects");
+}
+
 void psc_io_sampled(psc_file *file, psc_sampled *sampled) {
   psc_io_mesh(file, &sampled->mesh);
   psc_io_text(file, "model", &sampled->model);
@@ -264,5 +284,7 @@ void psc_io_sampled(psc_file *file, psc_sampled *sampled) {
     read_list(file, sampled);
   transfer_extents(file, sampled);
   transfer_design(file, sampled);
+  for (size_t u = 0; u < PSC_UNKNOWNS; u++)
+    if (psc_has_series(sampled, u)) transfer_expected(file, u, &sampled->expected[u]);
   psc_file_require(file, is_complete(sampled), "its list of variables");
 }

@@ -22,7 +22,8 @@ static const double THINNING = 0.25;
 psc_status psc_warn_of_verdicts(psc_text *text, const psc_summary *summary) {
   static const char DOUBT[] = "Warning: do not rely on these figures.";
   if (!summary->converged) PSC_TRY(psc_append(text, "%s %s\n", DOUBT, summary->verdict));
-  return summary->fit.adequate ? PSC_OK : psc_append(text, "%s %s\n", DOUBT, summary->fit.verdict);
+  if (!summary->fit.adequate) PSC_TRY(psc_append(text, "%s %s\n", DOUBT, summary->fit.verdict));
+  return summary->strain ? psc_append(text, "%s\n", summary->strain) : PSC_OK;
 }
 
 static double last_time(const psc_readings *readings, bool fitted) {

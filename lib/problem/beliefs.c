@@ -7,6 +7,9 @@
 
 /* A value starts to feel a bound this far from it. */
 static const double BEND = 0.25;
+/* In sds from the mean: a value is never a surprise within the first, and always past the second.
+ */
+static const double USUAL = 1, SURPRISING = 2.576;
 
 psc_status psc_believe(psc_scope *scope, size_t count, double mean, double sd, psc_belief *belief) {
   *belief = (psc_belief){.count = count};
@@ -75,6 +78,23 @@ void psc_belief_invert(const psc_belief *belief, const double *values, double *l
   for (size_t k = 0; k < belief->count; k++)
     if (belief->sd[k] > 0)
       *latent++ = (unbend(belief, values[k]) - belief->mean[k]) / belief->sd[k];
+}
+
+static double expected_reach(double sd, double to_bound) {
+  return fmin(fmax(to_bound, USUAL * sd), SURPRISING * sd);
+}
+
+psc_status psc_belief_expect(psc_scope *scope, const psc_belief *belief, psc_expected *range) {
+  PSC_NEW(scope, range->lower, belief->count);
+  PSC_NEW(scope, range->upper, belief->count);
+  for (size_t k = 0; k < belief->count; k++) {
+    const double mean = belief->mean[k], sd = belief->sd[k];
+    const double down = expected_reach(sd, belief->floored ? mean - belief->floor : INFINITY),
+                 up = expected_reach(sd, belief->capped ? belief->ceiling - mean : INFINITY);
+    range->lower[k] = sd > 0 ? bend(belief, mean - down) : mean;
+    range->upper[k] = sd > 0 ? bend(belief, mean + up) : mean;
+  }
+  return PSC_OK;
 }
 
 uint64_t psc_beliefs_hash(uint64_t hash, const psc_belief beliefs[PSC_UNKNOWNS], size_t first) {

@@ -30,10 +30,11 @@ static psc_status add_boundary_warning(const psc_report *report, psc_text *findi
   return warning ? psc_append(findings, "Warning: %s.\n", warning) : PSC_OK;
 }
 
-/* Red if either verdict fails, green if both pass, and amber if the fit could not be tested. */
+/* Red if either verdict fails, green if both pass, and amber if the fit could not be tested or a
+ * prior is strained. */
 static const char *colour_of(const psc_summary *summary) {
   if (!summary->converged || !summary->fit.adequate) return "";
-  return summary->fit.tested ? " good" : " open";
+  return summary->fit.tested && !summary->strain ? " good" : " open";
 }
 
 static void put_verdicts(const psc_report *report) {
@@ -44,6 +45,10 @@ static void put_verdicts(const psc_report *report) {
   psc_put_html(report->page, fit_first ? summary->fit.verdict : summary->verdict);
   fputs("</p>\n<p>", report->page);
   psc_put_html(report->page, fit_first ? summary->verdict : summary->fit.verdict);
+  if (summary->strain) {
+    fputs("</p>\n<p>", report->page);
+    psc_put_html(report->page, summary->strain);
+  }
   fputs("</p></div>\n", report->page);
 }
 

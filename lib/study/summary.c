@@ -265,5 +265,6 @@ psc_status psc_summarise(psc_scope *scope, const psc_chain_set *set, psc_summary
   PSC_TRY(take_totals(set, summary, job.now.values));
   PSC_TRY(average_by_chain(set, summary, job.now.values));
   PSC_TRY(psc_summary_judge_fit(scope, summary));
+  PSC_TRY(psc_summary_judge_priors(scope, summary));
   return psc_summary_judge(scope, set, summary);
 }

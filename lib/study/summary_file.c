@@ -51,6 +51,8 @@ static psc_status transfer(psc_file *file, psc_summary *summary) {
   psc_io_flag(file, "converged", &summary->converged);
   psc_io_text(file, "verdict", &summary->verdict);
   transfer_fit(file, &summary->fit);
+  if (file->writing ? summary->strain != NULL : psc_io_has_attribute(file, "prior_warning"))
+    psc_io_text(file, "prior_warning", &summary->strain);
   psc_io_number(file, "worst_rhat", &summary->worst_rhat);
   psc_io_number(file, "least_ess_bulk", &summary->least_ess_bulk);
   psc_io_number(file, "least_ess_tail", &summary->least_ess_tail);

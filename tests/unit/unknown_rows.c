@@ -81,6 +81,16 @@ static const char *label_of(psc_scope *scope, const psc_summary *summary, size_t
   return "no label at all";
 }
 
+/* Whether a warning names the row, if its prior expects values this far from its draws' mean. */
+static bool is_warned_of(psc_scope *scope, psc_summary summary, size_t unknown, double offset) {
+  psc_belief belief;
+  MUST(scope, psc_believe(scope, psc_series_width(&summary.sampled, unknown),
+                          (double)unknown / 10 + offset, 1, &belief));
+  MUST(scope, psc_belief_expect(scope, &belief, &summary.sampled.expected[unknown]));
+  MUST(scope, psc_summary_judge_priors(scope, &summary));
+  return summary.strain && strstr(summary.strain, label_of(scope, &summary, unknown));
+}
+
 static void every_row_goes_all_the_way(void **state) {
   psc_scope *scope = *state;
   const char *folder = make_folder(scope);
@@ -113,6 +123,10 @@ static void every_row_goes_all_the_way(void **state) {
     assert_near(*psc_summary_of(&summary, u, PSC_MEAN), (double)u / 10, 0.003);
     if (!strstr(page, label) || !strstr(histograms, label) || !strstr(traces, label))
       fail_msg("the report lacks %s", row->name);
+
+    assert_false(is_warned_of(scope, summary, u, 2.5) || is_warned_of(scope, summary, u, -2.5));
+    assert_int_equal(is_warned_of(scope, summary, u, 2.7), !(row->harmless & PSC_LOW_TAIL));
+    assert_int_equal(is_warned_of(scope, summary, u, -2.7), !(row->harmless & PSC_HIGH_TAIL));
 
     double *rhat = psc_summary_of(&summary, u, PSC_RHAT);
     *rhat += 1;

@@ -65,6 +65,7 @@ typedef struct {
   size_t wells; /* 0 in a study of heads */
   const char **well_names;
   size_t series_count, series[PSC_SERIES]; /* in the order of a record */
+  psc_expected expected[PSC_UNKNOWNS];     /* by their priors; format 1 has none */
   bool fixed_field;
   uint64_t posterior, problem; /* fingerprints */
   const char *model, *sampler, *aquifer;
@@ -83,6 +84,8 @@ size_t psc_record_size(const psc_sampled *sampled);
 /* Takes the design, and where and when each reading was taken, from the problem that was sampled.
  */
 psc_status psc_sampled_place(psc_scope *scope, const psc_problem *problem, psc_sampled *sampled);
+psc_status psc_sampled_expect(psc_scope *scope, const psc_belief beliefs[PSC_UNKNOWNS],
+                              psc_sampled *sampled);
 /* Gives `problem` the sampled data. Fails unless it is then the problem that was sampled. */
 psc_status psc_sampled_match(psc_scope *scope, const psc_sampled *sampled, psc_problem *problem);
 

@@ -48,6 +48,7 @@ typedef enum {
 extern const char *const psc_extent_shapes[PSC_EXTENTS];
 
 typedef enum { PSC_OF_FLOW, PSC_OF_FIELDS, PSC_OF_ERRORS } psc_subject;
+enum { PSC_LOW_TAIL = 1, PSC_HIGH_TAIL = 2 };
 
 typedef struct {
   const char *name, *meaning; /* in files */
@@ -56,8 +57,9 @@ typedef struct {
   bool logarithm;             /* people see its exponential */
   psc_extent extent;
   psc_subject subject;
-  bool transient; /* a steady problem does not depend on it */
-  bool unjudged;  /* the verdict of convergence passes it over */
+  bool transient;    /* a steady problem does not depend on it */
+  bool unjudged;     /* the verdict of convergence passes it over */
+  unsigned harmless; /* the tails of its prior in which it draws no warning */
 } psc_unknown_info;
 
 extern const psc_unknown_info psc_unknown_table[PSC_UNKNOWNS];
@@ -81,6 +83,15 @@ void psc_belief_pull(const psc_belief *belief, const double *latent, const doubl
                      double *by_latent);
 /* The latent values that give `values`, or come nearest. */
 void psc_belief_invert(const psc_belief *belief, const double *values, double *latent);
+
+/* By entry. */
+typedef struct {
+  double *lower, *upper;
+} psc_expected;
+
+/* Where a value is no surprise: within the central 99 %, and not pressed against a bound. */
+psc_status psc_belief_expect(psc_scope *scope, const psc_belief *belief, psc_expected *range);
+
 /* Adds the stated beliefs from row `first` on, so that one that is not stated changes no hash. */
 uint64_t psc_beliefs_hash(uint64_t hash, const psc_belief beliefs[PSC_UNKNOWNS], size_t first);
 psc_status psc_beliefs_check(psc_scope *scope, const psc_belief beliefs[PSC_UNKNOWNS]);

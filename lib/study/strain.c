@@ -1,0 +1,53 @@
+/* Whether the data strain a prior. An unknown that ends far from where its prior expects it is held
+ * back by that prior, and often stands in for a slip or for what the model lacks (Box 1980). */
+#include <permscope/study.h>
+
+#include <math.h>
+
+/* Further ones are only counted. */
+enum { MOST_NAMED = 3 };
+
+/* The end of the expected range that the median has passed, or NULL. */
+static const double *passed_end(const psc_summary *summary, const psc_quantity_shown *quantity) {
+  if (quantity->series >= PSC_UNKNOWNS) return NULL;
+  const psc_expected *expected = &summary->sampled.expected[quantity->series];
+  if (!expected->lower) return NULL;
+
+  const unsigned harmless = psc_unknown_table[quantity->series].harmless;
+  const double median = psc_summary_of(summary, quantity->series, PSC_MEDIAN)[quantity->column];
+  const double *lower = expected->lower + quantity->column,
+               *upper = expected->upper + quantity->column;
+  if (*lower == *upper) return NULL;
+  if (median < *lower && !(harmless & PSC_LOW_TAIL)) return lower;
+  return median > *upper && !(harmless & PSC_HIGH_TAIL) ? upper : NULL;
+}
+
+static psc_status name_quantity(const psc_summary *summary, const psc_quantity_shown *quantity,
+                                double end, psc_text *text) {
+  const bool logarithm = psc_unknown_table[quantity->series].logarithm;
+  const double median = psc_summary_of(summary, quantity->series, PSC_MEDIAN)[quantity->column];
+  return psc_append(text, " %s is %.3g%s%s, where %s %.3g was expected.", quantity->label,
+                    logarithm ? exp(median) : median, *quantity->unit ? " " : "", quantity->unit,
+                    median > end ? "under" : "over", logarithm ? exp(end) : end);
+}
+
+psc_status psc_summary_judge_priors(psc_scope *scope, psc_summary *summary) {
+  psc_quantity_shown *shown;
+  size_t count, strained = 0;
+  psc_text text = {.scope = scope};
+  PSC_TRY(psc_summary_quantities(scope, summary, &shown, &count));
+  PSC_TRY(psc_append(&text, "Warning: the data strain the prior."));
+
+  for (const psc_quantity_shown *quantity = shown; quantity < shown + count; quantity++) {
+    const double *end = passed_end(summary, quantity);
+    if (end && strained++ < MOST_NAMED) PSC_TRY(name_quantity(summary, quantity, *end, &text));
+  }
+  if (strained > MOST_NAMED)
+    PSC_TRY(psc_append(&text, " So it is with %zu more.", strained - MOST_NAMED));
+  PSC_TRY(psc_append(&text, " The intervals may then be too narrow. Look for a slip in the units, "
+                            "rates or positions, or for ground that the prior cannot show, such "
+                            "as a tight lens; or give a prior that suits the site."));
+
+  summary->strain = strained > 0 ? text.text : NULL;
+  return PSC_OK;
+}
