@@ -235,6 +235,8 @@ static void transfer_design(psc_file *file, psc_sampled *sampled) {
   psc_file_require(file, strcmp(errors, psc_error_names[design->errors]) == 0, "error_model");
   psc_io_flag(file, "infer_sigma", &readings->infer_sigma);
   psc_io_flag(file, "steady", &design->steady);
+  if (file->writing ? design->open_kind : psc_io_has_attribute(file, "open_kind"))
+    psc_io_flag(file, "open_kind", &design->open_kind);
   psc_io_number(file, "thickness", &design->thickness);
 
   psc_io_dimension(file, "point", &design->points, PSC_MAX_READINGS);

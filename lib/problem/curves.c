@@ -161,6 +161,7 @@ psc_status psc_design_of(psc_scope *scope, const psc_problem *problem, psc_desig
                          .well_names = problem->well_names,
                          .test_names = problem->test_names,
                          .steady = problem->steady,
+                         .open_kind = problem->aquifer == PSC_ANY_AQUIFER,
                          .errors = problem->errors,
                          .thickness = problem->thickness};
   PSC_NEW(scope, design->pumped, readings->count);

@@ -206,6 +206,8 @@ static bool is_new(const trial *t, remedy offer, size_t worst) {
   const char *aquifer = t->tried.aquifer;
   if (offer == WELL || offer == OTHER_WELLS)
     return t->design->pumped[worst] && (offer == WELL || other_wells_are_read(t));
+  if ((offer == LEAKAGE || offer == DELAYED_STORAGE) && t->tried.uniform && t->design->open_kind)
+    return false;
   if (offer == LEAKAGE) return strcmp(aquifer, psc_aquifer_names[PSC_LEAKY]) != 0;
   if (offer == DELAYED_STORAGE)
     return strcmp(aquifer, psc_aquifer_names[PSC_UNCONFINED]) != 0 &&

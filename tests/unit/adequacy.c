@@ -169,6 +169,10 @@ static void wrong_models_are_flagged_and_named(void **state) {
       const psc_adequacy adequacy = judge(*state, problem, fit);
       if (adequacy.adequate || !strstr(adequacy.verdict, advice[kind]))
         fail_msg("flaw %d, variant %zu: %s", kind, variant, adequacy.verdict);
+
+      /* What `auto` has tried is not advised again. */
+      problem->aquifer = PSC_ANY_AQUIFER;
+      assert_null(strstr(judge(*state, problem, fit).verdict, "AQUIFER"));
     }
 }
 

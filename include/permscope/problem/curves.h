@@ -28,6 +28,7 @@ typedef struct {
   double *clock;  /* by reading */
   size_t *pumped; /* by reading: 1 in a well that its test pumps */
   bool steady;
+  bool open_kind; /* every kind was tried as a uniform aquifer */
   psc_error_kind errors;
   double thickness;
 } psc_design;
