@@ -70,6 +70,59 @@ warns() {
   survey-check "${TABLES[@]}" | grep 'nothing looks wrong'
 }
 
+@test "a fall that stops dead is named, and one that leakage or a river ends is not" {
+  observed() {
+    awk "BEGIN { print \"well,time (s),drawdown (m)\"; srand(1)
+      for (t = 5; t < 14400; t *= 1.1) { leaky += 0.03 * exp(-40 / t - t / $2); print \"OA,\" t \",\" ($1) + 0.004 * rand() } }" >readings.csv
+  }
+  observed 'leaky < 0.8 ? leaky : 0.8' 1e9
+  warns "readings.csv:5[0-9]: the drawdown of well 'OA' stops dead at 0.[78]"
+  for time_scale in 30 100 300 1000 3000; do
+    for curve in leaky "0.3 * log((1 + t / 40) / (1 + t / (40 + 3 * $time_scale)))"; do
+      observed "$curve" $time_scale
+      survey-check "${TABLES[@]}" | grep 'nothing looks wrong'
+    done
+  done
+}
+
+@test "degrees with too few decimals are named" {
+  printf '%s\n' well,latitude,longitude PW,40.1,22.5 OA,40.1,22.5002 OB,40.1004,22.5 OC,40.1,22.4997 >wells.csv
+  warns "wells.csv:3: the degrees are rounded to about 11 m, and well 'OA' is only 17 m from"
+  sed -i 's/22.5002/22.500141/' wells.csv
+  survey-check "${TABLES[@]}" | grep 'nothing looks wrong'
+}
+
+@test "a stopwatch's minutes are never taken for hours" {
+  stopwatch() {
+    awk -F, -v OFS=, -v heading="$1" "NR == 1 { \$2 = heading } NR > 1 { \$2 = sprintf($2) } 1" "$BATS_FILE_TMPDIR/readings.csv" >readings.csv
+  }
+  survey-check "${TABLES[@]}" --drawdowns plain.csv
+  for start in 0:00 0; do
+    [ $start = 0 ] || printf '%s\n' 'well,start,rate (L/s)' PW,0:00,3 PW,4:00,0 >pumping.csv
+    stopwatch 'elapsed time (mm:ss)' '"%d:%02d", $2 / 60, $2 % 60'
+    survey-check "${TABLES[@]}" --drawdowns got.csv
+    cmp got.csv plain.csv
+    stopwatch 'time (hh:mm)' '"%d:%02d", $2 / 3600, $2 / 60 % 60'
+    survey-check "${TABLES[@]}" --drawdowns got.csv
+    cmp got.csv plain.csv
+
+    stopwatch time '"%d:%02d", $2 / 3600, $2 / 60 % 60'
+    refuses 1 'readings.csv:2: .* end its heading in .hh:mm. or .mm:ss.' survey-check "${TABLES[@]}"
+    stopwatch 'time (mm:ss)' '"%d:%02d:00", $2 / 60, $2 % 60'
+    refuses 1 'readings.csv:2: .* took minutes for hours' survey-check "${TABLES[@]}"
+    cp "$BATS_FILE_TMPDIR/pumping.csv" .
+  done
+}
+
+@test "a clock without dates that may have lost a day is named, and two dips make no trend" {
+  printf '%s\n' 'well,start,rate (L/s)' PW,9:00,3 >pumping.csv
+  printf 'well,time,depth to water (m)\n' >readings.csv
+  printf 'OA,%s\n' 8:50,5.015 9:00,5 9:10,5.8 10:00,6.4 13:00,6.9 21:00,7.3 9:00,7.5 >>readings.csv
+  survey-check "${TABLES[@]}" | grep 'nothing looks wrong'
+  echo OA,9:05,7.7 >>readings.csv
+  warns 'readings.csv:9: this time has no date, and is taken to be 5 min after'
+}
+
 @test "codes for missing values are refused" {
   for code in 9999 -999.25 999.99 32767; do
     sed "9s/,[0-9.]*$/,$code/" "$BATS_FILE_TMPDIR/readings.csv" >readings.csv

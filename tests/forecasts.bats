@@ -63,6 +63,17 @@ matches_theis() {
   done
 }
 
+@test "a plan may have dates, and each column without a unit is named" {
+  printf 'well,start,rate (L/s)\nP,01/01/2025,2\nN,11/01/2025,2\nP,11/04/2025,0\n' >plan.csv
+  printf 'well,date\nA,2025-01-02\nA,2025-05-31\nfarm,2025-05-31\nN,2025-05-31\n' >asked.csv
+  forecast "${UNIFORM[@]}" "${PLAN[@]}" --date-order dmy --no-maps --csv forecast.csv -o f.nc
+  matches_theis 1e-3
+
+  printf 'well,time,limit\nA,30,5\n' >asked.csv
+  run -0 forecast "${UNIFORM[@]}" "${PLAN[@]}" --date-order dmy --no-maps -o f.nc
+  [[ $output == *"column 'time' has no unit"*"column 'limit' has no unit"* ]]
+}
+
 @test "a field's mesh is extended for a plan that outlasts it and lies beyond it" {
   sample field --variance 1e-8 --length 10 --kernel matern --storage-variance 1e-8
   forecast "${FIELD[@]}" "${PLAN[@]}" --csv forecast.csv | grep 'mesh was extended from 24x24'

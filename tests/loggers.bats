@@ -131,6 +131,15 @@ fitted() {
   holds "$(awk -F, 'NR == FNR { clean[$1, $2] = $3; next } FNR > 1 { d = $4 - clean[$2, $3]; if (d * d > most) most = d * d } END { print most }' clean.csv got.csv) < 1e-6"
 }
 
+@test "what a logger reads above the water is left out" {
+  # The sensor hangs where the drawdown is 0.9 m.
+  grep -v ^OB dated.csv | awk -F, -v OFS=, 'NR == 2 { deepest = $3 + 0.9 } NR > 1 && $3 > deepest { $3 = deepest } { print $2, $3 }' >a
+  printf '%s\n' well,file OA,a >loggers.csv
+  "${LOGGED[@]}" 2>&1 | grep "a:[0-9]*: the level in well 'OA' stops dead"
+  awk -F, '$1 == "OA" && $3 < 0.88' clean.csv >wet.csv
+  awk -F, 'NR > 1 && $4 < 0.88 { wet++ } NR > 1 && $4 > 0.895 { exit 1 } END { print wet }' got.csv | grep -x "$(wc -l <wet.csv)"
+}
+
 @test "dates in the usual spellings, in one column or two, and with zones" {
   for spelling in '2024-05-14T\1' '14.05.2024 \1' '5/14/24 \1' '14-May-2024 \1' '"May 14, 2024 \1"' '2024/05/14 \1+02:00'; do
     from_dated sed -E "s|2024-05-14 ([0-9:]*)|$spelling|"

@@ -95,6 +95,7 @@ static psc_status run(psc_tool *tool) {
        "test,well,start,rate; each test is one scenario", .required = false},
       {"--wells", PSC_INPUT, &f.tables.wells, "FILE",
        "well,x,y[,radius,casing radius,skin] of new wells", .required = false},
+      PSC_DATE_ORDER_OPTION(f.tables.date_order),
       {"--boundary", PSC_TEXTS, &f.boundaries, "SIDE=KIND",
        "for heads: changes a side, as in problem-gen", .required = false},
       {"--plume", PSC_NUMBERS, &f.plumes, "X,Y,SD,HEIGHT", "for heads: these replace the study's",

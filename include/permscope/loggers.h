@@ -20,7 +20,7 @@ typedef struct {
   double *times;
   double *levels; /* in metres of fresh water, positive upward as far as the heading tells */
   psc_time_scale scale;
-  bool has_seconds;
+  bool shows_hours;
   psc_level_kind kind;
   psc_air_share air;
 } psc_log;

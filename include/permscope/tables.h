@@ -97,9 +97,6 @@ typedef enum {
 double psc_unit_factor(psc_quantity quantity, const char *unit);
 const char *psc_unit_examples(psc_quantity quantity);
 
-/* A column of times holds seconds elapsed, seconds from midnight, or moments. */
-typedef enum { PSC_ELAPSED, PSC_CLOCK, PSC_DATED } psc_time_scale;
-
 typedef struct psc_table_column {
   const char *names; /* separated by '|', the proper one first */
   psc_quantity quantity;
@@ -121,7 +118,7 @@ typedef struct psc_table_column {
   double *numbers; /* in SI */
   const char **texts;
   psc_time_scale scale;
-  bool has_seconds; /* so that 1:30 could not be mistaken */
+  bool shows_hours; /* so that 1:30 could not be mistaken */
 } psc_table_column;
 
 typedef struct {

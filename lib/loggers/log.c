@@ -137,10 +137,6 @@ static psc_status finish(const psc_log_rows *rows, const psc_log_layout *layout,
   if (rows->stamps.count == 0) return PSC_OK;
 
   psc_stamp *stamps = rows->stamps.items;
-  log->scale = PSC_CLOCK;
-  log->has_seconds = stamps->has_seconds;
-  for (size_t k = 0; k < log->count; k++)
-    if (stamps[k].has_date) log->scale = PSC_DATED;
   const psc_stamps column = {.path = path,
                              .count = log->count,
                              .stamps = stamps,
@@ -149,6 +145,8 @@ static psc_status finish(const psc_log_rows *rows, const psc_log_layout *layout,
                              .zone = request->zone,
                              .as_written = request->as_written,
                              .one_series = true};
+  log->scale = psc_stamps_scale(&column);
+  log->shows_hours = psc_stamps_show_hours(&column);
   PSC_TRY(psc_stamps_resolve(rows->source->scope, request->calendar, &column, log->times));
   if (log->count == 1 || stamps->has_time || log->times[0] != log->times[1]) return PSC_OK;
   return PSC_FAIL(rows->source->scope,

@@ -10,6 +10,8 @@
 static const double SHAPE_LIMIT = 0.04, LONE_LIMIT = 0.5;
 static const double LEVEL_LIMITS[PSC_ERROR_MODELS] = {
     [PSC_INDEPENDENT] = 0.1, [PSC_CORRELATED] = 0.15};
+/* A tolerated share above this gets a word of caution. */
+static const double NOTABLE_SHARE = 0.05;
 /* Noise of this share of the signal would hide a misfit that matters. */
 static const double DROWNED = 0.3;
 /* A curve's rise is read in this many stretches. Its slope dips if it falls to this share. */
@@ -266,6 +268,10 @@ static psc_status tell_success(trial *t, double share) {
   PSC_TRY(psc_append(
       &t->text, "The model fits: the systematic part of the residuals is %.2g %% of the signal.",
       100 * share));
+  if (share > NOTABLE_SHARE && t->tried.uniform && t->design->tests > 0)
+    PSC_TRY(psc_append(&t->text, " That is tolerated, but may be a barrier or a river near the "
+                                 "wells, which can halve or double the T that they show; look at "
+                                 "the curves and the map of the site (OUTLINE, RIVERS)."));
   if (t->design->errors != PSC_INDEPENDENT || !t->readings->infer_sigma) return PSC_OK;
   return psc_append(&t->text, " Independent errors do not allow for it, so the intervals are too "
                               "narrow: use ERROR_MODEL = correlated.");

@@ -31,10 +31,14 @@ static psc_status refuse_clock(const psc_survey_reader *reader, const psc_record
                     "started, or the time elapsed since",
                     first->path, first->line, psc_moment_format(first->time, text),
                     reader->survey->pumping);
+  if (!record->shows_hours && (first->time < PSC_HOUR || reader->scale == PSC_CLOCK))
+    return PSC_FAIL(record->scope,
+                    "%s:%u: a time such as 0:30 may be a clock time, or a stopwatch's minutes and "
+                    "seconds; end its heading in (hh:mm) or (mm:ss)",
+                    first->path, first->line);
   return PSC_FAIL(record->scope,
                   "%s:%u: the time is a clock time, but the starts in %s are not; give the clock "
-                  "time at which the pump "
-                  "started, or the time elapsed since",
+                  "time at which the pump started, or the time elapsed since",
                   first->path, first->line, reader->survey->pumping);
 }
 
@@ -44,9 +48,10 @@ static double shift_of(const psc_survey_reader *reader, const psc_record *record
   const double first = record->samples[0].time, last = record->samples[record->count - 1].time;
   if (record->scale == PSC_ELAPSED) return origin;
 
-  /* A stopwatch starts near 0:00:00. */
-  if (reader->scale == PSC_ELAPSED)
-    return record->scale == PSC_CLOCK && record->has_seconds && first < PSC_HOUR ? 0 : NAN;
+  /* A stopwatch starts near 0:00, and may show minutes first. */
+  const bool stopwatch = record->scale == PSC_CLOCK && first < PSC_HOUR;
+  if (reader->scale == PSC_ELAPSED) return stopwatch && record->shows_hours ? 0 : NAN;
+  if (record->scale == PSC_CLOCK && origin == 0 && !record->shows_hours) return NAN;
   if (record->scale == PSC_CLOCK) return midnight_before(origin - first + PSC_DAY / 2.0);
   if (reader->scale == PSC_DATED) return 0;
   return midnight_before(first) == midnight_before(last) ? -midnight_before(first) : NAN;
@@ -91,6 +96,25 @@ static psc_status check_steps(const psc_survey_reader *reader, const psc_record 
   return PSC_OK;
 }
 
+/* Under a steady rate readings grow sparser. Without dates, one that seems to follow hard on a long
+ * gap may be a day later. */
+static void check_days(const psc_survey_reader *reader, const psc_record *record) {
+  const double long_gap = 6 * PSC_HOUR, much_shorter = 20;
+  const psc_test_times *times = &reader->times[record->test == PSC_ANY_TEST ? 0 : record->test];
+  for (size_t k = 2; k < record->count; k++) {
+    const psc_sample *sample = &record->samples[k];
+    const double gap = sample[-1].time - sample[-2].time, step = sample->time - sample[-1].time;
+    const double change =
+        times->origin + psc_last_change(times, sample->time + gap - times->origin);
+    if (gap < long_gap || fabs(step) * much_shorter > gap || change > sample[-2].time) continue;
+    psc_note(record->scope,
+             "warning: %s:%u: this time has no date, and is taken to be %g min after the one "
+             "before; if a day lies between, give the dates",
+             sample->path, sample->line, step / 60);
+    return;
+  }
+}
+
 psc_status psc_record_set_clock(const psc_survey_reader *reader, psc_record *record) {
   psc_sample *samples = record->samples;
   if (reader->problem->steady) return PSC_OK;
@@ -109,6 +133,7 @@ psc_status psc_record_set_clock(const psc_survey_reader *reader, psc_record *rec
   for (size_t k = 0; k < record->count; k++) samples[k].time += shift;
 
   PSC_TRY(check_steps(reader, record));
+  if (record->scale == PSC_CLOCK) check_days(reader, record);
   psc_record_sort(record);
   return PSC_OK;
 }

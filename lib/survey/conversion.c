@@ -73,7 +73,7 @@ static psc_status clean(const psc_survey_reader *reader, psc_scope *scope, psc_h
   PSC_TRY(psc_hydrograph_measure(scope, curve));
   psc_hydrograph_mark(curve, marks);
 
-  psc_sample first[PSC_SHIFTED + 1] = {0};
+  psc_sample first[PSC_SOUNDNESSES] = {0};
   size_t kept = 0;
   for (size_t k = 0; k < curve->count; k++) {
     if (!first[marks[k]].path) first[marks[k]] = curve->samples[k];
@@ -91,6 +91,11 @@ static psc_status clean(const psc_survey_reader *reader, psc_scope *scope, psc_h
              "of rate is missing; left out "
              "the readings until it comes back",
              first[PSC_SHIFTED].path, first[PSC_SHIFTED].line, well);
+  if (first[PSC_CAPPED].path)
+    psc_note(scope,
+             "warning: %s:%u: the level in well '%s' stops dead, as if the logger is out of the "
+             "water or its range; left out the readings until it moves again",
+             first[PSC_CAPPED].path, first[PSC_CAPPED].line, well);
   return PSC_OK;
 }
 

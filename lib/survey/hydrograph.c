@@ -11,6 +11,10 @@ static const double NORMAL_MEDIAN = 0.6745;
 static const double LEAST_NOISE = 0.002;
 static const double COARSEST_ROUNDING = 0.01; /* m */
 static const double CLEAR_OF_NOISE = 12, LEAST_SPIKE = 0.1, LEAST_JUMP = 0.25;
+/* A cap is a band this many sds of noise deep, after a fall of that many in one span. */
+static const double CAP_DEPTH = 6, CLEAR_FALL = 20;
+/* In ln t. Leakage and rivers slow a fall to under this share of its pace before it stops. */
+static const double FALL_SPAN = 0.7, CAP_SPAN = 0.5, UNSLOWED = 0.85;
 
 psc_status psc_central_value(psc_scope *scope, const psc_sample *samples, size_t count,
                              double *value) {
@@ -96,6 +100,58 @@ static bool jumps(const psc_hydrograph *curve, const psc_sample *before, const p
   return fabs(sample->value - before->value) > allowed;
 }
 
+/* The last reading that is a span before `sample` under the same rate, or NULL. */
+static const psc_sample *span_before(const psc_hydrograph *curve, const psc_sample *sample) {
+  for (const psc_sample *later = sample; later > curve->samples; later--) {
+    const double span = pace(curve, later - 1, sample);
+    if (span >= FALL_SPAN) return isfinite(span) ? later - 1 : NULL;
+  }
+  return NULL;
+}
+
+static bool falls_steadily_to(const psc_hydrograph *curve, const psc_sample *last) {
+  const psc_sample *middle = span_before(curve, last),
+                   *first = middle ? span_before(curve, middle) : NULL;
+  if (!first) return false;
+  const double late = curve->times->sign * (last->value - middle->value),
+               early = curve->times->sign * (middle->value - first->value);
+  return late > CLEAR_FALL * curve->noise &&
+         late / pace(curve, middle, last) > UNSLOWED * early / pace(curve, first, middle);
+}
+
+/* After the pump's stop, the drawdown has a crest by right. */
+static bool is_pumping(const psc_test_times *times, double time) {
+  return !times->stops || time <= times->changes[times->count - 1];
+}
+
+static void mark_cap(const psc_hydrograph *curve, psc_soundness *marks) {
+  const psc_sample *samples = curve->samples;
+  const double sign = curve->times->sign;
+  double rim = 0;
+  for (size_t k = 0; k < curve->count; k++)
+    if (marks[k] == PSC_SOUND) rim = fmax(rim, sign * samples[k].value - CAP_DEPTH * curve->noise);
+
+  size_t first = 0;
+  while (first < curve->count && (marks[first] != PSC_SOUND || sign * samples[first].value < rim))
+    first++;
+  if (first == 0 || first == curve->count || !is_pumping(curve->times, samples[first].time) ||
+      pace(curve, &samples[first - 1], &samples[first]) > CAP_SPAN ||
+      !falls_steadily_to(curve, &samples[first - 1]))
+    return;
+
+  /* The noise at the rim takes a few readings out of the band. */
+  size_t end = first;
+  bool lasts = false;
+  for (; end < curve->count &&
+         (marks[end] != PSC_SOUND || sign * samples[end].value >= rim - CAP_DEPTH * curve->noise);
+       end++) {
+    const double span = pace(curve, &samples[first], &samples[end]);
+    lasts |= end >= first + 2 && span >= CAP_SPAN && isfinite(span);
+  }
+  for (size_t k = first; lasts && k < end; k++)
+    if (marks[k] == PSC_SOUND) marks[k] = PSC_CAPPED;
+}
+
 void psc_hydrograph_mark(const psc_hydrograph *curve, psc_soundness *marks) {
   enum { FEWEST = 6 };
   const psc_sample *samples = curve->samples, *sound = samples;
@@ -115,4 +171,5 @@ void psc_hydrograph_mark(const psc_hydrograph *curve, psc_soundness *marks) {
     if (shift != 0) marks[k] = PSC_SHIFTED;
     if (marks[k] == PSC_SOUND) sound = &samples[k];
   }
+  if (!curve->times->mixed) mark_cap(curve, marks);
 }

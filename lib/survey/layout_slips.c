@@ -56,6 +56,26 @@ static void check_degrees(const psc_survey_reader *reader) {
              reader->survey->wells, reader->well_lines[0]);
 }
 
+/* At this many steps of the rounding, a distance errs by about 4 %, and so the storage by 8 %. */
+static void check_rounding(const psc_survey_reader *reader, const bool *used) {
+  const double enough_steps = 10;
+  const psc_problem *problem = reader->problem;
+  const psc_pumping *pumping = &problem->pumping;
+  for (size_t p = 0; p < pumping->count && reader->place_rounding > 0; p++)
+    for (size_t w = 0, pump = pumping->well[p]; w < problem->point_count; w++) {
+      const double distance =
+          hypot(problem->x[w] - problem->x[pump], problem->y[w] - problem->y[pump]);
+      if (w == pump || !used[w] || distance >= enough_steps * reader->place_rounding) continue;
+      psc_note(reader->job->scope,
+               "warning: %s:%zu: the degrees are rounded to about %.2g m, and well '%s' is only "
+               "%.2g m from the pumped well '%s'; the storage goes with the square of that, so "
+               "give more decimals, or x and y",
+               reader->survey->wells, reader->well_lines[w], reader->place_rounding,
+               problem->well_names[w], distance, problem->well_names[pump]);
+      return;
+    }
+}
+
 psc_status psc_check_layout(const psc_survey_reader *reader) {
   if (!reader->any_unit)
     psc_note(reader->job->scope,
@@ -67,5 +87,6 @@ psc_status psc_check_layout(const psc_survey_reader *reader) {
 
   bool *used;
   PSC_TRY(psc_points_used(reader->job->scope, reader->problem, &used));
+  check_rounding(reader, used);
   return check_far_wells(reader, used);
 }

@@ -8,7 +8,7 @@ static psc_status copy_log(psc_scope *scope, const psc_log *log, psc_record *rec
                          .test = PSC_ANY_TEST,
                          .count = log->count,
                          .scale = log->scale,
-                         .has_seconds = log->has_seconds,
+                         .shows_hours = log->shows_hours,
                          .from_logger = true,
                          .kind = log->kind,
                          .air = log->air};

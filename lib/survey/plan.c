@@ -9,7 +9,7 @@
 
 enum { MOST_READINGS = 100000, MOST_CANDIDATES = 400 };
 /* The first two are x and y, or else well and test. */
-enum { FIRST, SECOND, TIME, LIMIT, TARGET, COLUMNS };
+enum { FIRST, SECOND, TIME, LIMIT, TARGET, DATE, COLUMNS };
 /* In metres: a well that is listed again has not moved, if it is this close. */
 static const double SAME_PLACE = 0.01;
 
@@ -118,6 +118,7 @@ static psc_status take_reading(const psc_survey_reader *reader, const psc_table 
   readings->test[r] = test;
   readings->line[r] = line;
   readings->time[r] = plan->problem.steady ? 0 : table->columns[TIME].numbers[row];
+  if (table->columns[TIME].scale == PSC_DATED) readings->time[r] -= reader->times[test].origin;
   PSC_TRY(find_point(reader, table, row, &readings->point[r]));
   PSC_TRY(psc_survey_check_time(reader, plan->tables.readings, line, readings->time[r]));
   PSC_TRY(take_bounds(scope, table, row, r, plan));
@@ -195,8 +196,19 @@ static psc_status read_readings(psc_survey_reader *reader, psc_plan *plan) {
     columns[SECOND] = (psc_table_column){
         .names = "test|test name|test id", .quantity = PSC_NAME, .optional = true};
   }
-  psc_table table = {.columns = columns, .column_count = COLUMNS};
+  const bool dated = reader->scale == PSC_DATED;
+  if (dated) {
+    columns[DATE] = psc_date_column(1);
+    columns[TIME].date = &columns[DATE];
+    columns[TIME].optional = true;
+    columns[TIME].needs = columns[DATE].needs;
+  }
+  psc_table table = {.columns = columns, .column_count = dated ? COLUMNS : DATE};
   PSC_TRY(psc_survey_table(reader, path, &table));
+  if (columns[TIME].scale == PSC_CLOCK)
+    return PSC_FAIL(scope,
+                    "%s:%zu: a clock time needs its date; or give the time since the plan's start",
+                    path, table.lines[0]);
   if (plan->problem.test_count == 0)
     PSC_TRY(psc_table_place(&table, columns, &plan->problem.mesh.crs));
   PSC_TRY(make_room(scope, &table, plan));
@@ -225,7 +237,10 @@ psc_status psc_plan_read(psc_job *job, psc_plan_tables tables, const psc_problem
       .wells = tables.wells ? psc_format(job->scope, "the study's wells or %s", tables.wells)
                             : "the study's wells (or FORECAST_WELLS)",
       .finite_wells = study->bores.radius || tables.wells};
-  psc_survey_reader reader = {.job = job, .survey = &survey, .problem = &plan->problem};
+  psc_survey_reader reader = {.job = job,
+                              .survey = &survey,
+                              .problem = &plan->problem,
+                              .calendar.order = (psc_date_order)tables.date_order};
   PSC_NEED(survey.wells);
 
   if (study->test_count > 0) {
@@ -235,10 +250,7 @@ psc_status psc_plan_read(psc_job *job, psc_plan_tables tables, const psc_problem
     PSC_TRY(psc_pumping_read(&reader));
   }
   PSC_TRY(read_readings(&reader, plan));
-  if (reader.converted && reader.bare_column)
-    psc_note(job->scope,
-             "warning: %s has no unit while others have; it is taken in metres and seconds",
-             reader.bare_column);
+  psc_survey_note_units(&reader);
   return PSC_OK;
 }
 

@@ -22,11 +22,25 @@ psc_status psc_survey_fill(psc_survey_reader *reader, psc_table *table) {
     reader->any_unit |= column->has_unit;
     bool all_zero = true;
     for (size_t row = 0; row < table->rows; row++) all_zero &= column->numbers[row] == 0;
-    if (!column->has_unit && !all_zero)
-      PSC_NEED(reader->bare_column = psc_format(reader->job->scope, "%s: column '%.*s'", path,
-                                                (int)strcspn(column->names, "|"), column->names));
+    if (column->has_unit || all_zero) continue;
+
+    const char *words = psc_format(reader->job->scope, "%s: column '%.*s'", path,
+                                   (int)strcspn(column->names, "|"), column->names);
+    PSC_NEED(words);
+    PSC_TRY(psc_list_add(reader->job->scope, &reader->bare_columns, (const void *)&words, 1,
+                         sizeof words));
   }
   return PSC_OK;
+}
+
+void psc_survey_note_units(const psc_survey_reader *reader) {
+  enum { MOST_NAMED = 6 };
+  const char *const *bare = (const char *const *)reader->bare_columns.items;
+  for (size_t k = 0; reader->converted && k < psc_min(reader->bare_columns.count, MOST_NAMED); k++)
+    psc_note(reader->job->scope,
+             "warning: %s has no unit while others have; it is taken in metres and seconds, so if "
+             "it is in feet or minutes, say so in its heading",
+             bare[k]);
 }
 
 psc_status psc_survey_table(psc_survey_reader *reader, const char *path, psc_table *table) {

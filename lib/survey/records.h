@@ -22,7 +22,7 @@ typedef struct {
   psc_sample *samples;
   const char *channel;
   psc_time_scale scale;
-  bool has_seconds, from_logger;
+  bool shows_hours, from_logger;
   bool zoned; /* it has a zone of its own */
   psc_level_kind kind;
   psc_air_share air;
@@ -86,10 +86,11 @@ typedef struct {
   double noise, size; /* the sd of a reading, and how far the drawdown gets: both robust */
 } psc_hydrograph;
 
-typedef enum { PSC_SOUND, PSC_SPIKE, PSC_SHIFTED } psc_soundness;
+typedef enum { PSC_SOUND, PSC_SPIKE, PSC_SHIFTED, PSC_CAPPED, PSC_SOUNDNESSES } psc_soundness;
 
 psc_status psc_hydrograph_measure(psc_scope *scope, psc_hydrograph *curve);
-/* A sample is shifted from a jump on, until the level comes back. */
+/* A sample is shifted from a jump on, until the level comes back. It is capped where a steady fall
+ * has stopped dead, as when the water leaves the sensor. */
 void psc_hydrograph_mark(const psc_hydrograph *curve, psc_soundness *marks);
 /* The mean of the middle half of the samples' values. */
 psc_status psc_central_value(psc_scope *scope, const psc_sample *samples, size_t count,

@@ -86,6 +86,10 @@ static psc_status heed_trend(const psc_survey_reader *reader, const psc_stretch 
   double change;
   PSC_TRY(fit_line(stretch, first, &line, &change));
 
+  /* A few dips may differ by their noise alone. */
+  const double drawdown = fabs(extreme->value - rest->level);
+  const double least_change = fmax(
+      2 * LEAST_CHANGE, stretch->start - first < FEWEST_READINGS ? NOTABLE_OFFSET * drawdown : 0);
   /* A line may be drawn out to ten times its length. */
   const bool long_enough =
       10 * (last->time - record->samples[first].time) >= extreme->time - stretch->onset;
@@ -95,9 +99,8 @@ static psc_status heed_trend(const psc_survey_reader *reader, const psc_stretch 
     psc_note(record->scope,
              "warning: %s:%u: well '%s' has too short a record before the start to show a trend",
              last->path, last->line, well);
-  } else if (fabs(change) > 2 * LEAST_CHANGE &&
-             fabs(line.slope) * (extreme->time - stretch->onset) >
-                 NOTABLE_TREND * fabs(extreme->value - rest->level)) {
+  } else if (fabs(change) > least_change &&
+             fabs(line.slope) * (extreme->time - stretch->onset) > NOTABLE_TREND * drawdown) {
     psc_note(record->scope,
              "warning: %s:%u: the level in well '%s' moves by %.2g m before pumping starts; check "
              "the pump's start and both "

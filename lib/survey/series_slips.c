@@ -9,7 +9,7 @@
 /* In sds of a reading. */
 static const double CLEAR = 6;
 enum { MOST_OF_A_KIND = 3 };
-enum { EARLY, BACKWARD, SIGN, NO_STOP, STEPS, SPIKE, JUMP, LEVELS, LATE, KINDS };
+enum { EARLY, BACKWARD, SIGN, NO_STOP, STEPS, SPIKE, JUMP, CAP, LEVELS, LATE, KINDS };
 
 typedef struct {
   const psc_survey_reader *reader;
@@ -104,7 +104,7 @@ static psc_status check_outliers(checker *c, psc_hydrograph *curve) {
     const psc_sample *sample = &curve->samples[k];
     if (marks[k] != PSC_SPIKE) curve->samples[kept++] = *sample;
     if (marks[k] == PSC_SOUND || !sample->use ||
-        (marks[k] == PSC_SHIFTED && marks[k - 1] == PSC_SHIFTED))
+        (marks[k] != PSC_SPIKE && marks[k - 1] == marks[k]))
       continue;
     if (marks[k] == PSC_SPIKE)
       warn(c, SPIKE, sample,
@@ -112,6 +112,13 @@ static psc_status check_outliers(checker *c, psc_hydrograph *curve) {
                       "a spike in well '%s': %.4g m is an outlier beside its neighbours, as from a "
                       "lifted logger or a slip; correct or remove it",
                       well_of(c, curve), sample->value));
+    else if (marks[k] == PSC_CAPPED)
+      warn(c, CAP, sample,
+           psc_format(
+               c->scope,
+               "the drawdown of well '%s' stops dead at %.4g m, which would pass for leakage; if "
+               "the well or its sensor ran dry remove these readings, and if the rate fell say so",
+               well_of(c, curve), sample->value));
     else
       warn(c, JUMP, sample,
            psc_format(c->scope,

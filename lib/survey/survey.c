@@ -111,11 +111,7 @@ static psc_status gather(psc_survey_reader *reader) {
   PSC_TRY(psc_observations_read(reader));
   if (reader->survey->wells) PSC_TRY(psc_wells_check_places(reader));
   PSC_TRY(check_signs(reader));
-  if (reader->converted && reader->bare_column)
-    psc_note(reader->job->scope,
-             "warning: %s has no unit while others have; it is taken in metres and seconds, so if "
-             "it is in feet or minutes, say so in its heading",
-             reader->bare_column);
+  psc_survey_note_units(reader);
   return PSC_OK;
 }
 

@@ -38,6 +38,7 @@ typedef struct {
   bool checking; /* slips are looked for */
 
   size_t *well_lines;
+  double place_rounding;     /* in metres, of positions that were given in degrees; else 0 */
   const double *rest_levels; /* from the wells' table, NaN where it has none; or NULL */
   psc_time_scale scale;      /* of the starts in the table of rates */
   psc_test_times *times;
@@ -48,7 +49,7 @@ typedef struct {
   psc_list traces;    /* psc_trace: the raw records, while checking */
 
   /* For notes on columns without a unit: */
-  const char *bare_column;
+  psc_list bare_columns; /* const char *: its file and its name */
   bool converted, any_unit;
 } psc_survey_reader;
 
@@ -66,6 +67,7 @@ typedef struct {
 psc_status psc_survey_open(psc_survey_reader *reader, const char *path, psc_table *table);
 psc_status psc_survey_fill(psc_survey_reader *reader, psc_table *table);
 psc_status psc_survey_table(psc_survey_reader *reader, const char *path, psc_table *table);
+void psc_survey_note_units(const psc_survey_reader *reader);
 psc_status psc_survey_check_point(const psc_survey_reader *reader, const char *path, size_t line,
                                   double x, double y);
 psc_status psc_survey_check_time(const psc_survey_reader *reader, const char *path, size_t line,

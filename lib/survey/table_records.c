@@ -70,7 +70,7 @@ static psc_status convert(psc_converter *converter, const psc_table *table, cons
                        .count = count,
                        .channel = values ? table->headings[values->position] : "",
                        .scale = columns[PSC_OBS_TIME].scale,
-                       .has_seconds = columns[PSC_OBS_TIME].has_seconds,
+                       .shows_hours = columns[PSC_OBS_TIME].shows_hours,
                        .kind = kind_of(reader, table, cells),
                        .air = values ? cells->values->about.air : PSC_WITHOUT_AIR};
   if (record.kind == PSC_DRAWDOWN) record.air = PSC_WITHOUT_AIR;

@@ -101,9 +101,24 @@ static psc_status take_thickness(const psc_survey_reader *reader, const psc_tabl
   return PSC_OK;
 }
 
+/* The coarsest of the usual steps that every angle is a multiple of, in metres of latitude. */
+static double rounding_of(const psc_table *table) {
+  static const double STEPS_A_DEGREE[] = {1e3, 3600, 1e4, 36000, 1e5};
+  const double metres_a_degree = 111.2e3, slack = 1e-4;
+  for (size_t k = 0; k < PSC_COUNT(STEPS_A_DEGREE); k++) {
+    bool whole = true;
+    for (size_t c = X; c <= Y; c++)
+      for (size_t w = 0; w < table->rows; w++)
+        whole &= fabs(remainder(table->columns[c].numbers[w] * STEPS_A_DEGREE[k], 1)) < slack;
+    if (whole) return metres_a_degree / STEPS_A_DEGREE[k];
+  }
+  return 0;
+}
+
 static psc_status take_places(psc_survey_reader *reader, const psc_table *table) {
   const char *path = reader->survey->wells;
   psc_problem *problem = reader->problem;
+  if (table->columns[X].quantity == PSC_ANGLE) reader->place_rounding = rounding_of(table);
   PSC_TRY(psc_table_place(table, &table->columns[X], &problem->mesh.crs));
   reader->well_lines = table->lines;
   reader->rest_levels = table->columns[REST].numbers;

@@ -91,12 +91,42 @@ static psc_status choose_order(psc_scope *scope, psc_date_order wanted, const ps
   return PSC_OK;
 }
 
+psc_time_scale psc_stamps_scale(const psc_stamps *column) {
+  for (size_t row = 0; row < column->count; row++)
+    if (column->stamps[row].has_date) return PSC_DATED;
+  return column->hint.lead == 'm' ? PSC_ELAPSED : PSC_CLOCK;
+}
+
+bool psc_stamps_show_hours(const psc_stamps *column) {
+  for (size_t row = 0; row < column->count && column->hint.lead != 'h'; row++)
+    if (column->stamps[row].has_time && !column->stamps[row].has_seconds) return false;
+  return true;
+}
+
+/* Past an hour a stopwatch shows three parts. So does a spreadsheet that has taken 1:30 for hours,
+ * but its seconds are all 0. */
+static psc_status read_stopwatch(psc_scope *scope, const psc_stamps *column, double *moments) {
+  size_t on_the_minute = 0, others = 0;
+  for (size_t row = 0; row < column->count; row++) {
+    const psc_stamp *stamp = &column->stamps[row];
+    moments[row] = !stamp->has_time ? NAN : stamp->seconds / (stamp->has_seconds ? 1 : 60);
+    if (!(moments[row] > 0)) continue;
+    const bool suspect = stamp->has_seconds && fmod(stamp->seconds, 60) == 0;
+    on_the_minute += suspect;
+    others += !suspect;
+  }
+
+  if (others > 0 || on_the_minute == 0) return PSC_OK;
+  return PSC_FAIL(scope,
+                  "%s:%zu: the heading says mm:ss, but the times are all like 1:30:00, as if a "
+                  "spreadsheet took minutes for hours; if they are right, head them (hh:mm:ss)",
+                  column->path, column->lines[0]);
+}
+
 /* In a field book a date holds until the next one is written, or the clock passes midnight. */
 static psc_status read_clocks(psc_scope *scope, const psc_stamps *column, psc_date_order order,
                               double *moments) {
-  bool dated = false;
-  for (size_t row = 0; row < column->count; row++) dated |= column->stamps[row].has_date;
-
+  const bool dated = psc_stamps_scale(column) == PSC_DATED;
   double day = dated ? NAN : 0, last = 0;
   for (size_t row = 0; row < column->count; row++) {
     const psc_stamp *stamp = &column->stamps[row];
@@ -202,11 +232,12 @@ static psc_status apply_zones(psc_scope *scope, psc_calendar *calendar, const ps
 
 psc_status psc_stamps_resolve(psc_scope *scope, psc_calendar *calendar, const psc_stamps *column,
                               double *moments) {
+  const psc_time_scale scale = psc_stamps_scale(column);
+  if (scale == PSC_ELAPSED) return read_stopwatch(scope, column, moments);
+
   psc_date_order order;
   PSC_TRY(choose_order(scope, calendar->order, column, &order));
   PSC_TRY(read_clocks(scope, column, order, moments));
-
-  bool dated = false;
-  for (size_t row = 0; row < column->count && !dated; row++) dated = column->stamps[row].has_date;
-  return dated && !column->as_written ? apply_zones(scope, calendar, column, moments) : PSC_OK;
+  return scale == PSC_DATED && !column->as_written ? apply_zones(scope, calendar, column, moments)
+                                                   : PSC_OK;
 }

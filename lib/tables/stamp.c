@@ -249,6 +249,7 @@ bool psc_clock_words(const char *text, psc_stamp *hint) {
 
   for (size_t order = PSC_DMY; order < PSC_DATE_ORDERS; order++)
     if (strcmp(fields, psc_date_order_names[order]) == 0) found.order = (uint8_t)order;
+  if (strcmp(fields, "hm") == 0 || strcmp(fields, "ms") == 0) found.lead = fields[0];
   if (any) *hint = found;
   return any;
 }

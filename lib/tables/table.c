@@ -215,13 +215,10 @@ static psc_status resolve_clock(const psc_table *table, psc_table_column *column
     psc_clock_words(table->units[places[k]], &all.hint);
   }
 
-  column->scale = PSC_CLOCK;
-  column->has_unit = column->has_seconds = true;
+  column->scale = psc_stamps_scale(&all);
+  column->shows_hours = psc_stamps_show_hours(&all);
+  column->has_unit = true;
   column->factor = 1;
-  for (size_t row = 0; row < table->rows; row++) {
-    if (stamps[row].has_date) column->scale = PSC_DATED;
-    if (stamps[row].has_time) column->has_seconds &= stamps[row].has_seconds;
-  }
   return psc_stamps_resolve(table->source.scope, table->calendar, &all, column->numbers);
 }
 

@@ -45,7 +45,7 @@ static const unit TIMES[] = {{" s sec secs second seconds ", 1},
                              {" h hr hrs hour hours ", 3600},
                              {" d day days ", 86400},
                              {NULL, 0}};
-static const unit VOLUMES[] = {{" m3 cbm ", 1},
+static const unit VOLUMES[] = {{" m3 cbm kl ", 1},
                                {" l litre litres liter liters dm3 ", 0.001},
                                {" ft3 ", FOOT *FOOT *FOOT},
                                {" gal usgal gallons ", GALLON},
@@ -53,6 +53,8 @@ static const unit VOLUMES[] = {{" m3 cbm ", 1},
                                {NULL, 0}};
 static const unit RATES[] = {{" gpm usgpm ", GALLON / 60},
                              {" gpd ", GALLON / 86400},
+                             {" gph ", GALLON / 3600},
+                             {" mld ", 1000 / 86400.},
                              {" cfs ", FOOT *FOOT *FOOT},
                              {" lps ", 0.001},
                              {" lpm ", 0.001 / 60},
@@ -95,6 +97,12 @@ static double per_time(const unit *above, char *simple) {
   return time > 0 ? look_up(above, simple) / time : 0;
 }
 
+/* Gallons are US anyway. */
+static double rate_of_flow(char *simple) {
+  if (strncmp(simple, "us/g", 4) == 0) simple += 3;
+  return strchr(simple, '/') ? per_time(VOLUMES, simple) : look_up(RATES, simple);
+}
+
 /* "m H2O" and "in Hg" may come as two words. */
 static double head_of_water(char *simple) {
   char *slash = strchr(simple, '/');
@@ -114,7 +122,7 @@ double psc_unit_factor(psc_quantity quantity, const char *text) {
   case PSC_TIME:
     return look_up(TIMES, simple);
   case PSC_RATE:
-    return strchr(simple, '/') ? per_time(VOLUMES, simple) : look_up(RATES, simple);
+    return rate_of_flow(simple);
   case PSC_VOLUME:
     return look_up(VOLUMES, simple);
   case PSC_HEAD_OF_WATER:

@@ -7,7 +7,7 @@ forecast = $(if $(and $(chains),$(FORECAST_READINGS)),$(OUT)/forecast.nc)
 forecast.nc.inputs = $(inference_files)
 forecast.nc.tables = FORECAST_READINGS FORECAST_PUMPING FORECAST_WELLS
 forecast.nc.command = forecast $(inference) $(call flag,--readings,FORECAST_READINGS) \
-  $(call flag,--pumping,FORECAST_PUMPING) $(call flag,--wells,FORECAST_WELLS) \
+  $(call flag,--pumping,FORECAST_PUMPING) $(call flag,--wells,FORECAST_WELLS) $(call flag,--date-order,DATE_ORDER) \
   $(call flags,--boundary,FORECAST_BOUNDARY) $(call flags,--plume,FORECAST_PLUME) \
   $(call flag,--recharge,FORECAST_RECHARGE) $(call flag,--confidence,FORECAST_CONFIDENCE) \
   $(call flag,--map-limit,FORECAST_MAP_LIMIT) --seed $(SEED) $(FORECAST_FLAGS) \

@@ -15,6 +15,7 @@ typedef struct {
 
 typedef struct {
   const char *readings, *pumping, *wells; /* a study of heads has only the first */
+  size_t date_order;                      /* a psc_date_order */
 } psc_plan_tables;
 
 typedef struct {

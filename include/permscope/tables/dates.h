@@ -9,12 +9,16 @@ enum { PSC_HOUR = 3600, PSC_DAY = 86400, PSC_MOMENT_SIZE = 48 };
 typedef enum { PSC_ANY_ORDER, PSC_DMY, PSC_MDY, PSC_YMD, PSC_DATE_ORDERS } psc_date_order;
 extern const char *const psc_date_order_names[PSC_DATE_ORDERS + 1];
 
+/* A column of times holds seconds elapsed, seconds from midnight, or moments. */
+typedef enum { PSC_ELAPSED, PSC_CLOCK, PSC_DATED } psc_time_scale;
+
 /* What cells say, before their column shows which number is the day. */
 typedef struct {
   double seconds;  /* into the day */
   int16_t date[3]; /* as written */
   int16_t offset;  /* minutes ahead of UTC */
   uint8_t order;   /* where the spelling settles it */
+  char lead;       /* 'h' or 'm', where a heading says hh:mm or mm:ss */
   bool has_date, has_time, has_seconds, has_zone;
 } psc_stamp;
 
@@ -24,8 +28,8 @@ bool psc_stamp_parse(const char *cell, psc_stamp *stamp);
 bool psc_stamp_from_number(double number, psc_stamp *stamp);
 bool psc_is_serial_day(double days);
 double psc_serial_moment(double days);
-/* Whether the text only describes a clock, as "Date Time, GMT-04:00" or "dd/mm/yyyy" do. The order
- * and the zone that it names go into `hint`. */
+/* Whether the text only describes a clock, as "Date Time, GMT-04:00" or "dd/mm/yyyy" do. The order,
+ * the lead and the zone that it names go into `hint`. */
 bool psc_clock_words(const char *text, psc_stamp *hint);
 /* An offset such as +02:00, UTC-4 or CEST, in minutes. Returns where it ends, or NULL. */
 const char *psc_offset_parse(const char *text, int *minutes);
@@ -67,6 +71,10 @@ typedef struct {
   bool one_series;      /* so that no time comes twice */
 } psc_stamps;
 
+/* Minutes and seconds are a stopwatch's. */
+psc_time_scale psc_stamps_scale(const psc_stamps *column);
+/* Whether 1:30 could not be mistaken for a minute and a half. */
+bool psc_stamps_show_hours(const psc_stamps *column);
 /* A gap becomes NaN. Times without any date count from the first midnight. */
 psc_status psc_stamps_resolve(psc_scope *scope, psc_calendar *calendar, const psc_stamps *column,
                               double *moments);
