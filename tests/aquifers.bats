@@ -183,6 +183,8 @@ END
   field=(prior-gen --mesh mesh.nc --length 10 -o out.nc)
   refuses 2 'cannot be inferred' "${field[@]}" --variance auto --tv 3
   refuses 2 'needs --kernel matern' "${field[@]}" --variance 1 --smoothness 1
+  printf 'x,y,transmissivity\n0,0,170\n' >known.csv
+  "${field[@]}" --variance 1 --known known.csv 2>&1 | grep 'warning: known.csv:1: the transmissivity has no unit'
   printf 'x,y,facies\n0,0,1\n9,9,2\n' >known.csv
   refuses 1 'known.csv:2: gives a facies, but the prior has none' "${field[@]}" --variance 1 --known known.csv
   refuses 1 'known.csv:3: there is no facies 2' "${field[@]}" --facies 0,1 --facies 1,1 --known known.csv

@@ -140,6 +140,36 @@ fitted() {
   awk -F, 'NR > 1 && $4 < 0.88 { wet++ } NR > 1 && $4 > 0.895 { exit 1 } END { print wet }' got.csv | grep -x "$(wc -l <wet.csv)"
 }
 
+@test "a slug is found in its well's record, however fast it is and wherever its start was noted" {
+  printf '%s\n' 'well,x (m),y (m),radius (m),casing radius (m)' PW,0,0,0.05,0.025 >wells.csv
+  printf '%s\n' 'well,start,slug (m)' 'PW,2024-05-14 09:00:00,-0.5' >pumping.csv
+  printf '%s\n' well,file PW,a >loggers.csv
+  # slugged MOMENT: it halves every 2 s, so the drawdowns show which moment was taken.
+  slugged() {
+    awk -v at="$1" 'BEGIN { print "time,water above sensor (m)"
+      for (t = -200; t < 600; t++) printf "2024-05-14 %02d:%02d:%02d,%.4f\n", (32400 + t) / 3600, (32400 + t) / 60 % 60, (32400 + t) % 60,
+        5 + (t >= at ? 0.5 * 2 ^ ((at - t) / 2) : 0) }' >a
+    run -0 survey-check "${SITE[@]}" --finite-wells --loggers loggers.csv --drawdowns got.csv
+    holds "$(wc -l <got.csv) > 550"
+    holds "$(difference largest <(column got.csv 4) <(column got.csv 3 | awk '{ print -0.5 * 2 ^ (-$1 / 2) }')) < 1e-4"
+  }
+  for moment in 0 0.0001; do
+    slugged $moment
+    [[ $output == *'nothing looks wrong'* ]]
+  done
+  slugged 20.5
+  [[ $output == *"a:223: the slug shows in well 'PW' about 20 s later"* ]]
+  slugged -3.5
+  [[ $output == *'about 3.5 s earlier'* ]]
+}
+
+@test "a barometer in the wrong unit, and a 12-hour clock, are named" {
+  printf '%s\n' 'time,pressure (kPa)' '2024-05-14 06:00,1013' '2024-05-14 18:00,1012' >barometer.csv
+  refuses 1 'barometer.csv: .* comes to 103 m of water' "${LOGGED[@]}"
+  from_dated sed -E 's/ 13:/ 01:/; s/ 14:/ 02:/; s/ 15:/ 03:/'
+  "${TABLE[@]}" 2>&1 | grep 'table.csv:[0-9]*: the clock runs backward .* add am and pm'
+}
+
 @test "dates in the usual spellings, in one column or two, and with zones" {
   for spelling in '2024-05-14T\1' '14.05.2024 \1' '5/14/24 \1' '14-May-2024 \1' '"May 14, 2024 \1"' '2024/05/14 \1+02:00'; do
     from_dated sed -E "s|2024-05-14 ([0-9:]*)|$spelling|"

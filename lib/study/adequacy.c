@@ -269,9 +269,9 @@ static psc_status tell_success(trial *t, double share) {
       &t->text, "The model fits: the systematic part of the residuals is %.2g %% of the signal.",
       100 * share));
   if (share > NOTABLE_SHARE && t->tried.uniform && t->design->tests > 0)
-    PSC_TRY(psc_append(&t->text, " That is tolerated, but may be a barrier or a river near the "
-                                 "wells, which can halve or double the T that they show; look at "
-                                 "the curves and the map of the site (OUTLINE, RIVERS)."));
+    PSC_TRY(psc_append(
+        &t->text, " That is tolerated, but may be a tide, a trend, or a barrier or river near the "
+                  "wells (OUTLINE, RIVERS), and those can halve or double T: look at the curves."));
   if (t->design->errors != PSC_INDEPENDENT || !t->readings->infer_sigma) return PSC_OK;
   return psc_append(&t->text, " Independent errors do not allow for it, so the intervals are too "
                               "narrow: use ERROR_MODEL = correlated.");

@@ -3,9 +3,9 @@
 
 #include <math.h>
 
-/* In metres of water. The air weighs 10.3 at sea level and 7 at 3,000 m; two sensors may disagree
- * by the last. */
-static const double THIN_AIR = 7, SENSOR_SLACK = 0.5;
+/* In metres of water. The air weighs 10.3 at sea level and 7 at 3,000 m, and nowhere 20; two
+ * sensors may disagree by the last. */
+static const double THIN_AIR = 7, THICK_AIR = 20, SENSOR_SLACK = 0.5;
 /* A barometer's first and last readings hold for this long, or for one of its steps. */
 static const double HELD = 1800;
 static const double LONGEST_GAP = 6 * PSC_HOUR;
@@ -17,6 +17,14 @@ psc_status psc_barometer_read(psc_converter *converter, const char *path, psc_lo
   psc_record *air = &converter->air;
   PSC_TRY(psc_record_read_log(reader->job, reader->job->scope, path, &request, air));
   for (size_t k = 0; k < air->count; k++) air->samples[k].value *= psc_level_sense(air->kind);
+  double level;
+  PSC_TRY(psc_central_value(air->scope, air->samples, air->count, &level));
+  if (level > THICK_AIR)
+    return PSC_FAIL(air->scope,
+                    "%s: '%s' comes to %.3g m of water, but the air weighs about 10; check its "
+                    "unit, and that this is the barometer's file",
+                    path, air->channel, level);
+
   PSC_TRY(psc_record_set_clock(reader, air));
   return psc_record_trace(reader, air, NULL);
 }

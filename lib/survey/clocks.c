@@ -57,16 +57,21 @@ static double shift_of(const psc_survey_reader *reader, const psc_record *record
   return midnight_before(first) == midnight_before(last) ? -midnight_before(first) : NAN;
 }
 
+static const char *advice_on(double step, bool seasonal) {
+  if (seasonal)
+    return "if that is summer time, give --time-zone (TIME_ZONE in a study), such as Europe/Berlin";
+  const bool at_noon = step >= -12 * PSC_HOUR && step < -9 * PSC_HOUR;
+  return at_noon ? "if it is a 12-hour clock, add am and pm"
+                 : "correct the times, or remove the rows that are out of order";
+}
+
 static psc_status report_jump(const psc_survey_reader *reader, const psc_record *record, size_t k,
                               bool seasonal) {
   const psc_sample *sample = &record->samples[k];
-  const char *words = psc_format(
-      record->scope, "%s:%u: the clock %s by %g min; %s", sample->path, sample->line,
-      sample->time > sample[-1].time ? "jumps ahead" : "runs backward",
-      fabs(sample->time - sample[-1].time) / 60,
-      seasonal
-          ? "if that is summer time, give --time-zone (TIME_ZONE in a study), such as Europe/Berlin"
-          : "correct the times, or remove the rows that are out of order");
+  const double step = sample->time - sample[-1].time;
+  const char *words = psc_format(record->scope, "%s:%u: the clock %s by %g min; %s", sample->path,
+                                 sample->line, step > 0 ? "jumps ahead" : "runs backward",
+                                 fabs(step) / 60, advice_on(step, seasonal));
   PSC_NEED(words);
 
   /* It does harm only once a test has begun. */

@@ -42,6 +42,7 @@ static psc_status find_stretch(const psc_survey_reader *reader, psc_stretch *str
     const double time = record->samples[stretch->end].time;
     stretch->start += time < stretch->onset || (time == stretch->onset && !at_once);
   }
+  psc_stretch_find_slug(reader, stretch);
   return PSC_OK;
 }
 
@@ -105,17 +106,17 @@ static psc_status add_drawdowns(psc_converter *converter, const psc_stretch *str
   const psc_record *record = stretch->record;
   psc_hydrograph curve = {.well = record->well,
                           .test = stretch->test,
-                          .count = stretch->end - stretch->start,
+                          .count = stretch->end - stretch->start - stretch->skipped,
                           .times = &reader->times[stretch->test]};
   PSC_NEW(record->scope, curve.samples, curve.count);
   for (size_t k = 0; k < curve.count; k++) {
     psc_sample *sample = &curve.samples[k];
-    *sample = record->samples[stretch->start + k];
+    *sample = record->samples[stretch->start + stretch->skipped + k];
     sample->value = rest->level +
                     (rest->slope != 0 ? rest->slope * (sample->time - stretch->onset) : 0) -
                     sample->value;
     /* Dates are so large that their differences are only good to a microsecond. */
-    sample->time -= curve.times->origin;
+    sample->time -= curve.times->origin + stretch->delay;
     if (reader->scale == PSC_DATED) sample->time = round(sample->time * 1e4) / 1e4;
   }
 

@@ -65,9 +65,11 @@ psc_status psc_hydrograph_measure(psc_scope *scope, psc_hydrograph *curve) {
   PSC_NEW(scope, sizes, psc_min(curve->count, MOST_SEEN));
   PSC_NEW(scope, kinks, psc_min(curve->count, MOST_SEEN));
 
+  /* A slug is soon over, so its size is taken from ever sparser readings. */
   size_t seen = 0, kinked = 0;
-  for (size_t k = 0; k < curve->count; k += stride) {
+  for (size_t k = 0; k < curve->count; k += curve->times->slug ? 1 + k / 4 : stride)
     sizes[seen++] = fabs(curve->samples[k].value);
+  for (size_t k = 0; k < curve->count; k += stride) {
     kinks[kinked] = k > 0 && k + 1 < curve->count ? fabs(kink(curve, &curve->samples[k])) : NAN;
     if (!isnan(kinks[kinked])) kinked++;
   }

@@ -1,6 +1,7 @@
 #include <permscope/survey/known.h>
 #include <permscope/tables/places.h>
 
+#include <ctype.h>
 #include <math.h>
 
 /* Of ln T: a borehole's own test tells its cell to a factor of about 2. */
@@ -87,6 +88,14 @@ psc_status psc_known_read(psc_job *job, const char *path, psc_prior *prior) {
   if (!columns[SIGMA].found && (columns[TRANSMISSIVITY].found || columns[LOG_KAPPA].found))
     psc_note(scope, "%s has no column 'sigma', so each value's logarithm has the sd %g", path,
              USUAL_SIGMA);
+
+  /* Its other name, kappa, belongs to studies without units. */
+  if (columns[TRANSMISSIVITY].found && !columns[TRANSMISSIVITY].has_unit &&
+      tolower((unsigned char)*table.headings[columns[TRANSMISSIVITY].position]) == 't')
+    psc_note(scope,
+             "warning: %s:%zu: the transmissivity has no unit, and is taken in m2/s; say so in its "
+             "heading, or (m2/d)",
+             path, table.header_line);
 
   psc_known *known = &prior->known;
   PSC_NEW(scope, known->cell, 2 * table.rows);

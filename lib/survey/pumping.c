@@ -112,6 +112,17 @@ static bool volumes_are_totals(const psc_survey_reader *reader, const psc_table 
   return beside_a_rate || (every_rate_given && !reader->survey->finite_wells);
 }
 
+/* No slug holds a cubic metre, and is followed by ever larger ones. */
+static bool volumes_add_up(const psc_table *table) {
+  enum { FEWEST_ROWS = 3 };
+  const double largest_slug = 1;
+  bool rising = table->rows >= FEWEST_ROWS;
+  for (size_t p = 1; p < table->rows; p++)
+    rising &= given(table, VOLUME, p) >= given(table, VOLUME, p - 1);
+  const double last = given(table, VOLUME, table->rows - 1);
+  return rising && last > largest_slug && last > given(table, VOLUME, 0);
+}
+
 static psc_status take_slug(const psc_survey_reader *reader, const psc_table *table, size_t p,
                             rate_row *row) {
   psc_scope *scope = reader->job->scope;
@@ -219,6 +230,11 @@ psc_status psc_pumping_read(psc_survey_reader *reader) {
     psc_note(scope, "%s: taking the volumes for a meter's totals, not for slugs", path);
     columns[VOLUME].found = false;
   }
+  if (!columns[RATE].found && volumes_add_up(&table))
+    return PSC_FAIL(scope,
+                    "%s:%zu: the volumes look like a meter's totals, but would be taken for slugs; "
+                    "give a column 'rate': each row's step to the next total, over its time",
+                    path, table.header_line);
   const bool slugs = columns[SLUG].found || columns[VOLUME].found;
   if (!columns[RATE].found && !slugs) return psc_table_lacks(&table, RATE);
   if (!columns[START].found && !steady && columns[RATE].found)

@@ -22,7 +22,8 @@ psc_status psc_survey_fill(psc_survey_reader *reader, psc_table *table) {
     reader->any_unit |= column->has_unit;
     bool all_zero = true;
     for (size_t row = 0; row < table->rows; row++) all_zero &= column->numbers[row] == 0;
-    if (column->has_unit || all_zero) continue;
+    const bool in_system_unit = column->in_degrees && reader->problem->mesh.crs;
+    if (column->has_unit || all_zero || in_system_unit) continue;
 
     const char *words = psc_format(reader->job->scope, "%s: column '%.*s'", path,
                                    (int)strcspn(column->names, "|"), column->names);

@@ -67,8 +67,13 @@ psc_status psc_record_read_log(psc_job *job, psc_scope *scope, const char *path,
 typedef struct {
   const psc_record *record;
   size_t test, start, end;
-  double onset; /* on the record's clock */
+  double onset;   /* on the record's clock */
+  size_t skipped; /* the samples from `start` on in which a slug is still going in */
+  double delay;   /* by which the record shows it after the onset */
 } psc_stretch;
+
+/* In a well that gets a slug, moves the start to where the record shows it. */
+void psc_stretch_find_slug(const psc_survey_reader *reader, psc_stretch *stretch);
 
 /* The level that a well would have had without pumping: at the onset, and its rise a second. */
 typedef struct {

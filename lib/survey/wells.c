@@ -4,6 +4,7 @@
 #include <permscope/tables/places.h>
 
 #include <math.h>
+#include <string.h>
 
 enum { MOST_WELLS = 10000 };
 enum {
@@ -50,6 +51,24 @@ static psc_status check_bore(const psc_survey_reader *reader, const psc_table *t
   return PSC_OK;
 }
 
+/* Inches or millimetres that are taken for metres scale a slug test's T by their square. */
+static void doubt_radius(const psc_survey_reader *reader, const psc_table *table,
+                         const psc_table_column *size) {
+  const double narrowest = 0.004, widest_drilled = 0.75, widest_dug = 10;
+  for (size_t w = 0; w < table->rows; w++) {
+    const double radius = radius_in(size, w);
+    const bool has_unit = (isnan(given(size, w)) ? size + 1 : size)->has_unit;
+    if (!(radius > 0) ||
+        (radius >= narrowest && radius <= (has_unit ? widest_dug : widest_drilled)))
+      continue;
+    psc_note(reader->job->scope,
+             "warning: %s:%zu: well '%s' has a %.*s of %g m; check the unit in its heading",
+             reader->survey->wells, table->lines[w], reader->problem->well_names[w],
+             (int)strcspn(size->names, "|"), size->names, radius);
+    return;
+  }
+}
+
 static psc_status check_overlaps(const psc_survey_reader *reader, const psc_table *table) {
   const psc_problem *problem = reader->problem;
   const double *radius = problem->bores.radius;
@@ -82,6 +101,10 @@ static psc_status take_bores(const psc_survey_reader *reader, const psc_table *t
     if (all.radius[w] > 0) bores->radius = all.radius;
     if (all.casing_radius[w] > 0) bores->casing_radius = all.casing_radius;
     if (!isnan(all.skin[w])) bores->skin = all.skin;
+  }
+  if (reader->checking) {
+    doubt_radius(reader, table, &table->columns[RADIUS]);
+    doubt_radius(reader, table, &table->columns[CASING_RADIUS]);
   }
   return bores->radius ? check_overlaps(reader, table) : PSC_OK;
 }
