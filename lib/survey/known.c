@@ -70,6 +70,17 @@ static psc_status add_row(psc_scope *scope, const psc_table *table, size_t row, 
   return add_value(scope, table, row, j * mesh->x.n + i, &prior->known);
 }
 
+/* Its other name, kappa, belongs to studies without units. */
+static void note_bare_transmissivity(const psc_table *table) {
+  const psc_table_column *column = &table->columns[TRANSMISSIVITY];
+  if (column->found && !column->has_unit &&
+      tolower((unsigned char)*table->headings[column->position]) == 't')
+    psc_note(table->source.scope,
+             "warning: %s:%zu: the transmissivity has no unit, and is taken in m2/s; end its "
+             "heading in (m2/s) or (m2/d)",
+             table->source.path, table->header_line);
+}
+
 psc_status psc_known_read(psc_job *job, const char *path, psc_prior *prior) {
   psc_scope *scope = job->scope;
   psc_table_column columns[COLUMNS] = {
@@ -89,14 +100,6 @@ psc_status psc_known_read(psc_job *job, const char *path, psc_prior *prior) {
     psc_note(scope, "%s has no column 'sigma', so each value's logarithm has the sd %g", path,
              USUAL_SIGMA);
 
-  /* Its other name, kappa, belongs to studies without units. */
-  if (columns[TRANSMISSIVITY].found && !columns[TRANSMISSIVITY].has_unit &&
-      tolower((unsigned char)*table.headings[columns[TRANSMISSIVITY].position]) == 't')
-    psc_note(scope,
-             "warning: %s:%zu: the transmissivity has no unit, and is taken in m2/s; say so in its "
-             "heading, or (m2/d)",
-             path, table.header_line);
-
   psc_known *known = &prior->known;
   PSC_NEW(scope, known->cell, 2 * table.rows);
   PSC_NEW(scope, known->value, 2 * table.rows);
@@ -104,5 +107,6 @@ psc_status psc_known_read(psc_job *job, const char *path, psc_prior *prior) {
   for (size_t row = 0; row < table.rows; row++)
     if (add_row(scope, &table, row, prior) != PSC_OK)
       return PSC_FAIL(scope, "%s:%zu: %s", path, table.lines[row], psc_message(scope));
+  note_bare_transmissivity(&table);
   return PSC_OK;
 }
