@@ -22,7 +22,7 @@ finds() {
 }
 
 warns() {
-  survey-check "${TABLES[@]}" -o warnings.txt
+  survey-check "${TABLES[@]}" --finite-wells -o warnings.txt
   grep -E "^warning: $1" warnings.txt
 }
 
@@ -86,13 +86,12 @@ warns() {
 }
 
 @test "radii in the wrong unit are named, a system's own unit is not, and a meter's totals are no slugs" {
-  TABLES+=(--finite-wells)
   finds wells '1s/$/,radius/; 2,$s/$/,2/' "wells.csv:2: well 'PW' has a radius of 2 m"
   finds wells '1s/$/,radius (m),casing diameter (mm)/; 2,$s/$/,0.1,0.2/' "wells.csv:2: well 'PW' has a casing radius of 0.0001 m"
   printf '%s\n' well,x,y,'radius (m)' PW,1000000,200000,2 OA,1000039,200000, OB,1000000,200131, OC,999918,200000, >wells.csv
-  survey-check "${TABLES[@]}" --crs EPSG:2263 | grep 'nothing looks wrong'
+  survey-check "${TABLES[@]}" --finite-wells --crs EPSG:2263 | grep 'nothing looks wrong'
   printf '%s\n' 'well,start (min),volume (m3)' PW,0,1520 PW,120,1541.6 PW,240,1563.2 >pumping.csv
-  refuses 1 "pumping.csv:1: the volumes look like a meter's totals" survey-check "${TABLES[@]}"
+  refuses 1 "pumping.csv:1: the volumes look like a meter's totals" survey-check "${TABLES[@]}" --finite-wells
 }
 
 @test "degrees with too few decimals are named" {
