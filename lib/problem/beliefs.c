@@ -7,8 +7,7 @@
 
 /* A value starts to feel a bound this far from it. */
 static const double BEND = 0.25;
-/* In sds from the mean: a value is never a surprise within the first, and always past the second.
- */
+/* In sds from the mean: no value surprises within the first, and all do past the second. */
 static const double USUAL = 1, SURPRISING = 2.576;
 
 psc_status psc_believe(psc_scope *scope, size_t count, double mean, double sd, psc_belief *belief) {

@@ -3,9 +3,10 @@
 
 #include <math.h>
 
-/* In metres of water. The air weighs 10.3 at sea level and 7 at 3,000 m, and nowhere 20; two
- * sensors may disagree by the last. */
-static const double THIN_AIR = 7, THICK_AIR = 20, SENSOR_SLACK = 0.5;
+/* In metres of water. The air weighs 10.3 at sea level and 7 at 3,000 m. */
+static const double THIN_AIR = 7, THICK_AIR = 20;
+/* Two sensors may disagree by this much. */
+static const double SENSOR_SLACK = 0.5;
 /* A barometer's first and last readings hold for this long, or for one of its steps. */
 static const double HELD = 1800;
 static const double LONGEST_GAP = 6 * PSC_HOUR;
