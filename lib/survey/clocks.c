@@ -44,7 +44,7 @@ static psc_status refuse_clock(const psc_survey_reader *reader, const psc_record
 
 /* What to add to the record's times; NaN if the two clocks cannot be related. */
 static double shift_of(const psc_survey_reader *reader, const psc_record *record) {
-  const double origin = reader->times[record->test == PSC_ANY_TEST ? 0 : record->test].origin;
+  const double origin = psc_record_times(reader, record)->origin;
   const double first = record->samples[0].time, last = record->samples[record->count - 1].time;
   if (record->scale == PSC_ELAPSED) return origin;
 
@@ -105,7 +105,7 @@ static psc_status check_steps(const psc_survey_reader *reader, const psc_record 
  * gap may be a day later. */
 static void check_days(const psc_survey_reader *reader, const psc_record *record) {
   const double long_gap = 6 * PSC_HOUR, much_shorter = 20;
-  const psc_test_times *times = &reader->times[record->test == PSC_ANY_TEST ? 0 : record->test];
+  const psc_test_times *times = psc_record_times(reader, record);
   for (size_t k = 2; k < record->count; k++) {
     const psc_sample *sample = &record->samples[k];
     const double gap = sample[-1].time - sample[-2].time, step = sample->time - sample[-1].time;

@@ -161,8 +161,7 @@ static psc_status refuse_dates(const psc_survey_reader *reader, const psc_record
       "of day and month, and the zones",
       record->samples->path, psc_moment_format(record->samples->time, first),
       psc_moment_format(record->samples[record->count - 1].time, last), fault,
-      psc_moment_format(reader->times[record->test == PSC_ANY_TEST ? 0 : record->test].origin,
-                        start));
+      psc_moment_format(psc_record_times(reader, record)->origin, start));
 }
 
 psc_status psc_record_convert(psc_converter *converter, const psc_record *record) {

@@ -28,6 +28,12 @@ typedef struct {
   psc_air_share air;
 } psc_record;
 
+/* Of the record's test, or of the first if it names none. */
+static inline const psc_test_times *psc_record_times(const psc_survey_reader *reader,
+                                                     const psc_record *record) {
+  return &reader->times[record->test == PSC_ANY_TEST ? 0 : record->test];
+}
+
 typedef struct {
   size_t well, test;
   psc_sample sample;
