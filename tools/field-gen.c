@@ -72,7 +72,7 @@ static psc_status draw_from_prior(psc_tool *tool, const flags *f, psc_fields *fi
   fields->mesh = prior.mesh;
   fields->has_storage_field = map.at.storage_field != NULL;
   for (size_t u = 0; u < PSC_UNKNOWNS; u++) {
-    fields->widths[u] = prior.beliefs[u].count;
+    fields->widths[u] = prior.scalar_priors[u].count;
     if (fields->widths[u] > 0)
       PSC_NEW(tool->scope, fields->values[u], f->draws * fields->widths[u]);
   }

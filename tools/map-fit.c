@@ -24,7 +24,7 @@ static void print_fit(const psc_posterior *posterior, const psc_mode *mode) {
       printf("RMS residual %.4g on %.0f %s readings\n", sqrt(squares[use] / counts[use]),
              counts[use], use ? "fitted" : "held-out");
   const psc_parameters *at = &posterior->parameters.at;
-  if (*prior->beliefs[PSC_MEAN_LOG_KAPPA].sd > 0 && prior->facies == 0)
+  if (*prior->scalar_priors[PSC_MEAN_LOG_KAPPA].sd > 0 && prior->facies == 0)
     printf("regional kappa %.5g\n", exp(*at->values[PSC_MEAN_LOG_KAPPA]));
   if (at->values[PSC_LOG_STORAGE]) printf("storage %.5g\n", exp(*at->values[PSC_LOG_STORAGE]));
   for (size_t k = 0; k < prior->facies; k++)

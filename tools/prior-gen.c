@@ -65,13 +65,13 @@ static psc_status set_fields(psc_tool *tool, const flags *f, psc_prior *prior) {
   return psc_recipe_follow(tool->scope, recipe, prior);
 }
 
-static psc_status set_beliefs(psc_tool *tool, const flags *f, psc_prior *prior) {
-  psc_belief *mean = &prior->beliefs[PSC_MEAN_LOG_KAPPA];
+static psc_status set_scalar_priors(psc_tool *tool, const flags *f, psc_prior *prior) {
+  psc_scalar_prior *mean = &prior->scalar_priors[PSC_MEAN_LOG_KAPPA];
   if (!f->uniform || psc_given(tool, "--mean"))
-    PSC_TRY(psc_believe(tool->scope, 1, f->mean, f->mean_sd, mean));
+    PSC_TRY(psc_scalar_prior_new(tool->scope, 1, f->mean, f->mean_sd, mean));
   if (f->storage.rows > 0)
-    PSC_TRY(psc_believe(tool->scope, 1, f->storage.values[0], f->storage.values[1],
-                        &prior->beliefs[PSC_LOG_STORAGE]));
+    PSC_TRY(psc_scalar_prior_new(tool->scope, 1, f->storage.values[0], f->storage.values[1],
+                                 &prior->scalar_priors[PSC_LOG_STORAGE]));
   if (!f->uniform) return PSC_OK;
 
   psc_analysis analysis;
@@ -157,7 +157,7 @@ static psc_status run(psc_tool *tool) {
   PSC_TRY(check_flags(tool, &f));
 
   prior.facies = f.facies.rows;
-  PSC_TRY(set_beliefs(tool, &f, &prior));
+  PSC_TRY(set_scalar_priors(tool, &f, &prior));
   PSC_TRY(psc_mesh_read(tool->job, f.mesh, &prior.mesh));
   PSC_TRY(set_fields(tool, &f, &prior));
   if (prior.facies > 0) PSC_TRY(set_facies(tool, &f, &prior));

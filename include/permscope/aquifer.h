@@ -11,15 +11,15 @@
 #include <permscope/model/spec.h>
 
 /* All that does not depend on the parameters. */
-typedef struct psc_aquifer_plan psc_aquifer_plan;
+typedef struct psc_aquifer_setup psc_aquifer_setup;
 
 /* Whether a problem is of the kind that this model solves: wells, and no steps in time. */
 bool psc_is_aquifer_problem(const psc_problem *problem);
 /* How often a guide can merge the cells, and gain by it. */
 size_t psc_aquifer_most_halvings(const psc_problem *problem);
-psc_status psc_aquifer_plan_new(psc_scope *scope, const psc_problem *problem,
-                                const psc_forcing *forcing, const psc_aquifer_plan **plan);
-psc_status psc_aquifer_model_new(psc_scope *scope, const psc_aquifer_plan *plan,
+psc_status psc_aquifer_setup_new(psc_scope *scope, const psc_problem *problem,
+                                 const psc_forcing *forcing, const psc_aquifer_setup **plan);
+psc_status psc_aquifer_model_new(psc_scope *scope, const psc_aquifer_setup *plan,
                                  psc_model_spec spec, psc_model *model);
 
 #endif

@@ -13,9 +13,9 @@ psc_status psc_need_mesh(psc_scope *scope, const char *path, const psc_mesh *fou
 psc_status psc_mesh_read(psc_job *job, const char *path, psc_mesh *mesh);
 psc_status psc_mesh_write(psc_job *job, const char *path, psc_mesh *mesh);
 
-/* One belief, under names that start with `prefix`; and all that are stated, a group each. */
-void psc_io_belief(psc_file *file, const char *prefix, psc_belief *belief);
-void psc_io_beliefs(psc_file *file, psc_belief beliefs[PSC_UNKNOWNS]);
+/* One scalar, under names that start with `prefix`; and all that are stated, a group each. */
+void psc_io_scalar_prior(psc_file *file, const char *prefix, psc_scalar_prior *scalar);
+void psc_io_scalar_priors(psc_file *file, psc_scalar_prior scalar_priors[PSC_UNKNOWNS]);
 psc_status psc_prior_read(psc_job *job, const char *path, psc_prior *prior);
 psc_status psc_prior_write(psc_job *job, const char *path, psc_prior *prior);
 

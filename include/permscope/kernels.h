@@ -86,8 +86,8 @@ typedef struct {
 
   /* The stencil of cells with values of their own, and its adjoint. */
   void (*assemble_medium)(const psc_cell_grid *grid, const psc_cell_values *values, double *matrix);
-  void (*pull_medium)(const psc_cell_grid *grid, const double *by_matrix,
-                      const psc_cell_values *by);
+  void (*medium_adjoint)(const psc_cell_grid *grid, const double *by_matrix,
+                         const psc_cell_values *by);
 
   /* Coarse elements, with `count` vectors end to end. weigh_by_hat multiplies each lane's window
    * by the hat of a corner and by `free`, unless that is NULL. gram fills [count][count + 2]

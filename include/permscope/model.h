@@ -1,4 +1,4 @@
-/* Models map a field to predicted readings, and pull a gradient back. */
+/* Models map a field to predicted readings, and give gradients by their adjoint. */
 #ifndef PERMSCOPE_MODEL_H
 #define PERMSCOPE_MODEL_H
 
@@ -9,7 +9,7 @@
 typedef struct {
   const psc_problem *problem;
   psc_forcing forcing;
-  const psc_aquifer_plan *aquifer; /* or else the spans */
+  const psc_aquifer_setup *aquifer; /* or else the spans */
   psc_spans spans;
 } psc_experiment;
 
@@ -30,7 +30,7 @@ psc_status psc_model_new(psc_scope *scope, const psc_experiment *experiment, psc
 bool psc_model_predict(psc_model *model, const psc_parameters *at, double *predicted);
 /* The gradient of weights . predicted at the last prediction; it may be taken many times. It is
  * added to `by`, which has the arrays that the prediction's parameters had. */
-void psc_model_pull(psc_model *model, const double *weights, psc_parameters *by);
+void psc_model_adjoint(psc_model *model, const double *weights, psc_parameters *by);
 /* Floating-point operations in one prediction, padding aside. */
 double psc_model_flops(const psc_model *model);
 /* The processor time that it takes to build the local functions again for the last field. */

@@ -33,7 +33,7 @@ typedef struct {
   size_t bed_count;
   psc_bed *beds;
   const psc_block_kernels *kernels; /* NULL for those of psc_moments_kernels */
-} psc_moment_plan;
+} psc_moment_request;
 
 /* By cell; or a gradient by all that. */
 typedef struct {
@@ -53,11 +53,12 @@ const psc_block_kernels *psc_moments_kernels(psc_model_spec spec, size_t shifts)
 
 /* For the fine model and every multiscale one; with a gradient for those that have one. */
 psc_status psc_moments_new(psc_scope *scope, const psc_forcing *forcing,
-                           const psc_moment_plan *plan, psc_model_spec spec, psc_moments **moments);
+                           const psc_moment_request *plan, psc_model_spec spec,
+                           psc_moments **moments);
 /* Fills [pair][shift][term]. False if a matrix cannot be factored. */
 bool psc_moments_solve(psc_moments *moments, const psc_medium *medium, double *values);
 /* Sets `by` to the gradient of weights . values at the last solve; it may be taken many times. */
-void psc_moments_pull(psc_moments *moments, const double *weights, psc_medium *by);
+void psc_moments_adjoint(psc_moments *moments, const double *weights, psc_medium *by);
 /* As psc_model_flops and psc_model_cost, for one solve. */
 double psc_moments_flops(const psc_moments *moments);
 double psc_moments_cost(const psc_moments *moments);

@@ -2,8 +2,8 @@
 #ifndef PERMSCOPE_POSTERIOR_H
 #define PERMSCOPE_POSTERIOR_H
 
+#include <permscope/errors.h>
 #include <permscope/model.h>
-#include <permscope/posterior/errors.h>
 #include <permscope/prior.h>
 #include <permscope/sampler.h>
 
@@ -19,7 +19,7 @@ typedef struct {
   /* At the last evaluation: */
   double *latent, *predicted;
   double misfit, potential;
-  bool current; /* nothing has been pushed or predicted since */
+  bool current; /* nothing has been evaluated since */
   /* Work space: */
   double *by_predicted;
   psc_parameters by;
@@ -44,16 +44,16 @@ typedef struct {
   const double *field_tilt; /* added to the gradient by log_kappa, unless it is NULL */
 } psc_departure;
 
-const psc_parameters *psc_posterior_push(psc_posterior *posterior, const double *latent);
+const psc_parameters *psc_posterior_parameters(psc_posterior *posterior, const double *latent);
 bool psc_posterior_predict(psc_posterior *posterior, const double *latent);
 bool psc_posterior_weigh(psc_posterior *posterior, const double *predicted, psc_departure departure,
                          psc_weight *weight, double *gradient);
 
-/* Restores an earlier evaluation from its predictions, without solving. No pull may follow. */
+/* Restores an earlier evaluation from its predictions, without solving. No adjoint may follow. */
 bool psc_posterior_recall(psc_posterior *posterior, const double *latent, const double *predicted);
 
 /* The gradient of weights . predicted by the latent vector, at the last prediction. */
-void psc_posterior_pull(psc_posterior *posterior, const double *weights, double *gradient);
+void psc_posterior_adjoint(psc_posterior *posterior, const double *weights, double *gradient);
 /* Floating-point operations in one evaluation without a gradient. */
 double psc_posterior_flops(const psc_posterior *posterior);
 

@@ -1,4 +1,5 @@
-/* Priors map a standard normal latent vector to a field and its scalars, and pull a gradient back.
+/* Priors map a standard normal latent vector to a field and its scalars, and give gradients by
+ * their adjoint.
  */
 #ifndef PERMSCOPE_PRIOR_H
 #define PERMSCOPE_PRIOR_H
@@ -15,16 +16,16 @@ typedef struct {
   double *value, *sigma; /* where sigma is 0, the value is a facies' number */
 } psc_known;
 
-/* The latent vector holds the modes of the level, the facies' values, the entries of the beliefs
- * that are not known, and then the modes of any storage field and of any texture. Those two exist
- * if their sizes are stated among the beliefs. */
+/* The latent vector holds the modes of the level, the facies' values, the entries of the scalar
+ * priors that are not known, and then the modes of any storage field and of any texture. Those two
+ * exist if their sizes are stated among the scalar priors. */
 typedef struct {
   psc_mesh mesh;
   psc_modes modes;
-  double variance, tv;              /* where a belief states the variance, this is its median */
-  double length[2];                 /* likewise; of the kernel, or of a block */
-  psc_belief beliefs[PSC_UNKNOWNS]; /* the mean is always stated */
-  psc_aquifer_kind aquifer;         /* that the beliefs are of */
+  double variance, tv; /* where a scalar prior states the variance, this is its median */
+  double length[2];    /* likewise; of the kernel, or of a block */
+  psc_scalar_prior scalar_priors[PSC_UNKNOWNS]; /* the mean is always stated */
+  psc_aquifer_kind aquifer;                     /* that the scalar priors are of */
   /* A level set: facies k + 1 takes over where the level passes thresholds[k]. */
   size_t facies;
   double *facies_mean, *facies_sd, *thresholds;
@@ -35,7 +36,7 @@ typedef struct {
 size_t psc_prior_dimension(const psc_prior *prior);
 /* Where an unknown's entries start in the latent vector. */
 size_t psc_prior_offset(const psc_prior *prior, psc_unknown unknown);
-/* Takes over those of the problem's beliefs that the prior does not state itself. */
+/* Takes over those of the problem's scalar priors that the prior does not state itself. */
 psc_status psc_prior_adopt(psc_scope *scope, const psc_problem *problem, psc_prior *prior);
 /* The latent vector at which a search should begin. */
 void psc_prior_start(const psc_prior *prior, double *latent);
@@ -49,9 +50,9 @@ typedef struct psc_prior_map psc_prior_map;
 /* What makes a field from the unit Gaussian one and `count` latent values of its own. */
 typedef struct {
   psc_status (*start)(psc_scope *scope, psc_prior_map *map);
-  void (*push)(psc_prior_map *map, const double *own);
+  void (*forward)(psc_prior_map *map, const double *own);
   /* Turns the gradient by log_kappa into one by the level, in place, and one by its own values. */
-  void (*pull)(psc_prior_map *map, psc_parameters *by, double *by_own);
+  void (*adjoint)(psc_prior_map *map, psc_parameters *by, double *by_own);
   /* The share of the cells that lie between facies, and its gradient by the level. May be NULL. */
   double (*blur)(const psc_prior_map *map, double *by_level);
 } psc_shape_ops;
@@ -68,38 +69,41 @@ struct psc_prior_map {
   double values[PSC_MAX_FACIES];
   psc_gaussian_field field;
   double *texture, *steps;
-  double *pulled;
+  double *by_latent;
   /* For the boreholes: */
   psc_parameters by_known;
   double *by_level, *residuals;
 };
 
 psc_status psc_prior_map_new(psc_scope *scope, const psc_prior *prior, psc_prior_map *map);
-void psc_prior_push(psc_prior_map *map, const double *latent);
+void psc_prior_forward(psc_prior_map *map, const double *latent);
 /* Room for a gradient by the map's parameters. */
 psc_status psc_prior_gradient_new(psc_scope *scope, const psc_prior_map *map, psc_parameters *by);
-/* At the last push. Spoils `by`. */
-void psc_prior_pull(psc_prior_map *map, psc_parameters *by, double *by_latent);
+/* At the last forward pass. Spoils `by`. */
+void psc_prior_adjoint(psc_prior_map *map, psc_parameters *by, double *by_latent);
 
-/* As psc_prior_pull, with a further gradient by the level itself. */
-void psc_prior_pull_with(psc_prior_map *map, psc_parameters *by, const double *by_level,
-                         double *by_latent);
-/* The logarithm of what multiplies each latent value of a field at the last push; 0 for the others.
+/* As psc_prior_adjoint, with a further gradient by the level itself. */
+void psc_prior_adjoint_with(psc_prior_map *map, psc_parameters *by, const double *by_level,
+                            double *by_latent);
+/* The logarithm of what multiplies each latent value of a field at the last forward pass; 0 for the
+ * others.
  */
 void psc_prior_log_scales(const psc_prior_map *map, double *log_scales);
 double psc_prior_flops(const psc_prior_map *map);
 
-/* Minus the log likelihood of the boreholes at the last push. Adds its gradient, unless given NULL.
+/* Minus the log likelihood of the boreholes at the last forward pass. Adds its gradient, unless
+ * given NULL.
  */
 double psc_known_misfit(psc_prior_map *map, double *by_latent);
 /* Adds the gradient of weights . residuals, which are in their sds. */
-void psc_known_pull(psc_prior_map *map, const double *weights, double *by_latent);
+void psc_known_adjoint(psc_prior_map *map, const double *weights, double *by_latent);
 
 static inline double psc_prior_mean(const psc_prior_map *map) {
   return *map->at.values[PSC_MEAN_LOG_KAPPA];
 }
 
-/* Returns weight times the blur at the last push, and adds its gradient. `work` is a field. */
+/* Returns weight times the blur at the last forward pass, and adds its gradient. `work` is a field.
+ */
 double psc_prior_blur(psc_prior_map *map, double weight, double *work, double *by_latent);
 
 /* The total variation, weight * sum of area * sqrt(|forward differences|^2 + smoothing^2). */

@@ -50,7 +50,7 @@ extern const char *const psc_aquifer_names[PSC_ANY_AQUIFER + 2];
 typedef struct {
   double *radius;        /* 0 for a point */
   double *casing_radius; /* 0 for no storage in the well */
-  double *skin; /* NaN where it is not given; the problem's beliefs state it for the model */
+  double *skin; /* NaN where it is not given; the problem's scalar priors state it for the model */
 } psc_bores;
 
 typedef struct {
@@ -77,7 +77,7 @@ typedef struct {
   double thickness; /* 0 if not given; it only turns T into K */
   psc_bores bores;
   psc_lines rivers, outline;
-  psc_belief beliefs[PSC_UNKNOWNS]; /* of the aquifer, the wells and the errors */
+  psc_scalar_prior scalar_priors[PSC_UNKNOWNS]; /* of the aquifer, the wells and the errors */
 } psc_problem;
 
 static inline bool psc_has_radius(const psc_problem *problem, size_t well) {
@@ -94,14 +94,14 @@ psc_status psc_points_used(psc_scope *scope, const psc_problem *problem, bool **
 bool psc_is_unbounded(const psc_problem *problem);
 
 /* The priors that hold unless a value is given; docs/aquifers.md gives their reasons. */
-psc_status psc_default_belief(psc_scope *scope, psc_unknown unknown, psc_aquifer_kind kind,
-                              psc_belief *belief);
-/* Adds those that a kind of aquifer needs and `beliefs` lack. */
-psc_status psc_believe_aquifer(psc_scope *scope, psc_aquifer_kind kind,
-                               psc_belief beliefs[PSC_UNKNOWNS]);
+psc_status psc_default_prior(psc_scope *scope, psc_unknown unknown, psc_aquifer_kind kind,
+                             psc_scalar_prior *scalar);
+/* Adds those that a kind of aquifer needs and `scalar_priors` lack. */
+psc_status psc_state_aquifer(psc_scope *scope, psc_aquifer_kind kind,
+                             psc_scalar_prior scalar_priors[PSC_UNKNOWNS]);
 /* States skins, casings and well losses: as given, or unknown where a well's own readings can tell.
  * A `well_loss` above 0 is the known one of every well with a radius. */
-psc_status psc_believe_wells(psc_scope *scope, double well_loss, psc_problem *problem);
+psc_status psc_state_wells(psc_scope *scope, double well_loss, psc_problem *problem);
 
 /* An unknown's values: those of `at`, or else the problem's own, or else NULL. */
 const double *psc_values_of(const psc_problem *problem, const psc_parameters *at,

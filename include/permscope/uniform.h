@@ -9,10 +9,10 @@ enum { PSC_AQUIFER_KINDS = PSC_ANY_AQUIFER };
 
 typedef struct {
   psc_aquifer_kind kind;
-  psc_belief beliefs[PSC_UNKNOWNS]; /* each starts at the mode */
-  double *draws[PSC_UNKNOWNS];      /* [draw][entry]; NULL in a quick analysis */
-  double *predicted;                /* at the mode */
-  double log_evidence;              /* up to a constant that all kinds share */
+  psc_scalar_prior scalar_priors[PSC_UNKNOWNS]; /* each starts at the mode */
+  double *draws[PSC_UNKNOWNS];                  /* [draw][entry]; NULL in a quick analysis */
+  double *predicted;                            /* at the mode */
+  double log_evidence;                          /* up to a constant that all kinds share */
   double probability;
   double rms; /* of the fitted readings, at the mode */
   /* The fit by plain least squares, as other programs make it: */
@@ -48,7 +48,7 @@ psc_status psc_analysis_tell(psc_scope *scope, const psc_problem *problem, psc_a
 /* An entry's value at the mode, or `absent` if the kind does not have the unknown. */
 static inline double psc_fit_mode(const psc_uniform_fit *fit, psc_unknown unknown, size_t entry,
                                   double absent) {
-  return fit->beliefs[unknown].count > 0 ? fit->beliefs[unknown].start[entry] : absent;
+  return fit->scalar_priors[unknown].count > 0 ? fit->scalar_priors[unknown].start[entry] : absent;
 }
 
 /* The parameters of a draw, but for the field. */
@@ -58,7 +58,7 @@ psc_status psc_analysis_write(psc_job *job, const char *path, psc_analysis *anal
 /* `problem` may be NULL; otherwise the analysis of another one is refused. */
 psc_status psc_analysis_read(psc_job *job, const char *path, const psc_problem *problem,
                              psc_analysis *analysis);
-/* Gives a prior the best kind's beliefs where it states none, and the mode to start from. */
+/* Gives a prior the best kind's scalar priors where it states none, and the mode to start from. */
 void psc_analysis_inform(const psc_analysis *analysis, psc_prior *prior);
 
 #endif

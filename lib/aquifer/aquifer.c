@@ -12,7 +12,7 @@ static const double LARGEST_LOG = 100;
 /* About as many operations as a Bessel function takes. */
 enum { BESSEL_FLOPS = 400 };
 
-struct psc_aquifer_plan {
+struct psc_aquifer_setup {
   const psc_problem *problem;
   const psc_forcing *forcing;
   psc_transform transform;
@@ -20,7 +20,7 @@ struct psc_aquifer_plan {
 };
 
 typedef struct {
-  const psc_aquifer_plan *plan;
+  const psc_aquifer_setup *plan;
   psc_gridded *gridded; /* either may be NULL */
   psc_exact *exact;
   psc_coupling coupling;
@@ -35,11 +35,11 @@ bool psc_is_aquifer_problem(const psc_problem *problem) {
   return problem->test_count > 0 && problem->dt == 0;
 }
 
-psc_status psc_aquifer_plan_new(psc_scope *scope, const psc_problem *problem,
-                                const psc_forcing *forcing, const psc_aquifer_plan **plan) {
-  psc_aquifer_plan *made;
+psc_status psc_aquifer_setup_new(psc_scope *scope, const psc_problem *problem,
+                                 const psc_forcing *forcing, const psc_aquifer_setup **plan) {
+  psc_aquifer_setup *made;
   PSC_NEW(scope, made, 1);
-  *made = (psc_aquifer_plan){.problem = problem, .forcing = forcing};
+  *made = (psc_aquifer_setup){.problem = problem, .forcing = forcing};
   *plan = made;
   PSC_TRY(psc_transform_new(scope, problem, &made->transform));
   return psc_network_new(scope, problem, &made->transform, &made->network);
@@ -77,8 +77,8 @@ static bool set_layer(aquifer *m, const psc_parameters *at) {
 
 /* One that is unknown counts only where the parameters give it a value. */
 static double well_loss(const psc_problem *problem, const psc_parameters *at, size_t well) {
-  const psc_belief *belief = &problem->beliefs[PSC_LOG_WELL_LOSS];
-  if (!at->values[PSC_LOG_WELL_LOSS] && (belief->count == 0 || belief->sd[well] > 0)) return 0;
+  const psc_scalar_prior *scalar = &problem->scalar_priors[PSC_LOG_WELL_LOSS];
+  if (!at->values[PSC_LOG_WELL_LOSS] && (scalar->count == 0 || scalar->sd[well] > 0)) return 0;
   const double logarithm = psc_values_of(problem, at, PSC_LOG_WELL_LOSS)[well];
   return logarithm > -LARGEST_LOG ? exp(logarithm) : 0;
 }
@@ -124,9 +124,9 @@ static bool predict(void *state, const psc_parameters *at, double *predicted) {
   set_wells(m, at);
 
   memset(m->bare, 0, m->plan->network.pair_count * transform->contour.count * sizeof *m->bare);
-  if (m->gridded && !psc_gridded_push(m->gridded, &m->layer, m->bare)) return false;
-  if (m->exact) psc_exact_push(m->exact, &m->layer, m->coupling.areas, m->bare);
-  psc_coupling_push(&m->coupling, m->bare, m->coupled);
+  if (m->gridded && !psc_gridded_forward(m->gridded, &m->layer, m->bare)) return false;
+  if (m->exact) psc_exact_forward(m->exact, &m->layer, m->coupling.areas, m->bare);
+  psc_coupling_forward(&m->coupling, m->bare, m->coupled);
 
   psc_zero(readings, predicted);
   for (size_t s = 0; s < transform->count; s++) {
@@ -146,7 +146,7 @@ static void add_to(psc_parameters *by, psc_unknown unknown, size_t entry, double
 }
 
 /* While the shares are summed, by_transfer holds conjugates, as their weights do. */
-static void pull_well_loss(aquifer *m, size_t index, double weight, psc_parameters *by) {
+static void well_loss_adjoint(aquifer *m, size_t index, double weight, psc_parameters *by) {
   const psc_share *share = &m->plan->transform.shares[index];
   const double loss = m->losses[share->source], area = m->coupling.areas[share->source];
   const double fall = rate_of_fall(m, index), flow = share->rate - area * fall,
@@ -160,7 +160,7 @@ static void pull_well_loss(aquifer *m, size_t index, double weight, psc_paramete
         by_flow * area * weights[n] * conj(m->plan->transform.contour.p[n]);
 }
 
-static void pull_readings(aquifer *m, const double *weights, psc_parameters *by) {
+static void readings_adjoint(aquifer *m, const double *weights, psc_parameters *by) {
   const psc_transform *transform = &m->plan->transform;
   const size_t size = m->plan->network.pair_count * transform->contour.count;
   memset(m->by_transfer, 0, size * sizeof *m->by_transfer);
@@ -168,12 +168,12 @@ static void pull_readings(aquifer *m, const double *weights, psc_parameters *by)
     const psc_share *share = &transform->shares[s];
     psc_axpy(share->length, weights[share->reading], share->weights,
              (double *)(m->by_transfer + transfer_of(m, s)));
-    if (has_well_loss(m, share)) pull_well_loss(m, s, weights[share->reading], by);
+    if (has_well_loss(m, share)) well_loss_adjoint(m, s, weights[share->reading], by);
   }
   for (size_t at = 0; at < size; at++) m->by_transfer[at] = conj(m->by_transfer[at]);
 }
 
-static void pull_storage(const aquifer *m, psc_parameters *by) {
+static void storage_adjoint(const aquifer *m, psc_parameters *by) {
   const psc_contour *contour = &m->plan->transform.contour;
   const double late_delay = m->delay / contour->last, late_share = 1 / (1 + late_delay);
   double by_storage = m->by_layer.late_storage, by_delayed = by_storage * late_share;
@@ -191,7 +191,7 @@ static void pull_storage(const aquifer *m, psc_parameters *by) {
   add_to(by, PSC_LOG_DELAY, 0, m->delayed_storage * by_log_delay);
 }
 
-static void pull(void *state, const double *weights, psc_parameters *by) {
+static void adjoint(void *state, const double *weights, psc_parameters *by) {
   aquifer *m = state;
   const psc_problem *problem = m->plan->problem;
   psc_layer *by_layer = &m->by_layer;
@@ -203,12 +203,12 @@ static void pull(void *state, const double *weights, psc_parameters *by) {
   psc_zero(problem->point_count, by_layer->skin);
   psc_zero(problem->point_count, m->by_areas);
 
-  pull_readings(m, weights, by);
-  psc_coupling_pull(&m->coupling, m->by_transfer, m->by_areas);
-  if (m->gridded) psc_gridded_pull(m->gridded, &m->layer, m->by_transfer, by_layer);
-  if (m->exact) psc_exact_pull(m->exact, &m->layer, m->by_transfer, by_layer);
+  readings_adjoint(m, weights, by);
+  psc_coupling_adjoint(&m->coupling, m->by_transfer, m->by_areas);
+  if (m->gridded) psc_gridded_adjoint(m->gridded, &m->layer, m->by_transfer, by_layer);
+  if (m->exact) psc_exact_adjoint(m->exact, &m->layer, m->by_transfer, by_layer);
 
-  if (!problem->steady) pull_storage(m, by);
+  if (!problem->steady) storage_adjoint(m, by);
   add_to(by, PSC_LOG_RESISTANCE, 0, -m->layer.leakance * by_layer->leakance);
   add_to(by, PSC_LOG_ANISOTROPY, 0, by_layer->log_anisotropy);
   for (size_t w = 0; w < problem->point_count; w++) {
@@ -241,9 +241,9 @@ static double count_cost(const void *state) {
 }
 
 static const psc_model_ops AQUIFER = {
-    .predict = predict, .pull = pull, .flops = count_flops, .cost = count_cost};
+    .predict = predict, .adjoint = adjoint, .flops = count_flops, .cost = count_cost};
 
-static psc_status choose_grid(psc_scope *scope, const psc_aquifer_plan *plan, size_t halvings,
+static psc_status choose_grid(psc_scope *scope, const psc_aquifer_setup *plan, size_t halvings,
                               psc_grid_choice *grid) {
   *grid = (psc_grid_choice){.cells = psc_mesh_cells(&plan->problem->mesh),
                             .problem = plan->problem,
@@ -284,7 +284,7 @@ static psc_status layer_new(psc_scope *scope, size_t points, size_t wells, psc_l
   return PSC_OK;
 }
 
-psc_status psc_aquifer_model_new(psc_scope *scope, const psc_aquifer_plan *plan,
+psc_status psc_aquifer_model_new(psc_scope *scope, const psc_aquifer_setup *plan,
                                  psc_model_spec spec, psc_model *model) {
   const size_t wells = plan->problem->point_count, points = plan->transform.contour.count;
   aquifer *m;

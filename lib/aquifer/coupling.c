@@ -64,7 +64,7 @@ static void find_flows(psc_coupling *coupling, const psc_complex *bare, size_t n
   }
 }
 
-void psc_coupling_push(psc_coupling *coupling, const psc_complex *bare, psc_complex *coupled) {
+void psc_coupling_forward(psc_coupling *coupling, const psc_complex *bare, psc_complex *coupled) {
   const psc_network *network = coupling->network;
   const size_t cased = network->cased_count, points = coupling->contour->count;
   memcpy(coupled, bare, network->read_count * points * sizeof *coupled);
@@ -96,7 +96,7 @@ static void sum_partners(psc_coupling *coupling, const psc_complex *by_transfer,
   }
 }
 
-void psc_coupling_pull(psc_coupling *coupling, psc_complex *by_transfer, double *by_areas) {
+void psc_coupling_adjoint(psc_coupling *coupling, psc_complex *by_transfer, double *by_areas) {
   const psc_network *network = coupling->network;
   const size_t cased = network->cased_count, points = coupling->contour->count;
   if (cased == 0) return;

@@ -152,7 +152,7 @@ static psc_complex walls_of(const psc_exact *e, const geometry *g, size_t n) {
   return g->a == g->b ? first : first * e->walls[g->b * e->points + n];
 }
 
-static void push_pair(psc_exact *e, const psc_layer *layer, size_t pair, psc_complex *transfer) {
+static void pair_forward(psc_exact *e, const psc_layer *layer, size_t pair, psc_complex *transfer) {
   const geometry g = geometry_of(e, pair);
   const size_t zone = e->zones.of_pair[pair], nodes = e->lattice ? e->lattice->node_count : 0;
   const double skin = g.a == g.b ? fmax(layer->skin[g.a], 0) / (2 * M_PI) : 0;
@@ -170,14 +170,15 @@ static void push_pair(psc_exact *e, const psc_layer *layer, size_t pair, psc_com
            (double *)(transfer + pair * e->points));
 }
 
-void psc_exact_push(psc_exact *e, const psc_layer *layer, const double *areas,
-                    psc_complex *transfer) {
+void psc_exact_forward(psc_exact *e, const psc_layer *layer, const double *areas,
+                       psc_complex *transfer) {
   set_anisotropy(e, layer->log_anisotropy);
-  psc_zones_push(&e->zones, layer);
+  psc_zones_forward(&e->zones, layer);
   for (size_t zone = 0; zone < e->zones.count; zone++) set_zone(e, layer, zone);
   for (size_t k = 0; k < e->network->used_count; k++)
     set_bore(e, layer, areas, e->network->used[k]);
-  for (size_t pair = 0; pair < e->network->pair_count; pair++) push_pair(e, layer, pair, transfer);
+  for (size_t pair = 0; pair < e->network->pair_count; pair++)
+    pair_forward(e, layer, pair, transfer);
 }
 
 static double real_dot(size_t count, const psc_complex *a, const psc_complex *b) {
@@ -200,8 +201,8 @@ static void differentiate_resolvents(const psc_exact *e) {
 }
 
 /* Returns the derivative by the anisotropy. */
-static double pull_lattice(const psc_exact *e, size_t pair, const psc_complex *by_transfer,
-                           double per_kappa) {
+static double lattice_adjoint(const psc_exact *e, size_t pair, const psc_complex *by_transfer,
+                              double per_kappa) {
   const size_t zone = e->zones.of_pair[pair], nodes = e->lattice->node_count,
                table = zone * nodes * e->points;
   psc_zero(2 * e->points, (double *)e->line);
@@ -218,8 +219,8 @@ static double pull_lattice(const psc_exact *e, size_t pair, const psc_complex *b
 }
 
 /* Returns the derivative by the anisotropy, but for what comes through the radii. */
-static double pull_pair(psc_exact *e, const psc_layer *layer, size_t pair,
-                        const psc_complex *by_transfer, psc_layer *by) {
+static double pair_adjoint(psc_exact *e, const psc_layer *layer, size_t pair,
+                           const psc_complex *by_transfer, psc_layer *by) {
   const geometry g = geometry_of(e, pair);
   psc_zone *zone = &e->zones.zones[e->zones.of_pair[pair]];
   const size_t row = e->zones.of_pair[pair] * e->points;
@@ -246,14 +247,14 @@ static double pull_pair(psc_exact *e, const psc_layer *layer, size_t pair,
   } else {
     by_distance += by_open;
   }
-  const double by_lattice = e->lattice ? pull_lattice(e, pair, by_transfer, per_kappa) : 0;
+  const double by_lattice = e->lattice ? lattice_adjoint(e, pair, by_transfer, per_kappa) : 0;
   if (g.inside == SIZE_MAX) return by_lattice + by_distance * g.distance.length * g.distance.slope;
   e->bores[g.inside].by_log_radius += by_distance * g.distance.length;
   return by_lattice;
 }
 
 /* Returns the derivative by the anisotropy. */
-static double pull_bore(psc_exact *e, const psc_layer *layer, size_t well, psc_layer *by) {
+static double bore_adjoint(psc_exact *e, const psc_layer *layer, size_t well, psc_layer *by) {
   bore *b = &e->bores[well];
   for (size_t n = 0; b->cylinder && n < e->points; n++) {
     const psc_complex by_z =
@@ -265,7 +266,7 @@ static double pull_bore(psc_exact *e, const psc_layer *layer, size_t well, psc_l
   return b->by_log_radius * b->radius.slope;
 }
 
-static void pull_zone(psc_exact *e, const psc_layer *layer, size_t index, psc_layer *by) {
+static void zone_adjoint(psc_exact *e, const psc_layer *layer, size_t index, psc_layer *by) {
   psc_zone *zone = &e->zones.zones[index];
   const double per_kappa = exp(-zone->is.log_kappa), capacity = exp(zone->is.log_capacity);
   for (size_t n = 0, at = index * e->points; n < e->points; n++, at++) {
@@ -278,8 +279,8 @@ static void pull_zone(psc_exact *e, const psc_layer *layer, size_t index, psc_la
   }
 }
 
-void psc_exact_pull(psc_exact *e, const psc_layer *layer, const psc_complex *by_transfer,
-                    psc_layer *by) {
+void psc_exact_adjoint(psc_exact *e, const psc_layer *layer, const psc_complex *by_transfer,
+                       psc_layer *by) {
   const psc_network *network = e->network;
   memset(e->by_q, 0, e->zones.count * e->points * sizeof *e->by_q);
   memset(e->by_log_walls, 0, e->problem->point_count * e->points * sizeof *e->by_log_walls);
@@ -290,11 +291,11 @@ void psc_exact_pull(psc_exact *e, const psc_layer *layer, const psc_complex *by_
 
   double by_anisotropy = 0;
   for (size_t pair = 0; pair < network->pair_count; pair++)
-    by_anisotropy += pull_pair(e, layer, pair, by_transfer + pair * e->points, by);
+    by_anisotropy += pair_adjoint(e, layer, pair, by_transfer + pair * e->points, by);
   for (size_t k = 0; k < network->used_count; k++)
-    by_anisotropy += pull_bore(e, layer, network->used[k], by);
+    by_anisotropy += bore_adjoint(e, layer, network->used[k], by);
   if (layer->log_anisotropy == e->log_anisotropy) by->log_anisotropy += by_anisotropy;
 
-  for (size_t zone = 0; zone < e->zones.count; zone++) pull_zone(e, layer, zone, by);
-  psc_zones_pull(&e->zones, layer, by);
+  for (size_t zone = 0; zone < e->zones.count; zone++) zone_adjoint(e, layer, zone, by);
+  psc_zones_adjoint(&e->zones, layer, by);
 }

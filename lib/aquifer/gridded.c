@@ -74,7 +74,7 @@ static double across_bed(const psc_gridded *g, const psc_bed *bed, size_t *cell)
 }
 
 static void set_beds(psc_gridded *g) {
-  const psc_moment_plan *plan = &g->spectrum->plan;
+  const psc_moment_request *plan = &g->spectrum->plan;
   for (size_t b = 0, cell; b < plan->bed_count; b++) {
     const psc_bed *bed = &plan->beds[b];
     g->medium.beds[b] =
@@ -82,8 +82,8 @@ static void set_beds(psc_gridded *g) {
   }
 }
 
-static void pull_beds(psc_gridded *g) {
-  const psc_moment_plan *plan = &g->spectrum->plan;
+static void beds_adjoint(psc_gridded *g) {
+  const psc_moment_request *plan = &g->spectrum->plan;
   for (size_t b = 0, cell; b < plan->bed_count; b++) {
     const psc_bed *bed = &plan->beds[b];
     const double by_across =
@@ -110,7 +110,7 @@ static bool set_medium(psc_gridded *g, const psc_layer *layer) {
         g->active[c] * layer->late_storage * (layer->storage_field ? medium->capacity[c] : 1);
     medium->leakance[c] = g->active[c] * layer->leakance;
   }
-  if (g->merged) psc_merged_push(g->merged, medium, &g->medium);
+  if (g->merged) psc_merged_forward(g->merged, medium, &g->medium);
   set_beds(g);
   return true;
 }
@@ -136,7 +136,7 @@ static void set_factors(psc_gridded *g, const psc_layer *layer) {
            (double *)g->factors);
 }
 
-bool psc_gridded_push(psc_gridded *g, const psc_layer *layer, psc_complex *transfer) {
+bool psc_gridded_forward(psc_gridded *g, const psc_layer *layer, psc_complex *transfer) {
   if (!set_medium(g, layer) || !psc_moments_solve(g->moments, &g->medium, g->values)) return false;
   set_factors(g, layer);
   psc_gemm(PSC_NN, g->pairs, 2 * g->contour->count, g->terms, 1, g->values, (double *)g->factors, 1,
@@ -144,8 +144,8 @@ bool psc_gridded_push(psc_gridded *g, const psc_layer *layer, psc_complex *trans
   return true;
 }
 
-static void pull_shifts(psc_gridded *g, const psc_layer *layer, const psc_complex *by_transfer,
-                        psc_layer *by) {
+static void shifts_adjoint(psc_gridded *g, const psc_layer *layer, const psc_complex *by_transfer,
+                           psc_layer *by) {
   const size_t points = g->contour->count, nodes = g->spectrum->node_count;
   psc_gemm(PSC_TN, g->terms, 2 * points, g->pairs, 1, g->values, (const double *)by_transfer, 0,
            (double *)g->by_factors);
@@ -163,7 +163,7 @@ static void pull_shifts(psc_gridded *g, const psc_layer *layer, const psc_comple
   }
 }
 
-static void pull_medium(const psc_gridded *g, const psc_layer *layer, psc_layer *by) {
+static void medium_adjoint(const psc_gridded *g, const psc_layer *layer, psc_layer *by) {
   const psc_medium *medium = &g->given, *by_medium = &g->by_given;
   double by_anisotropy = 0;
   for (size_t c = 0; c < g->cells; c++) {
@@ -179,17 +179,17 @@ static void pull_medium(const psc_gridded *g, const psc_layer *layer, psc_layer 
   by->leakance += psc_dot(g->cells, by_medium->leakance, g->active);
 }
 
-void psc_gridded_pull(psc_gridded *g, const psc_layer *layer, const psc_complex *by_transfer,
-                      psc_layer *by) {
+void psc_gridded_adjoint(psc_gridded *g, const psc_layer *layer, const psc_complex *by_transfer,
+                         psc_layer *by) {
   const size_t points = g->contour->count;
-  if (layer->delayed) pull_shifts(g, layer, by_transfer, by);
+  if (layer->delayed) shifts_adjoint(g, layer, by_transfer, by);
 
   /* The real part of a product is a plain dot product with the conjugate. */
   for (size_t at = 0; at < g->terms * points; at++) g->by_factors[at] = conj(g->factors[at]);
   psc_gemm(PSC_NT, g->pairs, g->terms, 2 * points, 1, (const double *)by_transfer,
            (double *)g->by_factors, 0, g->by_values);
-  psc_moments_pull(g->moments, g->by_values, &g->by_medium);
-  pull_beds(g);
-  if (g->merged) psc_merged_pull(g->merged, &g->medium, &g->by_medium, &g->by_given);
-  pull_medium(g, layer, by);
+  psc_moments_adjoint(g->moments, g->by_values, &g->by_medium);
+  beds_adjoint(g);
+  if (g->merged) psc_merged_adjoint(g->merged, &g->medium, &g->by_medium, &g->by_given);
+  medium_adjoint(g, layer, by);
 }

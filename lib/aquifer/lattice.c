@@ -151,8 +151,8 @@ static double span_of(const psc_axis *axis) {
 
 psc_status psc_lattice_new(psc_scope *scope, const psc_problem *problem, const psc_network *network,
                            psc_lattice *lattice) {
-  const psc_belief *anisotropy = &problem->beliefs[PSC_LOG_ANISOTROPY];
-  const bool unknown = psc_belief_dimension(anisotropy) > 0;
+  const psc_scalar_prior *anisotropy = &problem->scalar_priors[PSC_LOG_ANISOTROPY];
+  const bool unknown = psc_scalar_prior_dimension(anisotropy) > 0;
   const double centre = anisotropy->count ? *anisotropy->mean : 0,
                reach = unknown ? ANISOTROPY_REACH : 0;
   const double distance = fmax(span_of(&problem->mesh.x), span_of(&problem->mesh.y));

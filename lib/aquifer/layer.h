@@ -1,5 +1,5 @@
 /* The two suppliers of the transfer between wells: the grid, and exact solutions. Each adds to the
- * transfers in a push, and to the gradients in a pull. */
+ * transfers going forward, and to the gradients in the adjoint. */
 #ifndef PERMSCOPE_AQUIFER_LAYER_H
 #define PERMSCOPE_AQUIFER_LAYER_H
 
@@ -20,7 +20,7 @@ typedef struct {
 /* The moments that the grid is asked for, and what they say of any smooth function f of its
  * eigenvalues: b' f b is the sum of moment[m] combination[m][k] projection[k][l] f(nodes[l]). */
 typedef struct {
-  psc_moment_plan plan;
+  psc_moment_request plan;
   size_t node_count;
   double *nodes, *projection, *combination;
 } psc_spectrum;
@@ -31,7 +31,7 @@ psc_status psc_spectrum_new(psc_scope *scope, const psc_problem *problem,
 
 /* By cell, the share of it that lies inside the outline. */
 psc_status psc_active_shares(psc_scope *scope, const psc_problem *problem, double **shares);
-psc_status psc_river_beds(psc_scope *scope, const psc_problem *problem, psc_moment_plan *plan);
+psc_status psc_river_beds(psc_scope *scope, const psc_problem *problem, psc_moment_request *plan);
 
 /* The cells that a layer is given on, and the grid that is solved. */
 typedef struct {
@@ -46,9 +46,9 @@ typedef struct psc_gridded psc_gridded;
 psc_status psc_gridded_new(psc_scope *scope, const psc_grid_choice *grid,
                            const psc_contour *contour, const psc_spectrum *spectrum,
                            psc_model_spec spec, psc_gridded **gridded);
-bool psc_gridded_push(psc_gridded *gridded, const psc_layer *layer, psc_complex *transfer);
-void psc_gridded_pull(psc_gridded *gridded, const psc_layer *layer, const psc_complex *by_transfer,
-                      psc_layer *by);
+bool psc_gridded_forward(psc_gridded *gridded, const psc_layer *layer, psc_complex *transfer);
+void psc_gridded_adjoint(psc_gridded *gridded, const psc_layer *layer,
+                         const psc_complex *by_transfer, psc_layer *by);
 const psc_moments *psc_gridded_moments(const psc_gridded *gridded);
 
 /* What the grid, were it uniform and unbounded, makes of each pair: for T = 1 and q^2 = k / T, the
@@ -75,9 +75,9 @@ typedef struct psc_exact psc_exact;
 psc_status psc_exact_new(psc_scope *scope, const psc_problem *problem, const psc_contour *contour,
                          const psc_network *network, const psc_lattice *lattice, psc_exact **exact);
 /* `areas` are those of the casings: a well without one is a line source. */
-void psc_exact_push(psc_exact *exact, const psc_layer *layer, const double *areas,
-                    psc_complex *transfer);
-void psc_exact_pull(psc_exact *exact, const psc_layer *layer, const psc_complex *by_transfer,
-                    psc_layer *by);
+void psc_exact_forward(psc_exact *exact, const psc_layer *layer, const double *areas,
+                       psc_complex *transfer);
+void psc_exact_adjoint(psc_exact *exact, const psc_layer *layer, const psc_complex *by_transfer,
+                       psc_layer *by);
 
 #endif

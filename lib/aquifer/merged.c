@@ -113,7 +113,7 @@ static void invert(size_t count, double *values) {
   for (size_t k = 0; k < count; k++) values[k] = 1 / values[k];
 }
 
-void psc_merged_push(const psc_merged *m, const psc_medium *fine, psc_medium *coarse) {
+void psc_merged_forward(const psc_merged *m, const psc_medium *fine, psc_medium *coarse) {
   const psc_mesh *mesh = &m->problem.mesh;
   const size_t columns = m->fine->x.n, across = mesh->x.n, cells = psc_mesh_cells(mesh);
   double *const sums[] = {coarse->along_x, coarse->along_y, coarse->capacity, coarse->leakance};
@@ -143,8 +143,8 @@ static double square(double x) {
   return x * x;
 }
 
-void psc_merged_pull(const psc_merged *m, const psc_medium *coarse, const psc_medium *by_coarse,
-                     psc_medium *by_fine) {
+void psc_merged_adjoint(const psc_merged *m, const psc_medium *coarse, const psc_medium *by_coarse,
+                        psc_medium *by_fine) {
   const size_t columns = m->fine->x.n, across = m->problem.mesh.x.n;
   for (size_t j = 0; j < m->fine->y.n; j++) {
     const size_t row = j * columns, parent = m->y.parent[j] * across;

@@ -25,8 +25,8 @@ typedef struct {
 psc_status psc_merged_new(psc_scope *scope, const psc_problem *problem, size_t halvings,
                           psc_merged **merged);
 /* Neither touches the beds. */
-void psc_merged_push(const psc_merged *merged, const psc_medium *fine, psc_medium *coarse);
-void psc_merged_pull(const psc_merged *merged, const psc_medium *coarse,
-                     const psc_medium *by_coarse, psc_medium *by_fine);
+void psc_merged_forward(const psc_merged *merged, const psc_medium *fine, psc_medium *coarse);
+void psc_merged_adjoint(const psc_merged *merged, const psc_medium *coarse,
+                        const psc_medium *by_coarse, psc_medium *by_fine);
 
 #endif

@@ -32,9 +32,9 @@ static psc_status find_pair(const lister *list, size_t source, size_t point, siz
 }
 
 static bool stores_water(const psc_problem *problem, size_t well) {
-  const psc_belief *belief = &problem->beliefs[PSC_LOG_CASING_RADIUS];
+  const psc_scalar_prior *scalar = &problem->scalar_priors[PSC_LOG_CASING_RADIUS];
   if (problem->steady || !psc_has_radius(problem, well)) return false;
-  return psc_casing_radius(problem, well) > 0 || (belief->count > 0 && belief->sd[well] > 0);
+  return psc_casing_radius(problem, well) > 0 || (scalar->count > 0 && scalar->sd[well] > 0);
 }
 
 static psc_status list_wells(psc_scope *scope, const psc_problem *problem,

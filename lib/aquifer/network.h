@@ -22,7 +22,7 @@ typedef struct {
   const psc_network *network;
   const psc_contour *contour;
   size_t wells;
-  double *areas;      /* by well, of the casing: set these before a push */
+  double *areas;      /* by well, of the casing: set these before a forward pass */
   psc_complex *flows; /* [point][well][cased]: what each casing yields to a unit source */
   psc_complex *matrix, *sums;
 } psc_coupling;
@@ -30,8 +30,8 @@ typedef struct {
 psc_status psc_coupling_new(psc_scope *scope, const psc_network *network,
                             const psc_contour *contour, size_t wells, psc_coupling *coupling);
 /* From the aquifer's transfers to those with the casings in it, for the pairs that are read. */
-void psc_coupling_push(psc_coupling *coupling, const psc_complex *bare, psc_complex *coupled);
+void psc_coupling_forward(psc_coupling *coupling, const psc_complex *bare, psc_complex *coupled);
 /* Turns the adjoint of the second into that of the first, and adds to that of the areas. */
-void psc_coupling_pull(psc_coupling *coupling, psc_complex *by_transfer, double *by_areas);
+void psc_coupling_adjoint(psc_coupling *coupling, psc_complex *by_transfer, double *by_areas);
 
 #endif

@@ -60,7 +60,7 @@ static double next_crossing(const psc_axis *axis, double from, double to, double
 /* One place for each cell that a segment crosses: more would clamp both banks to the river's level.
  * Counts them, and lists them too if the plan has room. */
 static void cross_cells(const psc_mesh *mesh, psc_vertex from, psc_vertex to, double conductance,
-                        psc_moment_plan *plan) {
+                        psc_moment_request *plan) {
   const double length = hypot(to.x - from.x, to.y - from.y);
   if (length == 0) return;
   const psc_vertex normal = {(to.y - from.y) / length, (from.x - to.x) / length};
@@ -89,7 +89,7 @@ static void cross_cells(const psc_mesh *mesh, psc_vertex from, psc_vertex to, do
   }
 }
 
-static void cross_rivers(const psc_problem *problem, psc_moment_plan *plan) {
+static void cross_rivers(const psc_problem *problem, psc_moment_request *plan) {
   const psc_lines *rivers = &problem->rivers;
   plan->bed_count = 0;
   for (size_t v = 0; v + 1 < rivers->count; v++)
@@ -98,7 +98,7 @@ static void cross_rivers(const psc_problem *problem, psc_moment_plan *plan) {
                   rivers->conductance[v], plan);
 }
 
-psc_status psc_river_beds(psc_scope *scope, const psc_problem *problem, psc_moment_plan *plan) {
+psc_status psc_river_beds(psc_scope *scope, const psc_problem *problem, psc_moment_request *plan) {
   plan->beds = NULL;
   cross_rivers(problem, plan);
   PSC_NEW(scope, plan->beds, plan->bed_count);

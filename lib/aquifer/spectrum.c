@@ -81,7 +81,7 @@ static double worst_error(const fitter *fit) {
 }
 
 /* Spreads the shifts, and adds terms until the fit is good. False if `most` are too few. */
-static bool fit_shifts(const fitter *fit, size_t count, size_t most, psc_moment_plan *plan) {
+static bool fit_shifts(const fitter *fit, size_t count, size_t most, psc_moment_request *plan) {
   const double slowest = SLOWEST / fit->last,
                ratio = FASTEST * fmax(-log(fit->tolerance), 2) / fit->first / slowest;
   plan->shift_count = count;
@@ -129,7 +129,7 @@ static size_t cheapest_count(const fitter *fit, size_t most_shifts, double wells
                  groups = (count + slots - 1) / slots;
     const double factors = FACTOR_COST * (double)groups, term_cost = wells * (double)groups;
     const double affordable = fmin((least - factors) / term_cost, MOST_TERMS);
-    psc_moment_plan trial;
+    psc_moment_request trial;
     if (affordable < 2 || !fit_shifts(fit, count, (size_t)affordable, &trial)) continue;
     least = factors + term_cost * (double)trial.terms;
     best = count;

@@ -78,7 +78,7 @@ static double blend(const psc_zones *zones, const psc_zone *zone, const double *
   return regional + zone->locality * (own - regional);
 }
 
-void psc_zones_push(psc_zones *zones, const psc_layer *layer) {
+void psc_zones_forward(psc_zones *zones, const psc_layer *layer) {
   psc_properties *region = &zones->zones->is;
   region->log_kappa = psc_dot(zones->cells, zones->regional, layer->log_kappa);
   region->log_capacity =
@@ -91,8 +91,8 @@ void psc_zones_push(psc_zones *zones, const psc_layer *layer) {
   }
 }
 
-static void pull_blend(const psc_zones *zones, const psc_zone *zone, const double *field,
-                       double by_blend, double *by_field) {
+static void blend_adjoint(const psc_zones *zones, const psc_zone *zone, const double *field,
+                          double by_blend, double *by_field) {
   for (size_t end = 0; end < 2; end++) {
     const psc_surroundings *around = &zones->around[zone->wells[end]];
     const double mean = log_mean(around, field);
@@ -102,14 +102,14 @@ static void pull_blend(const psc_zones *zones, const psc_zone *zone, const doubl
   }
 }
 
-void psc_zones_pull(const psc_zones *zones, const psc_layer *layer, psc_layer *by) {
+void psc_zones_adjoint(const psc_zones *zones, const psc_layer *layer, psc_layer *by) {
   psc_properties region = zones->zones->by;
   for (const psc_zone *zone = zones->zones + 1; zone < zones->zones + zones->count; zone++) {
     region.log_kappa += (1 - zone->locality) * zone->by.log_kappa;
     region.log_capacity += (1 - zone->locality) * zone->by.log_capacity;
-    pull_blend(zones, zone, layer->log_kappa, zone->by.log_kappa, by->log_kappa);
+    blend_adjoint(zones, zone, layer->log_kappa, zone->by.log_kappa, by->log_kappa);
     if (by->storage_field)
-      pull_blend(zones, zone, layer->storage_field, zone->by.log_capacity, by->storage_field);
+      blend_adjoint(zones, zone, layer->storage_field, zone->by.log_capacity, by->storage_field);
   }
 
   psc_axpy(zones->cells, region.log_kappa, zones->regional, by->log_kappa);

@@ -34,8 +34,8 @@ typedef struct {
 /* Without `local`, every pair takes the region. */
 psc_status psc_zones_new(psc_scope *scope, const psc_problem *problem, const psc_network *network,
                          bool local, psc_zones *zones);
-void psc_zones_push(psc_zones *zones, const psc_layer *layer);
+void psc_zones_forward(psc_zones *zones, const psc_layer *layer);
 /* Adds each zone's `by` to the gradient of the fields. */
-void psc_zones_pull(const psc_zones *zones, const psc_layer *layer, psc_layer *by);
+void psc_zones_adjoint(const psc_zones *zones, const psc_layer *layer, psc_layer *by);
 
 #endif

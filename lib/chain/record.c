@@ -18,7 +18,7 @@ uint64_t psc_posterior_fingerprint(const psc_posterior *posterior) {
 static void choose_series(const psc_run *run, psc_sampled *sampled) {
   const psc_prior *prior = run->posterior->prior;
   const psc_readings *readings = &sampled->readings;
-  bool wanted[PSC_SERIES] = {[PSC_LOG_STORAGE] = prior->beliefs[PSC_LOG_STORAGE].count > 0,
+  bool wanted[PSC_SERIES] = {[PSC_LOG_STORAGE] = prior->scalar_priors[PSC_LOG_STORAGE].count > 0,
                              [PSC_LOG_STORAGE_FIELD] =
                                  run->posterior->parameters.at.storage_field != NULL,
                              [PSC_LEVEL] = prior->facies > 0,
@@ -31,7 +31,7 @@ static void choose_series(const psc_run *run, psc_sampled *sampled) {
                              [PSC_EXCHANGE_RATE] = run->sampler->tempered,
                              [PSC_KAPPA_AVERAGE] = run->average};
   for (size_t u = 0; u < PSC_UNKNOWNS; u++)
-    wanted[u] |= psc_belief_dimension(&prior->beliefs[u]) > 0;
+    wanted[u] |= psc_scalar_prior_dimension(&prior->scalar_priors[u]) > 0;
 
   for (size_t s = 0; s < PSC_SERIES; s++)
     if (wanted[s] || psc_series_is(s, PSC_REQUIRED)) psc_add_series(sampled, s);
@@ -47,8 +47,8 @@ psc_sampled psc_run_describe(const psc_run *run) {
                          .thresholds = prior->thresholds,
                          .wells = problem->test_count > 0 ? problem->point_count : 0,
                          .well_names = problem->well_names,
-                         .fixed_field =
-                             prior->variance == 0 && *prior->beliefs[PSC_MEAN_LOG_KAPPA].sd == 0,
+                         .fixed_field = prior->variance == 0 &&
+                                        *prior->scalar_priors[PSC_MEAN_LOG_KAPPA].sd == 0,
                          .posterior = psc_posterior_fingerprint(posterior),
                          .problem = psc_problem_fingerprint(problem),
                          .model = psc_model_names[posterior->spec.kind],
@@ -182,7 +182,7 @@ bool psc_recorder_draw(psc_recorder *r, size_t steps, const psc_transition *last
 void psc_recorder_average(psc_recorder *r) {
   psc_posterior *posterior = r->run->posterior;
   const double *position = r->run->sampler->position;
-  if (!psc_posterior_is_at(posterior, position)) psc_posterior_push(posterior, position);
+  if (!psc_posterior_is_at(posterior, position)) psc_posterior_parameters(posterior, position);
   const size_t cells = psc_mesh_cells(&posterior->prior->mesh);
   for (size_t c = 0; c < cells; c++)
     r->kappa_sum[c] += exp(posterior->parameters.at.log_kappa[c]) / (double)r->run->thin;

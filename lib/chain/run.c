@@ -72,7 +72,7 @@ static psc_status make_header(psc_scope *scope, const psc_run *run, psc_chain_he
   *header = (psc_chain_header){
       .sampled = psc_run_describe(run), .warmup = schedule->warmup, .thin = run->thin, .chains = 1};
   PSC_TRY(psc_sampled_place(scope, run->posterior->experiment->problem, &header->sampled));
-  PSC_TRY(psc_sampled_expect(scope, run->posterior->prior->beliefs, &header->sampled));
+  PSC_TRY(psc_sampled_expect(scope, run->posterior->prior->scalar_priors, &header->sampled));
 
   const uint64_t settings[] = {header->sampled.posterior, run->settings,    schedule->seed,
                                schedule->chain,           schedule->warmup, run->thin};

@@ -1,6 +1,6 @@
 /* The table of series, and which of them a set of draws has. */
 #include <permscope/chain/series.h>
-#include <permscope/posterior/errors.h>
+#include <permscope/errors.h>
 
 #include <string.h>
 
@@ -126,11 +126,11 @@ psc_status psc_sampled_place(psc_scope *scope, const psc_problem *problem, psc_s
   return psc_design_of(scope, problem, &sampled->design);
 }
 
-psc_status psc_sampled_expect(psc_scope *scope, const psc_belief beliefs[PSC_UNKNOWNS],
+psc_status psc_sampled_expect(psc_scope *scope, const psc_scalar_prior scalar_priors[PSC_UNKNOWNS],
                               psc_sampled *sampled) {
   for (size_t u = 0; u < PSC_UNKNOWNS; u++)
-    if (psc_belief_dimension(&beliefs[u]) > 0)
-      PSC_TRY(psc_belief_expect(scope, &beliefs[u], &sampled->expected[u]));
+    if (psc_scalar_prior_dimension(&scalar_priors[u]) > 0)
+      PSC_TRY(psc_scalar_prior_expect(scope, &scalar_priors[u], &sampled->expected[u]));
   return PSC_OK;
 }
 
@@ -140,7 +140,7 @@ psc_status psc_sampled_match(psc_scope *scope, const psc_sampled *sampled, psc_p
     problem->readings.sigma = sampled->readings.sigma;
     if (psc_problem_fingerprint(problem) == sampled->problem) return PSC_OK;
     /* The priors of correlated errors follow the data. */
-    PSC_TRY(psc_error_beliefs(scope, problem));
+    PSC_TRY(psc_state_errors(scope, problem));
     if (psc_problem_fingerprint(problem) == sampled->problem) return PSC_OK;
   }
   return PSC_FAIL(scope, "not the problem that the chains sampled");

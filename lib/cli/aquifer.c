@@ -1,4 +1,4 @@
-/* Turns the flags of an aquifer into a problem's beliefs. */
+/* Turns the flags of an aquifer into a problem's scalar priors. */
 #include <permscope/cli/aquifer.h>
 #include <permscope/survey/geometry.h>
 
@@ -10,9 +10,9 @@ static const char *const REAL[] = {"--aquifer",         "--finite-wells", "--res
 
 /* Known if the value is above 0, and else inferred. */
 static psc_status state(psc_scope *scope, psc_unknown unknown, double value, psc_problem *problem) {
-  psc_belief *belief = &problem->beliefs[unknown];
-  return value > 0 ? psc_believe(scope, 1, log(value), 0, belief)
-                   : psc_default_belief(scope, unknown, problem->aquifer, belief);
+  psc_scalar_prior *scalar = &problem->scalar_priors[unknown];
+  return value > 0 ? psc_scalar_prior_new(scope, 1, log(value), 0, scalar)
+                   : psc_default_prior(scope, unknown, problem->aquifer, scalar);
 }
 
 static psc_status state_delayed(psc_scope *scope, const psc_numbers *delayed,
@@ -46,7 +46,7 @@ static psc_status state_aquifer(psc_tool *tool, const psc_aquifer_flags *flags,
   if (delays) PSC_TRY(state_delayed(scope, &flags->delayed, problem));
   if (psc_given(tool, "--anisotropy"))
     PSC_TRY(state(scope, PSC_LOG_ANISOTROPY, flags->anisotropy, problem));
-  return psc_believe_aquifer(scope, problem->aquifer, problem->beliefs);
+  return psc_state_aquifer(scope, problem->aquifer, problem->scalar_priors);
 }
 
 psc_status psc_site_load(psc_tool *tool, psc_survey_flags *tables, const psc_aquifer_flags *flags,
@@ -65,6 +65,6 @@ psc_status psc_site_load(psc_tool *tool, psc_survey_flags *tables, const psc_aqu
   PSC_TRY(psc_geometry_read(tool->job, flags->rivers, flags->outline, problem));
   if (flags->thickness > 0) problem->thickness = flags->thickness;
   problem->errors = (psc_error_kind)flags->errors;
-  PSC_TRY(psc_error_beliefs(tool->scope, problem));
-  return psc_believe_wells(tool->scope, flags->well_loss, problem);
+  PSC_TRY(psc_state_errors(tool->scope, problem));
+  return psc_state_wells(tool->scope, flags->well_loss, problem);
 }

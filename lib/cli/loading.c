@@ -55,14 +55,14 @@ psc_status psc_check_reach(psc_scope *scope, const psc_problem *problem, const p
 
 psc_status psc_data_load(psc_tool *tool, const char *path, psc_problem *problem) {
   PSC_TRY(psc_data_read(tool->job, path, problem));
-  return psc_error_beliefs(tool->scope, problem);
+  return psc_state_errors(tool->scope, problem);
 }
 
-/* Joins the problem's beliefs to the prior, and refuses a pair that leaves the model open. */
-static psc_status join_beliefs(psc_scope *scope, psc_inversion *inversion) {
+/* Joins the problem's scalar priors to the prior, and refuses a pair that leaves the model open. */
+static psc_status join_scalar_priors(psc_scope *scope, psc_inversion *inversion) {
   const psc_problem *problem = &inversion->problem;
   psc_prior *prior = &inversion->prior;
-  if (problem->aquifer == PSC_ANY_AQUIFER && !prior->beliefs[PSC_MEAN_LOG_KAPPA].start)
+  if (problem->aquifer == PSC_ANY_AQUIFER && !prior->scalar_priors[PSC_MEAN_LOG_KAPPA].start)
     return PSC_FAIL(scope,
                     "%s: leaves the kind of aquifer open; run aquifer-fit, and give its result to "
                     "prior-gen --uniform",
@@ -70,7 +70,7 @@ static psc_status join_beliefs(psc_scope *scope, psc_inversion *inversion) {
   if (problem->gridless && psc_prior_offset(prior, 0) > 0)
     return PSC_FAIL(scope, "%s: made with --no-grid, so the prior must be uniform (--variance 0)",
                     inversion->problem_path);
-  if (prior->beliefs[PSC_LOG_STORAGE_VARIANCE].count > 0 &&
+  if (prior->scalar_priors[PSC_LOG_STORAGE_VARIANCE].count > 0 &&
       (problem->steady || !psc_is_aquifer_problem(problem)))
     return PSC_FAIL(scope,
                     "%s: has a field of storage, which needs pumping tests that are neither "
@@ -87,7 +87,7 @@ psc_status psc_inversion_load(psc_tool *tool, psc_inversion *inversion) {
   PSC_TRY(
       psc_need_mesh(tool->scope, inversion->prior_path, &inversion->prior.mesh, &problem->mesh));
   if (inversion->data_path) PSC_TRY(psc_data_load(tool, inversion->data_path, problem));
-  PSC_TRY(join_beliefs(tool->scope, inversion));
+  PSC_TRY(join_scalar_priors(tool->scope, inversion));
   PSC_TRY(
       psc_model_load(tool, &inversion->model, &problem->mesh, &inversion->prior, &inversion->spec));
   PSC_TRY_AT(tool->scope, inversion->problem_path,

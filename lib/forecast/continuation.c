@@ -69,7 +69,7 @@ void psc_continue_field(psc_continuation *c, const double *known, psc_spread spr
   const lineage *columns = c->along[0], *rows = c->along[1];
   psc_normals(random, c->fresh.count, c->latent);
   psc_gaussian_field_tune(&c->fresh, length);
-  psc_gaussian_field_push(&c->fresh, c->latent, spread.sd, field);
+  psc_gaussian_field_forward(&c->fresh, c->latent, spread.sd, field);
 
   for (size_t p = 0; p < psc_mesh_cells(c->old); p++) c->residuals[p] = known[p] - spread.mean;
   for (size_t j = 0; j < ny; j++)

@@ -11,7 +11,7 @@ static const double LEAKAGE_FACTORS = 2;
 static double value_or(const psc_problem *problem, const psc_member *member, psc_unknown unknown,
                        double absent) {
   if (member->values[unknown]) return *member->values[unknown];
-  return problem->beliefs[unknown].count > 0 ? *problem->beliefs[unknown].mean : absent;
+  return problem->scalar_priors[unknown].count > 0 ? *problem->scalar_priors[unknown].mean : absent;
 }
 
 double psc_member_storage(const psc_problem *problem, const psc_member *member, double time) {
@@ -39,30 +39,30 @@ psc_status psc_ensemble_reach(psc_scope *scope, const psc_ensemble *ensemble, do
 }
 
 /* Wells that the study did not infer keep what the site states of them. */
-static const psc_belief *belief_in(const psc_inference *study, const psc_problem *site,
-                                   psc_unknown unknown) {
-  return psc_unknown_table[unknown].extent == PSC_ON_WELLS ? &site->beliefs[unknown]
-                                                           : &study->prior->beliefs[unknown];
+static const psc_scalar_prior *scalar_prior_in(const psc_inference *study, const psc_problem *site,
+                                               psc_unknown unknown) {
+  return psc_unknown_table[unknown].extent == PSC_ON_WELLS ? &site->scalar_priors[unknown]
+                                                           : &study->prior->scalar_priors[unknown];
 }
 
 static psc_status take_unknown(psc_scope *scope, const psc_problem *site, psc_unknown unknown,
                                psc_ensemble *ensemble) {
   const psc_chain_set *chains = ensemble->study->chains;
-  const psc_belief *belief = belief_in(ensemble->study, site, unknown);
+  const psc_scalar_prior *scalar = scalar_prior_in(ensemble->study, site, unknown);
   const size_t width = psc_series_width(chains->sampled, unknown);
-  if (width > belief->count)
+  if (width > scalar->count)
     return PSC_FAIL(scope, "the chains have %s, but the prior does not; give the study's own prior",
                     psc_unknown_table[unknown].name);
-  if (belief->count == 0) return PSC_OK;
+  if (scalar->count == 0) return PSC_OK;
 
   double *drawn, *values;
   PSC_NEW(scope, drawn, chains->total * width);
-  PSC_NEW(scope, values, ensemble->count * belief->count);
+  PSC_NEW(scope, values, ensemble->count * scalar->count);
   if (width > 0) PSC_TRY(psc_chain_set_read(chains, unknown, 0, width, drawn));
   for (psc_member *m = ensemble->members; m < ensemble->members + ensemble->count; m++) {
     m->values[unknown] = values;
-    for (size_t k = 0; k < belief->count; k++)
-      *values++ = k < width && belief->sd[k] > 0 ? drawn[m->draw * width + k] : belief->mean[k];
+    for (size_t k = 0; k < scalar->count; k++)
+      *values++ = k < width && scalar->sd[k] > 0 ? drawn[m->draw * width + k] : scalar->mean[k];
   }
   return PSC_OK;
 }

@@ -49,7 +49,7 @@ static bool needs_linear_part(const psc_plan *plan) {
   bool bounded = false;
   for (size_t r = 0; r < plan->problem.readings.count; r++)
     bounded |= psc_is_bounded(&plan->bounds, r);
-  return bounded && plan->problem.beliefs[PSC_LOG_WELL_LOSS].count > 0;
+  return bounded && plan->problem.scalar_priors[PSC_LOG_WELL_LOSS].count > 0;
 }
 
 psc_status psc_forecast_make(psc_scope *scope, const psc_inference *study, const psc_plan *plan,

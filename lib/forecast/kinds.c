@@ -29,14 +29,15 @@ static psc_status baseline_new(psc_scope *scope, const psc_inference *study, bas
   const double share = 1 / (double)analysis->draws;
   *base = (baseline){study->problem, study->chains->sampled,
                      .duration = psc_largest(readings->count, readings->time)};
-  for (size_t u = 0; u < PSC_UNKNOWNS; u++) PSC_NEW(scope, base->means[u], fit->beliefs[u].count);
+  for (size_t u = 0; u < PSC_UNKNOWNS; u++)
+    PSC_NEW(scope, base->means[u], fit->scalar_priors[u].count);
 
   for (size_t d = 0; d < analysis->draws; d++) {
     const psc_member member = member_of_fit(fit, d);
     base->log_storage += share * log(psc_member_storage(base->problem, &member, base->duration));
     for (size_t u = 0; u < PSC_UNKNOWNS; u++)
       if (member.values[u])
-        psc_axpy(fit->beliefs[u].count, share, member.values[u], base->means[u]);
+        psc_axpy(fit->scalar_priors[u].count, share, member.values[u], base->means[u]);
   }
   return PSC_OK;
 }
@@ -62,18 +63,18 @@ static psc_status change_kind(psc_scope *scope, const psc_ensemble *ensemble, co
       anew ? 0 : log(psc_member_storage(base->problem, member, base->duration)) - base->log_storage;
 
   for (size_t u = 0; u < PSC_UNKNOWNS; u++) {
-    const psc_belief *belief = &fit->beliefs[u];
+    const psc_scalar_prior *scalar = &fit->scalar_priors[u];
     if (is_of_the_kind(u)) member->values[u] = NULL;
     if (is_of_the_kind(u) && other.values[u]) PSC_NEW(scope, member->values[u], 1);
     if (!member->values[u] || !other.values[u]) continue;
 
-    for (size_t k = 0; k < belief->count; k++) {
+    for (size_t k = 0; k < scalar->count; k++) {
       double *value = &member->values[u][k];
       if (is_storage(u) || is_of_the_kind(u))
-        *value = other.values[u][k] + (is_storage(u) && belief->sd[k] > 0 ? stored : 0);
-      else if (belief->sd[k] > 0 && anew)
+        *value = other.values[u][k] + (is_storage(u) && scalar->sd[k] > 0 ? stored : 0);
+      else if (scalar->sd[k] > 0 && anew)
         *value = other.values[u][k];
-      else if (belief->sd[k] > 0 && psc_unknown_table[u].subject == PSC_OF_FLOW)
+      else if (scalar->sd[k] > 0 && psc_unknown_table[u].subject == PSC_OF_FLOW)
         *value += other.values[u][k] - base->means[u][k];
     }
   }
@@ -88,7 +89,7 @@ static psc_status change_kind(psc_scope *scope, const psc_ensemble *ensemble, co
 static psc_status make_confined(psc_scope *scope, const baseline *base, psc_member *member) {
   const double log_storage = log(psc_member_storage(base->problem, member, base->duration));
   for (size_t u = 0; u < PSC_UNKNOWNS; u++)
-    if (is_of_the_kind(u) && base->problem->beliefs[u].count == 0) member->values[u] = NULL;
+    if (is_of_the_kind(u) && base->problem->scalar_priors[u].count == 0) member->values[u] = NULL;
   member->kind = PSC_CONFINED;
   if (!psc_has_series(base->sampled, PSC_LOG_STORAGE) || member->values[PSC_LOG_DELAYED_STORAGE])
     return PSC_OK;

@@ -5,7 +5,7 @@
  * pumping the new one is that at the new one from pumping the old. */
 #include "parts.h"
 
-#include <permscope/posterior/errors.h>
+#include <permscope/errors.h>
 
 #include <gsl/gsl_sort.h>
 #include <math.h>
@@ -113,11 +113,12 @@ static psc_status choose_pattern(psc_scope *scope, const psc_inference *study, p
 static psc_status fix_errors(psc_scope *scope, const psc_summary *summary, psc_problem *probe) {
   for (size_t u = 0; u < PSC_UNKNOWNS; u++) {
     if (psc_unknown_table[u].subject != PSC_OF_ERRORS) continue;
-    probe->beliefs[u] = (psc_belief){0};
+    probe->scalar_priors[u] = (psc_scalar_prior){0};
     if (u == PSC_LOG_WHITE_ERROR || u == PSC_LOG_RATE_ERROR ||
         !psc_has_series(&summary->sampled, u))
       continue;
-    PSC_TRY(psc_believe(scope, 1, *psc_summary_of(summary, u, PSC_MEDIAN), 0, &probe->beliefs[u]));
+    PSC_TRY(psc_scalar_prior_new(scope, 1, *psc_summary_of(summary, u, PSC_MEDIAN), 0,
+                                 &probe->scalar_priors[u]));
   }
   return PSC_OK;
 }

@@ -1,7 +1,7 @@
 /* Ranks places for a new well by the worth of its readings. */
 #include "parts.h"
 
-#include <permscope/posterior/errors.h>
+#include <permscope/errors.h>
 
 #include <math.h>
 #include <string.h>

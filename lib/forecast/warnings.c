@@ -103,7 +103,8 @@ static double highest_rate(const psc_pumping *pumping, const size_t *test, size_
 static psc_status warn_of_losses(psc_text *text, const psc_problem *study,
                                  const psc_forecast *forecast) {
   const psc_problem *site = &forecast->site;
-  const psc_belief *skin = &site->beliefs[PSC_SKIN], *loss = &site->beliefs[PSC_LOG_WELL_LOSS];
+  const psc_scalar_prior *skin = &site->scalar_priors[PSC_SKIN],
+                         *loss = &site->scalar_priors[PSC_LOG_WELL_LOSS];
   for (size_t r = 0; r < site->readings.count; r++) {
     const size_t well = site->readings.point[r], test = site->readings.test[r];
     const double planned =

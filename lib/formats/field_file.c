@@ -93,7 +93,7 @@ psc_status psc_map_write(psc_job *job, const char *path, psc_posterior *posterio
       .mesh = problem->mesh, .draws = 1, .has_storage_field = at->storage_field != NULL};
   for (size_t u = 0; u < PSC_UNKNOWNS; u++) {
     fields.values[u] = at->values[u];
-    fields.widths[u] = posterior->prior->beliefs[u].count;
+    fields.widths[u] = posterior->prior->scalar_priors[u].count;
   }
   fields.values[PSC_LOG_STORAGE] = &log_storage;
   PSC_TRY(psc_fields_create(job, path, "map", &fields));

@@ -3,22 +3,22 @@
 
 /* The mean and the storage are also attributes, which is all that format 1 has. */
 static void transfer_attributes(psc_file *file, const char *mean_name, const char *sd_name,
-                                bool stated, psc_belief *belief) {
-  double mean = belief->count ? *belief->mean : 0, sd = belief->count ? *belief->sd : 0;
+                                bool stated, psc_scalar_prior *scalar) {
+  double mean = scalar->count ? *scalar->mean : 0, sd = scalar->count ? *scalar->sd : 0;
   psc_io_number(file, mean_name, &mean);
   psc_io_number(file, sd_name, &sd);
   if (!file->writing && stated && file->status == PSC_OK)
-    file->status = psc_believe(file->scope, 1, mean, sd, belief);
+    file->status = psc_scalar_prior_new(file->scope, 1, mean, sd, scalar);
 }
 
-static void transfer_beliefs(psc_file *file, psc_prior *prior) {
-  bool has_storage = prior->beliefs[PSC_LOG_STORAGE].count > 0;
+static void transfer_scalar_priors(psc_file *file, psc_prior *prior) {
+  bool has_storage = prior->scalar_priors[PSC_LOG_STORAGE].count > 0;
   psc_io_flag(file, "has_storage", &has_storage);
-  transfer_attributes(file, "mean", "mean_sd", true, &prior->beliefs[PSC_MEAN_LOG_KAPPA]);
+  transfer_attributes(file, "mean", "mean_sd", true, &prior->scalar_priors[PSC_MEAN_LOG_KAPPA]);
   transfer_attributes(file, "log_storage_mean", "log_storage_sd", has_storage,
-                      &prior->beliefs[PSC_LOG_STORAGE]);
-  psc_io_beliefs(file, prior->beliefs);
-  psc_file_require(file, prior->beliefs[PSC_MEAN_LOG_KAPPA].count == 1, "the mean");
+                      &prior->scalar_priors[PSC_LOG_STORAGE]);
+  psc_io_scalar_priors(file, prior->scalar_priors);
+  psc_file_require(file, prior->scalar_priors[PSC_MEAN_LOG_KAPPA].count == 1, "the mean");
 
   size_t aquifer = prior->aquifer;
   if (file->writing || psc_io_has_attribute(file, "aquifer_kind"))
@@ -58,7 +58,7 @@ static void transfer(psc_file *file, psc_prior *prior) {
   psc_io_number(file, "length_x", &prior->length[0]);
   psc_io_number(file, "length_y", &prior->length[1]);
   psc_io_number(file, "tv", &prior->tv);
-  transfer_beliefs(file, prior);
+  transfer_scalar_priors(file, prior);
   transfer_modes(file, &prior->modes);
   transfer_known(file, psc_mesh_cells(&prior->mesh), &prior->known);
 

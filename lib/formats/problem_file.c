@@ -98,7 +98,7 @@ static void transfer_additions(psc_file *file, psc_problem *problem) {
                     "radius of the casing; 0 for no storage in it");
   transfer_lines(file, "rivers", &problem->rivers);
   transfer_lines(file, "outline", &problem->outline);
-  psc_io_beliefs(file, problem->beliefs);
+  psc_io_scalar_priors(file, problem->scalar_priors);
 }
 
 static void transfer(psc_file *file, psc_problem *problem) {

@@ -88,7 +88,7 @@ static void sum_edges(const psc_rung *shared, const psc_rung *coarse) {
       }
 }
 
-static void pull_edges(const psc_rung *shared_fine, const psc_rung *shared_coarse) {
+static void edges_adjoint(const psc_rung *shared_fine, const psc_rung *shared_coarse) {
   const psc_rung fine = *shared_fine, coarse = *shared_coarse;
   const lanes *by = coarse.by;
   for (size_t j = 0; j < fine.grid.ny; j++)
@@ -176,9 +176,9 @@ static void halve(const psc_rung *shared_fine, const psc_rung *shared_coarse) {
 
 /* Returns the gradient by one link of a child, and adds to that by the basis at its ends. The
  * centre minimises the energy, so only a point that is read there feels it move. */
-UNROLLED lanes pull_link(const family *f, size_t child, size_t link,
-                         const lanes by_joined[PSC_LINKS], const lanes by_centre[4],
-                         lanes by_basis[NODES][4]) {
+UNROLLED lanes link_adjoint(const family *f, size_t child, size_t link,
+                            const lanes by_joined[PSC_LINKS], const lanes by_centre[4],
+                            lanes by_basis[NODES][4]) {
   const size_t from = node_of(child, ENDS[link][0]), to = node_of(child, ENDS[link][1]);
   const lanes strength = f->links[child][link];
   lanes drop[4], by_drop[4] = {ZERO}, by = ZERO;
@@ -199,7 +199,7 @@ UNROLLED lanes pull_link(const family *f, size_t child, size_t link,
   return by;
 }
 
-static void pull_halved(const psc_rung *shared_fine, const psc_rung *shared_coarse) {
+static void halved_adjoint(const psc_rung *shared_fine, const psc_rung *shared_coarse) {
   const psc_rung fine = *shared_fine, coarse = *shared_coarse;
   for (size_t b = 1; b <= coarse.grid.ny; b++)
     for (size_t a = 1; a <= coarse.grid.nx; a++) {
@@ -216,7 +216,7 @@ static void pull_halved(const psc_rung *shared_fine, const psc_rung *shared_coar
         lanes by[PSC_LINKS];
 #pragma GCC unroll 9
         for (size_t l = 0; l < PSC_LINKS; l++)
-          by[l] = pull_link(&f, q, l, by_joined, by_centre, by_basis);
+          by[l] = link_adjoint(&f, q, l, by_joined, by_centre, by_basis);
         store_gradient(&fine, 2 * a - 1 + q % 2, 2 * b - 1 + q / 2, by);
       }
 

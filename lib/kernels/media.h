@@ -40,8 +40,8 @@ static void assemble_medium(const psc_cell_grid *shared, const psc_cell_values *
   }
 }
 
-static void pull_medium(const psc_cell_grid *grid, const double *by_matrix,
-                        const psc_cell_values *by) {
+static void medium_adjoint(const psc_cell_grid *grid, const double *by_matrix,
+                           const psc_cell_values *by) {
   const size_t nx = grid->nx;
   for (size_t b = 0; b < grid->ny; b++)
     for (size_t a = 0; a < nx; a++) {

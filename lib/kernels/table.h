@@ -21,6 +21,6 @@ enum { WIDTH = PSC_LANES };
     .add_cell_forms = add_cell_forms, .weigh_by_hat = weigh_by_hat,                                \
     .apply_stencil_many = apply_stencil_many, .gram = gram,                                        \
     .multiply_by_strips = multiply_by_strips, .exponential = exponential,                          \
-    .assemble_medium = assemble_medium, .pull_medium = pull_medium, .logistic = logistic,          \
+    .assemble_medium = assemble_medium, .medium_adjoint = medium_adjoint, .logistic = logistic,    \
     .recur = recur, .gradient_norms = gradient_norms                                               \
   }

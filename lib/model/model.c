@@ -16,7 +16,7 @@ psc_status psc_experiment_new(psc_scope *scope, const psc_problem *problem,
   PSC_TRY(psc_problem_check(scope, problem));
   PSC_TRY(psc_forcing_new(scope, problem, &experiment->forcing));
   if (psc_is_aquifer_problem(problem))
-    return psc_aquifer_plan_new(scope, problem, &experiment->forcing, &experiment->aquifer);
+    return psc_aquifer_setup_new(scope, problem, &experiment->forcing, &experiment->aquifer);
   return psc_spans_new(scope, problem, &experiment->spans);
 }
 
@@ -48,8 +48,8 @@ bool psc_model_predict(psc_model *model, const psc_parameters *at, double *predi
   return model->ops->predict(model->state, at, predicted);
 }
 
-void psc_model_pull(psc_model *model, const double *weights, psc_parameters *by) {
-  model->ops->pull(model->state, weights, by);
+void psc_model_adjoint(psc_model *model, const double *weights, psc_parameters *by) {
+  model->ops->adjoint(model->state, weights, by);
 }
 
 double psc_model_flops(const psc_model *model) {

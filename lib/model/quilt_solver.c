@@ -95,8 +95,8 @@ static void read_points(void *state, const void *x, bool lifted, size_t stride, 
   }
 }
 
-static void pull_points(void *state, size_t stride, const double *by_values,
-                        const double *corners) {
+static void points_adjoint(void *state, size_t stride, const double *by_values,
+                           const double *corners) {
   const quilted *q = state;
   for (size_t p = 0; q->ladder && p < q->forcing->point_count; p++)
     for (size_t k = 4 * p; k < 4 * p + 4; k++)
@@ -128,16 +128,16 @@ static void add_forms(void *state, double scale, const void *y, const void *x, b
 static void take_forms(void *state, double *by_cell) {
   const quilted *q = state;
   if (q->ladder) {
-    psc_ladder_pull(q->ladder, by_cell);
+    psc_ladder_adjoint(q->ladder, by_cell);
     return;
   }
   q->kernels->gather(psc_mesh_cells(q->forcing->mesh), q->cell_places, q->forms, by_cell);
   memset(q->forms, 0, q->bytes);
 }
 
-static const psc_solver_ops QUILTED = {set_field,   factor,  solve,     set_load,
-                                       apply_mass,  combine, dot,       read_points,
-                                       pull_points, inject,  add_forms, take_forms};
+static const psc_solver_ops QUILTED = {set_field,      factor,  solve,     set_load,
+                                       apply_mass,     combine, dot,       read_points,
+                                       points_adjoint, inject,  add_forms, take_forms};
 
 static void place_cell(quilted *q, size_t i, size_t j) {
   const psc_forcing *forcing = q->forcing;

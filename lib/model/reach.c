@@ -28,7 +28,8 @@ static psc_status watch_boundary(psc_scope *scope, const psc_problem *problem, p
   closed->near_field = false;
   closed->bores = (psc_bores){0};
   for (size_t u = 0; u < PSC_UNKNOWNS; u++)
-    if (psc_unknown_table[u].extent == PSC_ON_WELLS) closed->beliefs[u] = (psc_belief){0};
+    if (psc_unknown_table[u].extent == PSC_ON_WELLS)
+      closed->scalar_priors[u] = (psc_scalar_prior){0};
 
   closed->point_count = wells + PSC_SIDES;
   PSC_NEW(scope, closed->x, closed->point_count);

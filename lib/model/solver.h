@@ -19,12 +19,13 @@ typedef struct {
   void (*combine)(void *state, const double weights[3], const void *u, const void *v, void *y);
   double (*dot)(void *state, const void *u, const void *v);
   /* The values at all points, `stride` apart. A solver whose basis follows the field notes four
-   * `corners` for each, and pull_points adds what the field does to the values through the basis.
+   * `corners` for each, and points_adjoint adds what the field does to the values through the
+   * basis.
    */
   void (*read)(void *state, const void *x, bool lifted, size_t stride, double *values,
                double *corners);
-  void (*pull_points)(void *state, size_t stride, const double *by_values,
-                      const double *corners); /* may be NULL */
+  void (*points_adjoint)(void *state, size_t stride, const double *by_values,
+                         const double *corners); /* may be NULL */
   /* The transpose of read, for `count` points from `first`. */
   void (*inject)(void *state, size_t first, size_t count, size_t stride, const double *strengths,
                  void *load);

@@ -141,8 +141,8 @@ static double retreat(stepper *m, const psc_span *span, size_t factor, size_t so
     ops->combine(state, weights, m->load, m->current, m->previous);
     swap_vectors(m);
     ops->inject(state, 0, m->forcing->point_count, span->length, m->at_points + k, m->current);
-    if (ops->pull_points)
-      ops->pull_points(state, span->length, m->at_points + k, corners_at(m, first + k));
+    if (ops->points_adjoint)
+      ops->points_adjoint(state, span->length, m->at_points + k, corners_at(m, first + k));
     memcpy(m->adjoint, m->current, m->solver.vector_bytes);
     ops->solve(state, factor, m->adjoint);
     ops->add_forms(state, -span->shift * recurrence(span, k ? k - 1 : 0)[0], m->adjoint,
@@ -154,7 +154,7 @@ static double retreat(stepper *m, const psc_span *span, size_t factor, size_t so
   return ops->dot(state, m->adjoint, m->load);
 }
 
-static void pull(void *state, const double *weights, psc_parameters *by) {
+static void adjoint(void *state, const double *weights, psc_parameters *by) {
   stepper *m = state;
   const size_t cells = psc_mesh_cells(m->forcing->mesh);
   double by_sources = 0;
@@ -202,7 +202,7 @@ static double time_basis(void *state) {
   return psc_thread_seconds() - start;
 }
 
-static const psc_model_ops STEPPING = {predict, pull, count_flops, count_cost, time_basis};
+static const psc_model_ops STEPPING = {predict, adjoint, count_flops, count_cost, time_basis};
 
 size_t psc_model_most_halvings(const psc_problem *problem, psc_model_kind kind) {
   if (kind != PSC_FINE) return 0;

@@ -14,7 +14,7 @@ typedef struct {
 } retreat;
 
 static void inject_weights(const retreat *r, size_t term, void *load) {
-  const psc_moment_plan *plan = r->m->plan;
+  const psc_moment_request *plan = r->m->plan;
   for (size_t pair = 0; pair < plan->pair_count; pair++)
     for (size_t slot = 0; slot < r->group->count; slot++) {
       const double weight = r->weights[psc_moment_place(r->m, r->group, pair, slot) + term];
@@ -114,7 +114,8 @@ static void step_back(retreat *r, size_t k) {
   r->next = current;
 }
 
-static void pull_group(const psc_moments *m, const psc_shift_group *group, const double *weights) {
+static void group_adjoint(const psc_moments *m, const psc_shift_group *group,
+                          const double *weights) {
   const psc_block_solver *solver = &m->solver;
   const psc_block_kernels *kernels = solver->kernels;
   const size_t entries = m->system.space.fold.matrix_size / PSC_LANES;
@@ -142,11 +143,11 @@ static void pull_group(const psc_moments *m, const psc_shift_group *group, const
   kernels->sum_slots(entries, m->by_mass, &ones, m->by_storage);
 }
 
-void psc_moments_pull(psc_moments *m, const double *weights, psc_medium *by) {
+void psc_moments_adjoint(psc_moments *m, const double *weights, psc_medium *by) {
   const unsigned saved = psc_flush_denormals();
   psc_zero(m->system.space.fold.matrix_size, m->by_flow);
   psc_zero(m->system.space.fold.matrix_size, m->by_storage);
-  for (size_t g = 0; g < m->group_count; g++) pull_group(m, &m->groups[g], weights);
+  for (size_t g = 0; g < m->group_count; g++) group_adjoint(m, &m->groups[g], weights);
   psc_restore_denormals(saved);
-  m->system.ops->pull(&m->system, m->by_flow, m->by_storage, by);
+  m->system.ops->adjoint(&m->system, m->by_flow, m->by_storage, by);
 }

@@ -150,8 +150,8 @@ static bool assemble(psc_system *system, const psc_medium *medium) {
   return true;
 }
 
-static void pull_cell(const coarse_system *coarse, size_t i, size_t j, const double *functions,
-                      const psc_cell_values *by) {
+static void cell_adjoint(const coarse_system *coarse, size_t i, size_t j, const double *functions,
+                         const psc_cell_values *by) {
   const psc_mesh *mesh = coarse->forcing->mesh;
   const double *corners[4];
   for (size_t c = 0; c < 4; c++) corners[c] = functions + node_of(coarse, i, j, c);
@@ -176,8 +176,8 @@ static void pull_cell(const coarse_system *coarse, size_t i, size_t j, const dou
   by->along_y[cell] = unit.in_y[1] * (2 * (same - along_y) + along_x - across);
 }
 
-static void pull_projection(const psc_system *system, const double *by_stencil,
-                            const psc_cell_values *by) {
+static void projection_adjoint(const psc_system *system, const double *by_stencil,
+                               const psc_cell_values *by) {
   const coarse_system *coarse = system->state;
   const psc_fold *fold = &system->space.fold;
   for (size_t element = 0; element < fold->nx * fold->ny; element++) {
@@ -193,28 +193,28 @@ static void pull_projection(const psc_system *system, const double *by_stencil,
              coarse->images);
     for (size_t j = cj * coarse->ry; j < (cj + 1) * coarse->ry; j++)
       for (size_t i = ci * coarse->rx; i < (ci + 1) * coarse->rx; i++)
-        pull_cell(coarse, i, j, functions, by);
+        cell_adjoint(coarse, i, j, functions, by);
   }
 }
 
-static void pull(psc_system *system, const double *by_flow, const double *by_storage,
-                 psc_medium *by) {
-  pull_projection(system, by_flow, &(psc_cell_values){by->along_x, by->along_y, by->leakance});
-  pull_projection(system, by_storage, &(psc_cell_values){.mass = by->capacity});
+static void adjoint(psc_system *system, const double *by_flow, const double *by_storage,
+                    psc_medium *by) {
+  projection_adjoint(system, by_flow, &(psc_cell_values){by->along_x, by->along_y, by->leakance});
+  projection_adjoint(system, by_storage, &(psc_cell_values){.mass = by->capacity});
 
   const coarse_system *coarse = system->state;
   for (size_t b = 0; b < system->plan->bed_count; b++) {
     const psc_location *place = &system->plan->beds[b].place;
     evaluate(coarse, place, coarse->matrix);
-    by->beds[b] = psc_system_pull_bed(system, place->i / coarse->rx, place->j / coarse->ry, by_flow,
-                                      coarse->matrix);
+    by->beds[b] = psc_system_bed_adjoint(system, place->i / coarse->rx, place->j / coarse->ry,
+                                         by_flow, coarse->matrix);
   }
 }
 
-static const psc_system_ops COARSE = {assemble, pull};
+static const psc_system_ops COARSE = {assemble, adjoint};
 
 psc_status psc_coarse_system_new(psc_scope *scope, const psc_forcing *forcing,
-                                 const psc_moment_plan *plan, psc_model_spec spec,
+                                 const psc_moment_request *plan, psc_model_spec spec,
                                  psc_system *system) {
   const psc_mesh *mesh = forcing->mesh;
   coarse_system *coarse;

@@ -37,13 +37,14 @@ static bool assemble(psc_system *system, const psc_medium *medium) {
   return true;
 }
 
-static void pull(psc_system *system, const double *by_flow, const double *by_storage,
-                 psc_medium *by) {
+static void adjoint(psc_system *system, const double *by_flow, const double *by_storage,
+                    psc_medium *by) {
   const fine_system *fine = system->state;
   const psc_medium *folded = &fine->by_folded;
-  fine->kernels->pull_medium(
+  fine->kernels->medium_adjoint(
       &fine->grid, by_flow, &(psc_cell_values){folded->along_x, folded->along_y, folded->leakance});
-  fine->kernels->pull_medium(&fine->grid, by_storage, &(psc_cell_values){.mass = folded->capacity});
+  fine->kernels->medium_adjoint(&fine->grid, by_storage,
+                                &(psc_cell_values){.mass = folded->capacity});
 
   unfold_values(fine, folded->along_x, by->along_x);
   unfold_values(fine, folded->along_y, by->along_y);
@@ -51,14 +52,14 @@ static void pull(psc_system *system, const double *by_flow, const double *by_sto
   unfold_values(fine, folded->leakance, by->leakance);
   for (size_t b = 0; b < system->plan->bed_count; b++) {
     const psc_location *place = &system->plan->beds[b].place;
-    by->beds[b] = psc_system_pull_bed(system, place->i, place->j, by_flow, place->weights);
+    by->beds[b] = psc_system_bed_adjoint(system, place->i, place->j, by_flow, place->weights);
   }
 }
 
-static const psc_system_ops FINE = {assemble, pull};
+static const psc_system_ops FINE = {assemble, adjoint};
 
 psc_status psc_fine_system_new(psc_scope *scope, const psc_forcing *forcing,
-                               const psc_moment_plan *plan, psc_system *system) {
+                               const psc_moment_request *plan, psc_system *system) {
   const psc_mesh *mesh = forcing->mesh;
   const psc_fold fold = psc_fold_of(mesh->x.n, mesh->y.n, 1);
   fine_system *fine;

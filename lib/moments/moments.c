@@ -125,7 +125,7 @@ static psc_status check_memory(psc_scope *scope, const psc_mesh *mesh, psc_model
 }
 
 psc_status psc_moments_new(psc_scope *scope, const psc_forcing *forcing,
-                           const psc_moment_plan *plan, psc_model_spec spec,
+                           const psc_moment_request *plan, psc_model_spec spec,
                            psc_moments **moments) {
   const psc_block_kernels *kernels =
       plan->kernels ? plan->kernels : psc_moments_kernels(spec, plan->shift_count);
@@ -147,7 +147,7 @@ psc_status psc_moments_new(psc_scope *scope, const psc_forcing *forcing,
 
 static void read_moments(const psc_moments *m, const psc_shift_group *group, const void *block,
                          size_t term, double *values) {
-  const psc_moment_plan *plan = m->plan;
+  const psc_moment_request *plan = m->plan;
   for (size_t pair = 0; pair < plan->pair_count; pair++)
     for (size_t slot = 0; slot < group->count; slot++)
       values[psc_moment_place(m, group, pair, slot) + term] =

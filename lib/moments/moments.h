@@ -15,7 +15,7 @@ typedef struct {
 enum { PSC_SPARE_BLOCKS = 4 };
 
 struct psc_moments {
-  const psc_moment_plan *plan;
+  const psc_moment_request *plan;
   psc_system system;
   psc_block_solver solver;
   /* With a vector from both wells of every pair, their products give two moments for each solve.

@@ -2,7 +2,7 @@
 #include "system.h"
 
 psc_status psc_system_start(psc_scope *scope, const psc_forcing *forcing,
-                            const psc_moment_plan *plan, psc_fold fold, psc_system *system) {
+                            const psc_moment_request *plan, psc_fold fold, psc_system *system) {
   *system = (psc_system){.plan = plan};
   PSC_TRY(psc_space_start(scope, forcing, fold, &system->space));
   PSC_NEW(scope, system->flow, fold.matrix_size);
@@ -25,8 +25,8 @@ void psc_system_add_bed(const psc_system *system, size_t i, size_t j, double con
           conductance * weights[row] * weights[column];
 }
 
-double psc_system_pull_bed(const psc_system *system, size_t i, size_t j, const double *by_flow,
-                           const double *weights) {
+double psc_system_bed_adjoint(const psc_system *system, size_t i, size_t j, const double *by_flow,
+                              const double *weights) {
   const psc_fold *fold = &system->space.fold;
   double sum = 0;
   for (size_t row = 0; row < 4 * fold->block; row++)

@@ -105,7 +105,7 @@ void psc_ladder_set_field(psc_ladder *ladder, const double *kappa) {
   }
 }
 
-void psc_ladder_pull(psc_ladder *ladder, double *by_cell) {
+void psc_ladder_adjoint(psc_ladder *ladder, double *by_cell) {
   const struct psc_ladder_steps *steps = ladder->steps;
   const psc_quilt_kernels *kernels = steps->kernels;
   for (size_t p = 0; p < ladder->forcing.point_count; p++) {
@@ -119,10 +119,10 @@ void psc_ladder_pull(psc_ladder *ladder, double *by_cell) {
        coarse--) {
     const psc_ladder_grid *fine = coarse - 1;
     for (size_t g = 0; g < fine->squares.groups; g++)
-      kernels->pull_halved(&fine->rungs[g], &coarse->rungs[g]);
+      kernels->halved_adjoint(&fine->rungs[g], &coarse->rungs[g]);
     share_edges(coarse, coarse->rungs->by);
     for (size_t g = 0; g < fine->squares.groups; g++)
-      kernels->pull_edges(&fine->rungs[g], &coarse->rungs[g]);
+      kernels->edges_adjoint(&fine->rungs[g], &coarse->rungs[g]);
     memset(coarse->rungs->by, 0,
            coarse->squares.rows * PSC_SQUARES * PSC_PLANES * psc_real_bytes(kernels));
   }

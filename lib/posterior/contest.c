@@ -101,7 +101,7 @@ static double disagreement_of(const psc_contest *c, psc_surrogate *entrant) {
   for (size_t p = 0; p < c->count; p++) {
     const double *errors = c->errors + p * readings_of(c);
     const size_t base = c->typical ? p : 0;
-    if (base == p) psc_posterior_push(posterior, c->pilots + p * dimension_of(c));
+    if (base == p) psc_posterior_parameters(posterior, c->pilots + p * dimension_of(c));
     const double misfit = misfit_with(c, posterior, base, 0, errors);
     plain[p] = misfit_with(c, posterior, base, 1, errors) - misfit;
     tilted[p] += plain[p];

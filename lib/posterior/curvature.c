@@ -22,7 +22,7 @@ static psc_status average_tv(psc_scope *scope, hessian *h, double smoothing, con
   smoothing = fmax(SMOOTHING * posterior->tv.typical_slope, smoothing);
   PSC_NEW(scope, h->tensors, 3 * psc_mesh_cells(posterior->tv.mesh));
   for (size_t s = 0; s < count; s++) {
-    psc_posterior_push(posterior, states + s * h->dimension);
+    psc_posterior_parameters(posterior, states + s * h->dimension);
     psc_tv_add_tensors(&posterior->tv, posterior->parameters.at.log_kappa, smoothing,
                        1 / (double)count, h->tensors);
   }
@@ -32,11 +32,11 @@ static psc_status average_tv(psc_scope *scope, hessian *h, double smoothing, con
 /* A prior with TV is affine, and TV does not see its constant part. */
 static void apply_tv(const hessian *h, const double *vector, double *image) {
   psc_posterior *posterior = h->posterior;
-  const psc_parameters *at = psc_posterior_push(posterior, vector);
-  psc_parameters_clear(psc_mesh_cells(posterior->tv.mesh), posterior->prior->beliefs,
+  const psc_parameters *at = psc_posterior_parameters(posterior, vector);
+  psc_parameters_clear(psc_mesh_cells(posterior->tv.mesh), posterior->prior->scalar_priors,
                        &posterior->by);
   psc_tv_apply_tensors(&posterior->tv, h->tensors, at->log_kappa, posterior->by.log_kappa);
-  psc_prior_pull(&posterior->parameters, &posterior->by, image);
+  psc_prior_adjoint(&posterior->parameters, &posterior->by, image);
 }
 
 /* images = vectors H */

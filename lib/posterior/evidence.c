@@ -46,7 +46,7 @@ static psc_status climb_new(psc_scope *scope, const psc_gauss_newton *data, cons
 }
 
 static void find_scales(const climb *c, double *log_scales) {
-  psc_posterior_push(c->posterior, c->latent);
+  psc_posterior_parameters(c->posterior, c->latent);
   psc_prior_log_scales(&c->posterior->parameters, log_scales);
 }
 

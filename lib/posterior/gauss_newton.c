@@ -46,10 +46,10 @@ static void add_error_rows(const psc_posterior *posterior, psc_gauss_newton *cur
   const size_t dimension = psc_prior_dimension(prior);
   for (size_t u = 0; u < PSC_UNKNOWNS && curvature->count < dimension; u++) {
     const double root = sqrt(psc_error_information(&posterior->likelihood, u));
-    if (root == 0 || psc_belief_dimension(&prior->beliefs[u]) != 1) continue;
+    if (root == 0 || psc_scalar_prior_dimension(&prior->scalar_priors[u]) != 1) continue;
     const size_t offset = psc_prior_offset(prior, u);
-    psc_belief_pull(&prior->beliefs[u], posterior->latent + offset, &root,
-                    curvature->rows + curvature->count++ * dimension + offset);
+    psc_scalar_prior_adjoint(&prior->scalar_priors[u], posterior->latent + offset, &root,
+                             curvature->rows + curvature->count++ * dimension + offset);
   }
 }
 
@@ -62,7 +62,7 @@ static psc_status add_borehole_rows(psc_scope *scope, psc_posterior *posterior,
   for (size_t k = 0; k < count; k++) {
     double *row = curvature->rows + curvature->count * dimension;
     unit[k] = 1;
-    psc_known_pull(&posterior->parameters, unit, row);
+    psc_known_adjoint(&posterior->parameters, unit, row);
     unit[k] = 0;
     curvature->count += psc_largest(dimension, row) > 0;
   }
@@ -88,7 +88,7 @@ psc_status psc_gauss_newton_at(psc_scope *parent, psc_posterior *posterior, cons
   psc_posterior_evaluate(posterior, latent, NULL);
   for (size_t k = 0; k < curvature->count; k++) {
     psc_whiten(&posterior->likelihood, true, range + k * readings);
-    psc_posterior_pull(posterior, range + k * readings, curvature->rows + k * dimension);
+    psc_posterior_adjoint(posterior, range + k * readings, curvature->rows + k * dimension);
   }
   add_error_rows(posterior, curvature);
   PSC_TRY(add_borehole_rows(scope, posterior, curvature));

@@ -64,7 +64,8 @@ static psc_status central_field(const psc_contest *c, psc_scope *scope, double *
   PSC_NEW(scope, *field, cells);
   for (size_t p = 0; p < count; p++)
     psc_axpy(cells, 1 / (double)count,
-             psc_posterior_push(exact, c->pilots + p * c->guide->mode->metric.dimension)->log_kappa,
+             psc_posterior_parameters(exact, c->pilots + p * c->guide->mode->metric.dimension)
+                 ->log_kappa,
              *field);
   return PSC_OK;
 }

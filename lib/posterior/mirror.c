@@ -16,7 +16,7 @@ static size_t probed_cell(const psc_mesh *mesh, size_t k) {
 }
 
 static void add_level(psc_posterior *posterior, const double *latent, double sign, double *level) {
-  psc_posterior_push(posterior, latent);
+  psc_posterior_parameters(posterior, latent);
   for (size_t k = 0; k < PROBED_CELLS; k++)
     level[k] += sign * posterior->parameters.level[probed_cell(&posterior->prior->mesh, k)];
 }
@@ -65,7 +65,7 @@ size_t psc_facies_latent(const psc_prior *prior, size_t facies) {
 static void reverse_values(psc_posterior *posterior, double *latent) {
   const psc_prior *prior = posterior->prior;
   const double *values = posterior->parameters.values;
-  psc_posterior_push(posterior, latent);
+  psc_posterior_parameters(posterior, latent);
   for (size_t k = 0; k < prior->facies; k++)
     if (prior->facies_sd[k] > 0)
       latent[psc_facies_latent(prior, k)] +=

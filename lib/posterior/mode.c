@@ -70,7 +70,7 @@ psc_status psc_mode_held(psc_scope *scope, const psc_prior *prior, bool **held) 
   PSC_NEW(scope, *held, psc_prior_dimension(prior));
   for (size_t u = 0; u < PSC_UNKNOWNS; u++) {
     if (psc_unknown_table[u].subject != PSC_OF_FIELDS) continue;
-    for (size_t k = 0; k < psc_belief_dimension(&prior->beliefs[u]); k++)
+    for (size_t k = 0; k < psc_scalar_prior_dimension(&prior->scalar_priors[u]); k++)
       (*held)[psc_prior_offset(prior, u) + k] = true;
   }
   return PSC_OK;
@@ -112,7 +112,7 @@ static void keep_plain(search *s) {
   const psc_prior *prior = s->exact->prior;
   const size_t end = s->mode->metric.dimension;
   s->by_evidence = false;
-  if (prior->beliefs[PSC_LOG_TEXTURE].count == 0) return;
+  if (prior->scalar_priors[PSC_LOG_TEXTURE].count == 0) return;
   for (size_t i = end - psc_modes_count(&prior->modes); i < end; i++) s->held[i] = true;
 }
 
@@ -306,7 +306,8 @@ static psc_status add_texture(psc_scope *parent, psc_posterior *exact, psc_mode 
 
 psc_status psc_mode_widen(psc_scope *scope, psc_posterior *exact, psc_mode *mode) {
   psc_metric *metric = &mode->metric;
-  if (exact->prior->beliefs[PSC_LOG_TEXTURE].count > 0) PSC_TRY(add_texture(scope, exact, mode));
+  if (exact->prior->scalar_priors[PSC_LOG_TEXTURE].count > 0)
+    PSC_TRY(add_texture(scope, exact, mode));
   if (exact->tv.weight == 0) return psc_metric_fit(scope, exact, 0, &mode->data, NULL, 0, metric);
 
   double *states;

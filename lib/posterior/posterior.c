@@ -27,18 +27,18 @@ psc_status psc_posterior_new(psc_scope *scope, const psc_experiment *experiment,
 }
 
 static void clear_gradient(psc_posterior *p) {
-  psc_parameters_clear(psc_mesh_cells(&p->prior->mesh), p->prior->beliefs, &p->by);
+  psc_parameters_clear(psc_mesh_cells(&p->prior->mesh), p->prior->scalar_priors, &p->by);
 }
 
-const psc_parameters *psc_posterior_push(psc_posterior *p, const double *latent) {
+const psc_parameters *psc_posterior_parameters(psc_posterior *p, const double *latent) {
   p->current = false;
-  psc_prior_push(&p->parameters, latent);
+  psc_prior_forward(&p->parameters, latent);
   return &p->parameters.at;
 }
 
 bool psc_posterior_predict(psc_posterior *p, const double *latent) {
   psc_copy(psc_prior_dimension(p->prior), latent, p->latent);
-  return psc_model_predict(p->model, psc_posterior_push(p, latent), p->predicted);
+  return psc_model_predict(p->model, psc_posterior_parameters(p, latent), p->predicted);
 }
 
 bool psc_posterior_weigh(psc_posterior *p, const double *predicted, psc_departure departure,
@@ -54,12 +54,12 @@ bool psc_posterior_weigh(psc_posterior *p, const double *predicted, psc_departur
 
   clear_gradient(p);
   weight->misfit = psc_misfit(&p->likelihood, at, predicted, p->by_predicted, &p->by);
-  psc_model_pull(p->model, p->by_predicted, &p->by);
+  psc_model_adjoint(p->model, p->by_predicted, &p->by);
   weight->potential =
       weight->misfit + psc_tv_value(&p->tv, at->log_kappa, departure.smoothing, p->by.log_kappa);
   if (departure.field_tilt)
     psc_axpy(psc_mesh_cells(&p->prior->mesh), 1, departure.field_tilt, p->by.log_kappa);
-  psc_prior_pull(&p->parameters, &p->by, gradient);
+  psc_prior_adjoint(&p->parameters, &p->by, gradient);
   weight->potential += psc_known_misfit(&p->parameters, gradient);
   return isfinite(weight->potential) && psc_all_finite(psc_prior_dimension(p->prior), gradient);
 }
@@ -79,7 +79,7 @@ bool psc_posterior_evaluate(psc_posterior *p, const double *latent, double *grad
 bool psc_posterior_recall(psc_posterior *p, const double *latent, const double *predicted) {
   psc_copy(psc_prior_dimension(p->prior), latent, p->latent);
   psc_copy(p->experiment->problem->readings.count, predicted, p->predicted);
-  psc_posterior_push(p, latent);
+  psc_posterior_parameters(p, latent);
   return conclude(p, NULL);
 }
 
@@ -99,10 +99,10 @@ psc_target psc_posterior_target(psc_posterior *posterior) {
   return (psc_target){psc_prior_dimension(posterior->prior), posterior, evaluate};
 }
 
-void psc_posterior_pull(psc_posterior *p, const double *weights, double *gradient) {
+void psc_posterior_adjoint(psc_posterior *p, const double *weights, double *gradient) {
   clear_gradient(p);
-  psc_model_pull(p->model, weights, &p->by);
-  psc_prior_pull(&p->parameters, &p->by, gradient);
+  psc_model_adjoint(p->model, weights, &p->by);
+  psc_prior_adjoint(&p->parameters, &p->by, gradient);
 }
 
 double psc_posterior_flops(const psc_posterior *posterior) {

@@ -25,10 +25,11 @@ static void add_error_sizes(const sketcher *s, double *row) {
   const psc_prior *prior = posterior->prior;
   for (size_t u = 0; u < PSC_UNKNOWNS; u++) {
     const double information = psc_error_information(&posterior->likelihood, u);
-    if (information == 0 || psc_belief_dimension(&prior->beliefs[u]) != 1) continue;
+    if (information == 0 || psc_scalar_prior_dimension(&prior->scalar_priors[u]) != 1) continue;
     const size_t offset = psc_prior_offset(prior, u);
     const double score = sqrt(information) * psc_normal(s->random);
-    psc_belief_pull(&prior->beliefs[u], posterior->latent + offset, &score, row + offset);
+    psc_scalar_prior_adjoint(&prior->scalar_priors[u], posterior->latent + offset, &score,
+                             row + offset);
   }
 }
 
@@ -43,10 +44,10 @@ static void sketch(const sketcher *s, const double *states, size_t count, size_t
       double *row = curvature->rows + curvature->count * s->dimension;
       psc_normals(s->random, posterior->experiment->problem->readings.count, s->noise);
       psc_whiten(&posterior->likelihood, true, s->noise);
-      psc_posterior_pull(posterior, s->noise, row);
+      psc_posterior_adjoint(posterior, s->noise, row);
       add_error_sizes(s, row);
       psc_normals(s->random, posterior->prior->known.count, s->noise);
-      psc_known_pull(&posterior->parameters, s->noise, row);
+      psc_known_adjoint(&posterior->parameters, s->noise, row);
       curvature->count += psc_all_finite(s->dimension, row);
     }
   }

@@ -88,12 +88,12 @@ psc_status psc_surrogate_shift(psc_scope *scope, psc_surrogate *surrogate, psc_p
 void psc_add_tilts(psc_posterior *of, const double *weights, double sign, double *work,
                    double *tilt, double *field_tilt) {
   const size_t cells = psc_mesh_cells(&of->prior->mesh);
-  psc_parameters_clear(cells, of->prior->beliefs, &of->by);
-  psc_model_pull(of->model, weights, &of->by);
+  psc_parameters_clear(cells, of->prior->scalar_priors, &of->by);
+  psc_model_adjoint(of->model, weights, &of->by);
   psc_axpy(cells, sign, of->by.log_kappa, field_tilt);
 
   psc_zero(cells, of->by.log_kappa);
-  psc_prior_pull(&of->parameters, &of->by, work);
+  psc_prior_adjoint(&of->parameters, &of->by, work);
   psc_axpy(psc_prior_dimension(of->prior), sign, work, tilt);
 }
 

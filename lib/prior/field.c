@@ -91,8 +91,8 @@ void psc_gaussian_field_tune(psc_gaussian_field *field, const double length[2]) 
   normalise(field);
 }
 
-void psc_gaussian_field_push(psc_gaussian_field *field, const double *latent, double sd,
-                             double *values) {
+void psc_gaussian_field_forward(psc_gaussian_field *field, const double *latent, double sd,
+                                double *values) {
   const psc_modes *modes = field->modes;
   const size_t nx = field->mesh->x.n, ny = field->mesh->y.n;
   psc_zero(modes->count_y * modes->count_x, field->grid);
@@ -107,8 +107,9 @@ void psc_gaussian_field_push(psc_gaussian_field *field, const double *latent, do
   psc_gemm(PSC_TN, ny, nx, modes->count_y, 1, modes->in_y, field->half, 0, values);
 }
 
-double psc_gaussian_field_pull(psc_gaussian_field *field, const double *latent, double sd,
-                               const double *by_values, double *by_latent, double *by_log_length) {
+double psc_gaussian_field_adjoint(psc_gaussian_field *field, const double *latent, double sd,
+                                  const double *by_values, double *by_latent,
+                                  double *by_log_length) {
   const psc_modes *modes = field->modes;
   const size_t nx = field->mesh->x.n, ny = field->mesh->y.n;
   psc_gemm(PSC_NN, modes->count_y, nx, ny, sd, modes->in_y, by_values, 0, field->half);

@@ -32,19 +32,19 @@ static reading read_borehole(const psc_prior_map *map, size_t k) {
                    1 / known->sigma[k], map->by_known.log_kappa + cell};
 }
 
-void psc_known_pull(psc_prior_map *map, const double *weights, double *by_latent) {
+void psc_known_adjoint(psc_prior_map *map, const double *weights, double *by_latent) {
   const psc_prior *prior = map->prior;
   const size_t cells = psc_mesh_cells(&prior->mesh);
   if (prior->known.count == 0) return;
-  psc_parameters_clear(cells, prior->beliefs, &map->by_known);
+  psc_parameters_clear(cells, prior->scalar_priors, &map->by_known);
   psc_zero(cells, map->by_level);
   for (size_t k = 0; k < prior->known.count; k++) {
     const reading r = read_borehole(map, k);
     *r.of += weights[k] * r.slope;
   }
 
-  psc_prior_pull_with(map, &map->by_known, map->by_level, map->pulled);
-  psc_axpy(psc_prior_dimension(prior), 1, map->pulled, by_latent);
+  psc_prior_adjoint_with(map, &map->by_known, map->by_level, map->by_latent);
+  psc_axpy(psc_prior_dimension(prior), 1, map->by_latent, by_latent);
 }
 
 double psc_known_misfit(psc_prior_map *map, double *by_latent) {
@@ -53,6 +53,6 @@ double psc_known_misfit(psc_prior_map *map, double *by_latent) {
     map->residuals[k] = read_borehole(map, k).residual;
     misfit += map->residuals[k] * map->residuals[k] / 2;
   }
-  if (by_latent && misfit > 0) psc_known_pull(map, map->residuals, by_latent);
+  if (by_latent && misfit > 0) psc_known_adjoint(map, map->residuals, by_latent);
   return misfit;
 }

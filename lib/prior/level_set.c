@@ -17,7 +17,7 @@ static psc_status start(psc_scope *scope, psc_prior_map *map) {
   return PSC_OK;
 }
 
-static void push(psc_prior_map *map, const double *own) {
+static void forward(psc_prior_map *map, const double *own) {
   const psc_prior *prior = map->prior;
   const size_t cells = psc_mesh_cells(&prior->mesh);
   for (size_t k = 0; k < prior->facies; k++)
@@ -30,7 +30,7 @@ static void push(psc_prior_map *map, const double *own) {
   }
 }
 
-static void pull(psc_prior_map *map, psc_parameters *by, double *by_own) {
+static void adjoint(psc_prior_map *map, psc_parameters *by, double *by_own) {
   const psc_prior *prior = map->prior;
   double *gradient = by->log_kappa;
   const size_t cells = psc_mesh_cells(&prior->mesh);
@@ -69,4 +69,4 @@ static double blur(const psc_prior_map *map, double *by_level) {
   return total;
 }
 
-const psc_shape_ops psc_shape_level_set = {start, push, pull, blur};
+const psc_shape_ops psc_shape_level_set = {start, forward, adjoint, blur};

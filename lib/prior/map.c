@@ -13,7 +13,7 @@ typedef struct {
 static const extra_field STORAGE = {PSC_LOG_STORAGE_VARIANCE, 0.5}, TEXTURE = {PSC_LOG_TEXTURE, 1};
 
 static bool has(const psc_prior *prior, extra_field extra) {
-  return prior->beliefs[extra.size].count > 0;
+  return prior->scalar_priors[extra.size].count > 0;
 }
 
 static size_t offset_of(const psc_prior_map *map, extra_field extra) {
@@ -31,11 +31,11 @@ psc_status psc_prior_map_new(psc_scope *scope, const psc_prior *prior, psc_prior
                          .shape = prior->facies ? &psc_shape_level_set : &psc_shape_gaussian,
                          .width = prior->width};
   PSC_TRY(psc_gaussian_field_new(scope, &prior->mesh, &prior->modes, &map->field));
-  PSC_TRY(psc_parameters_new(scope, cells, has(prior, STORAGE), prior->beliefs, &map->at));
+  PSC_TRY(psc_parameters_new(scope, cells, has(prior, STORAGE), prior->scalar_priors, &map->at));
   PSC_NEW(scope, map->level, cells);
   PSC_NEW(scope, map->latent, psc_prior_dimension(prior));
   if (has(prior, TEXTURE)) PSC_NEW(scope, map->texture, cells);
-  PSC_NEW(scope, map->pulled, psc_prior_dimension(prior));
+  PSC_NEW(scope, map->by_latent, psc_prior_dimension(prior));
 
   if (prior->known.count > 0) {
     PSC_TRY(psc_prior_gradient_new(scope, map, &map->by_known));
@@ -47,70 +47,71 @@ psc_status psc_prior_map_new(psc_scope *scope, const psc_prior *prior, psc_prior
 
 psc_status psc_prior_gradient_new(psc_scope *scope, const psc_prior_map *map, psc_parameters *by) {
   return psc_parameters_new(scope, psc_mesh_cells(&map->prior->mesh), map->at.storage_field != NULL,
-                            map->prior->beliefs, by);
+                            map->prior->scalar_priors, by);
 }
 
-static void push_extra(psc_prior_map *map, extra_field extra, double *values) {
-  psc_gaussian_field_push(&map->field, map->latent + offset_of(map, extra),
-                          exp(log_sd_of(map, extra)), values);
+static void extra_forward(psc_prior_map *map, extra_field extra, double *values) {
+  psc_gaussian_field_forward(&map->field, map->latent + offset_of(map, extra),
+                             exp(log_sd_of(map, extra)), values);
 }
 
-void psc_prior_push(psc_prior_map *map, const double *latent) {
+void psc_prior_forward(psc_prior_map *map, const double *latent) {
   const psc_prior *prior = map->prior;
   psc_copy(psc_prior_dimension(prior), latent, map->latent);
   for (size_t u = 0; u < PSC_UNKNOWNS; u++)
-    if (prior->beliefs[u].count > 0)
-      psc_belief_push(&prior->beliefs[u], latent + psc_prior_offset(prior, u), map->at.values[u]);
+    if (prior->scalar_priors[u].count > 0)
+      psc_scalar_prior_forward(&prior->scalar_priors[u], latent + psc_prior_offset(prior, u),
+                               map->at.values[u]);
 
   const double *log_length = map->at.values[PSC_LOG_LENGTH];
   psc_gaussian_field_tune(&map->field,
                           log_length ? (const double[]){exp(log_length[0]), exp(log_length[1])}
                                      : prior->length);
-  psc_gaussian_field_push(&map->field, latent, 1, map->level);
-  map->shape->push(map, latent + map->field.count);
+  psc_gaussian_field_forward(&map->field, latent, 1, map->level);
+  map->shape->forward(map, latent + map->field.count);
 
-  if (has(prior, STORAGE)) push_extra(map, STORAGE, map->at.storage_field);
+  if (has(prior, STORAGE)) extra_forward(map, STORAGE, map->at.storage_field);
   if (has(prior, TEXTURE)) {
-    push_extra(map, TEXTURE, map->texture);
+    extra_forward(map, TEXTURE, map->texture);
     psc_axpy(psc_mesh_cells(&prior->mesh), 1, map->texture, map->at.log_kappa);
   }
 }
 
-static void pull_extra(psc_prior_map *map, extra_field extra, const double *by_values,
-                       psc_parameters *by, double *by_latent) {
+static void extra_adjoint(psc_prior_map *map, extra_field extra, const double *by_values,
+                          psc_parameters *by, double *by_latent) {
   const size_t offset = offset_of(map, extra);
   *by->values[extra.size] +=
-      extra.power * psc_gaussian_field_pull(&map->field, map->latent + offset,
-                                            exp(log_sd_of(map, extra)), by_values,
-                                            by_latent + offset, by->values[PSC_LOG_LENGTH]);
+      extra.power * psc_gaussian_field_adjoint(&map->field, map->latent + offset,
+                                               exp(log_sd_of(map, extra)), by_values,
+                                               by_latent + offset, by->values[PSC_LOG_LENGTH]);
 }
 
-static void pull_unknown(const psc_prior_map *map, psc_unknown unknown, const double *by_values,
-                         double *by_latent) {
-  if (map->prior->beliefs[unknown].count == 0) return;
+static void unknown_adjoint(const psc_prior_map *map, psc_unknown unknown, const double *by_values,
+                            double *by_latent) {
+  if (map->prior->scalar_priors[unknown].count == 0) return;
   const size_t offset = psc_prior_offset(map->prior, unknown);
-  psc_belief_pull(&map->prior->beliefs[unknown], map->latent + offset, by_values,
-                  by_latent + offset);
+  psc_scalar_prior_adjoint(&map->prior->scalar_priors[unknown], map->latent + offset, by_values,
+                           by_latent + offset);
 }
 
-void psc_prior_pull_with(psc_prior_map *map, psc_parameters *by, const double *by_level,
-                         double *by_latent) {
+void psc_prior_adjoint_with(psc_prior_map *map, psc_parameters *by, const double *by_level,
+                            double *by_latent) {
   const psc_prior *prior = map->prior;
   const size_t cells = psc_mesh_cells(&prior->mesh);
-  if (has(prior, STORAGE)) pull_extra(map, STORAGE, by->storage_field, by, by_latent);
-  if (has(prior, TEXTURE)) pull_extra(map, TEXTURE, by->log_kappa, by, by_latent);
+  if (has(prior, STORAGE)) extra_adjoint(map, STORAGE, by->storage_field, by, by_latent);
+  if (has(prior, TEXTURE)) extra_adjoint(map, TEXTURE, by->log_kappa, by, by_latent);
 
   *by->values[PSC_MEAN_LOG_KAPPA] += psc_sum(cells, by->log_kappa);
 
-  map->shape->pull(map, by, by_latent + map->field.count);
+  map->shape->adjoint(map, by, by_latent + map->field.count);
   if (by_level) psc_axpy(cells, 1, by_level, by->log_kappa);
-  psc_gaussian_field_pull(&map->field, map->latent, 1, by->log_kappa, by_latent,
-                          by->values[PSC_LOG_LENGTH]);
-  for (size_t u = 0; u < PSC_UNKNOWNS; u++) pull_unknown(map, u, by->values[u], by_latent);
+  psc_gaussian_field_adjoint(&map->field, map->latent, 1, by->log_kappa, by_latent,
+                             by->values[PSC_LOG_LENGTH]);
+  for (size_t u = 0; u < PSC_UNKNOWNS; u++) unknown_adjoint(map, u, by->values[u], by_latent);
 }
 
-void psc_prior_pull(psc_prior_map *map, psc_parameters *by, double *by_latent) {
-  psc_prior_pull_with(map, by, NULL, by_latent);
+void psc_prior_adjoint(psc_prior_map *map, psc_parameters *by, double *by_latent) {
+  psc_prior_adjoint_with(map, by, NULL, by_latent);
 }
 
 double psc_prior_blur(psc_prior_map *map, double weight, double *work, double *by_latent) {
@@ -119,10 +120,10 @@ double psc_prior_blur(psc_prior_map *map, double weight, double *work, double *b
   if (!by_latent) return weight * blur;
 
   double by_log_length[2] = {0};
-  psc_zero(psc_prior_dimension(map->prior), map->pulled);
-  psc_gaussian_field_pull(&map->field, map->latent, 1, work, map->pulled, by_log_length);
-  pull_unknown(map, PSC_LOG_LENGTH, by_log_length, map->pulled);
-  psc_axpy(psc_prior_dimension(map->prior), weight, map->pulled, by_latent);
+  psc_zero(psc_prior_dimension(map->prior), map->by_latent);
+  psc_gaussian_field_adjoint(&map->field, map->latent, 1, work, map->by_latent, by_log_length);
+  unknown_adjoint(map, PSC_LOG_LENGTH, by_log_length, map->by_latent);
+  psc_axpy(psc_prior_dimension(map->prior), weight, map->by_latent, by_latent);
   return weight * blur;
 }
 

@@ -5,25 +5,26 @@
 
 size_t psc_prior_offset(const psc_prior *prior, psc_unknown unknown) {
   size_t offset = psc_modes_count(&prior->modes) + prior->facies;
-  for (size_t u = 0; u < unknown; u++) offset += psc_belief_dimension(&prior->beliefs[u]);
+  for (size_t u = 0; u < unknown; u++)
+    offset += psc_scalar_prior_dimension(&prior->scalar_priors[u]);
   return offset;
 }
 
 size_t psc_prior_dimension(const psc_prior *prior) {
-  const size_t extra_fields =
-      prior->beliefs[PSC_LOG_STORAGE_VARIANCE].count + prior->beliefs[PSC_LOG_TEXTURE].count;
+  const size_t extra_fields = prior->scalar_priors[PSC_LOG_STORAGE_VARIANCE].count +
+                              prior->scalar_priors[PSC_LOG_TEXTURE].count;
   return psc_prior_offset(prior, PSC_UNKNOWNS) + extra_fields * psc_modes_count(&prior->modes);
 }
 
 psc_status psc_prior_adopt(psc_scope *scope, const psc_problem *problem, psc_prior *prior) {
   if (problem->aquifer != PSC_ANY_AQUIFER) prior->aquifer = problem->aquifer;
   for (size_t u = 0; u < PSC_UNKNOWNS; u++) {
-    psc_belief *belief = &prior->beliefs[u];
-    if (belief->count == 0) *belief = problem->beliefs[u];
-    if (psc_unknown_table[u].extent == PSC_ON_WELLS && belief->count > 0 &&
-        belief->count != problem->point_count)
+    psc_scalar_prior *scalar = &prior->scalar_priors[u];
+    if (scalar->count == 0) *scalar = problem->scalar_priors[u];
+    if (psc_unknown_table[u].extent == PSC_ON_WELLS && scalar->count > 0 &&
+        scalar->count != problem->point_count)
       return PSC_FAIL(scope, "states %s for %zu wells, but the problem has %zu",
-                      psc_unknown_table[u].name, belief->count, problem->point_count);
+                      psc_unknown_table[u].name, scalar->count, problem->point_count);
   }
   return PSC_OK;
 }
@@ -31,13 +32,13 @@ psc_status psc_prior_adopt(psc_scope *scope, const psc_problem *problem, psc_pri
 void psc_prior_start(const psc_prior *prior, double *latent) {
   psc_zero(psc_prior_dimension(prior), latent);
   for (size_t u = 0; u < PSC_UNKNOWNS; u++)
-    if (prior->beliefs[u].start)
-      psc_belief_invert(&prior->beliefs[u], prior->beliefs[u].start,
-                        latent + psc_prior_offset(prior, u));
+    if (prior->scalar_priors[u].start)
+      psc_scalar_prior_invert(&prior->scalar_priors[u], prior->scalar_priors[u].start,
+                              latent + psc_prior_offset(prior, u));
 }
 
 static psc_status check_field(psc_scope *scope, const psc_prior *prior) {
-  const psc_belief *beliefs = prior->beliefs;
+  const psc_scalar_prior *scalar_priors = prior->scalar_priors;
   if (prior->variance < 0 || prior->tv < 0)
     return PSC_FAIL(scope, "the variance and the TV weight must not be negative");
   if (!(prior->length[0] > 0 && prior->length[1] > 0))
@@ -45,11 +46,13 @@ static psc_status check_field(psc_scope *scope, const psc_prior *prior) {
   for (size_t j = 0; j < prior->modes.count_y; j++)
     if (prior->modes.kept[j] > prior->modes.count_x)
       return PSC_FAIL(scope, "row %zu of the modes is longer than their table", j);
-  if (prior->modes.smoothness < 0 || (beliefs[PSC_LOG_LENGTH].count && !prior->modes.squares[0]))
+  if (prior->modes.smoothness < 0 ||
+      (scalar_priors[PSC_LOG_LENGTH].count && !prior->modes.squares[0]))
     return PSC_FAIL(scope, "its modes do not suit its kernel");
 
   /* The TV prior's normalising constant depends on both, and is not known. */
-  if (prior->tv > 0 && beliefs[PSC_LOG_VARIANCE].count + beliefs[PSC_LOG_LENGTH].count > 0)
+  if (prior->tv > 0 &&
+      scalar_priors[PSC_LOG_VARIANCE].count + scalar_priors[PSC_LOG_LENGTH].count > 0)
     return PSC_FAIL(scope, "with a TV weight, the variance and the length cannot be inferred; give "
                            "both as numbers");
   return PSC_OK;
@@ -71,7 +74,7 @@ static psc_status check_facies(psc_scope *scope, const psc_prior *prior) {
 
 psc_status psc_prior_check(psc_scope *scope, const psc_prior *prior) {
   const psc_known *known = &prior->known;
-  PSC_TRY(psc_beliefs_check(scope, prior->beliefs));
+  PSC_TRY(psc_scalar_priors_check(scope, prior->scalar_priors));
   PSC_TRY(check_field(scope, prior));
   for (size_t k = 0; k < known->count; k++)
     if (known->sigma[k] <= 0 && !(known->value[k] >= 0 && known->value[k] < (double)prior->facies))
@@ -80,8 +83,8 @@ psc_status psc_prior_check(psc_scope *scope, const psc_prior *prior) {
 }
 
 uint64_t psc_prior_fingerprint(const psc_prior *prior) {
-  const psc_belief *mean = &prior->beliefs[PSC_MEAN_LOG_KAPPA],
-                   *storage = &prior->beliefs[PSC_LOG_STORAGE];
+  const psc_scalar_prior *mean = &prior->scalar_priors[PSC_MEAN_LOG_KAPPA],
+                         *storage = &prior->scalar_priors[PSC_LOG_STORAGE];
   const bool stored = storage->count > 0;
   const double settings[] = {*mean->mean,
                              *mean->sd,
@@ -102,5 +105,5 @@ uint64_t psc_prior_fingerprint(const psc_prior *prior) {
   hash = psc_hash_values(hash, prior->facies_sd, prior->facies);
   hash = psc_hash_values(hash, prior->thresholds, prior->facies ? prior->facies - 1 : 0);
   if (storage->capped) hash = psc_hash_values(hash, &storage->ceiling, 1);
-  return psc_beliefs_hash(hash, prior->beliefs, PSC_LOG_STORAGE + 1);
+  return psc_scalar_priors_hash(hash, prior->scalar_priors, PSC_LOG_STORAGE + 1);
 }

@@ -22,39 +22,41 @@ static const range VARIANCE = {0.7, 1.1, 12}, STORAGE_VARIANCE = {0.3, 1.3, 8},
 static const range LENGTH = {0.15, 0.6, 1.5};
 static const double SHORTEST_SHARE = 0.3, FEWEST_CELLS = 1.5;
 
-static psc_status believe_range(psc_scope *scope, size_t count, range usual, psc_belief *belief) {
-  PSC_TRY(psc_believe(scope, count, log(usual.median), usual.log_sd, belief));
-  belief->capped = true;
-  belief->ceiling = log(usual.most);
+static psc_status state_range(psc_scope *scope, size_t count, range usual,
+                              psc_scalar_prior *scalar) {
+  PSC_TRY(psc_scalar_prior_new(scope, count, log(usual.median), usual.log_sd, scalar));
+  scalar->capped = true;
+  scalar->ceiling = log(usual.most);
   return PSC_OK;
 }
 
-static psc_status believe_size(psc_scope *scope, psc_size size, range usual, psc_belief *belief) {
-  if (size.inferred) return believe_range(scope, 1, usual, belief);
-  return size.value > 0 ? psc_believe(scope, 1, log(size.value), 0, belief) : PSC_OK;
+static psc_status state_size(psc_scope *scope, psc_size size, range usual,
+                             psc_scalar_prior *scalar) {
+  if (size.inferred) return state_range(scope, 1, usual, scalar);
+  return size.value > 0 ? psc_scalar_prior_new(scope, 1, log(size.value), 0, scalar) : PSC_OK;
 }
 
 static double core_width(const psc_axis *axis) {
   return (psc_core_high(axis) - psc_core_low(axis)) / (double)psc_core_cells(axis);
 }
 
-static psc_status believe_length(psc_scope *scope, psc_prior *prior) {
+static psc_status state_length(psc_scope *scope, psc_prior *prior) {
   const psc_axis *x = &prior->mesh.x, *y = &prior->mesh.y;
   const double span = fmax(psc_core_high(x) - psc_core_low(x), psc_core_high(y) - psc_core_low(y));
   const double finest = FEWEST_CELLS * fmin(core_width(x), core_width(y));
   const double median = fmax(LENGTH.median * span, 2 * finest);
   prior->length[0] = prior->length[1] = median;
 
-  psc_belief *belief = &prior->beliefs[PSC_LOG_LENGTH];
+  psc_scalar_prior *scalar = &prior->scalar_priors[PSC_LOG_LENGTH];
   const range usual = {median, LENGTH.log_sd, median * LENGTH.most / LENGTH.median};
-  PSC_TRY(believe_range(scope, 2, usual, belief));
-  belief->floored = true;
-  belief->floor = log(fmax(SHORTEST_SHARE * median, finest));
+  PSC_TRY(state_range(scope, 2, usual, scalar));
+  scalar->floored = true;
+  scalar->floor = log(fmax(SHORTEST_SHARE * median, finest));
   return PSC_OK;
 }
 
 static psc_status make_waves(psc_scope *scope, const psc_recipe *recipe, psc_prior *prior) {
-  const psc_belief *length = &prior->beliefs[PSC_LOG_LENGTH];
+  const psc_scalar_prior *length = &prior->scalar_priors[PSC_LOG_LENGTH];
   psc_wave_spec spec = {.cut = recipe->cut > 0 ? recipe->cut : WAVES_CUT,
                         .points = prior->facies > 0};
   if (recipe->kernel == PSC_MATERN)
@@ -67,7 +69,7 @@ static psc_status make_waves(psc_scope *scope, const psc_recipe *recipe, psc_pri
 }
 
 static psc_status make_modes(psc_scope *scope, const psc_recipe *recipe, psc_prior *prior) {
-  if (recipe->length_inferred) PSC_TRY(believe_length(scope, prior));
+  if (recipe->length_inferred) PSC_TRY(state_length(scope, prior));
   if (recipe->kernel == PSC_WHITE)
     return psc_modes_blocks(scope, &prior->mesh, recipe->blocks, &prior->modes);
   if (recipe->kernel == PSC_MATERN || recipe->length_inferred)
@@ -87,11 +89,11 @@ psc_status psc_recipe_follow(psc_scope *scope, psc_recipe recipe, psc_prior *pri
   prior->variance = recipe.variance.inferred ? VARIANCE.median : recipe.variance.value;
   if (prior->variance <= 0) return PSC_OK;
 
-  psc_belief *beliefs = prior->beliefs;
+  psc_scalar_prior *scalar_priors = prior->scalar_priors;
   if (recipe.variance.inferred)
-    PSC_TRY(believe_range(scope, 1, VARIANCE, &beliefs[PSC_LOG_VARIANCE]));
-  PSC_TRY(believe_size(scope, recipe.storage_variance, STORAGE_VARIANCE,
-                       &beliefs[PSC_LOG_STORAGE_VARIANCE]));
-  PSC_TRY(believe_size(scope, recipe.texture, TEXTURE, &beliefs[PSC_LOG_TEXTURE]));
+    PSC_TRY(state_range(scope, 1, VARIANCE, &scalar_priors[PSC_LOG_VARIANCE]));
+  PSC_TRY(state_size(scope, recipe.storage_variance, STORAGE_VARIANCE,
+                     &scalar_priors[PSC_LOG_STORAGE_VARIANCE]));
+  PSC_TRY(state_size(scope, recipe.texture, TEXTURE, &scalar_priors[PSC_LOG_TEXTURE]));
   return make_modes(scope, &recipe, prior);
 }

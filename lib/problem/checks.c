@@ -6,7 +6,7 @@ static bool valid_time(const psc_problem *problem, double time) {
 }
 
 static bool holds_a_level(const psc_problem *problem) {
-  bool held = problem->rivers.count > 0 || problem->beliefs[PSC_LOG_RESISTANCE].count > 0;
+  bool held = problem->rivers.count > 0 || problem->scalar_priors[PSC_LOG_RESISTANCE].count > 0;
   for (size_t s = 0; s < PSC_SIDES; s++)
     held |= problem->sides[s].kind == PSC_HEAD && !problem->gridless;
   return held;
@@ -74,7 +74,7 @@ static psc_status check_aquifer(psc_scope *scope, const psc_problem *problem) {
   const bool has_lines = problem->rivers.count > 0 || problem->outline.count > 0;
   bool real = problem->near_field || problem->gridless || has_lines || problem->pumping.volume;
   for (size_t u = 0; u < PSC_UNKNOWNS; u++) {
-    const size_t count = problem->beliefs[u].count;
+    const size_t count = problem->scalar_priors[u].count;
     real |= count > 0 && psc_unknown_table[u].subject == PSC_OF_FLOW;
     if (count > 0 && psc_unknown_table[u].extent == PSC_ON_WELLS && count != problem->point_count)
       return PSC_FAIL(scope, "%s is stated for %zu wells, not %zu", psc_unknown_table[u].name,
@@ -87,7 +87,7 @@ static psc_status check_aquifer(psc_scope *scope, const psc_problem *problem) {
   if (problem->gridless && has_lines) return PSC_FAIL(scope, "rivers and an outline need the grid");
   if (problem->rivers.count > 0 && !problem->rivers.conductance)
     return PSC_FAIL(scope, "the rivers have no conductance");
-  return psc_beliefs_check(scope, problem->beliefs);
+  return psc_scalar_priors_check(scope, problem->scalar_priors);
 }
 
 psc_status psc_problem_check(psc_scope *scope, const psc_problem *problem) {

@@ -1,4 +1,4 @@
-/* What is believed of an aquifer and its wells where nothing is given: wide, but physical. */
+/* The priors of an aquifer and its wells where nothing is given: wide, but physical. */
 #include <permscope/problem.h>
 
 #include <math.h>
@@ -39,26 +39,26 @@ static range range_of(psc_unknown unknown, psc_aquifer_kind kind) {
   }
 }
 
-psc_status psc_default_belief(psc_scope *scope, psc_unknown unknown, psc_aquifer_kind kind,
-                              psc_belief *belief) {
+psc_status psc_default_prior(psc_scope *scope, psc_unknown unknown, psc_aquifer_kind kind,
+                             psc_scalar_prior *scalar) {
   const range usual = range_of(unknown, kind);
-  PSC_TRY(psc_believe(scope, 1, log(usual.median), usual.sd, belief));
-  belief->floored = usual.least > 0;
-  belief->capped = usual.most > 0;
-  if (belief->floored) belief->floor = log(usual.least);
-  if (belief->capped) belief->ceiling = log(usual.most);
+  PSC_TRY(psc_scalar_prior_new(scope, 1, log(usual.median), usual.sd, scalar));
+  scalar->floored = usual.least > 0;
+  scalar->capped = usual.most > 0;
+  if (scalar->floored) scalar->floor = log(usual.least);
+  if (scalar->capped) scalar->ceiling = log(usual.most);
   return PSC_OK;
 }
 
-psc_status psc_believe_aquifer(psc_scope *scope, psc_aquifer_kind kind,
-                               psc_belief beliefs[PSC_UNKNOWNS]) {
+psc_status psc_state_aquifer(psc_scope *scope, psc_aquifer_kind kind,
+                             psc_scalar_prior scalar_priors[PSC_UNKNOWNS]) {
   const bool delayed = kind == PSC_UNCONFINED || kind == PSC_FRACTURED;
   const bool needed[PSC_UNKNOWNS] = {[PSC_LOG_RESISTANCE] = kind == PSC_LEAKY,
                                      [PSC_LOG_DELAYED_STORAGE] = delayed,
                                      [PSC_LOG_DELAY] = delayed};
   for (size_t u = 0; u < PSC_UNKNOWNS; u++)
-    if (needed[u] && beliefs[u].count == 0)
-      PSC_TRY(psc_default_belief(scope, u, kind, &beliefs[u]));
+    if (needed[u] && scalar_priors[u].count == 0)
+      PSC_TRY(psc_default_prior(scope, u, kind, &scalar_priors[u]));
   return PSC_OK;
 }
 
@@ -89,10 +89,10 @@ static psc_status find_own_records(psc_scope *scope, const psc_problem *problem,
   return PSC_OK;
 }
 
-static void believe_well(const own_record *record, size_t well, psc_problem *problem) {
-  psc_belief *skin = &problem->beliefs[PSC_SKIN],
-             *casing = &problem->beliefs[PSC_LOG_CASING_RADIUS],
-             *loss = &problem->beliefs[PSC_LOG_WELL_LOSS];
+static void state_well(const own_record *record, size_t well, psc_problem *problem) {
+  psc_scalar_prior *skin = &problem->scalar_priors[PSC_SKIN],
+                   *casing = &problem->scalar_priors[PSC_LOG_CASING_RADIUS],
+                   *loss = &problem->scalar_priors[PSC_LOG_WELL_LOSS];
   if (problem->bores.skin && !isnan(problem->bores.skin[well]))
     skin->mean[well] = problem->bores.skin[well];
   else if (record->read)
@@ -112,15 +112,15 @@ static void believe_well(const own_record *record, size_t well, psc_problem *pro
   }
 }
 
-psc_status psc_believe_wells(psc_scope *scope, double well_loss, psc_problem *problem) {
+psc_status psc_state_wells(psc_scope *scope, double well_loss, psc_problem *problem) {
   if (!problem->bores.radius) return PSC_OK;
   const size_t wells = problem->point_count;
-  psc_belief *skin = &problem->beliefs[PSC_SKIN],
-             *casing = &problem->beliefs[PSC_LOG_CASING_RADIUS],
-             *loss = &problem->beliefs[PSC_LOG_WELL_LOSS];
-  PSC_TRY(psc_believe(scope, wells, 0, 0, skin));
-  PSC_TRY(psc_believe(scope, wells, NONE, 0, casing));
-  PSC_TRY(psc_believe(scope, wells, well_loss > 0 ? log(well_loss) : NONE, 0, loss));
+  psc_scalar_prior *skin = &problem->scalar_priors[PSC_SKIN],
+                   *casing = &problem->scalar_priors[PSC_LOG_CASING_RADIUS],
+                   *loss = &problem->scalar_priors[PSC_LOG_WELL_LOSS];
+  PSC_TRY(psc_scalar_prior_new(scope, wells, 0, 0, skin));
+  PSC_TRY(psc_scalar_prior_new(scope, wells, NONE, 0, casing));
+  PSC_TRY(psc_scalar_prior_new(scope, wells, well_loss > 0 ? log(well_loss) : NONE, 0, loss));
   casing->capped = true;
   casing->ceiling = log(WIDEST_CASING * fmax(psc_largest(wells, problem->bores.radius),
                                              problem->bores.casing_radius
@@ -133,9 +133,9 @@ psc_status psc_believe_wells(psc_scope *scope, double well_loss, psc_problem *pr
   PSC_NEW(scope, records, wells);
   PSC_TRY(find_own_records(scope, problem, records));
   for (size_t w = 0; w < wells; w++)
-    if (psc_has_radius(problem, w)) believe_well(&records[w], w, problem);
+    if (psc_has_radius(problem, w)) state_well(&records[w], w, problem);
 
-  if (psc_belief_dimension(casing) == 0) *casing = (psc_belief){0};
-  if (psc_belief_dimension(loss) == 0 && well_loss == 0) *loss = (psc_belief){0};
+  if (psc_scalar_prior_dimension(casing) == 0) *casing = (psc_scalar_prior){0};
+  if (psc_scalar_prior_dimension(loss) == 0 && well_loss == 0) *loss = (psc_scalar_prior){0};
   return PSC_OK;
 }

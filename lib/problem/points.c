@@ -14,15 +14,16 @@ static psc_status lengthen(psc_scope *scope, size_t from, size_t to, double fill
   return PSC_OK;
 }
 
-static psc_status lengthen_beliefs(psc_scope *scope, size_t to, psc_belief beliefs[PSC_UNKNOWNS]) {
+static psc_status lengthen_scalar_priors(psc_scope *scope, size_t to,
+                                         psc_scalar_prior scalar_priors[PSC_UNKNOWNS]) {
   for (size_t u = 0; u < PSC_UNKNOWNS; u++) {
-    psc_belief *belief = &beliefs[u];
-    if (psc_unknown_table[u].extent != PSC_ON_WELLS || belief->count == 0) continue;
-    PSC_TRY(lengthen(scope, belief->count, to, psc_unknown_table[u].logarithm ? NONE : 0,
-                     &belief->mean));
-    PSC_TRY(lengthen(scope, belief->count, to, 0, &belief->sd));
-    belief->start = NULL;
-    belief->count = to;
+    psc_scalar_prior *scalar = &scalar_priors[u];
+    if (psc_unknown_table[u].extent != PSC_ON_WELLS || scalar->count == 0) continue;
+    PSC_TRY(lengthen(scope, scalar->count, to, psc_unknown_table[u].logarithm ? NONE : 0,
+                     &scalar->mean));
+    PSC_TRY(lengthen(scope, scalar->count, to, 0, &scalar->sd));
+    scalar->start = NULL;
+    scalar->count = to;
   }
   return PSC_OK;
 }
@@ -32,7 +33,7 @@ psc_status psc_problem_add_points(psc_scope *scope, size_t count, psc_problem *p
   double **arrays[] = {&problem->x, &problem->y, &problem->bores.radius,
                        &problem->bores.casing_radius};
   for (size_t k = 0; k < PSC_COUNT(arrays); k++) PSC_TRY(lengthen(scope, from, to, 0, arrays[k]));
-  problem->bores.skin = NULL; /* the beliefs have it */
+  problem->bores.skin = NULL; /* the scalar priors have it */
   problem->point_count = to;
   if (problem->test_count == 0) return PSC_OK;
 
@@ -40,5 +41,5 @@ psc_status psc_problem_add_points(psc_scope *scope, size_t count, psc_problem *p
   PSC_NEW(scope, names, to);
   for (size_t w = 0; w < to; w++) names[w] = w < from ? problem->well_names[w] : "";
   problem->well_names = names;
-  return lengthen_beliefs(scope, to, problem->beliefs);
+  return lengthen_scalar_priors(scope, to, problem->scalar_priors);
 }

@@ -9,7 +9,7 @@ const char *const psc_aquifer_names[PSC_ANY_AQUIFER + 2] = {"confined",  "leaky"
 const double *psc_values_of(const psc_problem *problem, const psc_parameters *at,
                             psc_unknown unknown) {
   if (at->values[unknown]) return at->values[unknown];
-  return problem->beliefs[unknown].count > 0 ? problem->beliefs[unknown].mean : NULL;
+  return problem->scalar_priors[unknown].count > 0 ? problem->scalar_priors[unknown].mean : NULL;
 }
 
 double psc_log_storage_of(const psc_problem *problem, const psc_parameters *at) {
@@ -94,7 +94,7 @@ static uint64_t hash_additions(uint64_t hash, const psc_problem *problem) {
   hash = hash_optional(hash, problem->bores.radius, problem->point_count);
   hash = hash_optional(hash, problem->bores.casing_radius, problem->point_count);
   hash = hash_lines(hash_lines(hash, &problem->rivers), &problem->outline);
-  return psc_beliefs_hash(hash, problem->beliefs, 0);
+  return psc_scalar_priors_hash(hash, problem->scalar_priors, 0);
 }
 
 uint64_t psc_problem_fingerprint(const psc_problem *problem) {

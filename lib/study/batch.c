@@ -108,8 +108,9 @@ psc_status psc_batch_load(psc_batch *batch, const psc_chain_set *set, size_t wan
 }
 
 psc_status psc_batch_put(psc_batch *batch, size_t item, const psc_prior_map *map) {
-  const psc_belief *beliefs = map->prior->beliefs;
-  for (size_t u = 0; u < PSC_UNKNOWNS; u++) PSC_TRY(psc_batch_take(batch, u, beliefs[u].count));
+  const psc_scalar_prior *scalar_priors = map->prior->scalar_priors;
+  for (size_t u = 0; u < PSC_UNKNOWNS; u++)
+    PSC_TRY(psc_batch_take(batch, u, scalar_priors[u].count));
   if (map->at.storage_field) PSC_TRY(psc_batch_take_storage_field(batch));
 
   const psc_parameters to = psc_batch_item(batch, item);
@@ -117,7 +118,7 @@ psc_status psc_batch_put(psc_batch *batch, size_t item, const psc_prior_map *map
   psc_copy(cells, map->at.log_kappa, to.log_kappa);
   if (map->at.storage_field) psc_copy(cells, map->at.storage_field, to.storage_field);
   for (size_t u = 0; u < PSC_UNKNOWNS; u++)
-    psc_copy(beliefs[u].count, map->at.values[u], to.values[u]);
+    psc_copy(scalar_priors[u].count, map->at.values[u], to.values[u]);
   return PSC_OK;
 }
 
@@ -125,5 +126,5 @@ void psc_prior_draw(psc_prior_map *map, uint64_t seed, psc_stream stream, uint64
                     double *latent) {
   psc_random random = psc_random_at(seed, 0, stream, index);
   psc_normals(&random, psc_prior_dimension(map->prior), latent);
-  psc_prior_push(map, latent);
+  psc_prior_forward(map, latent);
 }

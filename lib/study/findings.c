@@ -1,5 +1,5 @@
 /* What a summary shows, in a few lines: for the terminal and for the report. */
-#include <permscope/posterior/errors.h>
+#include <permscope/errors.h>
 #include <permscope/study.h>
 
 #include <math.h>

@@ -17,11 +17,11 @@ static psc_status give_bore(psc_scope *scope, const psc_problem *listed, size_t 
                             psc_problem *problem) {
   if (!psc_has_radius(listed, from) || psc_has_radius(problem, to)) return PSC_OK;
   psc_bores *bores = &problem->bores;
-  psc_belief *skin = &problem->beliefs[PSC_SKIN],
-             *casing = &problem->beliefs[PSC_LOG_CASING_RADIUS];
+  psc_scalar_prior *skin = &problem->scalar_priors[PSC_SKIN],
+                   *casing = &problem->scalar_priors[PSC_LOG_CASING_RADIUS];
   if (!bores->radius) PSC_NEW(scope, bores->radius, problem->point_count);
   if (!bores->casing_radius) PSC_NEW(scope, bores->casing_radius, problem->point_count);
-  if (skin->count == 0) PSC_TRY(psc_believe(scope, problem->point_count, 0, 0, skin));
+  if (skin->count == 0) PSC_TRY(psc_scalar_prior_new(scope, problem->point_count, 0, 0, skin));
 
   bores->radius[to] = listed->bores.radius[from];
   bores->casing_radius[to] = psc_casing_radius(listed, from);

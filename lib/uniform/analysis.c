@@ -42,7 +42,7 @@ static psc_status experiment_new(psc_scope *scope, const psc_problem *given, boo
     readings->infer_sigma = true;
     problem->errors = PSC_INDEPENDENT;
   }
-  PSC_TRY(psc_error_beliefs(scope, problem));
+  PSC_TRY(psc_state_errors(scope, problem));
   return psc_experiment_new(scope, problem, *experiment);
 }
 
@@ -81,14 +81,14 @@ static psc_status keep_draws(psc_scope *scope, const psc_trial *trial, size_t dr
                              psc_uniform_fit *fit) {
   const psc_landscape *full = &trial->full;
   for (size_t u = 0; u < PSC_UNKNOWNS; u++) {
-    const psc_belief *belief = &fit->beliefs[u];
-    if (belief->count == 0) continue;
-    PSC_NEW(scope, fit->draws[u], draws * belief->count);
+    const psc_scalar_prior *scalar = &fit->scalar_priors[u];
+    if (scalar->count == 0) continue;
+    PSC_NEW(scope, fit->draws[u], draws * scalar->count);
     for (size_t d = 0; d < draws; d++)
-      psc_belief_push(belief,
-                      trial->latents + d * trial->draws / draws * full->dimension +
-                          psc_prior_offset(&full->prior, u),
-                      fit->draws[u] + d * belief->count);
+      psc_scalar_prior_forward(scalar,
+                               trial->latents + d * trial->draws / draws * full->dimension +
+                                   psc_prior_offset(&full->prior, u),
+                               fit->draws[u] + d * scalar->count);
   }
   return PSC_OK;
 }
@@ -124,8 +124,8 @@ static psc_status keep_fit(psc_scope *scope, const psc_problem *problem, const p
   fit->predicted = posterior->predicted;
   keep_plain(problem, &trial->plain, fit);
   for (size_t u = 0; u < PSC_UNKNOWNS; u++) {
-    fit->beliefs[u] = result->prior.beliefs[u];
-    fit->beliefs[u].start = posterior->parameters.at.values[u];
+    fit->scalar_priors[u] = result->prior.scalar_priors[u];
+    fit->scalar_priors[u].start = posterior->parameters.at.values[u];
   }
   return draws > 0 ? keep_draws(scope, trial, draws, fit) : PSC_OK;
 }
@@ -156,7 +156,7 @@ psc_status psc_analyse(psc_scope *scope, const psc_problem *problem, psc_analysi
 psc_parameters psc_fit_draw(const psc_uniform_fit *fit, size_t draw) {
   psc_parameters at = {0};
   for (size_t u = 0; u < PSC_UNKNOWNS; u++)
-    if (fit->draws[u]) at.values[u] = fit->draws[u] + draw * fit->beliefs[u].count;
+    if (fit->draws[u]) at.values[u] = fit->draws[u] + draw * fit->scalar_priors[u].count;
   return at;
 }
 
@@ -164,10 +164,10 @@ void psc_analysis_inform(const psc_analysis *analysis, psc_prior *prior) {
   const psc_uniform_fit *best = &analysis->fits[analysis->best];
   prior->aquifer = best->kind;
   for (size_t u = 0; u < PSC_UNKNOWNS; u++) {
-    psc_belief *belief = &prior->beliefs[u];
-    if (belief->count == 0)
-      *belief = best->beliefs[u];
-    else if (belief->count == best->beliefs[u].count)
-      belief->start = best->beliefs[u].start;
+    psc_scalar_prior *scalar = &prior->scalar_priors[u];
+    if (scalar->count == 0)
+      *scalar = best->scalar_priors[u];
+    else if (scalar->count == best->scalar_priors[u].count)
+      scalar->start = best->scalar_priors[u].start;
   }
 }

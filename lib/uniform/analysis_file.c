@@ -5,15 +5,15 @@
 
 static void transfer_unknown(psc_file *file, psc_unknown unknown, psc_uniform_fit *fit) {
   const psc_unknown_info *info = &psc_unknown_table[unknown];
-  psc_belief *belief = &fit->beliefs[unknown];
-  if (file->writing ? belief->count == 0 : !psc_io_has(file, info->name)) return;
+  psc_scalar_prior *scalar = &fit->scalar_priors[unknown];
+  if (file->writing ? scalar->count == 0 : !psc_io_has(file, info->name)) return;
 
   char prefix[64], shape[96];
   snprintf(prefix, sizeof prefix, "%s_", info->name);
   snprintf(shape, sizeof shape, "draw %sentry", prefix);
-  psc_io_belief(file, prefix, belief);
+  psc_io_scalar_prior(file, prefix, scalar);
   psc_io_doubles(file, info->name, shape, &fit->draws[unknown], info->meaning);
-  psc_file_require(file, belief->count > 0 && belief->start, info->name);
+  psc_file_require(file, scalar->count > 0 && scalar->start, info->name);
 }
 
 static void transfer_fit(psc_file *file, psc_uniform_fit *fit) {
@@ -29,9 +29,10 @@ static void transfer_fit(psc_file *file, psc_uniform_fit *fit) {
   psc_io_doubles(file, "predicted", "obs", &fit->predicted, "drawdown at the mode");
 
   for (size_t u = 0; u < PSC_UNKNOWNS; u++) transfer_unknown(file, u, fit);
-  psc_file_require(file, fit->beliefs[PSC_MEAN_LOG_KAPPA].count == 1, "the transmissivity");
+  psc_file_require(file, fit->scalar_priors[PSC_MEAN_LOG_KAPPA].count == 1, "the transmissivity");
   if (file->status == PSC_OK)
-    psc_file_require(file, psc_beliefs_check(file->scope, fit->beliefs) == PSC_OK, "the priors");
+    psc_file_require(file, psc_scalar_priors_check(file->scope, fit->scalar_priors) == PSC_OK,
+                     "the priors");
   psc_io_group(file, NULL);
 }
 

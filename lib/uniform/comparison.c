@@ -29,7 +29,7 @@ static psc_status judge_fits(psc_scope *scope, const psc_problem *problem, psc_a
 }
 
 static double white_square(const psc_readings *readings, const psc_uniform_fit *fit) {
-  if (fit->beliefs[PSC_LOG_WHITE_ERROR].count > 0)
+  if (fit->scalar_priors[PSC_LOG_WHITE_ERROR].count > 0)
     return exp(2 * psc_fit_mode(fit, PSC_LOG_WHITE_ERROR, 0, 0));
   return pow(psc_typical_sigma(readings), 2);
 }

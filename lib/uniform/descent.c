@@ -57,8 +57,8 @@ static size_t moving_count(const psc_prior *prior) {
   size_t count = 0;
   for (size_t u = 0; u < PSC_UNKNOWNS; u++)
     if (psc_unknown_table[u].subject != PSC_OF_ERRORS &&
-        psc_belief_dimension(&prior->beliefs[u]) > 0)
-      count = psc_prior_offset(prior, u) + psc_belief_dimension(&prior->beliefs[u]);
+        psc_scalar_prior_dimension(&prior->scalar_priors[u]) > 0)
+      count = psc_prior_offset(prior, u) + psc_scalar_prior_dimension(&prior->scalar_priors[u]);
   return count;
 }
 
@@ -66,12 +66,12 @@ static void add_error_information(const psc_descent *d, const double *latent) {
   const psc_prior *prior = d->posterior->prior;
   for (size_t u = 0; u < PSC_UNKNOWNS; u++) {
     if (psc_unknown_table[u].subject != PSC_OF_ERRORS ||
-        psc_belief_dimension(&prior->beliefs[u]) == 0)
+        psc_scalar_prior_dimension(&prior->scalar_priors[u]) == 0)
       continue;
     const size_t i = psc_prior_offset(prior, u);
     const double root = sqrt(psc_error_information(&d->posterior->likelihood, u));
     double slope;
-    psc_belief_pull(&prior->beliefs[u], latent + i, &root, &slope);
+    psc_scalar_prior_adjoint(&prior->scalar_priors[u], latent + i, &root, &slope);
     d->curvature[i * d->dimension + i] += slope * slope;
   }
 }

@@ -27,10 +27,12 @@ static psc_status landscape_new(psc_scope *scope, const psc_experiment *experime
   *prior = (psc_prior){.mesh = experiment->problem->mesh, .length = {1, 1}};
   PSC_TRY(psc_prior_adopt(scope, experiment->problem, prior));
   prior->aquifer = kind;
-  PSC_TRY(psc_believe_aquifer(scope, kind, prior->beliefs));
-  PSC_TRY(psc_default_belief(scope, PSC_MEAN_LOG_KAPPA, kind, &prior->beliefs[PSC_MEAN_LOG_KAPPA]));
+  PSC_TRY(psc_state_aquifer(scope, kind, prior->scalar_priors));
+  PSC_TRY(psc_default_prior(scope, PSC_MEAN_LOG_KAPPA, kind,
+                            &prior->scalar_priors[PSC_MEAN_LOG_KAPPA]));
   if (!known_storage)
-    PSC_TRY(psc_default_belief(scope, PSC_LOG_STORAGE, kind, &prior->beliefs[PSC_LOG_STORAGE]));
+    PSC_TRY(
+        psc_default_prior(scope, PSC_LOG_STORAGE, kind, &prior->scalar_priors[PSC_LOG_STORAGE]));
 
   landscape->dimension = psc_prior_dimension(prior);
   PSC_TRY(psc_posterior_new(scope, experiment, prior, (psc_model_spec){.gradient = true},
@@ -67,15 +69,15 @@ psc_status psc_trial_new(psc_scope *scope, const psc_experiment *plain, const ps
 static void carry_over(const psc_landscape *from, const double *latent, const psc_landscape *to,
                        double *carried) {
   for (size_t u = 0; u < PSC_UNKNOWNS; u++)
-    psc_copy(psc_belief_dimension(&from->prior.beliefs[u]),
+    psc_copy(psc_scalar_prior_dimension(&from->prior.scalar_priors[u]),
              latent + psc_prior_offset(&from->prior, u), carried + psc_prior_offset(&to->prior, u));
 }
 
 static void scatter(psc_trial *trial, psc_unknown unknown, double shift, double spread) {
-  const psc_belief *belief = &trial->plain.prior.beliefs[unknown];
-  if (psc_belief_dimension(belief) == 0) return;
+  const psc_scalar_prior *scalar = &trial->plain.prior.scalar_priors[unknown];
+  if (psc_scalar_prior_dimension(scalar) == 0) return;
   trial->candidate[psc_prior_offset(&trial->plain.prior, unknown)] +=
-      (shift + spread * psc_normal(&trial->random)) / *belief->sd;
+      (shift + spread * psc_normal(&trial->random)) / *scalar->sd;
 }
 
 /* The wells' own unknowns start at their priors' centres, or where the confined fit has them. */
@@ -84,7 +86,7 @@ static void propose(psc_trial *trial, const psc_trial *confined) {
   psc_zero(trial->plain.dimension, trial->candidate);
   for (size_t u = 0; u < PSC_UNKNOWNS; u++)
     if (psc_unknown_table[u].extent == PSC_SCALAR)
-      psc_normals(&trial->random, psc_belief_dimension(&prior->beliefs[u]),
+      psc_normals(&trial->random, psc_scalar_prior_dimension(&prior->scalar_priors[u]),
                   trial->candidate + psc_prior_offset(prior, u));
   if (!confined) return;
 

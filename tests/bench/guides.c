@@ -35,7 +35,7 @@ static double *facies_field(psc_scope *scope, const psc_mesh *mesh, const psc_pr
 static void gradient(void *state, size_t rival) {
   const field_of_guides *g = state;
   psc_model_predict(g->all[rival].model, FIELD(g->fields[0]), g->predicted);
-  psc_model_pull(g->all[rival].model, g->predicted, FIELD(g->by));
+  psc_model_adjoint(g->all[rival].model, g->predicted, FIELD(g->by));
 }
 
 /* The RMS length of the error, in sigmas, once its mean is taken off: about its sd in nats. */

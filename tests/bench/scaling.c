@@ -58,7 +58,7 @@ static psc_problem *study_of(psc_scope *scope, job size) {
 static void gradient(void *state, size_t rival) {
   const runner *r = (const runner *)state + rival;
   if (!psc_model_predict(r->model, FIELD(r->field), r->predicted)) abort();
-  psc_model_pull(r->model, r->predicted, FIELD(r->by));
+  psc_model_adjoint(r->model, r->predicted, FIELD(r->by));
 }
 
 int main(void) {

@@ -51,7 +51,7 @@ static bool evaluate_baseline(void *state, const double *latent, double *potenti
                               double *gradient) {
   const contender *c = state;
   psc_posterior *p = c->posterior;
-  psc_prior_push(&p->parameters, latent);
+  psc_prior_forward(&p->parameters, latent);
   if (gradient || !baseline_predict(c->plain, p->parameters.at.log_kappa, p->predicted))
     return false;
   *potential = psc_misfit(&p->likelihood, &p->parameters.at, p->predicted, NULL, NULL) +

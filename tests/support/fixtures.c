@@ -99,14 +99,14 @@ psc_problem *make_pumping(psc_scope *scope, psc_mesh mesh, size_t times, double 
   return problem;
 }
 
-void believe(psc_scope *scope, psc_prior *prior, psc_unknown unknown, double mean, double sd) {
-  MUST(scope, psc_believe(scope, 1, mean, sd, &prior->beliefs[unknown]));
+void state_scalar(psc_scope *scope, psc_prior *prior, psc_unknown unknown, double mean, double sd) {
+  MUST(scope, psc_scalar_prior_new(scope, 1, mean, sd, &prior->scalar_priors[unknown]));
 }
 
 psc_prior *make_prior(psc_scope *scope, psc_mesh mesh, double variance, double length, double tv) {
   psc_prior *prior = allocate(scope, 1, sizeof *prior);
   *prior = (psc_prior){.mesh = mesh, .variance = variance, .length = {length, length}, .tv = tv};
-  believe(scope, prior, PSC_MEAN_LOG_KAPPA, 0, 0);
+  state_scalar(scope, prior, PSC_MEAN_LOG_KAPPA, 0, 0);
   MUST(scope, psc_modes_smooth(scope, &prior->mesh, prior->length, 1e-7, &prior->modes));
   return prior;
 }

@@ -24,7 +24,7 @@ psc_problem *make_case_one(psc_scope *scope, size_t cells, size_t coarse);
 psc_problem *make_pumping(psc_scope *scope, psc_mesh mesh, size_t times, double first, double last);
 /* Parameters that hold only a field. */
 #define FIELD(field) (&(psc_parameters){.log_kappa = (double *)(field)})
-void believe(psc_scope *scope, psc_prior *prior, psc_unknown unknown, double mean, double sd);
+void state_scalar(psc_scope *scope, psc_prior *prior, psc_unknown unknown, double mean, double sd);
 psc_prior *make_prior(psc_scope *scope, psc_mesh mesh, double variance, double length, double tv);
 psc_basis *make_basis(psc_scope *scope, const psc_prior *prior, size_t functions, size_t terms);
 psc_experiment *make_experiment(psc_scope *scope, const psc_problem *problem);

@@ -57,8 +57,8 @@ static psc_problem *pose_problem(psc_scope *scope, const scenario *s) {
   for (size_t r = 0; r < readings->count; r++) readings->sigma[r] = SIGMA;
   readings->infer_sigma = s->inferred_sigma || s->errors == PSC_CORRELATED;
   problem->errors = s->errors;
-  MUST(scope, psc_error_beliefs(scope, problem));
-  if (s->errors == PSC_CORRELATED) *problem->beliefs[PSC_LOG_WHITE_ERROR].sd = WHITE_LOG_SD;
+  MUST(scope, psc_state_errors(scope, problem));
+  if (s->errors == PSC_CORRELATED) *problem->scalar_priors[PSC_LOG_WHITE_ERROR].sd = WHITE_LOG_SD;
   return problem;
 }
 
@@ -74,8 +74,8 @@ static void pose_prior(psc_scope *scope, const scenario *s, const psc_problem *p
     prior->width = FACIES_WIDTH;
   }
 
-  believe(scope, prior, PSC_MEAN_LOG_KAPPA, 0, s->facies ? 0 : 0.3);
-  if (s->pumping) believe(scope, prior, PSC_LOG_STORAGE, 0, 0.3);
+  state_scalar(scope, prior, PSC_MEAN_LOG_KAPPA, 0, s->facies ? 0 : 0.3);
+  if (s->pumping) state_scalar(scope, prior, PSC_LOG_STORAGE, 0, 0.3);
   MUST(scope, psc_recipe_follow(scope, s->recipe, prior));
   MUST(scope, psc_prior_adopt(scope, problem, prior));
 }
@@ -152,8 +152,8 @@ static reading read_quantities(const trial *t, double factor) {
   for (size_t k = 0; k < t->prior.facies; k++) note(&read, "facies_value", map->values[k]);
 
   for (size_t u = 0; u < PSC_UNKNOWNS; u++)
-    for (size_t k = 0; k < t->prior.beliefs[u].count; k++)
-      if (t->prior.beliefs[u].sd[k] > 0)
+    for (size_t k = 0; k < t->prior.scalar_priors[u].count; k++)
+      if (t->prior.scalar_priors[u].sd[k] > 0)
         note(&read, psc_unknown_table[u].name, map->at.values[u][k]);
   return read;
 }

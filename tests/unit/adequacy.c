@@ -96,8 +96,8 @@ static bool flags_the_right_model(psc_scope *scope, size_t wells, size_t times, 
   }
   for (size_t k = 0; k < SIZES; k++)
     if (kind->sizes[k] > 0)
-      MUST(scope, psc_believe(scope, 1, log(kind->sizes[k]), 0,
-                              &problem->beliefs[PSC_LOG_WHITE_ERROR + k]));
+      MUST(scope, psc_scalar_prior_new(scope, 1, log(kind->sizes[k]), 0,
+                                       &problem->scalar_priors[PSC_LOG_WHITE_ERROR + k]));
 
   psc_likelihood errors = {.ops = &psc_correlated_errors};
   const psc_error_tails tails =

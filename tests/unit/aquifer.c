@@ -42,7 +42,8 @@ static psc_problem *one_test(psc_scope *scope, psc_mesh mesh, size_t wells, cons
 }
 
 static void know(psc_scope *scope, psc_problem *problem, psc_unknown unknown, double value) {
-  if (value > 0) MUST(scope, psc_believe(scope, 1, log(value), 0, &problem->beliefs[unknown]));
+  if (value > 0)
+    MUST(scope, psc_scalar_prior_new(scope, 1, log(value), 0, &problem->scalar_priors[unknown]));
 }
 
 static double *uniform_prediction(psc_scope *scope, const psc_problem *problem) {
@@ -123,7 +124,7 @@ static psc_problem *problem_of(psc_scope *scope, const type_curve *curve, psc_me
   problem->bores =
       (psc_bores){copy_of(scope, 2, (double[]){0.1, 0}), copy_of(scope, 2, (double[]){is[3], 0}),
                   copy_of(scope, 2, (double[]){is[4], 0})};
-  MUST(scope, psc_believe_wells(scope, 0, problem));
+  MUST(scope, psc_state_wells(scope, 0, problem));
   return problem;
 }
 
@@ -243,7 +244,7 @@ static void a_well_loss_adds_its_square(void **state) {
   problem->gridless = true;
   problem->bores = (psc_bores){(double[]){0.1}, (double[]){0.1}, (double[]){0}};
   const double *without = uniform_prediction(*state, problem);
-  MUST(*state, psc_believe_wells(*state, 2e4, problem));
+  MUST(*state, psc_state_wells(*state, 2e4, problem));
   const double *with = uniform_prediction(*state, problem);
   /* At first the casing yields all of the water. */
   assert_near(with[0] - without[0], 0, 1e-5);
@@ -270,7 +271,7 @@ static void a_well_feels_the_cells_around_it(void **state) {
 }
 
 /* Every unknown at once, on four wells with two tests. */
-static psc_problem *everything(psc_scope *scope, psc_parameters *at, psc_belief *sizes) {
+static psc_problem *everything(psc_scope *scope, psc_parameters *at, psc_scalar_prior *sizes) {
   static size_t one_line[3];
   psc_problem *problem = make_pumping(scope, make_mesh(scope, 8, 6, 4, 5, 2), 6, 0.003, 0.5);
   problem->near_field = true;
@@ -280,9 +281,9 @@ static psc_problem *everything(psc_scope *scope, psc_parameters *at, psc_belief 
       (psc_lines){2, one_line, copy_of(scope, 2, (double[]){0.9, 1.1}),
                   copy_of(scope, 2, (double[]){-1, 2}), copy_of(scope, 2, (double[]){3, 3})};
   for (size_t r = 0; r < problem->readings.count; r++) problem->readings.test[r] = r / 4 % 2;
-  MUST(scope, psc_believe_wells(scope, 0, problem));
-  MUST(scope, psc_default_belief(scope, PSC_LOG_ANISOTROPY, PSC_LEAKY,
-                                 &problem->beliefs[PSC_LOG_ANISOTROPY]));
+  MUST(scope, psc_state_wells(scope, 0, problem));
+  MUST(scope, psc_default_prior(scope, PSC_LOG_ANISOTROPY, PSC_LEAKY,
+                                &problem->scalar_priors[PSC_LOG_ANISOTROPY]));
 
   const size_t cells = psc_mesh_cells(&problem->mesh);
   *at = (psc_parameters){
@@ -315,14 +316,14 @@ static void check_slope(psc_scope *scope, psc_model *model, const psc_parameters
 }
 
 static void check_gradients(psc_scope *scope, const psc_problem *problem, psc_model_spec spec,
-                            const psc_parameters *at, const psc_belief *sizes) {
+                            const psc_parameters *at, const psc_scalar_prior *sizes) {
   const size_t cells = psc_mesh_cells(&problem->mesh), readings = problem->readings.count;
   const double *weights = random_doubles(scope, readings, 1, 7);
   psc_model *model = make_model(scope, problem, spec);
   psc_parameters by;
   MUST(scope, psc_parameters_new(scope, cells, true, sizes, &by));
   assert_true(psc_model_predict(model, at, doubles(scope, readings)));
-  psc_model_pull(model, weights, &by);
+  psc_model_adjoint(model, weights, &by);
 
   check_slope(scope, model, at, weights, readings, cells, at->log_kappa, by.log_kappa);
   check_slope(scope, model, at, weights, readings, cells, at->storage_field, by.storage_field);
@@ -333,7 +334,7 @@ static void check_gradients(psc_scope *scope, const psc_problem *problem, psc_mo
 
 static void every_gradient_matches_differences(void **state) {
   psc_parameters at;
-  psc_belief sizes[PSC_UNKNOWNS] = {0};
+  psc_scalar_prior sizes[PSC_UNKNOWNS] = {0};
   psc_problem *problem = everything(*state, &at, sizes), exact = *problem;
   exact.gridless = true;
   exact.rivers = (psc_lines){0};

@@ -39,7 +39,7 @@ static double *draw_truth(psc_scope *scope, const psc_prior *prior, uint64_t see
   MUST(scope, psc_tv_new(scope, prior, &tv));
   do {
     psc_normals(&random, psc_prior_dimension(prior), latent);
-    psc_prior_push(map, latent);
+    psc_prior_forward(map, latent);
   } while (log(psc_uniform(&random)) > -psc_tv_value(&tv, map->at.log_kappa, 0, NULL));
   return latent;
 }
@@ -52,7 +52,7 @@ static trial make_trial(psc_scope *scope, uint64_t seed) {
   t.problem->sides[PSC_LEFT].kind = PSC_HEAD;
   t.prior = make_prior(scope, t.problem->mesh, 0.3, 0.5, 2);
   MUST(scope, psc_modes_smooth(scope, &t.prior->mesh, t.prior->length, 0.01, &t.prior->modes));
-  believe(scope, t.prior, PSC_MEAN_LOG_KAPPA, 0, 0.3);
+  state_scalar(scope, t.prior, PSC_MEAN_LOG_KAPPA, 0, 0.3);
   psc_prior_map map;
   t.truth = draw_truth(scope, t.prior, seed, &map);
   measure(scope, t.problem, map.at.log_kappa, 0.04, seed);
@@ -181,7 +181,7 @@ static void the_mode_is_stationary_and_its_curvature_is_the_jacobians(void **sta
   assert_true(rank > 20);
   for (size_t r = 0; r < 490; r++) {
     weights[r] = 100;
-    psc_posterior_pull(posterior, weights, gradient);
+    psc_posterior_adjoint(posterior, weights, gradient);
     weights[r] = 0;
     for (size_t k = 0; k < rank; k++)
       curvatures[k] += pow(psc_dot(dimension, gradient, mode.metric.directions + k * dimension), 2);

@@ -36,7 +36,8 @@ static psc_problem *make_tests(psc_scope *scope, size_t per_decade) {
     readings->sigma[r] = 1;
   }
   for (size_t k = 0; k < SIZES; k++)
-    MUST(scope, psc_believe(scope, 1, log(TRUE_SIZES[k]), 1, &problem->beliefs[FIRST + k]));
+    MUST(scope,
+         psc_scalar_prior_new(scope, 1, log(TRUE_SIZES[k]), 1, &problem->scalar_priors[FIRST + k]));
   return problem;
 }
 
@@ -137,13 +138,13 @@ static void check_gradient(psc_scope *scope, psc_problem *problem, double *predi
   const size_t n = problem->readings.count;
   psc_likelihood likelihood = likelihood_of(scope, problem);
   psc_parameters by;
-  MUST(scope, psc_parameters_new(scope, 1, false, problem->beliefs, &by));
+  MUST(scope, psc_parameters_new(scope, 1, false, problem->scalar_priors, &by));
   double *by_predicted = doubles(scope, n);
   psc_misfit(&likelihood, &(psc_parameters){0}, predicted, by_predicted, &by);
 
   for (size_t k = 0; k < n + SIZES; k++) {
     if (k >= n && !by.values[FIRST + k - n]) continue;
-    double *value = k < n ? &predicted[k] : problem->beliefs[FIRST + k - n].mean;
+    double *value = k < n ? &predicted[k] : problem->scalar_priors[FIRST + k - n].mean;
     const double exact = k < n ? by_predicted[k] : *by.values[FIRST + k - n];
     const double step = k < n ? 1e-7 : 1e-5, kept = *value;
     *value = kept + step;
@@ -179,10 +180,10 @@ static void gradients_are_exact_on_awkward_readings(void **state) {
     readings->infer_sigma = variant & 1;
     problem->steady = variant & 2;
     problem->test_count = variant & 4 ? TESTS : 0;
-    MUST(*state, psc_error_beliefs(*state, problem));
-    assert_int_equal(problem->beliefs[PSC_LOG_WHITE_ERROR].count, readings->infer_sigma);
-    assert_int_equal(problem->beliefs[PSC_LOG_LAG_ERROR].count, !problem->steady);
-    assert_int_equal(problem->beliefs[PSC_LOG_RATE_ERROR].count, problem->test_count > 0);
+    MUST(*state, psc_state_errors(*state, problem));
+    assert_int_equal(problem->scalar_priors[PSC_LOG_WHITE_ERROR].count, readings->infer_sigma);
+    assert_int_equal(problem->scalar_priors[PSC_LOG_LAG_ERROR].count, !problem->steady);
+    assert_int_equal(problem->scalar_priors[PSC_LOG_RATE_ERROR].count, problem->test_count > 0);
     check_gradient(*state, problem, predicted);
   }
 }
@@ -217,10 +218,10 @@ typedef struct {
 /* The posterior of ln T under the default priors, by Metropolis steps in one unknown at a time. */
 static estimate infer_log_t(psc_scope *scope, psc_problem *problem) {
   enum { SWEEPS = 700, WARMUP = 150, UNKNOWNS = SIZES + 2 };
-  MUST(scope, psc_error_beliefs(scope, problem));
+  MUST(scope, psc_state_errors(scope, problem));
   psc_likelihood likelihood = likelihood_of(scope, problem);
   psc_parameters at;
-  MUST(scope, psc_parameters_new(scope, 1, false, problem->beliefs, &at));
+  MUST(scope, psc_parameters_new(scope, 1, false, problem->scalar_priors, &at));
   psc_random random = psc_random_at(7, 0, PSC_STREAM_STEP, 0);
   double x[UNKNOWNS] = {0}, steps[UNKNOWNS] = {0.3, 0.5, 0.5, 1, 1, 1, 0.05, 0.2};
   double *predicted = curves_at(scope, &problem->readings, 0, 0);
@@ -231,7 +232,7 @@ static estimate infer_log_t(psc_scope *scope, psc_problem *problem) {
     const double kept = x[k];
     x[k] += steps[k] * psc_normal(&random);
     for (size_t u = 0; u < SIZES; u++)
-      psc_belief_push(&problem->beliefs[FIRST + u], &x[u], at.values[FIRST + u]);
+      psc_scalar_prior_forward(&problem->scalar_priors[FIRST + u], &x[u], at.values[FIRST + u]);
     psc_scope *scratch = psc_scope_child(scope);
     double *tried =
         k < SIZES ? predicted : curves_at(scratch, &problem->readings, x[SIZES], x[SIZES + 1]);
@@ -321,7 +322,7 @@ static void information_is_the_variance_of_the_score(void **state) {
   double *next = doubles(*state, n), *densities = doubles(*state, n);
   psc_likelihood likelihood = likelihood_of(*state, problem);
   psc_parameters by;
-  MUST(*state, psc_parameters_new(*state, 1, false, problem->beliefs, &by));
+  MUST(*state, psc_parameters_new(*state, 1, false, problem->scalar_priors, &by));
   psc_random random = psc_random_at(11, 0, PSC_STREAM_NOISE, 0);
   double means[SIZES] = {0}, squares[SIZES] = {0}, stated[SIZES] = {0};
   misfit_of(&likelihood, truth);
@@ -329,7 +330,7 @@ static void information_is_the_variance_of_the_score(void **state) {
   for (size_t draw = 0; draw < DRAWS; draw++) {
     psc_replicate(&likelihood, &random, next, densities);
     psc_copy(n, next, problem->readings.observed);
-    psc_parameters_clear(1, problem->beliefs, &by);
+    psc_parameters_clear(1, problem->scalar_priors, &by);
     psc_misfit(&likelihood, &(psc_parameters){0}, truth, NULL, &by);
     for (size_t k = 0; k < SIZES; k++) {
       means[k] += *by.values[FIRST + k] / DRAWS;
@@ -388,7 +389,8 @@ static void a_late_start_is_doubted_and_has_a_gradient(void **state) {
   }
   psc_likelihood unaware = light_tailed(*state, problem);
   problem->pumping = (psc_pumping){1, zero, zero, (double[]){0}, (double[]){1}, NULL};
-  MUST(*state, psc_believe(*state, 1, log(0.02), 1, &problem->beliefs[PSC_LOG_WELL_ERROR]));
+  MUST(*state,
+       psc_scalar_prior_new(*state, 1, log(0.02), 1, &problem->scalar_priors[PSC_LOG_WELL_ERROR]));
   psc_likelihood aware = light_tailed(*state, problem), robust = likelihood_of(*state, problem);
   assert_below(misfit_of(&aware, predicted), misfit_of(&unaware, predicted) - 100);
   /* So a wide casing, which would predict that silence, gains next to nothing. */

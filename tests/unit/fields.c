@@ -17,7 +17,7 @@ static psc_prior *follow(psc_scope *scope, psc_mesh mesh, size_t facies, psc_rec
     prior->facies_sd[k] = 0.5;
     prior->thresholds[k] = (double)k - 0.5;
   }
-  believe(scope, prior, PSC_MEAN_LOG_KAPPA, 0, 0);
+  state_scalar(scope, prior, PSC_MEAN_LOG_KAPPA, 0, 0);
   MUST(scope, psc_recipe_follow(scope, recipe, prior));
   MUST(scope, psc_prior_check(scope, prior));
   return prior;
@@ -30,10 +30,10 @@ static const double *covariances(psc_scope *scope, const psc_prior *prior, size_
   double *latent = doubles(scope, psc_prior_dimension(prior));
   MUST(scope, psc_prior_map_new(scope, prior, &map));
   MUST(scope, psc_prior_gradient_new(scope, &map, &by));
-  psc_prior_push(&map, latent);
+  psc_prior_forward(&map, latent);
   by.log_kappa[cell] = 1;
-  psc_prior_pull(&map, &by, latent);
-  psc_prior_push(&map, latent);
+  psc_prior_adjoint(&map, &by, latent);
+  psc_prior_forward(&map, latent);
   return map.at.log_kappa;
 }
 
@@ -73,7 +73,7 @@ static void an_inferred_length_gives_the_squared_exponential(void **state) {
                                   (psc_recipe){.length_inferred = true, .variance = {1}});
   const double *found = covariances(*state, prior, 20 * 40 + 5);
   double log_length[2];
-  psc_belief_push(&prior->beliefs[PSC_LOG_LENGTH], (double[]){0, 0}, log_length);
+  psc_scalar_prior_forward(&prior->scalar_priors[PSC_LOG_LENGTH], (double[]){0, 0}, log_length);
   assert_true(psc_modes_count(&prior->modes) < prior->modes.count_x * prior->modes.count_y);
   for (size_t i = 0; i < 40; i++)
     assert_near(found[(size_t)20 * 40 + i],
@@ -190,7 +190,7 @@ static void the_evidence_finds_the_variance(void **state) {
   double best = NAN, highest = -INFINITY;
   for (int k = -3000; k < 3000; k++) {
     double latent = k / 1000.0, log_variance;
-    psc_belief_push(&prior->beliefs[PSC_LOG_VARIANCE], &latent, &log_variance);
+    psc_scalar_prior_forward(&prior->scalar_priors[PSC_LOG_VARIANCE], &latent, &log_variance);
     const double total = exp(log_variance) + sigma * sigma;
     const double evidence = -(squares / total + BLOCKS * log(total) + latent * latent) / 2;
     if (evidence > highest) best = log_variance;
@@ -215,7 +215,7 @@ static void a_known_facies_holds(void **state) {
     MUST(*state, psc_prior_map_new(*state, prior, &map));
     double inside = 0, total = 0;
     for (size_t draw = 0; draw < 2000; draw++) {
-      psc_prior_push(&map, random_doubles(*state, psc_prior_dimension(prior), 1, draw));
+      psc_prior_forward(&map, random_doubles(*state, psc_prior_dimension(prior), 1, draw));
       const double weight = exp(-psc_known_misfit(&map, NULL));
       total += weight;
       inside += psc_facies_of(prior, map.level[14]) == facies ? weight : 0;

@@ -1,4 +1,4 @@
-/* One adjoint test for everything that pulls a gradient back: <w, J v> = <J' w, v>, with J v from
+/* One adjoint test for everything that has an adjoint: <w, J v> = <J' w, v>, with J v from
  * central differences of fourth order. */
 #include "../../lib/posterior/descent.h"
 #include "unit.h"
@@ -6,8 +6,8 @@
 typedef struct {
   size_t inputs, outputs;
   void *state;
-  void (*push)(void *state, const double *x, double *y);
-  void (*pull)(void *state, double *weights, double *gradient); /* at the last push */
+  void (*forward)(void *state, const double *x, double *y);
+  void (*adjoint)(void *state, double *weights, double *gradient); /* at the last forward pass */
 } differentiable;
 
 static void check_adjoint(psc_scope *scope, differentiable map, double scale, double step) {
@@ -21,11 +21,11 @@ static void check_adjoint(psc_scope *scope, differentiable map, double scale, do
     for (size_t k = 0; k < 4; k++) {
       psc_copy(map.inputs, x, moved);
       psc_axpy(map.inputs, offsets[k] * step, v, moved);
-      map.push(map.state, moved, y);
+      map.forward(map.state, moved, y);
       difference += factors[k] * psc_dot(map.outputs, w, y) / (12 * step);
     }
-    map.push(map.state, x, y);
-    map.pull(map.state, w, gradient);
+    map.forward(map.state, x, y);
+    map.adjoint(map.state, w, gradient);
     assert_near(psc_dot(map.inputs, gradient, v), difference,
                 1e-6 * sqrt(psc_dot(map.inputs, gradient, gradient)));
   }
@@ -37,17 +37,17 @@ typedef struct {
   size_t cells;
 } model_map;
 
-static void push_model(void *state, const double *x, double *y) {
+static void model_forward(void *state, const double *x, double *y) {
   const model_map *m = state;
   const psc_parameters at = {.log_kappa = (double *)x,
                              .values[PSC_LOG_STORAGE] = (double *)x + m->cells};
   assert_true(psc_model_predict(m->model, &at, y));
 }
 
-static void pull_model(void *state, double *weights, double *gradient) {
+static void model_adjoint(void *state, double *weights, double *gradient) {
   const model_map *m = state;
   psc_zero(m->cells + 1, gradient);
-  psc_model_pull(
+  psc_model_adjoint(
       m->model, weights,
       &(psc_parameters){.log_kappa = gradient, .values[PSC_LOG_STORAGE] = gradient + m->cells});
 }
@@ -63,9 +63,10 @@ static void check_models(psc_scope *scope, const psc_problem *problem) {
                                   {.kind = PSC_FROZEN, .basis = &bases[1], .gradient = true}};
   for (size_t k = 0; k < PSC_COUNT(specs); k++) {
     model_map m = {make_model(scope, problem, specs[k]), cells};
-    check_adjoint(scope,
-                  (differentiable){cells + 1, problem->readings.count, &m, push_model, pull_model},
-                  0.7, 3e-3);
+    check_adjoint(
+        scope,
+        (differentiable){cells + 1, problem->readings.count, &m, model_forward, model_adjoint}, 0.7,
+        3e-3);
   }
 }
 
@@ -90,27 +91,27 @@ static void models_of_pumping_tests(void **state) {
   check_models(*state, problem);
 }
 
-static void push_prior(void *state, const double *x, double *y) {
+static void prior_forward(void *state, const double *x, double *y) {
   psc_prior_map *map = state;
   const size_t cells = psc_mesh_cells(&map->prior->mesh);
-  psc_prior_push(map, x);
+  psc_prior_forward(map, x);
   psc_copy(cells, map->at.log_kappa, y);
   y[cells] = *map->at.values[PSC_LOG_STORAGE];
 }
 
-static void pull_prior(void *state, double *weights, double *gradient) {
+static void prior_adjoint(void *state, double *weights, double *gradient) {
   psc_prior_map *map = state;
   psc_parameters by = {.log_kappa = weights,
                        .values = {[PSC_MEAN_LOG_KAPPA] = &(double){0},
                                   [PSC_LOG_STORAGE] = weights + psc_mesh_cells(&map->prior->mesh)}};
-  psc_prior_pull(map, &by, gradient);
+  psc_prior_adjoint(map, &by, gradient);
 }
 
 static psc_prior *full_prior(psc_scope *scope, psc_mesh mesh, bool facies) {
   static double means[] = {0, 1, -2}, sds[] = {0.5, 1, 0.3}, thresholds[] = {-0.2, 0.8};
   psc_prior *prior = make_prior(scope, mesh, facies ? 1 : 0.3, 0.25, facies ? 0 : 20);
-  believe(scope, prior, PSC_MEAN_LOG_KAPPA, -0.5, 0.4);
-  believe(scope, prior, PSC_LOG_STORAGE, 0.1, 0.3);
+  state_scalar(scope, prior, PSC_MEAN_LOG_KAPPA, -0.5, 0.4);
+  state_scalar(scope, prior, PSC_LOG_STORAGE, 0.1, 0.3);
   prior->facies = facies ? 3 : 0;
   prior->facies_mean = means;
   prior->facies_sd = sds;
@@ -124,9 +125,10 @@ static void priors(void **state) {
     const psc_prior *prior = full_prior(*state, make_mesh(*state, 9, 7, 0, 0, 1), facies);
     psc_prior_map map;
     MUST(*state, psc_prior_map_new(*state, prior, &map));
-    check_adjoint(*state,
-                  (differentiable){psc_prior_dimension(prior), 100, &map, push_prior, pull_prior},
-                  1, 3e-4);
+    check_adjoint(
+        *state,
+        (differentiable){psc_prior_dimension(prior), 100, &map, prior_forward, prior_adjoint}, 1,
+        3e-4);
   }
 }
 
@@ -135,12 +137,12 @@ typedef struct {
   double *gradient;
 } searched;
 
-static void push_posterior(void *state, const double *x, double *y) {
+static void posterior_forward(void *state, const double *x, double *y) {
   const searched *s = state;
   assert_true(psc_objective_evaluate(&s->objective, x, y, s->gradient));
 }
 
-static void pull_posterior(void *state, double *weight, double *gradient) {
+static void posterior_adjoint(void *state, double *weight, double *gradient) {
   const searched *s = state;
   const size_t dimension = psc_prior_dimension(s->objective.surrogate->posterior->prior);
   psc_copy(dimension, s->gradient, gradient);
@@ -169,8 +171,8 @@ static void whole_posteriors(void **state) {
     bool *held = psc_alloc(*state, dimension, sizeof *held);
     searched s = {{.surrogate = surrogate, .blur_weight = 40, .held = held},
                   doubles(*state, dimension)};
-    check_adjoint(*state, (differentiable){dimension, 1, &s, push_posterior, pull_posterior}, 1,
-                  3e-4);
+    check_adjoint(*state, (differentiable){dimension, 1, &s, posterior_forward, posterior_adjoint},
+                  1, 3e-4);
   }
 }
 

@@ -96,8 +96,8 @@ static void a_storage_and_an_inferred_sigma(void **state) {
   problem->readings.infer_sigma = true;
   psc_prior *prior = make_prior(*state, problem->mesh, 0, 1, 0);
   prior->modes = (psc_modes){0};
-  believe(*state, prior, PSC_MEAN_LOG_KAPPA, 0.2, 0.25);
-  believe(*state, prior, PSC_LOG_STORAGE, -0.3, 0.4);
+  state_scalar(*state, prior, PSC_MEAN_LOG_KAPPA, 0.2, 0.25);
+  state_scalar(*state, prior, PSC_LOG_STORAGE, -0.3, 0.4);
 
   moments known = {0};
   psc_model *model = make_model(*state, problem, FINE);
@@ -183,9 +183,9 @@ static void the_mirror_keeps_the_field(void **state) {
   psc_copy(dimension, latent, mirrored);
   MUST(*state, psc_mirror(*state, posterior, held, mirrored));
 
-  psc_copy(144, psc_posterior_push(posterior, latent)->log_kappa, field);
+  psc_copy(144, psc_posterior_parameters(posterior, latent)->log_kappa, field);
   const double level = posterior->parameters.level[70];
-  const psc_parameters *at = psc_posterior_push(posterior, mirrored);
+  const psc_parameters *at = psc_posterior_parameters(posterior, mirrored);
   assert_below(largest_difference(144, field, at->log_kappa), 0.02);
   assert_near(posterior->parameters.level[70], 1 - level, 0.001);
 }

@@ -310,7 +310,7 @@ static void check_ladder(trial *t) {
       set(t, ladder.top->by, at, uniform(t));
       sum += get(t, ladder.top->by, at) * get(t, ladder.top->values, at);
     }
-    psc_ladder_pull(&ladder, by_kappa);
+    psc_ladder_adjoint(&ladder, by_kappa);
     for (size_t c = 0; c < CELLS; c++) sum -= by_kappa[c] * kappa[c];
     compare(t, sum, 0);
   }

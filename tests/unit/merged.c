@@ -44,7 +44,7 @@ static void layers_keep_their_conductance(void **state) {
   const double *layers = random_doubles(*state, meshes[0]->x.n, 2, 1);
   for (size_t c = 0; c < psc_mesh_cells(meshes[0]); c++)
     media->along_x[c] = media->along_y[c] = media->capacity[c] = exp(layers[c % meshes[0]->x.n]);
-  psc_merged_push(merged, &media[0], &media[1]);
+  psc_merged_forward(merged, &media[0], &media[1]);
 
   double across[2] = {0}, along[2] = {0}, stored[2] = {0};
   for (size_t k = 0; k < 2; k++)
@@ -80,7 +80,7 @@ static void the_gradient_matches_differences(void **state) {
                  by = {.log_kappa = doubles(*state, cells),
                        .storage_field = doubles(*state, cells)};
   assert_true(psc_model_predict(model, &at, predicted));
-  psc_model_pull(model, weights, &by);
+  psc_model_adjoint(model, weights, &by);
 
   double *const fields[2][2] = {{at.log_kappa, by.log_kappa}, {at.storage_field, by.storage_field}};
   for (size_t f = 0; f < 2; f++) {

@@ -5,7 +5,7 @@ static void the_modes_factor_the_kernel(void **state) {
       .mesh = make_mesh(*state, 13, 9, 0, 0, 2), .variance = 0.4, .length = {0.15, 0.3}};
   const psc_mesh *mesh = &prior.mesh;
   const size_t cells = psc_mesh_cells(mesh);
-  believe(*state, &prior, PSC_MEAN_LOG_KAPPA, -10, 0);
+  state_scalar(*state, &prior, PSC_MEAN_LOG_KAPPA, -10, 0);
   MUST(*state, psc_modes_smooth(*state, mesh, prior.length, 1e-7, &prior.modes));
   const size_t dimension = psc_prior_dimension(&prior);
   assert_true(dimension < cells);
@@ -16,7 +16,7 @@ static void the_modes_factor_the_kernel(void **state) {
   for (size_t k = 0; k < dimension; k++) {
     double *latent = doubles(*state, dimension);
     latent[k] = 1;
-    psc_prior_push(&map, latent);
+    psc_prior_forward(&map, latent);
     for (size_t c = 0; c < cells; c++) columns[k * cells + c] = map.at.log_kappa[c] + 10;
   }
   psc_gemm(PSC_TN, cells, cells, dimension, 1, columns, columns, 0, covariance);
@@ -30,12 +30,12 @@ static void the_modes_factor_the_kernel(void **state) {
 
 static void white_blocks_take_one_latent_value_each(void **state) {
   psc_prior prior = {.mesh = make_mesh(*state, 6, 4, 0, 0, 0), .variance = 4};
-  believe(*state, &prior, PSC_MEAN_LOG_KAPPA, 1, 0);
+  state_scalar(*state, &prior, PSC_MEAN_LOG_KAPPA, 1, 0);
   psc_prior_map map;
   MUST(*state, psc_modes_blocks(*state, &prior.mesh, (size_t[]){3, 2}, &prior.modes));
   MUST(*state, psc_prior_map_new(*state, &prior, &map));
   const double latent[] = {1, 2, 3, 4, 5, 6};
-  psc_prior_push(&map, latent);
+  psc_prior_forward(&map, latent);
   for (size_t c = 0; c < 24; c++)
     assert_near(map.at.log_kappa[c], 1 + 2 * latent[c / 12 * 3 + c % 6 / 2], 1e-14);
 }
@@ -101,7 +101,7 @@ static void a_sharp_level_set_takes_its_facies_values(void **state) {
   psc_prior_map map;
   size_t seen[3] = {0};
   MUST(*state, psc_prior_map_new(*state, prior, &map));
-  psc_prior_push(&map, random_doubles(*state, psc_prior_dimension(prior), 1, 1));
+  psc_prior_forward(&map, random_doubles(*state, psc_prior_dimension(prior), 1, 1));
   for (size_t c = 0; c < 400; c++) {
     const size_t facies = (map.level[c] > 0) + (map.level[c] > 0.7);
     assert_int_equal(psc_facies_of(prior, map.level[c]), facies);

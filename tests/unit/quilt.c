@@ -144,11 +144,11 @@ static void check_gradient(psc_scope *scope, const psc_problem *problem, size_t 
     model = make_model(scope, problem,
                        (psc_model_spec){.gradient = true, .rough = !precise, .halvings = halvings});
     weighted(model, &at, readings, weights, predicted);
-    /* A pull leaves nothing behind for the next. */
-    for (size_t pull = 0; pull < 2; pull++) {
+    /* An adjoint pass leaves nothing behind for the next. */
+    for (size_t pass = 0; pass < 2; pass++) {
       double *by = gradients[precise] = doubles(scope, cells + 1);
-      psc_model_pull(model, weights,
-                     &(psc_parameters){.log_kappa = by, .values[PSC_LOG_STORAGE] = by + cells});
+      psc_model_adjoint(model, weights,
+                        &(psc_parameters){.log_kappa = by, .values[PSC_LOG_STORAGE] = by + cells});
     }
   }
   assert_below(largest_difference(cells + 1, gradients[0], gradients[1]),

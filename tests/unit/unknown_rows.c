@@ -83,10 +83,10 @@ static const char *label_of(psc_scope *scope, const psc_summary *summary, size_t
 
 /* Whether a warning names the row, if its prior expects values this far from its draws' mean. */
 static bool is_warned_of(psc_scope *scope, psc_summary summary, size_t unknown, double offset) {
-  psc_belief belief;
-  MUST(scope, psc_believe(scope, psc_series_width(&summary.sampled, unknown),
-                          (double)unknown / 10 + offset, 1, &belief));
-  MUST(scope, psc_belief_expect(scope, &belief, &summary.sampled.expected[unknown]));
+  psc_scalar_prior scalar;
+  MUST(scope, psc_scalar_prior_new(scope, psc_series_width(&summary.sampled, unknown),
+                                   (double)unknown / 10 + offset, 1, &scalar));
+  MUST(scope, psc_scalar_prior_expect(scope, &scalar, &summary.sampled.expected[unknown]));
   MUST(scope, psc_summary_judge_priors(scope, &summary));
   return summary.strain && strstr(summary.strain, label_of(scope, &summary, unknown));
 }

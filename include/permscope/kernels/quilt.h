@@ -69,11 +69,11 @@ typedef struct {
                          void *forms);
 
   /* Set the coarse rung's edges, and once seams have shared those, its centres and links. Each has
-   * an adjoint; pull_halved goes first, and sets the gradient that pull_edges adds to. */
+   * an adjoint; halved_adjoint goes first, and sets the gradient that edges_adjoint adds to. */
   void (*sum_edges)(const psc_rung *fine, const psc_rung *coarse);
   void (*halve)(const psc_rung *fine, const psc_rung *coarse);
-  void (*pull_halved)(const psc_rung *fine, const psc_rung *coarse);
-  void (*pull_edges)(const psc_rung *fine, const psc_rung *coarse);
+  void (*halved_adjoint)(const psc_rung *fine, const psc_rung *coarse);
+  void (*edges_adjoint)(const psc_rung *fine, const psc_rung *coarse);
   /* matrix += stiffness times the links' stencil; and by[link] += scale a_link(y, x). */
   void (*add_links)(const psc_rung *rung, double stiffness, void *matrix);
   void (*add_link_forms)(const psc_rung *rung, double scale, const void *y, const void *x);

@@ -10,7 +10,7 @@ extern const char *const psc_model_names[PSC_MODELS + 1];
 typedef struct {
   psc_model_kind kind;
   const psc_basis *basis; /* for all but PSC_FINE */
-  bool gradient;          /* keep what psc_model_pull needs */
+  bool gradient;          /* keep what psc_model_adjoint needs */
   bool rough;             /* for a guide: may trade accuracy for speed, as by single precision */
   size_t halvings;        /* for a guide: of the grid (multiscale/ladder.h, aquifer/merged.h) */
 } psc_model_spec;
@@ -21,7 +21,7 @@ const psc_locals_ops *psc_model_locals(psc_model_kind kind);
 /* The functions of model.h, for one way to solve. */
 typedef struct {
   bool (*predict)(void *state, const psc_parameters *at, double *predicted);
-  void (*pull)(void *state, const double *weights, psc_parameters *by);
+  void (*adjoint)(void *state, const double *weights, psc_parameters *by);
   double (*flops)(const void *state);
   double (*cost)(const void *state);
   double (*time_basis)(void *state); /* may be NULL */

@@ -29,6 +29,6 @@ psc_status psc_ladder_new(psc_scope *scope, const psc_quilt_kernels *kernels,
                           const psc_forcing *fine, size_t halvings, psc_ladder *ladder);
 void psc_ladder_set_field(psc_ladder *ladder, const double *kappa);
 /* Turns the gradients by the top's links and by the weights into one by kappa, and clears them. */
-void psc_ladder_pull(psc_ladder *ladder, double *by_cell);
+void psc_ladder_adjoint(psc_ladder *ladder, double *by_cell);
 
 #endif

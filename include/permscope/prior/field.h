@@ -55,12 +55,13 @@ psc_status psc_gaussian_field_new(psc_scope *scope, const psc_mesh *mesh, const 
                                   psc_gaussian_field *field);
 /* Does nothing unless the modes are waves. */
 void psc_gaussian_field_tune(psc_gaussian_field *field, const double length[2]);
-void psc_gaussian_field_push(psc_gaussian_field *field, const double *latent, double sd,
-                             double *values);
+void psc_gaussian_field_forward(psc_gaussian_field *field, const double *latent, double sd,
+                                double *values);
 /* Sets `by_latent`, adds to `by_log_length` unless that is NULL, and returns the gradient by ln sd.
  */
-double psc_gaussian_field_pull(psc_gaussian_field *field, const double *latent, double sd,
-                               const double *by_values, double *by_latent, double *by_log_length);
+double psc_gaussian_field_adjoint(psc_gaussian_field *field, const double *latent, double sd,
+                                  const double *by_values, double *by_latent,
+                                  double *by_log_length);
 double psc_gaussian_field_flops(const psc_gaussian_field *field);
 
 #endif

@@ -64,7 +64,7 @@ typedef struct {
 
 extern const psc_unknown_info psc_unknown_table[PSC_UNKNOWNS];
 
-/* What is believed of an unknown before the data: independent normal entries, known where the sd is
+/* The prior of an unknown: independent normal entries, known where the sd is
  * 0, and bent smoothly to stay within any ceiling and floor. A count of 0 states nothing. */
 typedef struct {
   size_t count;
@@ -72,17 +72,18 @@ typedef struct {
   double *start; /* where a search should begin, or NULL for the mean */
   bool capped, floored;
   double ceiling, floor;
-} psc_belief;
+} psc_scalar_prior;
 
-/* `count` entries that are believed alike. */
-psc_status psc_believe(psc_scope *scope, size_t count, double mean, double sd, psc_belief *belief);
+/* `count` entries with the same prior. */
+psc_status psc_scalar_prior_new(psc_scope *scope, size_t count, double mean, double sd,
+                                psc_scalar_prior *scalar);
 /* The entries that are not known. Each takes one standard normal latent value. */
-size_t psc_belief_dimension(const psc_belief *belief);
-void psc_belief_push(const psc_belief *belief, const double *latent, double *values);
-void psc_belief_pull(const psc_belief *belief, const double *latent, const double *by_values,
-                     double *by_latent);
+size_t psc_scalar_prior_dimension(const psc_scalar_prior *scalar);
+void psc_scalar_prior_forward(const psc_scalar_prior *scalar, const double *latent, double *values);
+void psc_scalar_prior_adjoint(const psc_scalar_prior *scalar, const double *latent,
+                              const double *by_values, double *by_latent);
 /* The latent values that give `values`, or come nearest. */
-void psc_belief_invert(const psc_belief *belief, const double *values, double *latent);
+void psc_scalar_prior_invert(const psc_scalar_prior *scalar, const double *values, double *latent);
 
 /* By entry. */
 typedef struct {
@@ -90,11 +91,15 @@ typedef struct {
 } psc_expected;
 
 /* Where a value is no surprise: within the central 99 %, and not pressed against a bound. */
-psc_status psc_belief_expect(psc_scope *scope, const psc_belief *belief, psc_expected *range);
+psc_status psc_scalar_prior_expect(psc_scope *scope, const psc_scalar_prior *scalar,
+                                   psc_expected *range);
 
-/* Adds the stated beliefs from row `first` on, so that one that is not stated changes no hash. */
-uint64_t psc_beliefs_hash(uint64_t hash, const psc_belief beliefs[PSC_UNKNOWNS], size_t first);
-psc_status psc_beliefs_check(psc_scope *scope, const psc_belief beliefs[PSC_UNKNOWNS]);
+/* Adds the stated scalar_priors from row `first` on, so that one that is not stated changes no
+ * hash. */
+uint64_t psc_scalar_priors_hash(uint64_t hash, const psc_scalar_prior scalar_priors[PSC_UNKNOWNS],
+                                size_t first);
+psc_status psc_scalar_priors_check(psc_scope *scope,
+                                   const psc_scalar_prior scalar_priors[PSC_UNKNOWNS]);
 
 /* All that a model or an error model is evaluated at; or a gradient by all that. */
 typedef struct {
@@ -103,10 +108,11 @@ typedef struct {
   double *values[PSC_UNKNOWNS]; /* NULL for one that is not stated: the problem's then holds */
 } psc_parameters;
 
-/* Room for the field, and for the values of the stated beliefs. */
+/* Room for the field, and for the values of the stated scalar priors. */
 psc_status psc_parameters_new(psc_scope *scope, size_t cells, bool storage_field,
-                              const psc_belief beliefs[PSC_UNKNOWNS], psc_parameters *parameters);
-void psc_parameters_clear(size_t cells, const psc_belief beliefs[PSC_UNKNOWNS],
+                              const psc_scalar_prior scalar_priors[PSC_UNKNOWNS],
+                              psc_parameters *parameters);
+void psc_parameters_clear(size_t cells, const psc_scalar_prior scalar_priors[PSC_UNKNOWNS],
                           psc_parameters *parameters);
 
 #endif

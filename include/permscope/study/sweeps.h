@@ -33,7 +33,7 @@ psc_status psc_batch_run(psc_scope *scope, psc_batch *batch, size_t first, size_
 /* Loads `count` of `wanted` evenly spaced draws, from number `first` on. */
 psc_status psc_batch_load(psc_batch *batch, const psc_chain_set *set, size_t wanted, size_t first,
                           size_t count);
-/* Loads the parameters of a prior's last push. */
+/* Loads the parameters of a prior's last forward pass. */
 psc_status psc_batch_put(psc_batch *batch, size_t item, const psc_prior_map *map);
 /* A seeded draw of the prior, its TV term aside. `latent` is work space. */
 void psc_prior_draw(psc_prior_map *map, uint64_t seed, psc_stream stream, uint64_t index,

@@ -1,6 +1,6 @@
 /* How late a pumped well answers its pump, which starts slowly or by another clock. */
-#ifndef PERMSCOPE_POSTERIOR_LATE_START_H
-#define PERMSCOPE_POSTERIOR_LATE_START_H
+#ifndef PERMSCOPE_ERRORS_LATE_START_H
+#define PERMSCOPE_ERRORS_LATE_START_H
 
 #include <permscope/problem.h>
 

@@ -1,5 +1,5 @@
 /* Chooses a problem's error model. */
-#include <permscope/posterior/errors.h>
+#include <permscope/errors.h>
 
 static const psc_error_ops *const MODELS[PSC_ERROR_MODELS] = {
     [PSC_INDEPENDENT] = &psc_independent_errors, [PSC_CORRELATED] = &psc_correlated_errors};

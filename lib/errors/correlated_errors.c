@@ -64,7 +64,7 @@ static void lay_out_curve(const correlated *errors, const size_t *order, size_t 
                             .gap = k > 0 ? clock[r] - clock[order[k - 1]] : 0,
                             .sigma = readings->sigma ? readings->sigma[r] : 1,
                             .fitted = readings->observed && readings->use[r],
-                            .least = errors->problem->beliefs[PSC_LOG_MODEL_ERROR].count
+                            .least = errors->problem->scalar_priors[PSC_LOG_MODEL_ERROR].count
                                          ? errors->tails.least_model
                                          : 0,
                             .lasts = {k > 0, 1},
@@ -98,7 +98,7 @@ static void adapt_to_pump(const correlated *errors, const size_t *order, size_t 
   for (size_t k = 0; k < count; k++) {
     stations[k].per_span = 0;
     stations[k].least /= 2;
-    if (errors->problem->beliefs[PSC_LOG_WELL_ERROR].count > 0)
+    if (errors->problem->scalar_priors[PSC_LOG_WELL_ERROR].count > 0)
       stations[k].model = PSC_LOG_WELL_ERROR;
     if (silence > 0) stations[k].doubt = psc_move_within(&curve, k, DOUBTED_SILENCES * silence);
   }
@@ -152,7 +152,7 @@ psc_status psc_correlated_errors_new(psc_scope *scope, const psc_problem *proble
                    .log_normaliser = lgamma((tails.degrees + 1) / 2) - lgamma(tails.degrees / 2) -
                                      log(tails.degrees * M_PI) / 2};
   *state = errors;
-  if (errors->white_inferred && problem->beliefs[PSC_LOG_WHITE_ERROR].count == 0)
+  if (errors->white_inferred && problem->scalar_priors[PSC_LOG_WHITE_ERROR].count == 0)
     return PSC_FAIL(scope, "correlated errors need given sigmas, or a prior for their white term");
   PSC_NEW(scope, errors->stations, readings->count);
   PSC_NEW(scope, errors->predicted, readings->count);

@@ -1,6 +1,6 @@
 /* Error models: how readings scatter about their predictions. */
-#ifndef PERMSCOPE_POSTERIOR_ERRORS_H
-#define PERMSCOPE_POSTERIOR_ERRORS_H
+#ifndef PERMSCOPE_ERRORS_H
+#define PERMSCOPE_ERRORS_H
 
 #include <permscope/base/random.h>
 #include <permscope/problem.h>
@@ -44,10 +44,10 @@ typedef struct {
 /* Starts psc_correlated_errors with other tails. As both numbers grow, the errors turn normal. */
 psc_status psc_correlated_errors_new(psc_scope *scope, const psc_problem *problem,
                                      psc_error_tails tails, void **state);
-/* Replaces the problem's beliefs about its errors by weak ones that are scaled to its readings, or
- * to a signal of 1 if it has none. It states only the terms that apply: none unless
+/* Replaces the problem's scalar priors about its errors by weak ones that are scaled to its
+ * readings, or to a signal of 1 if it has none. It states only the terms that apply: none unless
  * problem->errors is PSC_CORRELATED. */
-psc_status psc_error_beliefs(psc_scope *scope, psc_problem *problem);
+psc_status psc_state_errors(psc_scope *scope, psc_problem *problem);
 /* The geometric mean of the sigmas. An inferred white term is that of a reading with this one. */
 double psc_typical_sigma(const psc_readings *readings);
 /* The size of a large fitted drawdown, or of a head's distance from the median; else 1. */

@@ -1,6 +1,6 @@
 /* Independent normal errors. If sigma is inferred, its common factor has an inverse chi-squared
  * prior and is integrated out. */
-#include <permscope/posterior/errors.h>
+#include <permscope/errors.h>
 
 #include <math.h>
 

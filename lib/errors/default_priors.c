@@ -1,5 +1,5 @@
 /* Weak default priors for the sizes of correlated errors. docs/errors.md gives the reasons. */
-#include <permscope/posterior/errors.h>
+#include <permscope/errors.h>
 
 #include <math.h>
 #include <stdlib.h>
@@ -84,20 +84,20 @@ static bool applies(const psc_problem *problem, psc_unknown unknown) {
   }
 }
 
-psc_status psc_error_beliefs(psc_scope *scope, psc_problem *problem) {
+psc_status psc_state_errors(psc_scope *scope, psc_problem *problem) {
   double signal;
   PSC_TRY(psc_signal_size(scope, problem, &signal));
 
   for (size_t u = PSC_LOG_WHITE_ERROR; u <= PSC_LOG_WELL_ERROR; u++) {
-    psc_belief *belief = &problem->beliefs[u];
-    *belief = (psc_belief){0};
+    psc_scalar_prior *scalar = &problem->scalar_priors[u];
+    *scalar = (psc_scalar_prior){0};
     if (problem->errors != PSC_CORRELATED || !applies(problem, u)) continue;
 
     const default_size *size = &DEFAULTS[u];
     const double unit = size->of_signal ? signal : 1;
-    PSC_TRY(psc_believe(scope, 1, log(size->median * unit), size->log_sd, belief));
-    belief->capped = true;
-    belief->ceiling = log(size->ceiling * unit);
+    PSC_TRY(psc_scalar_prior_new(scope, 1, log(size->median * unit), size->log_sd, scalar));
+    scalar->capped = true;
+    scalar->ceiling = log(size->ceiling * unit);
   }
   return PSC_OK;
 }

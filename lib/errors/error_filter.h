@@ -2,10 +2,10 @@
  * with Student's density for an innovation, and an update that matches the moments of "this reading
  * is sound" and "it is wild" (Bar-Shalom and Tse, 1975). Each density depends on earlier readings
  * alone, so their product is a proper likelihood that can be drawn from. */
-#ifndef PERMSCOPE_POSTERIOR_ERROR_FILTER_H
-#define PERMSCOPE_POSTERIOR_ERROR_FILTER_H
+#ifndef PERMSCOPE_ERRORS_ERROR_FILTER_H
+#define PERMSCOPE_ERRORS_ERROR_FILTER_H
 
-#include <permscope/posterior/errors.h>
+#include <permscope/errors.h>
 
 /* Each state is standard normal before any reading. The first two fade along a curve. */
 enum { DRIFT, MODEL, LAG, RATE, STATES, FADING_STATES = LAG };
