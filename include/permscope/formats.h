@@ -19,6 +19,7 @@ void psc_io_scalar_priors(psc_file *file, psc_scalar_prior scalar_priors[PSC_UNK
 psc_status psc_prior_read(psc_job *job, const char *path, psc_prior *prior);
 psc_status psc_prior_write(psc_job *job, const char *path, psc_prior *prior);
 
+void psc_io_stack(psc_file *file, size_t wells, psc_stack *stack);
 psc_status psc_problem_read(psc_job *job, const char *path, psc_problem *problem);
 psc_status psc_problem_write(psc_job *job, const char *path, psc_problem *problem);
 /* The readings' observed values and sigmas, if there are any. The dimension obs must be known. */

@@ -4,6 +4,7 @@
 
 #include <permscope/linalg.h>
 #include <permscope/problem/lines.h>
+#include <permscope/problem/stack.h>
 #include <permscope/problem/unknowns.h>
 
 typedef enum { PSC_NOFLOW, PSC_HEAD, PSC_FLUX } psc_boundary_kind;
@@ -46,6 +47,10 @@ typedef enum {
 } psc_aquifer_kind;
 extern const char *const psc_aquifer_names[PSC_ANY_AQUIFER + 2];
 
+/* A straight boundary at an unknown place. The last leaves the choice to the evidence. */
+typedef enum { PSC_NO_BOUNDARY, PSC_BARRIER, PSC_RIVER, PSC_ANY_BOUNDARY } psc_unmapped_boundary;
+extern const char *const psc_unmapped_names[PSC_ANY_BOUNDARY + 2];
+
 /* By well. Each is NULL if no well has it. */
 typedef struct {
   double *radius;        /* 0 for a point */
@@ -75,6 +80,8 @@ typedef struct {
   bool gridless;   /* they stand alone: the aquifer is uniform and unbounded */
   psc_aquifer_kind aquifer;
   double thickness; /* 0 if not given; it only turns T into K */
+  psc_unmapped_boundary unmapped;
+  psc_stack stack;
   psc_bores bores;
   psc_lines rivers, outline;
   psc_scalar_prior scalar_priors[PSC_UNKNOWNS]; /* of the aquifer, the wells and the errors */

@@ -96,6 +96,10 @@ static void transfer_additions(psc_file *file, psc_problem *problem) {
                     "radius of a well; 0 for a point");
   transfer_optional(file, "casing_radius", "point", &problem->bores.casing_radius,
                     "radius of the casing; 0 for no storage in it");
+  if (file->writing || psc_io_has_attribute(file, "unmapped_boundary"))
+    problem->unmapped = (psc_unmapped_boundary)transfer_choice(
+        file, "unmapped_boundary", psc_unmapped_names, problem->unmapped);
+  psc_io_stack(file, problem->point_count, &problem->stack);
   transfer_lines(file, "rivers", &problem->rivers);
   transfer_lines(file, "outline", &problem->outline);
   psc_io_scalar_priors(file, problem->scalar_priors);

@@ -79,6 +79,9 @@ static psc_status check_aquifer(psc_scope *scope, const psc_problem *problem) {
     if (count > 0 && psc_unknown_table[u].extent == PSC_ON_WELLS && count != problem->point_count)
       return PSC_FAIL(scope, "%s is stated for %zu wells, not %zu", psc_unknown_table[u].name,
                       count, problem->point_count);
+    if (count > 0 && psc_unknown_table[u].extent == PSC_ON_LAYERS && count != problem->stack.count)
+      return PSC_FAIL(scope, "%s is stated for %zu layers, not %zu", psc_unknown_table[u].name,
+                      count, problem->stack.count);
   }
 
   if (real && (problem->test_count == 0 || problem->dt > 0))
@@ -87,6 +90,7 @@ static psc_status check_aquifer(psc_scope *scope, const psc_problem *problem) {
   if (problem->gridless && has_lines) return PSC_FAIL(scope, "rivers and an outline need the grid");
   if (problem->rivers.count > 0 && !problem->rivers.conductance)
     return PSC_FAIL(scope, "the rivers have no conductance");
+  PSC_TRY(psc_stack_check(scope, &problem->stack, problem->point_count));
   return psc_scalar_priors_check(scope, problem->scalar_priors);
 }
 

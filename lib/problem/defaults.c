@@ -14,8 +14,6 @@ static const double WIDEST_CASING = 8;
 static const double GIVEN_CASING_SD = 0.02;
 /* Rates that differ by less than this factor cannot tell a well loss from a skin. */
 static const double STEPPED = 1.2;
-/* The logarithm of what a well does not have. */
-static const double NONE = -100;
 
 /* A log-normal prior; a bound of 0 is none. */
 typedef struct {
@@ -106,7 +104,7 @@ static void state_well(const own_record *record, size_t well, psc_problem *probl
     casing->sd[well] = CASING_SD;
   }
 
-  if (loss->mean[well] == NONE && record->most_rate > STEPPED * record->least_rate) {
+  if (loss->mean[well] == PSC_LOG_ZERO && record->most_rate > STEPPED * record->least_rate) {
     loss->mean[well] = log(USUAL_LOSS / (record->most_rate * record->most_rate));
     loss->sd[well] = LOSS_SD;
   }
@@ -119,8 +117,9 @@ psc_status psc_state_wells(psc_scope *scope, double well_loss, psc_problem *prob
                    *casing = &problem->scalar_priors[PSC_LOG_CASING_RADIUS],
                    *loss = &problem->scalar_priors[PSC_LOG_WELL_LOSS];
   PSC_TRY(psc_scalar_prior_new(scope, wells, 0, 0, skin));
-  PSC_TRY(psc_scalar_prior_new(scope, wells, NONE, 0, casing));
-  PSC_TRY(psc_scalar_prior_new(scope, wells, well_loss > 0 ? log(well_loss) : NONE, 0, loss));
+  PSC_TRY(psc_scalar_prior_new(scope, wells, PSC_LOG_ZERO, 0, casing));
+  PSC_TRY(
+      psc_scalar_prior_new(scope, wells, well_loss > 0 ? log(well_loss) : PSC_LOG_ZERO, 0, loss));
   casing->capped = true;
   casing->ceiling = log(WIDEST_CASING * fmax(psc_largest(wells, problem->bores.radius),
                                              problem->bores.casing_radius

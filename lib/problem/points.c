@@ -1,9 +1,6 @@
 /* Makes room in a problem for more points. */
 #include <permscope/problem.h>
 
-/* The logarithm of what a well does not have. */
-static const double NONE = -100;
-
 static psc_status lengthen(psc_scope *scope, size_t from, size_t to, double fill, double **values) {
   if (!*values) return PSC_OK;
   double *longer;
@@ -19,7 +16,7 @@ static psc_status lengthen_scalar_priors(psc_scope *scope, size_t to,
   for (size_t u = 0; u < PSC_UNKNOWNS; u++) {
     psc_scalar_prior *scalar = &scalar_priors[u];
     if (psc_unknown_table[u].extent != PSC_ON_WELLS || scalar->count == 0) continue;
-    PSC_TRY(lengthen(scope, scalar->count, to, psc_unknown_table[u].logarithm ? NONE : 0,
+    PSC_TRY(lengthen(scope, scalar->count, to, psc_unknown_table[u].logarithm ? PSC_LOG_ZERO : 0,
                      &scalar->mean));
     PSC_TRY(lengthen(scope, scalar->count, to, 0, &scalar->sd));
     scalar->start = NULL;
@@ -36,6 +33,12 @@ psc_status psc_problem_add_points(psc_scope *scope, size_t count, psc_problem *p
   problem->bores.skin = NULL; /* the scalar priors have it */
   problem->point_count = to;
   if (problem->test_count == 0) return PSC_OK;
+
+  psc_stack *stack = &problem->stack;
+  if (stack->count > 0) {
+    PSC_TRY(lengthen(scope, from, to, stack->top[stack->pumped], &stack->screen_top));
+    PSC_TRY(lengthen(scope, from, to, stack->bottom[stack->pumped], &stack->screen_bottom));
+  }
 
   const char **names;
   PSC_NEW(scope, names, to);

@@ -3,6 +3,8 @@
 #include <math.h>
 
 const char *const psc_error_names[PSC_ERROR_MODELS + 1] = {"independent", "correlated", NULL};
+const char *const psc_unmapped_names[PSC_ANY_BOUNDARY + 2] = {"none", "barrier", "river", "auto",
+                                                              NULL};
 const char *const psc_aquifer_names[PSC_ANY_AQUIFER + 2] = {"confined",  "leaky", "unconfined",
                                                             "fractured", "auto",  NULL};
 
@@ -93,6 +95,8 @@ static uint64_t hash_additions(uint64_t hash, const psc_problem *problem) {
   hash = hash_optional(hash, problem->pumping.volume, problem->pumping.count);
   hash = hash_optional(hash, problem->bores.radius, problem->point_count);
   hash = hash_optional(hash, problem->bores.casing_radius, problem->point_count);
+  if (problem->unmapped != PSC_NO_BOUNDARY) hash = psc_hash_word(hash, problem->unmapped);
+  hash = psc_stack_hash(hash, &problem->stack, problem->point_count);
   hash = hash_lines(hash_lines(hash, &problem->rivers), &problem->outline);
   return psc_scalar_priors_hash(hash, problem->scalar_priors, 0);
 }

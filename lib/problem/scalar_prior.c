@@ -118,7 +118,8 @@ psc_status psc_scalar_priors_check(psc_scope *scope,
   for (size_t u = 0; u < PSC_UNKNOWNS; u++) {
     const psc_unknown_info *info = &psc_unknown_table[u];
     const size_t count = scalar_priors[u].count;
-    if (count > 0 && info->extent != PSC_ON_WELLS && count != (info->extent == PSC_ON_AXES ? 2 : 1))
+    const bool listed = info->extent == PSC_ON_WELLS || info->extent == PSC_ON_LAYERS;
+    if (count > 0 && !listed && count != (info->extent == PSC_ON_AXES ? 2 : 1))
       return PSC_FAIL(scope, "the prior of %s has %zu entries", info->name, count);
     for (size_t k = 0; k < count; k++)
       if (!(scalar_priors[u].sd[k] >= 0))

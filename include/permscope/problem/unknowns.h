@@ -17,6 +17,21 @@ typedef enum {
   PSC_SKIN,
   PSC_LOG_CASING_RADIUS,
   PSC_LOG_WELL_LOSS,
+  PSC_LOG_BED_CONDUCTANCE,
+  /* Of layers. The pumped one takes its Kh and Ss from T and S. */
+  PSC_LOG_CONDUCTIVITY,
+  PSC_LOG_VERTICAL_RATIO,
+  PSC_LOG_SPECIFIC_STORAGE,
+  PSC_LOG_SPECIFIC_YIELD,
+  PSC_LOG_DRAINAGE_DELAY,
+  PSC_LOG_DRAINAGE_SPREAD,
+  /* Of a straight boundary, as seen from the first pumped well: */
+  PSC_LOG_BARRIER_DISTANCE,
+  PSC_LOG_RIVER_DISTANCE,
+  PSC_BOUNDARY_DIRECTION,
+  /* Of a disc of other ground around each pumped well: */
+  PSC_LOG_DISC_RADIUS,
+  PSC_LOG_DISC_CONTRAST,
   /* Of the prior's fields: */
   PSC_LOG_VARIANCE,
   PSC_LOG_LENGTH,
@@ -33,11 +48,15 @@ typedef enum {
   PSC_UNKNOWNS
 } psc_unknown;
 
+/* What stands for ln 0, and with the other sign for the logarithm of infinity. */
+#define PSC_LOG_ZERO (-100.0)
+
 /* What a quantity has one value for. */
 typedef enum {
   PSC_SCALAR,
   PSC_ON_AXES,
   PSC_ON_WELLS,
+  PSC_ON_LAYERS,
   PSC_ON_FACIES,
   PSC_ON_READINGS,
   PSC_ON_CELLS,
@@ -60,6 +79,8 @@ typedef struct {
   bool transient;    /* a steady problem does not depend on it */
   bool unjudged;     /* the verdict of convergence passes it over */
   unsigned harmless; /* the tails of its prior in which it draws no warning */
+  /* Its value in a draw whose model does without it, where models differ in that; else 0. */
+  double absent;
 } psc_unknown_info;
 
 extern const psc_unknown_info psc_unknown_table[PSC_UNKNOWNS];
