@@ -85,6 +85,12 @@ typedef struct {
 
 extern const psc_unknown_info psc_unknown_table[PSC_UNKNOWNS];
 
+/* Whether `values`, which may be NULL, give the unknown a part in the model. */
+static inline bool psc_has_value(psc_unknown unknown, const double *values) {
+  const double absent = psc_unknown_table[unknown].absent;
+  return values && (absent == 0 || *values != absent);
+}
+
 /* The prior of an unknown: independent normal entries, known where the sd is
  * 0, and bent smoothly to stay within any ceiling and floor. A count of 0 states nothing. */
 typedef struct {
