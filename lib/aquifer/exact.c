@@ -29,9 +29,9 @@ struct psc_exact {
   bore *bores;
   psc_complex *q, *by_q; /* [zone][point] */
   psc_complex *walls, *wall_slopes,
-      *by_log_walls;   /* [well][point]: exp(-z) / (z K1), and the slope of its logarithm */
-  psc_bessel *bessels; /* [pair][point] */
-  psc_complex *own;    /* [pair][point]: all that was added, times T */
+      *by_log_walls; /* [well][point]: exp(-z) / (z K1), and the slope of its logarithm */
+  psc_bessel *bessels, *image_bessels; /* [pair][point] */
+  psc_complex *own;                    /* [pair][point]: all that was added, times T */
   /* For the lattice: */
   double *weights, *weight_slopes;
   psc_complex *resolvents, *resolvent_slopes; /* [zone][node][point] */
@@ -58,6 +58,7 @@ psc_status psc_exact_new(psc_scope *scope, const psc_problem *problem, const psc
   PSC_NEW(scope, e->wall_slopes, wells * e->points);
   PSC_NEW(scope, e->by_log_walls, wells * e->points);
   PSC_NEW(scope, e->bessels, pairs * e->points);
+  PSC_NEW(scope, e->image_bessels, pairs * e->points);
   PSC_NEW(scope, e->own, pairs * e->points);
   PSC_NEW(scope, e->weights, pairs * nodes);
   PSC_NEW(scope, e->weight_slopes, pairs * nodes);
@@ -152,17 +153,37 @@ static psc_complex walls_of(const psc_exact *e, const geometry *g, size_t n) {
   return g->a == g->b ? first : first * e->walls[g->b * e->points + n];
 }
 
+/* The image of a well is another well, even to itself. */
+static psc_complex image_walls_of(const psc_exact *e, const geometry *g, size_t n) {
+  return e->walls[g->a * e->points + n] * e->walls[g->b * e->points + n] / (2 * M_PI);
+}
+
+static double excess_of(const psc_exact *e, const psc_layer *layer, const geometry *g) {
+  return layer->images.sign != 0 ? psc_image_excess(e->problem, &layer->images, g->a, g->b) : 0;
+}
+
+static void image_forward(psc_exact *e, const psc_layer *layer, size_t pair, const geometry *g) {
+  const double distance = sqrt(g->distance.length * g->distance.length + excess_of(e, layer, g));
+  const double open = fmin(wall_of(&e->bores[g->a]) + wall_of(&e->bores[g->b]), distance);
+  for (size_t n = 0, at = pair * e->points; n < e->points; n++, at++) {
+    e->image_bessels[at] = psc_bessel_k(distance * e->q[n], open / distance);
+    e->own[at] += layer->images.sign * image_walls_of(e, g, n) * e->image_bessels[at].k0;
+  }
+}
+
 static void pair_forward(psc_exact *e, const psc_layer *layer, size_t pair, psc_complex *transfer) {
   const geometry g = geometry_of(e, pair);
   const size_t zone = e->zones.of_pair[pair], nodes = e->lattice ? e->lattice->node_count : 0;
   const double skin = g.a == g.b ? fmax(layer->skin[g.a], 0) / (2 * M_PI) : 0;
   psc_complex *own = e->own + pair * e->points;
+  if (excess_of(e, layer, &g) < 0) return;
   for (size_t n = 0; n < e->points; n++) {
     psc_bessel *k = &e->bessels[pair * e->points + n];
     *k = psc_bessel_k(g.distance.length * e->q[zone * e->points + n], g.open / g.distance.length);
     own[n] = walls_of(e, &g, n) * k->k0 + skin;
   }
 
+  if (layer->images.sign != 0) image_forward(e, layer, pair, &g);
   if (e->lattice)
     psc_add_rows(nodes, 2 * e->points, -1, (double *)(e->resolvents + zone * nodes * e->points),
                  e->weights + pair * nodes, (double *)own);
@@ -218,10 +239,40 @@ static double lattice_adjoint(const psc_exact *e, size_t pair, const psc_complex
   return real_dot(e->points, by_transfer, e->line);
 }
 
+/* Returns the derivative by the distance between the wells themselves. */
+static double image_adjoint(psc_exact *e, const psc_layer *layer, size_t pair, const geometry *g,
+                            const psc_complex *by_transfer, psc_layer *by) {
+  const double distance = sqrt(g->distance.length * g->distance.length + excess_of(e, layer, g));
+  const double open = fmin(wall_of(&e->bores[g->a]) + wall_of(&e->bores[g->b]), distance);
+  const double scale = layer->images.sign * exp(-e->zones.zones->is.log_kappa);
+  double by_distance = 0, by_open = 0;
+  for (size_t n = 0; n < e->points; n++) {
+    const psc_bessel *k = &e->image_bessels[pair * e->points + n];
+    const psc_complex scaled = scale * by_transfer[n] * image_walls_of(e, g, n),
+                      by_log = scaled * k->k0, by_argument = -scaled * k->k1;
+    e->by_log_walls[g->a * e->points + n] += by_log;
+    e->by_log_walls[g->b * e->points + n] += by_log;
+    e->by_q[n] += distance * by_argument + open * by_log;
+    by_distance += creal(by_argument * e->q[n]);
+    by_open += creal(by_log * e->q[n]);
+  }
+
+  if (open < distance) {
+    e->bores[g->a].by_log_radius += by_open * wall_of(&e->bores[g->a]);
+    e->bores[g->b].by_log_radius += by_open * wall_of(&e->bores[g->b]);
+  } else {
+    by_distance += by_open;
+  }
+  psc_image_excess_adjoint(e->problem, &layer->images, g->a, g->b, by_distance / (2 * distance),
+                           &by->by_images);
+  return by_distance * g->distance.length / distance;
+}
+
 /* Returns the derivative by the anisotropy, but for what comes through the radii. */
 static double pair_adjoint(psc_exact *e, const psc_layer *layer, size_t pair,
                            const psc_complex *by_transfer, psc_layer *by) {
   const geometry g = geometry_of(e, pair);
+  if (excess_of(e, layer, &g) < 0) return 0;
   psc_zone *zone = &e->zones.zones[e->zones.of_pair[pair]];
   const size_t row = e->zones.of_pair[pair] * e->points;
   const double per_kappa = exp(-zone->is.log_kappa);
@@ -247,6 +298,7 @@ static double pair_adjoint(psc_exact *e, const psc_layer *layer, size_t pair,
   } else {
     by_distance += by_open;
   }
+  if (layer->images.sign != 0) by_distance += image_adjoint(e, layer, pair, &g, by_transfer, by);
   const double by_lattice = e->lattice ? lattice_adjoint(e, pair, by_transfer, per_kappa) : 0;
   if (g.inside == SIZE_MAX) return by_lattice + by_distance * g.distance.length * g.distance.slope;
   e->bores[g.inside].by_log_radius += by_distance * g.distance.length;

@@ -3,6 +3,7 @@
 #ifndef PERMSCOPE_AQUIFER_LAYER_H
 #define PERMSCOPE_AQUIFER_LAYER_H
 
+#include "images.h"
 #include "merged.h"
 #include "network.h"
 
@@ -15,7 +16,17 @@ typedef struct {
   double leakance;                   /* 1 / c */
   double log_anisotropy;
   double *skin; /* by well */
+  /* Only without a grid: */
+  psc_images images;
+  psc_images_gradient by_images; /* in a gradient, in place of those */
+  bool disc;                     /* other ground surrounds each source */
+  double log_disc_radius, log_disc_contrast;
 } psc_layer;
+
+/* Sets the straight boundary and the disc, which only a gridless model has. */
+void psc_layer_surround(const psc_problem *problem, const psc_parameters *at, psc_layer *layer);
+void psc_layer_surround_adjoint(const psc_layer *layer, const psc_layer *by_layer,
+                                psc_parameters *by);
 
 /* The moments that the grid is asked for, and what they say of any smooth function f of its
  * eigenvalues: b' f b is the sum of moment[m] combination[m][k] projection[k][l] f(nodes[l]). */

@@ -1,0 +1,70 @@
+#include "images.h"
+
+#include <math.h>
+
+static psc_unknown distance_unknown(double sign) {
+  return sign > 0 ? PSC_LOG_BARRIER_DISTANCE : PSC_LOG_RIVER_DISTANCE;
+}
+
+psc_images psc_images_at(const psc_problem *problem, const psc_parameters *at) {
+  for (int sign = 1; sign >= -1; sign -= 2) {
+    const double *log_distance = psc_values_of(problem, at, distance_unknown(sign));
+    if (!psc_has_value(distance_unknown(sign), log_distance)) continue;
+    const double *direction = psc_values_of(problem, at, PSC_BOUNDARY_DIRECTION),
+                 *log_anisotropy = psc_values_of(problem, at, PSC_LOG_ANISOTROPY);
+    const double angle = direction ? *direction : 0;
+    return (psc_images){.sign = sign,
+                        .distance = exp(*log_distance),
+                        .normal = {cos(angle), sin(angle)},
+                        .stretch = log_anisotropy ? exp(*log_anisotropy / 2) : 1};
+  }
+  return (psc_images){0};
+}
+
+void psc_images_adjoint(const psc_images *images, const psc_images_gradient *by_images,
+                        psc_parameters *by) {
+  if (images->sign == 0) return;
+  double *distance = by->values[distance_unknown(images->sign)],
+         *direction = by->values[PSC_BOUNDARY_DIRECTION],
+         *anisotropy = by->values[PSC_LOG_ANISOTROPY];
+  if (distance) *distance += by_images->log_distance;
+  if (direction) *direction += by_images->direction;
+  if (anisotropy) *anisotropy += by_images->log_anisotropy;
+}
+
+/* A well's distance from the line, negative beyond it, and the slope of that by the direction. */
+typedef struct {
+  double length, slope;
+} clearance;
+
+static clearance clearance_of(const psc_problem *problem, const psc_images *images, size_t well) {
+  const size_t origin = problem->pumping.well[0];
+  const double x = problem->x[well] - problem->x[origin], y = problem->y[well] - problem->y[origin];
+  return (clearance){images->distance - x * images->normal[0] - y * images->normal[1],
+                     x * images->normal[1] - y * images->normal[0]};
+}
+
+/* The transmissivity across the line, over the geometric mean. Stretching divides distances from
+ * the line by its root. */
+static double normal_ratio(const psc_images *images) {
+  const double *normal = images->normal;
+  return normal[0] * normal[0] * images->stretch + normal[1] * normal[1] / images->stretch;
+}
+
+double psc_image_excess(const psc_problem *problem, const psc_images *images, size_t a, size_t b) {
+  return 4 * clearance_of(problem, images, a).length * clearance_of(problem, images, b).length /
+         normal_ratio(images);
+}
+
+void psc_image_excess_adjoint(const psc_problem *problem, const psc_images *images, size_t a,
+                              size_t b, double by_excess, psc_images_gradient *by) {
+  const clearance of_a = clearance_of(problem, images, a), of_b = clearance_of(problem, images, b);
+  const double *normal = images->normal, stretch = images->stretch, ratio = normal_ratio(images);
+  const double by_product = 4 * by_excess / ratio,
+               by_ratio = -by_product * of_a.length * of_b.length / ratio;
+  by->log_distance += by_product * images->distance * (of_a.length + of_b.length);
+  by->direction += by_product * (of_a.slope * of_b.length + of_a.length * of_b.slope) +
+                   by_ratio * 2 * normal[0] * normal[1] * (1 / stretch - stretch);
+  by->log_anisotropy +=
+      by_ratio * (normal[0] * normal[0] * stretch - normal[1] * normal[1] / stretch) / 2;
+}
