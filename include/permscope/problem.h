@@ -58,6 +58,12 @@ typedef struct {
   double *skin; /* NaN where it is not given; the problem's scalar priors state it for the model */
 } psc_bores;
 
+/* The sizes, in SI, of the units in the user's own tables; 0 where they name none. They only
+ * decide how results are shown. */
+typedef struct {
+  double position, level, time, rate;
+} psc_table_units;
+
 typedef struct {
   psc_mesh mesh;
   psc_boundary sides[PSC_SIDES];
@@ -75,6 +81,7 @@ typedef struct {
   psc_pumping pumping;
   psc_readings readings;
   psc_error_kind errors;
+  psc_table_units table_units;
   /* Real aquifers and wells: */
   bool near_field; /* exact solutions correct the grid near the wells */
   bool gridless;   /* they stand alone: the aquifer is uniform and unbounded */

@@ -49,8 +49,8 @@ static psc_status state_aquifer(psc_tool *tool, const psc_aquifer_flags *flags,
   return psc_state_aquifer(scope, problem->aquifer, problem->scalar_priors);
 }
 
-psc_status psc_site_load(psc_tool *tool, psc_survey_flags *tables, const psc_aquifer_flags *flags,
-                         psc_problem *problem) {
+psc_status psc_site_prepare(psc_tool *tool, const psc_survey_flags *tables,
+                            const psc_aquifer_flags *flags, psc_problem *problem) {
   for (size_t k = 0; k < PSC_COUNT(REAL); k++) {
     if (!psc_given(tool, REAL[k])) continue;
     if (!tables->survey.wells || problem->dt > 0)
@@ -59,12 +59,20 @@ psc_status psc_site_load(psc_tool *tool, psc_survey_flags *tables, const psc_aqu
   }
   if (flags->well_loss > 0 && !tables->survey.finite_wells)
     return PSC_MISUSE(tool->scope, "--well-loss needs --finite-wells");
-  PSC_TRY(state_aquifer(tool, flags, problem));
+  problem->thickness = flags->thickness;
+  return state_aquifer(tool, flags, problem);
+}
 
-  PSC_TRY(psc_survey_load(tool, tables, problem));
+psc_status psc_site_complete(psc_tool *tool, const psc_aquifer_flags *flags, psc_problem *problem) {
   PSC_TRY(psc_geometry_read(tool->job, flags->rivers, flags->outline, problem));
-  if (flags->thickness > 0) problem->thickness = flags->thickness;
   problem->errors = (psc_error_kind)flags->errors;
   PSC_TRY(psc_state_errors(tool->scope, problem));
   return psc_state_wells(tool->scope, flags->well_loss, problem);
+}
+
+psc_status psc_site_load(psc_tool *tool, psc_survey_flags *tables, const psc_aquifer_flags *flags,
+                         psc_problem *problem) {
+  PSC_TRY(psc_site_prepare(tool, tables, flags, problem));
+  PSC_TRY(psc_survey_load(tool, tables, problem));
+  return psc_site_complete(tool, flags, problem);
 }

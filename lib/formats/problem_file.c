@@ -79,6 +79,14 @@ static size_t transfer_choice(psc_file *file, const char *name, const char *cons
   return 0;
 }
 
+static void transfer_table_units(psc_file *file, psc_table_units *units) {
+  if (!file->writing && !psc_io_has_attribute(file, "table_unit_of_position")) return;
+  psc_io_number(file, "table_unit_of_position", &units->position);
+  psc_io_number(file, "table_unit_of_level", &units->level);
+  psc_io_number(file, "table_unit_of_time", &units->time);
+  psc_io_number(file, "table_unit_of_rate", &units->rate);
+}
+
 /* Format 1 has none of this. */
 static void transfer_additions(psc_file *file, psc_problem *problem) {
   if (!file->writing && !psc_io_has_attribute(file, "error_model")) return;
@@ -89,6 +97,7 @@ static void transfer_additions(psc_file *file, psc_problem *problem) {
   psc_io_flag(file, "near_field", &problem->near_field);
   psc_io_flag(file, "gridless", &problem->gridless);
   psc_io_number(file, "thickness", &problem->thickness);
+  transfer_table_units(file, &problem->table_units);
 
   transfer_optional(file, "rate_volume", "rate", &problem->pumping.volume,
                     "volume taken out at once");

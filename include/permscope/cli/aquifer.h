@@ -43,7 +43,7 @@ typedef struct {
        PSC_POSITIVE,                                                                               \
        &(flags).thickness,                                                                         \
        "B",                                                                                        \
-       "of the aquifer, in metres, to give K",                                                     \
+       "of the aquifer, in metres: gives K, and places screens without --layers",                  \
        .required = false},                                                                         \
       {"--rivers",                                                                                 \
        PSC_INPUT,                                                                                  \
@@ -61,5 +61,9 @@ typedef struct {
 /* Reads the study's tables, and states the aquifer and the wells. */
 psc_status psc_site_load(psc_tool *tool, psc_survey_flags *tables, const psc_aquifer_flags *flags,
                          psc_problem *problem);
+/* Its steps before and after the tables are read. */
+psc_status psc_site_prepare(psc_tool *tool, const psc_survey_flags *tables,
+                            const psc_aquifer_flags *flags, psc_problem *problem);
+psc_status psc_site_complete(psc_tool *tool, const psc_aquifer_flags *flags, psc_problem *problem);
 
 #endif
