@@ -79,7 +79,7 @@ static psc_status run(psc_tool *tool) {
 
   PSC_TRY(psc_mesh_read(tool->job, mesh, &problem.mesh));
   PSC_TRY(psc_site_load(tool, &tables, &aquifer, &problem));
-  psc_experiment experiment; /* planned only to refuse now what no later stage could solve */
+  psc_experiment experiment; /* set up only to refuse now what no later stage could solve */
   PSC_TRY(psc_experiment_new(tool->scope, &problem, &experiment));
   PSC_TRY(psc_problem_write(tool->job, output, &problem));
   size_t fitted = 0;

@@ -74,20 +74,21 @@ typedef struct {
 } psc_dissection;
 
 typedef struct {
-  const psc_dissection *plan;
+  const psc_dissection *dissection;
   double *panels, *tiles;
 } psc_cholesky;
 
 /* The unknowns on `fixed` sides are held at zero. */
 psc_status psc_dissection_new(psc_scope *scope, const psc_fold *fold, const bool fixed[PSC_SIDES],
-                              psc_dissection *plan);
+                              psc_dissection *dissection);
 /* An upper estimate, to refuse a grid before work on it starts. */
 double psc_dissection_bytes(const psc_fold *fold, size_t factors);
-psc_status psc_cholesky_new(psc_scope *scope, const psc_dissection *plan, psc_cholesky *factor);
+psc_status psc_cholesky_new(psc_scope *scope, const psc_dissection *dissection,
+                            psc_cholesky *factor);
 /* False if the matrix is not positive definite in floating point. */
 bool psc_cholesky_factor(psc_cholesky *factor, const double *matrix);
 /* Its last step, on tiles that hold the creases' matrix. */
-bool psc_factor_creases(const psc_dissection *plan, double *tiles);
+bool psc_factor_creases(const psc_dissection *dissection, double *tiles);
 /* Turns a load into its solution. */
 void psc_cholesky_solve(const psc_cholesky *factor, double *x);
 

@@ -3,7 +3,8 @@
 #define PERMSCOPE_MODEL_H
 
 #include <permscope/aquifer.h>
-#include <permscope/model/stepping.h>
+#include <permscope/heads.h>
+#include <permscope/theis.h>
 
 /* All that does not depend on the field. Models on any number of threads may share one. */
 typedef struct {
@@ -24,6 +25,9 @@ static inline bool psc_model_has_gradient(psc_model_kind kind) {
   return kind == PSC_FINE || kind == PSC_FROZEN;
 }
 
+/* How often a guide can halve the grid. */
+size_t psc_model_most_halvings(const psc_problem *problem, psc_model_kind kind);
+
 psc_status psc_model_new(psc_scope *scope, const psc_experiment *experiment, psc_model_spec spec,
                          psc_model **model);
 /* False if the field overflows or its matrix cannot be factored. */
@@ -38,18 +42,5 @@ double psc_model_time_basis(psc_model *model);
 /* The flops again, with operations that wait on memory counted several times: a stand-in for time.
  */
 double psc_model_cost(const psc_model *model);
-
-/* Words for the user if a pumping study's drawdown reaches the outer boundary; else NULL. */
-psc_status psc_boundary_warning(psc_scope *scope, const psc_problem *problem,
-                                const psc_parameters *at, const char **warning);
-
-/* An unbounded uniform aquifer. */
-typedef struct {
-  double transmissivity, storage, rms;
-} psc_aquifer;
-
-double psc_theis(const psc_problem *problem, size_t reading, double transmissivity, double storage);
-/* Least squares over the fitted readings, weighted by their sigmas if they have any. */
-psc_status psc_theis_fit(psc_scope *scope, const psc_problem *problem, psc_aquifer *aquifer);
 
 #endif

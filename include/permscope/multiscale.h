@@ -4,6 +4,9 @@
 
 #include <permscope/fem.h>
 
+typedef enum { PSC_FINE, PSC_GMSFEM, PSC_LOCAL, PSC_VS, PSC_FROZEN, PSC_MODELS } psc_model_kind;
+extern const char *const psc_model_names[PSC_MODELS + 1];
+
 enum { PSC_MAX_FUNCTIONS = 32, PSC_MAX_TERMS = 200 };
 
 /* Local functions for each type of neighbourhood. Every array has the type as its first index and
@@ -100,6 +103,8 @@ struct psc_locals {
 extern const psc_locals_ops psc_locals_gmsfem, psc_locals_harmonic, psc_locals_separated,
     psc_locals_frozen;
 
+/* NULL for the fine model. */
+const psc_locals_ops *psc_model_locals(psc_model_kind kind);
 psc_status psc_locals_new(psc_scope *scope, const psc_locals_ops *ops, const psc_basis *basis,
                           const psc_mesh *mesh, psc_locals *locals);
 /* Keeps a coarse stencil definite where its functions are nearly dependent. */

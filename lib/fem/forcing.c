@@ -87,12 +87,12 @@ static psc_status smooth_lift(psc_scope *parent, psc_forcing *forcing) {
   PSC_NEED(scope);
   const psc_mesh *mesh = forcing->mesh;
   psc_space space;
-  psc_dissection plan;
+  psc_dissection dissection;
   psc_cholesky factor;
   double *ones;
   PSC_TRY(psc_fine_space_new(scope, forcing, &space));
-  PSC_TRY(psc_dissection_new(scope, &space.fold, space.fixed, &plan));
-  PSC_TRY(psc_cholesky_new(scope, &plan, &factor));
+  PSC_TRY(psc_dissection_new(scope, &space.fold, space.fixed, &dissection));
+  PSC_TRY(psc_cholesky_new(scope, &dissection, &factor));
   PSC_NEW(scope, ones, psc_mesh_cells(mesh));
   for (size_t c = 0; c < psc_mesh_cells(mesh); c++) ones[c] = 1;
   space.ops->set_field(&space, ones);

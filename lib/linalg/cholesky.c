@@ -1,10 +1,11 @@
 /* The numeric half of the Cholesky: the quadrants side by side, then the creases between them. */
 #include <permscope/linalg.h>
 
-psc_status psc_cholesky_new(psc_scope *scope, const psc_dissection *plan, psc_cholesky *factor) {
-  factor->plan = plan;
-  PSC_NEW(scope, factor->panels, plan->factor_size * PSC_LANES);
-  PSC_NEW(scope, factor->tiles, 16 * psc_triangle(plan->side));
+psc_status psc_cholesky_new(psc_scope *scope, const psc_dissection *dissection,
+                            psc_cholesky *factor) {
+  factor->dissection = dissection;
+  PSC_NEW(scope, factor->panels, dissection->factor_size * PSC_LANES);
+  PSC_NEW(scope, factor->tiles, 16 * psc_triangle(dissection->side));
   return PSC_OK;
 }
 
@@ -12,20 +13,21 @@ static void add_moves(const psc_move *moves, size_t count, const double *from, d
   for (size_t m = 0; m < count; m++) to[moves[m].to] += from[moves[m].from];
 }
 
-bool psc_factor_creases(const psc_dissection *plan, double *tiles) {
-  for (size_t i = plan->crease_size; i < 4 * plan->side; i++) tiles[psc_tile_entry(i, i)] = 1;
-  return plan->kernels->factor_tiles(plan->side, tiles);
+bool psc_factor_creases(const psc_dissection *dissection, double *tiles) {
+  for (size_t i = dissection->crease_size; i < 4 * dissection->side; i++)
+    tiles[psc_tile_entry(i, i)] = 1;
+  return dissection->kernels->factor_tiles(dissection->side, tiles);
 }
 
 bool psc_cholesky_factor(psc_cholesky *factor, const double *matrix) {
-  const psc_dissection *plan = factor->plan;
-  if (!plan->kernels->factor_fronts(plan->fronts, plan->front_count, matrix, plan->live,
-                                    factor->panels, plan->work))
+  const psc_dissection *dissection = factor->dissection;
+  if (!dissection->kernels->factor_fronts(dissection->fronts, dissection->front_count, matrix,
+                                          dissection->live, factor->panels, dissection->work))
     return false;
-  psc_zero(16 * psc_triangle(plan->side), factor->tiles);
-  add_moves(plan->from_update, plan->update_moves, plan->work, factor->tiles);
-  add_moves(plan->from_matrix, plan->matrix_moves, matrix, factor->tiles);
-  return psc_factor_creases(plan, factor->tiles);
+  psc_zero(16 * psc_triangle(dissection->side), factor->tiles);
+  add_moves(dissection->from_update, dissection->update_moves, dissection->work, factor->tiles);
+  add_moves(dissection->from_matrix, dissection->matrix_moves, matrix, factor->tiles);
+  return psc_factor_creases(dissection, factor->tiles);
 }
 
 static void clear_rows(const uint32_t *rows, size_t count, double *x) {
@@ -34,15 +36,17 @@ static void clear_rows(const uint32_t *rows, size_t count, double *x) {
 }
 
 void psc_cholesky_solve(const psc_cholesky *factor, double *x) {
-  const psc_dissection *plan = factor->plan;
-  const psc_front *root = &plan->fronts[plan->front_count - 1];
-  plan->kernels->forward_fronts(plan->fronts, plan->front_count, factor->panels, x, plan->work);
-  psc_zero(4 * plan->side, plan->crease);
-  add_moves(plan->from_vector, plan->vector_moves, x, plan->crease);
-  plan->kernels->solve_tiles(plan->side, factor->tiles, plan->crease);
+  const psc_dissection *dissection = factor->dissection;
+  const psc_front *root = &dissection->fronts[dissection->front_count - 1];
+  dissection->kernels->forward_fronts(dissection->fronts, dissection->front_count, factor->panels,
+                                      x, dissection->work);
+  psc_zero(4 * dissection->side, dissection->crease);
+  add_moves(dissection->from_vector, dissection->vector_moves, x, dissection->crease);
+  dissection->kernels->solve_tiles(dissection->side, factor->tiles, dissection->crease);
   clear_rows(root->rows + root->pivots, root->border, x);
-  clear_rows(plan->trimmed, plan->trimmed_count, x);
-  for (size_t m = 0; m < plan->vector_moves; m++)
-    x[plan->from_vector[m].from] = plan->crease[plan->from_vector[m].to];
-  plan->kernels->backward_fronts(plan->fronts, plan->front_count, factor->panels, x, plan->work);
+  clear_rows(dissection->trimmed, dissection->trimmed_count, x);
+  for (size_t m = 0; m < dissection->vector_moves; m++)
+    x[dissection->from_vector[m].from] = dissection->crease[dissection->from_vector[m].to];
+  dissection->kernels->backward_fronts(dissection->fronts, dissection->front_count, factor->panels,
+                                       x, dissection->work);
 }

@@ -9,7 +9,7 @@ enum { LEAF_UNKNOWNS = 6 };
 
 typedef struct {
   psc_scope *scope;
-  psc_dissection *plan;
+  psc_dissection *dissection;
   size_t stride;
   psc_box used;       /* nodes that are live in some lane */
   uint32_t *rank;     /* by node: when it is eliminated */
@@ -46,7 +46,7 @@ static psc_status list_rows(builder *build, psc_box area, psc_box pivots, psc_fr
       build->ring[count++] = (uint64_t)build->rank[node] << 32 | node;
     }
   qsort(build->ring, count, sizeof *build->ring, ascending);
-  const size_t block = build->plan->fold.block;
+  const size_t block = build->dissection->fold.block;
   front->pivots = node_count(pivots) * block;
   front->border = count * block - front->pivots;
   front->padded = psc_round_up(front->border, 4);
@@ -70,14 +70,14 @@ bool psc_entry_between(const psc_fold *fold, size_t row, size_t column, uint32_t
 
 static psc_status link_front(builder *build, psc_front *front) {
   const size_t pivots = front->pivots, rows = pivots + front->border;
-  PSC_NEW(build->scope, front->entries, pivots * 9 * build->plan->fold.block);
+  PSC_NEW(build->scope, front->entries, pivots * 9 * build->dissection->fold.block);
   for (size_t i = 0; i < rows; i++) {
     build->in_front[front->rows[i]] = (uint32_t)i;
     const size_t start =
         i < pivots ? psc_triangle(i) : psc_triangle(pivots) + (i - pivots) * pivots;
     for (size_t j = 0; j < psc_min(i + 1, pivots); j++) {
       uint32_t entry;
-      if (psc_entry_between(&build->plan->fold, front->rows[j], front->rows[i], &entry))
+      if (psc_entry_between(&build->dissection->fold, front->rows[j], front->rows[i], &entry))
         front->entries[front->entry_count++] = (psc_move){entry, (uint32_t)(start + j)};
     }
   }
@@ -94,10 +94,10 @@ static psc_status link_front(builder *build, psc_front *front) {
 
 /* Appends the fronts of `area`, children first. Its update goes at `update` in the work space. */
 static psc_status dissect(builder *build, psc_box area, size_t update) {
-  psc_dissection *plan = build->plan;
+  psc_dissection *dissection = build->dissection;
   const size_t width = area.a1 - area.a0, height = area.b1 - area.b0;
   const bool leaf =
-      node_count(area) * plan->fold.block <= LEAF_UNKNOWNS || psc_max(width, height) < 3;
+      node_count(area) * dissection->fold.block <= LEAF_UNKNOWNS || psc_max(width, height) < 3;
   psc_box pivots = area, halves[2] = {area, area};
   if (!leaf && width >= height) {
     halves[0].a1 = pivots.a0 = area.a0 + (width - 1) / 2;
@@ -109,27 +109,28 @@ static psc_status dissect(builder *build, psc_box area, size_t update) {
   psc_front front = {.update = update};
   PSC_TRY(list_rows(build, area, pivots, &front));
   size_t next = update + front.padded * front.padded;
-  plan->work_size = psc_max(plan->work_size, psc_max(next, front.pivots));
+  dissection->work_size = psc_max(dissection->work_size, psc_max(next, front.pivots));
   for (size_t c = 0; c < 2 && !leaf; c++) {
     PSC_TRY(dissect(build, halves[c], next));
-    front.children[c] = &plan->fronts[plan->front_count - 1];
+    front.children[c] = &dissection->fronts[dissection->front_count - 1];
     next += front.children[c]->padded * front.children[c]->padded;
   }
   PSC_TRY(link_front(build, &front));
-  front.panel = plan->factor_size;
-  plan->factor_size += psc_triangle(front.pivots) + front.pivots * front.padded;
+  front.panel = dissection->factor_size;
+  dissection->factor_size += psc_triangle(front.pivots) + front.pivots * front.padded;
   const double p = (double)front.pivots, b = (double)front.border;
-  plan->factor_flops += PSC_LANES * (p * p * p / 3 + p * p * b + p * b * b);
-  plan->solve_flops += PSC_LANES * 2 * (p * p + 2 * p * b);
-  plan->fronts[plan->front_count++] = front;
+  dissection->factor_flops += PSC_LANES * (p * p * p / 3 + p * p * b + p * b * b);
+  dissection->solve_flops += PSC_LANES * 2 * (p * p + 2 * p * b);
+  dissection->fronts[dissection->front_count++] = front;
   return PSC_OK;
 }
 
-psc_status psc_order_fronts(psc_scope *scope, psc_box used, psc_box area, psc_dissection *plan) {
-  const psc_fold *fold = &plan->fold;
-  builder build = {.scope = scope, .plan = plan, .stride = fold->qx + 3, .used = used};
+psc_status psc_order_fronts(psc_scope *scope, psc_box used, psc_box area,
+                            psc_dissection *dissection) {
+  const psc_fold *fold = &dissection->fold;
+  builder build = {.scope = scope, .dissection = dissection, .stride = fold->qx + 3, .used = used};
   const size_t nodes = build.stride * (fold->qy + 3), outline = fold->qx + fold->qy + 6;
-  PSC_NEW(scope, plan->fronts, nodes);
+  PSC_NEW(scope, dissection->fronts, nodes);
   PSC_NEW(scope, build.rank, nodes);
   PSC_NEW(scope, build.in_front, nodes * fold->block);
   PSC_NEW(scope, build.ring, 3 * outline + LEAF_UNKNOWNS);

@@ -1,13 +1,10 @@
 /* Chooses how a problem is solved. */
 #include <permscope/model.h>
 
-const char *const psc_model_names[PSC_MODELS + 1] = {"fine", "gmsfem", "local",
-                                                     "vs",   "frozen", NULL};
-
-const psc_locals_ops *psc_model_locals(psc_model_kind kind) {
-  const psc_locals_ops *const ops[PSC_MODELS] = {NULL, &psc_locals_gmsfem, &psc_locals_harmonic,
-                                                 &psc_locals_separated, &psc_locals_frozen};
-  return ops[kind];
+size_t psc_model_most_halvings(const psc_problem *problem, psc_model_kind kind) {
+  if (kind != PSC_FINE) return 0;
+  return psc_is_aquifer_problem(problem) ? psc_aquifer_most_halvings(problem)
+                                         : psc_heads_most_halvings(problem);
 }
 
 psc_status psc_experiment_new(psc_scope *scope, const psc_problem *problem,

@@ -1,9 +1,9 @@
-/* Quilts and ladders with every set of kernels that the processor runs, against CHOLMOD's plain
+/* Quilts and hierarchies with every set of kernels that the processor runs, against CHOLMOD's plain
  * stepping and against differences. */
 #include "../support/baseline.h"
 #include "unit.h"
 
-#include <permscope/multiscale/ladder.h>
+#include <permscope/multiscale/hierarchy.h>
 
 #include <stdlib.h>
 
@@ -79,7 +79,7 @@ static void single_precision_is_blind_to_the_datum_of_steady_heads(void **state)
 }
 
 /* Flow across layers is in the basis of every halving, however thin and unlike they are. */
-static void a_ladder_is_exact_across_layers(void **state) {
+static void a_hierarchy_is_exact_across_layers(void **state) {
   for (size_t along_y = 0; along_y < 2; along_y++) {
     psc_problem *problem = awkward_problem(*state, 49, 51, 2, 0);
     for (size_t s = 0; s < PSC_SIDES; s++)
@@ -104,7 +104,7 @@ static void a_ladder_is_exact_across_layers(void **state) {
   }
 }
 
-static void a_ladder_follows_a_sharp_disc_in_time(void **state) {
+static void a_hierarchy_follows_a_sharp_disc_in_time(void **state) {
   enum { CELLS = 50 };
   const psc_problem *problem = awkward_problem(*state, CELLS, CELLS, 0, 5);
   double *field = doubles(*state, (size_t)CELLS * CELLS);
@@ -177,5 +177,5 @@ static void gradients_match_differences_on_every_rung(void **state) {
 UNIT_MAIN(UNIT(a_quilt_steps_as_cholmod_does_at_every_width),
           UNIT(a_quilt_refuses_an_indefinite_matrix_wherever_the_fault_lies),
           UNIT(single_precision_is_blind_to_the_datum_of_steady_heads),
-          UNIT(a_ladder_is_exact_across_layers), UNIT(a_ladder_follows_a_sharp_disc_in_time),
+          UNIT(a_hierarchy_is_exact_across_layers), UNIT(a_hierarchy_follows_a_sharp_disc_in_time),
           UNIT(gradients_match_differences_on_every_rung))

@@ -1,22 +1,17 @@
-/* The choice of a model, and what every kind of model can do. */
+/* The choice of a model, and what every kind of model can do. The solvers implement this header
+ * and know nothing else of lib/model, which chooses among them. */
 #ifndef PERMSCOPE_MODEL_SPEC_H
 #define PERMSCOPE_MODEL_SPEC_H
 
 #include <permscope/multiscale.h>
-
-typedef enum { PSC_FINE, PSC_GMSFEM, PSC_LOCAL, PSC_VS, PSC_FROZEN, PSC_MODELS } psc_model_kind;
-extern const char *const psc_model_names[PSC_MODELS + 1];
 
 typedef struct {
   psc_model_kind kind;
   const psc_basis *basis; /* for all but PSC_FINE */
   bool gradient;          /* keep what psc_model_adjoint needs */
   bool rough;             /* for a guide: may trade accuracy for speed, as by single precision */
-  size_t halvings;        /* for a guide: of the grid (multiscale/ladder.h, aquifer/merged.h) */
+  size_t halvings;        /* for a guide: of the grid (multiscale/hierarchy.h, aquifer/merged.h) */
 } psc_model_spec;
-
-size_t psc_model_most_halvings(const psc_problem *problem, psc_model_kind kind);
-const psc_locals_ops *psc_model_locals(psc_model_kind kind);
 
 /* The functions of model.h, for one way to solve. */
 typedef struct {

@@ -39,6 +39,10 @@ psc_status psc_batch_put(psc_batch *batch, size_t item, const psc_prior_map *map
 void psc_prior_draw(psc_prior_map *map, uint64_t seed, psc_stream stream, uint64_t index,
                     double *latent);
 
+/* Words for the user if a pumping study's drawdown reaches the outer boundary; else NULL. */
+psc_status psc_boundary_warning(psc_scope *scope, const psc_problem *problem,
+                                const psc_parameters *at, const char **warning);
+
 enum { PSC_TRAINING_SAMPLES = 200 };
 /* What a basis remembers of its prior: the variance, and the lengths in cells. */
 void psc_training_of(const psc_prior *prior, double training[3]);

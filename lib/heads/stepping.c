@@ -3,8 +3,7 @@
  */
 #include "solver.h"
 
-#include <permscope/aquifer.h>
-#include <permscope/multiscale/ladder.h>
+#include <permscope/multiscale/hierarchy.h>
 
 #include <math.h>
 #include <string.h>
@@ -68,7 +67,8 @@ static double *corners_at(const stepper *m, size_t solve) {
 }
 
 /* Fills at_points for one source, whose solves count from `first`. */
-static void advance(stepper *m, const psc_span *span, size_t factor, size_t source, size_t first) {
+static void step_forward(stepper *m, const psc_span *span, size_t factor, size_t source,
+                         size_t first) {
   const psc_solver_ops *ops = m->solver.ops;
   void *state = m->solver.state;
   const bool lifted = source == PSC_BACKGROUND;
@@ -110,7 +110,7 @@ static bool predict(void *state, const psc_parameters *at, double *predicted) {
     if (!m->solver.ops->factor(m->solver.state, factor, span)) return false;
     for (const psc_source *source = span->sources; source < span->sources + span->source_count;
          source++) {
-      advance(m, span, factor, source->source, solves);
+      step_forward(m, span, factor, source->source, solves);
       solves += span->length;
       for (const psc_response *r = source->responses; r < source->responses + source->count; r++) {
         const double *series = span->coefficients + r->lag * span->length;
@@ -126,8 +126,8 @@ static bool predict(void *state, const psc_parameters *at, double *predicted) {
 
 /* Clenshaw's recurrence, from the adjoints of the point values in at_points. Each solve adds to the
  * cells' forms. Returns the derivative through the source by the logarithm of its strength. */
-static double retreat(stepper *m, const psc_span *span, size_t factor, size_t source,
-                      size_t first) {
+static double step_adjoint(stepper *m, const psc_span *span, size_t factor, size_t source,
+                           size_t first) {
   const psc_solver_ops *ops = m->solver.ops;
   void *state = m->solver.state;
   /* current and previous hold the adjoints of x[k + 1] and x[k + 2]; load holds T' current. */
@@ -169,7 +169,7 @@ static void adjoint(void *state, const double *weights, psc_parameters *by) {
         for (size_t k = 0; k < span->length; k++)
           m->at_points[r->point * span->length + k] += weight * series[k];
       }
-      by_sources += retreat(m, span, s, source->source, solves);
+      by_sources += step_adjoint(m, span, s, source->source, solves);
       solves += span->length;
     }
   }
@@ -204,16 +204,14 @@ static double time_basis(void *state) {
 
 static const psc_model_ops STEPPING = {predict, adjoint, count_flops, count_cost, time_basis};
 
-size_t psc_model_most_halvings(const psc_problem *problem, psc_model_kind kind) {
-  if (kind != PSC_FINE) return 0;
-  if (psc_is_aquifer_problem(problem)) return psc_aquifer_most_halvings(problem);
-  /* On a ladder, a well's load would follow the field too. */
+size_t psc_heads_most_halvings(const psc_problem *problem) {
+  /* On a halved grid, a well's load would follow the field too. */
   return problem->pumping.count == 0 ? psc_most_halvings(&problem->mesh) : 0;
 }
 
 static psc_status choose_solver(psc_scope *scope, psc_model_spec spec, size_t kept, stepper *m) {
   const psc_mesh *mesh = m->forcing->mesh;
-  if (spec.halvings > psc_model_most_halvings(m->problem, spec.kind))
+  if (spec.halvings > (spec.kind == PSC_FINE ? psc_heads_most_halvings(m->problem) : 0))
     return PSC_FAIL(scope, "this model's grid cannot be halved %zu times", spec.halvings);
 
   const size_t factors = spec.gradient ? m->spans->count : 1;

@@ -3,7 +3,7 @@
 
 typedef struct {
   psc_space space;
-  psc_dissection plan;
+  psc_dissection dissection;
   psc_cholesky *factors;
 } folded;
 
@@ -36,7 +36,7 @@ static void apply_mass(void *state, const void *x, bool lifted, void *y) {
 
 static void combine(void *state, const double weights[3], const void *u, const void *v, void *y) {
   const folded *f = state;
-  f->plan.kernels->recur(f->space.fold.size, weights, u, v, y);
+  f->dissection.kernels->recur(f->space.fold.size, weights, u, v, y);
 }
 
 static double dot(void *state, const void *u, const void *v) {
@@ -80,18 +80,19 @@ psc_status psc_folded_solver_new(psc_scope *scope, const psc_forcing *forcing, p
   PSC_TRY(spec.kind == PSC_FINE ? psc_fine_space_new(scope, forcing, space)
                                 : psc_coarse_space_new(scope, forcing, psc_model_locals(spec.kind),
                                                        spec.basis, space));
-  PSC_TRY(psc_dissection_new(scope, &space->fold, space->fixed, &f->plan));
+  PSC_TRY(psc_dissection_new(scope, &space->fold, space->fixed, &f->dissection));
   PSC_NEW(scope, f->factors, factors);
-  for (size_t k = 0; k < factors; k++) PSC_TRY(psc_cholesky_new(scope, &f->plan, &f->factors[k]));
+  for (size_t k = 0; k < factors; k++)
+    PSC_TRY(psc_cholesky_new(scope, &f->dissection, &f->factors[k]));
 
   *solver = (psc_solver){.ops = &FOLDED,
                          .state = f,
                          .vector_bytes = space->fold.size * sizeof(double),
                          .locals = space->locals,
                          .setup_flops = space->setup_flops,
-                         .factor_flops = f->plan.factor_flops,
-                         .step_flops =
-                             f->plan.solve_flops + space->mass_flops + 5 * (double)space->fold.size,
+                         .factor_flops = f->dissection.factor_flops,
+                         .step_flops = f->dissection.solve_flops + space->mass_flops +
+                                       5 * (double)space->fold.size,
                          .flop_cost = 1,
                          .streamed_bytes = space->streamed_bytes};
   return PSC_OK;

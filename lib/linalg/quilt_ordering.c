@@ -1,4 +1,4 @@
-/* The plan of a quilt: the fronts within a square, and a nested dissection of the seams. */
+/* The ordering of a quilt: the fronts within a square, and a nested dissection of the seams. */
 #include "ordering.h"
 
 #include <permscope/linalg/quilt.h>
@@ -134,7 +134,7 @@ static size_t list_runs(const builder *build, psc_seam *seam) {
   return count;
 }
 
-static psc_status plan_seams(builder *build) {
+static psc_status order_seams(builder *build) {
   psc_quilt *quilt = build->quilt;
   const size_t nodes =
       (PSC_QUILT_SIDE * quilt->squares.sx + 1) * (PSC_QUILT_SIDE * quilt->squares.sy + 1);
@@ -233,7 +233,7 @@ psc_status psc_quilt_new(psc_scope *scope, const psc_quilt_kernels *kernels, siz
   PSC_NEED(build.passing);
   PSC_TRY(psc_squares_array(scope, &quilt->squares, quilt->squares.rows, &quilt->live));
   mark_live(&build);
-  PSC_TRY(plan_seams(&build));
+  PSC_TRY(order_seams(&build));
   PSC_TRY(join_squares(&build));
   psc_scope_free(build.passing);
 

@@ -1,5 +1,5 @@
-/* Lays a ladder out: its grids, their seams, and the problem on the coarsest. */
-#include "ladder.h"
+/* Lays a hierarchy out: its grids, their seams, and the problem on the coarsest. */
+#include "hierarchy.h"
 
 #include <math.h>
 
@@ -89,7 +89,7 @@ static size_t plane_of(const psc_squares *squares) {
   return PSC_SQUARES * squares->rows;
 }
 
-static void add_twins(psc_ladder_grid *grid, size_t first_plane, size_t one, size_t other) {
+static void add_twins(psc_hierarchy_grid *grid, size_t first_plane, size_t one, size_t other) {
   for (size_t half = 0; half < 2; half++) {
     const size_t plane = (first_plane + half) * plane_of(&grid->squares);
     grid->twins.moves[grid->twins.count++] =
@@ -97,7 +97,7 @@ static void add_twins(psc_ladder_grid *grid, size_t first_plane, size_t one, siz
   }
 }
 
-static psc_status find_twins(psc_scope *scope, psc_ladder_grid *grid) {
+static psc_status find_twins(psc_scope *scope, psc_hierarchy_grid *grid) {
   const psc_squares *s = &grid->squares;
   PSC_NEW(scope, grid->twins.moves, 2 * (s->sx + s->sy) * PSC_SQUARES);
   for (size_t square = 0; square < PSC_SQUARES; square++) {
@@ -113,7 +113,7 @@ static psc_status find_twins(psc_scope *scope, psc_ladder_grid *grid) {
 
 /* Only the finest grid is given axes. */
 static psc_status grid_new(psc_scope *scope, psc_squares squares, const psc_axis *x,
-                           const psc_axis *y, psc_ladder_grid *grid) {
+                           const psc_axis *y, psc_hierarchy_grid *grid) {
   const size_t lanes = (x ? 1 : PSC_PLANES) * squares.rows;
   psc_cell_grid cells[PSC_SQUARES];
   void *values, *by;
@@ -124,7 +124,7 @@ static psc_status grid_new(psc_scope *scope, psc_squares squares, const psc_axis
             : find_twins(scope, grid));
 
   for (size_t g = 0; g < squares.groups; g++)
-    grid->rungs[g] =
+    grid->links[g] =
         (psc_rung){.grid = x ? cells[g] : (psc_cell_grid){.nx = squares.sx, .ny = squares.sy},
                    .finest = x != NULL,
                    .plane = squares.groups * squares.rows,
@@ -134,87 +134,88 @@ static psc_status grid_new(psc_scope *scope, psc_squares squares, const psc_axis
 }
 
 static psc_status place_cells(psc_scope *scope, const psc_mesh *mesh, const split_axis *x,
-                              const split_axis *y, struct psc_ladder_steps *steps) {
-  PSC_NEW(scope, steps->places, steps->cells);
-  PSC_NEW(scope, steps->pieces.moves, x->fine.n * y->fine.n - steps->cells);
+                              const split_axis *y, struct psc_hierarchy_levels *levels) {
+  PSC_NEW(scope, levels->places, levels->cells);
+  PSC_NEW(scope, levels->pieces.moves, x->fine.n * y->fine.n - levels->cells);
   for (size_t j = 0; j < y->fine.n; j++)
     for (size_t i = 0; i < x->fine.n; i++) {
-      const uint32_t place = (uint32_t)psc_squares_corner(&steps->grids[0].squares, i, j, 0);
-      uint32_t *first = &steps->places[origin_of(y, j) * mesh->x.n + origin_of(x, i)];
+      const uint32_t place = (uint32_t)psc_squares_corner(&levels->grids[0].squares, i, j, 0);
+      uint32_t *first = &levels->places[origin_of(y, j) * mesh->x.n + origin_of(x, i)];
       if (*first == 0) /* which is a ghost's place */
         *first = place;
       else
-        steps->pieces.moves[steps->pieces.count++] = (psc_move){place, *first};
+        levels->pieces.moves[levels->pieces.count++] = (psc_move){place, *first};
     }
   return PSC_OK;
 }
 
-static void place_point(const struct psc_ladder_steps *steps, psc_location *at,
-                        psc_foothold *holds) {
-  psc_copy(4, at->weights, holds[0].weights);
-  for (size_t g = 1; g <= steps->halvings; g++) {
-    const psc_squares *squares = &steps->grids[g].squares;
-    holds[g - 1].child = at->j % 2 * 2 + at->i % 2;
+static void place_point(const struct psc_hierarchy_levels *levels, psc_location *at,
+                        psc_point_cell *cells) {
+  psc_copy(4, at->weights, cells[0].weights);
+  for (size_t g = 1; g <= levels->halvings; g++) {
+    const psc_squares *squares = &levels->grids[g].squares;
+    cells[g - 1].child = at->j % 2 * 2 + at->i % 2;
     at->i /= 2;
     at->j /= 2;
 
     const size_t plane = plane_of(squares), cell = psc_squares_corner(squares, at->i, at->j, 0);
-    holds[g].centre = PSC_CENTRE * plane + cell;
-    holds[g].halves[PSC_BOTTOM] = PSC_EAST_HALVES * plane + cell;
-    holds[g].halves[PSC_TOP] =
+    cells[g].centre = PSC_CENTRE * plane + cell;
+    cells[g].halves[PSC_BOTTOM] = PSC_EAST_HALVES * plane + cell;
+    cells[g].halves[PSC_TOP] =
         PSC_EAST_HALVES * plane + psc_squares_corner(squares, at->i, at->j, 2);
-    holds[g].halves[PSC_LEFT] = PSC_NORTH_HALVES * plane + cell;
-    holds[g].halves[PSC_RIGHT] =
+    cells[g].halves[PSC_LEFT] = PSC_NORTH_HALVES * plane + cell;
+    cells[g].halves[PSC_RIGHT] =
         PSC_NORTH_HALVES * plane + psc_squares_corner(squares, at->i, at->j, 1);
   }
 }
 
 static psc_status place_points(psc_scope *scope, const psc_forcing *fine, const split_axis *x,
-                               const split_axis *y, psc_ladder *ladder) {
+                               const split_axis *y, psc_hierarchy *hierarchy) {
   const psc_mesh *mesh = fine->mesh;
-  const size_t grids = ladder->steps->halvings + 1;
-  PSC_NEW(scope, ladder->forcing.points, fine->point_count);
-  PSC_NEW(scope, ladder->by_weights, 4 * fine->point_count);
-  PSC_NEW(scope, ladder->steps->footholds, grids * fine->point_count);
+  const size_t grids = hierarchy->levels->halvings + 1;
+  PSC_NEW(scope, hierarchy->forcing.points, fine->point_count);
+  PSC_NEW(scope, hierarchy->by_weights, 4 * fine->point_count);
+  PSC_NEW(scope, hierarchy->levels->point_cells, grids * fine->point_count);
   for (size_t p = 0; p < fine->point_count; p++) {
     const psc_location *at = &fine->points[p];
     const double east = at->weights[1] + at->weights[3], north = at->weights[2] + at->weights[3];
-    ladder->forcing.points[p] = locate(
+    hierarchy->forcing.points[p] = locate(
         &x->fine, &y->fine,
         fmin(mesh->x.edges[at->i] + east * mesh->x.widths[at->i], mesh->x.edges[at->i + 1]),
         fmin(mesh->y.edges[at->j] + north * mesh->y.widths[at->j], mesh->y.edges[at->j + 1]));
-    place_point(ladder->steps, &ladder->forcing.points[p], ladder->steps->footholds + p * grids);
+    place_point(hierarchy->levels, &hierarchy->forcing.points[p],
+                hierarchy->levels->point_cells + p * grids);
   }
   return PSC_OK;
 }
 
-psc_status psc_ladder_new(psc_scope *scope, const psc_quilt_kernels *kernels,
-                          const psc_forcing *fine, size_t halvings, psc_ladder *ladder) {
+psc_status psc_hierarchy_new(psc_scope *scope, const psc_quilt_kernels *kernels,
+                             const psc_forcing *fine, size_t halvings, psc_hierarchy *hierarchy) {
   split_axis x, y;
   psc_mesh *mesh;
   PSC_TRY(split(scope, &fine->mesh->x, halvings, &x));
   PSC_TRY(split(scope, &fine->mesh->y, halvings, &y));
   PSC_NEW(scope, mesh, 1);
   *mesh = (psc_mesh){.x = x.coarse, .y = y.coarse};
-  *ladder = (psc_ladder){.forcing = {.mesh = mesh, .point_count = fine->point_count}};
-  for (size_t s = 0; s < PSC_SIDES; s++) ladder->forcing.fixed[s] = fine->fixed[s];
-  PSC_TRY(restrict_forcing(scope, fine, &ladder->forcing));
+  *hierarchy = (psc_hierarchy){.forcing = {.mesh = mesh, .point_count = fine->point_count}};
+  for (size_t s = 0; s < PSC_SIDES; s++) hierarchy->forcing.fixed[s] = fine->fixed[s];
+  PSC_TRY(restrict_forcing(scope, fine, &hierarchy->forcing));
 
-  struct psc_ladder_steps *steps;
-  PSC_NEW(scope, steps, 1);
-  ladder->steps = steps;
-  steps->kernels = kernels;
-  steps->halvings = halvings;
-  steps->cells = psc_mesh_cells(fine->mesh);
+  struct psc_hierarchy_levels *levels;
+  PSC_NEW(scope, levels, 1);
+  hierarchy->levels = levels;
+  levels->kernels = kernels;
+  levels->halvings = halvings;
+  levels->cells = psc_mesh_cells(fine->mesh);
   const psc_squares top = psc_squares_of(kernels, mesh->x.n, mesh->y.n);
   for (size_t g = 0; g <= halvings; g++) {
     const size_t side = (size_t)PSC_QUILT_SIDE << (halvings - g);
     PSC_TRY(grid_new(scope, psc_squares_of(kernels, side * top.sx, side * top.sy),
-                     g ? NULL : &x.fine, &y.fine, &steps->grids[g]));
-    if (g > 0) ladder->flops += HALVING_FLOPS * (double)(steps->cells >> 2 * g);
+                     g ? NULL : &x.fine, &y.fine, &levels->grids[g]));
+    if (g > 0) hierarchy->flops += HALVING_FLOPS * (double)(levels->cells >> 2 * g);
   }
-  ladder->top = steps->grids[halvings].rungs;
+  hierarchy->top = levels->grids[halvings].links;
 
-  PSC_TRY(place_cells(scope, fine->mesh, &x, &y, steps));
-  return place_points(scope, fine, &x, &y, ladder);
+  PSC_TRY(place_cells(scope, fine->mesh, &x, &y, levels));
+  return place_points(scope, fine, &x, &y, hierarchy);
 }

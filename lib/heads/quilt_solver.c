@@ -1,7 +1,7 @@
-/* Solves on a quilt: of the fine grid, or of the top of a ladder. */
+/* Solves on a quilt: of the fine grid, or of the coarsest grid of a hierarchy. */
 #include "solver.h"
 
-#include <permscope/multiscale/ladder.h>
+#include <permscope/multiscale/hierarchy.h>
 
 #include <string.h>
 
@@ -10,7 +10,7 @@ static const double DOUBLE_COST = 0.6, SINGLE_COST = 0.25;
 
 typedef struct {
   const psc_quilt_kernels *kernels;
-  psc_ladder *ladder;         /* or NULL */
+  psc_hierarchy *hierarchy;   /* or NULL */
   const psc_forcing *forcing; /* on the quilt's own grid */
   psc_quilt quilt;
   psc_quilt_factor *factors;
@@ -28,8 +28,8 @@ static void *part(const quilted *q, const void *vector, size_t group) {
 
 static bool set_field(void *state, const double *kappa) {
   const quilted *q = state;
-  if (q->ladder)
-    psc_ladder_set_field(q->ladder, kappa);
+  if (q->hierarchy)
+    psc_hierarchy_set_field(q->hierarchy, kappa);
   else
     q->kernels->scatter(psc_mesh_cells(q->forcing->mesh), q->cell_places, kappa, q->kappa);
   return true;
@@ -41,7 +41,7 @@ static bool factor(void *state, size_t index, const psc_span *span) {
   for (size_t g = 0; g < quilt->squares.groups; g++) {
     void *matrix = psc_squares_part(&quilt->squares, q->matrix, quilt->entries, g);
     q->kernels->assemble_cells(&q->grids[g], part(q, q->kappa, g), span->mass, span->shift, matrix);
-    if (q->ladder) q->kernels->add_links(&q->ladder->top[g], span->shift, matrix);
+    if (q->hierarchy) q->kernels->add_links(&q->hierarchy->top[g], span->shift, matrix);
     if (q->has_lift)
       q->kernels->apply_stencil(quilt->squares.sx, quilt->squares.sy, 1, matrix,
                                 part(q, q->lift, g), part(q, q->lift_load, g));
@@ -98,9 +98,9 @@ static void read_points(void *state, const void *x, bool lifted, size_t stride, 
 static void points_adjoint(void *state, size_t stride, const double *by_values,
                            const double *corners) {
   const quilted *q = state;
-  for (size_t p = 0; q->ladder && p < q->forcing->point_count; p++)
+  for (size_t p = 0; q->hierarchy && p < q->forcing->point_count; p++)
     for (size_t k = 4 * p; k < 4 * p + 4; k++)
-      q->ladder->by_weights[k] += by_values[p * stride] * corners[k];
+      q->hierarchy->by_weights[k] += by_values[p * stride] * corners[k];
 }
 
 static void inject(void *state, size_t first, size_t count, size_t stride, const double *strengths,
@@ -118,8 +118,8 @@ static void add_forms(void *state, double scale, const void *y, const void *x, b
   quilted *q = state;
   const void *whole = whole_function(q, x, lifted);
   for (size_t g = 0; g < q->quilt.squares.groups; g++)
-    if (q->ladder)
-      q->kernels->add_link_forms(&q->ladder->top[g], scale, part(q, y, g), part(q, whole, g));
+    if (q->hierarchy)
+      q->kernels->add_link_forms(&q->hierarchy->top[g], scale, part(q, y, g), part(q, whole, g));
     else
       q->kernels->add_cell_forms(&q->grids[g], scale, part(q, y, g), part(q, whole, g),
                                  part(q, q->forms, g));
@@ -127,8 +127,8 @@ static void add_forms(void *state, double scale, const void *y, const void *x, b
 
 static void take_forms(void *state, double *by_cell) {
   const quilted *q = state;
-  if (q->ladder) {
-    psc_ladder_adjoint(q->ladder, by_cell);
+  if (q->hierarchy) {
+    psc_hierarchy_adjoint(q->hierarchy, by_cell);
     return;
   }
   q->kernels->gather(psc_mesh_cells(q->forcing->mesh), q->cell_places, q->forms, by_cell);
@@ -175,9 +175,9 @@ psc_status psc_quilt_solver_new(psc_scope *scope, const psc_forcing *forcing, ps
   PSC_NEW(scope, q, 1);
   *q = (quilted){.kernels = psc_quilt_kernels_best(spec.rough), .forcing = forcing};
   if (spec.halvings > 0) {
-    PSC_NEW(scope, q->ladder, 1);
-    PSC_TRY(psc_ladder_new(scope, q->kernels, forcing, spec.halvings, q->ladder));
-    q->forcing = &q->ladder->forcing;
+    PSC_NEW(scope, q->hierarchy, 1);
+    PSC_TRY(psc_hierarchy_new(scope, q->kernels, forcing, spec.halvings, q->hierarchy));
+    q->forcing = &q->hierarchy->forcing;
   }
 
   const psc_mesh *mesh = q->forcing->mesh;
@@ -201,7 +201,7 @@ psc_status psc_quilt_solver_new(psc_scope *scope, const psc_forcing *forcing, ps
   *solver = (psc_solver){.ops = &QUILTED,
                          .state = q,
                          .vector_bytes = q->bytes,
-                         .setup_flops = 64 * nodes + (q->ladder ? q->ladder->flops : 0),
+                         .setup_flops = 64 * nodes + (q->hierarchy ? q->hierarchy->flops : 0),
                          .factor_flops = quilt->factor_flops,
                          .step_flops = quilt->solve_flops + 17 * nodes,
                          .flop_cost = spec.rough ? SINGLE_COST : DOUBLE_COST};

@@ -1,9 +1,9 @@
 /* What the recurrences in time need of a space and its Cholesky. Only a solver knows how its
  * vectors are laid out, and in what precision. The terms are those of psc_space. */
-#ifndef PERMSCOPE_MODEL_SOLVER_H
-#define PERMSCOPE_MODEL_SOLVER_H
+#ifndef PERMSCOPE_HEADS_SOLVER_H
+#define PERMSCOPE_HEADS_SOLVER_H
 
-#include <permscope/model/stepping.h>
+#include <permscope/heads.h>
 
 typedef struct {
   bool (*set_field)(void *state, const double *kappa);

@@ -1,7 +1,7 @@
 /* A step response as a Chebyshev series in theta = 1 / (1 + shift lambda). Every eigenvalue lambda
  * of every field maps into (0, 1], so the series and its error bound hold before any field is seen.
  */
-#include <permscope/model/stepping.h>
+#include <permscope/heads.h>
 
 #include <math.h>
 
@@ -52,7 +52,7 @@ static size_t terms_needed(const psc_chebyshev *s, double lag, double shift) {
   return terms;
 }
 
-size_t psc_chebyshev_plan(const psc_chebyshev *series, double first, double last, double *shift) {
+size_t psc_chebyshev_length(const psc_chebyshev *series, double first, double last, double *shift) {
   size_t fewest = MOST_TERMS + 1;
   for (size_t s = 0; s < SHIFTS; s++) {
     const double trial = sqrt(first * last) * pow(1.2, -(double)s);

@@ -1,5 +1,5 @@
 /* Theis's solution for an unbounded uniform aquifer, and its fit to a pumping study. */
-#include <permscope/model.h>
+#include <permscope/theis.h>
 
 #include <gsl/gsl_sf_expint.h>
 #include <math.h>

@@ -1,6 +1,6 @@
 /* Predicts by recurrences in time: for studies of heads, and wherever steps are taken. */
-#ifndef PERMSCOPE_MODEL_STEPPING_H
-#define PERMSCOPE_MODEL_STEPPING_H
+#ifndef PERMSCOPE_HEADS_H
+#define PERMSCOPE_HEADS_H
 
 #include <permscope/model/spec.h>
 
@@ -38,7 +38,7 @@ typedef struct {
  * SIZE_MAX if the span is too wide for the tolerance. */
 typedef struct psc_chebyshev psc_chebyshev;
 psc_status psc_chebyshev_new(psc_scope *scope, double dt, double tolerance, psc_chebyshev **series);
-size_t psc_chebyshev_plan(const psc_chebyshev *series, double first, double last, double *shift);
+size_t psc_chebyshev_length(const psc_chebyshev *series, double first, double last, double *shift);
 void psc_chebyshev_fit(const psc_chebyshev *series, double lag, double shift, size_t length,
                        double *coefficients);
 
@@ -47,6 +47,8 @@ typedef struct {
   psc_span *spans;
 } psc_spans;
 
+/* How often the fine grid can be halved. */
+size_t psc_heads_most_halvings(const psc_problem *problem);
 psc_status psc_spans_new(psc_scope *scope, const psc_problem *problem, psc_spans *spans);
 psc_status psc_stepping_new(psc_scope *scope, const psc_problem *problem,
                             const psc_forcing *forcing, const psc_spans *spans, psc_model_spec spec,

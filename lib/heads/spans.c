@@ -1,5 +1,5 @@
 /* Breaks the readings into step responses, and groups those into spans of lags. */
-#include <permscope/model/stepping.h>
+#include <permscope/heads.h>
 
 #include <math.h>
 #include <stdlib.h>
@@ -18,7 +18,7 @@ typedef struct {
   psc_chebyshev *series;
   step *steps; /* by lag */
   size_t count, sources;
-} planner;
+} span_builder;
 
 /* Counts the steps, and lists them too if there is a list. */
 static size_t list_steps(const psc_problem *problem, step *steps) {
@@ -58,29 +58,30 @@ static psc_source *source_in(psc_span *span, size_t source) {
   return &span->sources[s];
 }
 
-static psc_status fill_span(const planner *plan, const step *steps, size_t count, psc_span *span) {
+static psc_status fill_span(const span_builder *builder, const step *steps, size_t count,
+                            psc_span *span) {
   size_t lags = 0;
-  PSC_NEW(plan->scope, span->sources, plan->problem->pumping.count + 1);
+  PSC_NEW(builder->scope, span->sources, builder->problem->pumping.count + 1);
   for (size_t k = 0; k < count; k++) {
     source_in(span, steps[k].source)->count++;
     lags += k == 0 || steps[k].lag != steps[k - 1].lag;
   }
   for (size_t s = 0; s < span->source_count; s++) {
-    PSC_NEW(plan->scope, span->sources[s].responses, span->sources[s].count);
+    PSC_NEW(builder->scope, span->sources[s].responses, span->sources[s].count);
     span->sources[s].count = 0;
   }
-  PSC_NEW(plan->scope, span->coefficients, lags * span->length);
+  PSC_NEW(builder->scope, span->coefficients, lags * span->length);
   for (size_t k = 0, lag = 0; k < count; k++) {
     if (k == 0 || steps[k].lag != steps[k - 1].lag) {
       double *row = span->coefficients + lag++ * span->length;
       if (!span->powers)
-        psc_chebyshev_fit(plan->series, steps[k].lag, span->shift, span->length, row);
+        psc_chebyshev_fit(builder->series, steps[k].lag, span->shift, span->length, row);
       for (size_t n = 0; span->powers && n < (size_t)round(steps[k].lag / span->shift); n++)
         row[n] = 1;
     }
     psc_source *source = source_in(span, steps[k].source);
     source->responses[source->count++] = (psc_response){
-        (uint32_t)steps[k].reading, (uint32_t)plan->problem->readings.point[steps[k].reading],
+        (uint32_t)steps[k].reading, (uint32_t)builder->problem->readings.point[steps[k].reading],
         (uint32_t)(lag - 1), steps[k].weight};
   }
   return PSC_OK;
@@ -88,21 +89,22 @@ static psc_status fill_span(const planner *plan, const step *steps, size_t count
 
 /* Splits the lags into `parts` equal ratios. Returns the cost in solves, and lists the spans that
  * are not empty with the index at which each ends. */
-static double split(const planner *plan, size_t parts, psc_span *spans, size_t *ends,
+static double split(const span_builder *builder, size_t parts, psc_span *spans, size_t *ends,
                     size_t *count) {
-  const double first = plan->steps[0].lag, ratio = plan->steps[plan->count - 1].lag / first;
+  const double first = builder->steps[0].lag,
+               ratio = builder->steps[builder->count - 1].lag / first;
   double cost = 0;
   *count = 0;
   for (size_t part = 1, start = 0, end = 0; part <= parts; part++, start = end) {
     const double limit =
         part == parts ? INFINITY : first * pow(ratio, (double)part / (double)parts);
-    while (end < plan->count && plan->steps[end].lag <= limit) end++;
+    while (end < builder->count && builder->steps[end].lag <= limit) end++;
     if (end == start) continue;
     psc_span span = {.mass = 1};
-    span.length = psc_chebyshev_plan(plan->series, plan->steps[start].lag, plan->steps[end - 1].lag,
-                                     &span.shift);
+    span.length = psc_chebyshev_length(builder->series, builder->steps[start].lag,
+                                       builder->steps[end - 1].lag, &span.shift);
     if (span.length == SIZE_MAX) return INFINITY;
-    cost += (double)(FACTOR_COST + plan->sources * span.length);
+    cost += (double)(FACTOR_COST + builder->sources * span.length);
     spans[*count] = span;
     ends[(*count)++] = end;
   }
@@ -110,9 +112,9 @@ static double split(const planner *plan, size_t parts, psc_span *spans, size_t *
 }
 
 /* Takes the cheapest of all steps one by one and of every split into spans. */
-static psc_status choose_spans(planner *plan, psc_spans *chosen, size_t *ends) {
-  const psc_problem *problem = plan->problem;
-  const double first = plan->steps[0].lag, last = plan->steps[plan->count - 1].lag;
+static psc_status choose_spans(span_builder *builder, psc_spans *chosen, size_t *ends) {
+  const psc_problem *problem = builder->problem;
+  const double first = builder->steps[0].lag, last = builder->steps[builder->count - 1].lag;
   const double dt = problem->steady ? 1 : problem->dt;
   double best = INFINITY;
   if (dt > 0 && last / dt <= MOST_STEPS) {
@@ -120,16 +122,16 @@ static psc_status choose_spans(planner *plan, psc_spans *chosen, size_t *ends) {
     chosen->spans[0] =
         (psc_span){.mass = !problem->steady, .shift = dt, .powers = true, .length = length};
     chosen->count = 1;
-    ends[0] = plan->count;
-    best = (double)(FACTOR_COST + plan->sources * length);
+    ends[0] = builder->count;
+    best = (double)(FACTOR_COST + builder->sources * length);
   }
   if (!problem->steady && problem->tolerance > 0) {
-    PSC_TRY(psc_chebyshev_new(plan->scope, problem->dt, problem->tolerance, &plan->series));
+    PSC_TRY(psc_chebyshev_new(builder->scope, problem->dt, problem->tolerance, &builder->series));
     const size_t most = (size_t)fmin(1 + log10(last / first), MOST_SPANS);
     for (size_t parts = 1; parts <= most; parts++) {
       psc_span spans[MOST_SPANS];
       size_t trial_ends[MOST_SPANS], count;
-      const double cost = split(plan, parts, spans, trial_ends, &count);
+      const double cost = split(builder, parts, spans, trial_ends, &count);
       if (cost >= best) continue;
       best = cost;
       chosen->count = count;
@@ -140,7 +142,7 @@ static psc_status choose_spans(planner *plan, psc_spans *chosen, size_t *ends) {
     }
   }
   if (isfinite(best)) return PSC_OK;
-  return PSC_FAIL(plan->scope,
+  return PSC_FAIL(builder->scope,
                   "times from %g to %g are too far apart for the tolerance %g; raise it", first,
                   last, problem->tolerance);
 }
@@ -157,21 +159,21 @@ static size_t count_sources(const psc_pumping *pumping) {
 
 psc_status psc_spans_new(psc_scope *scope, const psc_problem *problem, psc_spans *chosen) {
   *chosen = (psc_spans){0};
-  planner plan = {.scope = scope,
-                  .problem = problem,
-                  .count = list_steps(problem, NULL),
-                  .sources = count_sources(&problem->pumping)};
-  if (plan.count == 0) return PSC_OK;
+  span_builder builder = {.scope = scope,
+                          .problem = problem,
+                          .count = list_steps(problem, NULL),
+                          .sources = count_sources(&problem->pumping)};
+  if (builder.count == 0) return PSC_OK;
   psc_scope *passing = psc_scope_child(scope);
   PSC_NEED(passing);
-  PSC_NEW(passing, plan.steps, plan.count);
-  list_steps(problem, plan.steps);
-  qsort(plan.steps, plan.count, sizeof *plan.steps, by_lag);
+  PSC_NEW(passing, builder.steps, builder.count);
+  list_steps(problem, builder.steps);
+  qsort(builder.steps, builder.count, sizeof *builder.steps, by_lag);
   size_t ends[MOST_SPANS] = {0};
   PSC_NEW(scope, chosen->spans, MOST_SPANS);
-  PSC_TRY(choose_spans(&plan, chosen, ends));
+  PSC_TRY(choose_spans(&builder, chosen, ends));
   for (size_t s = 0, start = 0; s < chosen->count; start = ends[s++])
-    PSC_TRY(fill_span(&plan, plan.steps + start, ends[s] - start, &chosen->spans[s]));
+    PSC_TRY(fill_span(&builder, builder.steps + start, ends[s] - start, &chosen->spans[s]));
   psc_scope_free(passing);
   return PSC_OK;
 }

@@ -6,8 +6,8 @@
  * harmonic. That is the interpolation of black box multigrid (Dendy 1982), used as a multiscale
  * finite element (Hou and Wu 1997). Stiffness and readings are in this basis; mass and sources stay
  * bilinear. */
-#ifndef PERMSCOPE_MULTISCALE_LADDER_H
-#define PERMSCOPE_MULTISCALE_LADDER_H
+#ifndef PERMSCOPE_MULTISCALE_HIERARCHY_H
+#define PERMSCOPE_MULTISCALE_HIERARCHY_H
 
 #include <permscope/fem.h>
 #include <permscope/linalg/quilt.h>
@@ -22,13 +22,13 @@ typedef struct {
   const psc_rung *top; /* that grid's links, by group */
   double *by_weights;  /* [point][corner] */
   double flops;
-  struct psc_ladder_steps *steps;
-} psc_ladder;
+  struct psc_hierarchy_levels *levels;
+} psc_hierarchy;
 
-psc_status psc_ladder_new(psc_scope *scope, const psc_quilt_kernels *kernels,
-                          const psc_forcing *fine, size_t halvings, psc_ladder *ladder);
-void psc_ladder_set_field(psc_ladder *ladder, const double *kappa);
+psc_status psc_hierarchy_new(psc_scope *scope, const psc_quilt_kernels *kernels,
+                             const psc_forcing *fine, size_t halvings, psc_hierarchy *hierarchy);
+void psc_hierarchy_set_field(psc_hierarchy *hierarchy, const double *kappa);
 /* Turns the gradients by the top's links and by the weights into one by kappa, and clears them. */
-void psc_ladder_adjoint(psc_ladder *ladder, double *by_cell);
+void psc_hierarchy_adjoint(psc_hierarchy *hierarchy, double *by_cell);
 
 #endif

@@ -1,5 +1,5 @@
 /* Whether a padded mesh is wide enough to pass for an unbounded aquifer. */
-#include <permscope/model.h>
+#include <permscope/study/sweeps.h>
 
 #include <math.h>
 

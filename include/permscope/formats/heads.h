@@ -1,0 +1,13 @@
+/* Parts of files that belong to studies of heads. */
+#ifndef PERMSCOPE_FORMATS_HEADS_H
+#define PERMSCOPE_FORMATS_HEADS_H
+
+#include <permscope/netcdf.h>
+#include <permscope/problem/conditions.h>
+
+/* Two dimensions with coordinates, for values at the mesh's nodes. */
+void psc_io_nodes(psc_file *file, const char *x_name, const char *y_name, const psc_mesh *mesh);
+/* In a group of their own, if there are any. The file must have its mesh already. */
+void psc_io_conditions(psc_file *file, const psc_mesh *mesh, psc_conditions *conditions);
+
+#endif
