@@ -1,5 +1,5 @@
 /* Cells as networks: a stiffness matrix whose rows sum to zero is a conductance between each two
- * corners. Four such cells make one, as multiscale/ladder.h describes. */
+ * corners. Four such cells make one, as multiscale/hierarchy.h describes. */
 #include "lanes.h"
 
 #include <permscope/kernels/quilt.h>

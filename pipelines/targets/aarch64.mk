@@ -1,7 +1,7 @@
 # The kernels' tests for 64-bit ARM, under an emulator.
 ARM_CC ?= aarch64-linux-gnu-gcc
 ARM_SOURCES := tests/unit/loops.c $(filter-out $(X86_KERNELS),$(wildcard lib/kernels/*.c)) \
-  $(wildcard lib/linalg/*.c lib/multiscale/ladder*.c) lib/base/scope.c lib/base/memory.c lib/problem/mesh.c
+  $(wildcard lib/linalg/*.c lib/multiscale/hierarchy*.c) lib/base/scope.c lib/base/memory.c lib/problem/mesh.c
 
 .PHONY: test-aarch64
 test-aarch64:

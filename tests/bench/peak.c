@@ -4,7 +4,7 @@
 #include "../support/race.h"
 
 #include <permscope/kernels/blocks.h>
-#include <permscope/multiscale/ladder.h>
+#include <permscope/multiscale/hierarchy.h>
 
 #include <stdlib.h>
 #include <string.h>
@@ -51,7 +51,7 @@ typedef struct {
   psc_quilt quilt;
   psc_quilt_factor factor;
   void *matrix;
-  psc_ladder ladder;
+  psc_hierarchy hierarchy;
   double *kappa;
   const psc_block_kernels *blocks;
   psc_block_shape shape;
@@ -81,8 +81,8 @@ static double solve_quilt(bench *b) {
 }
 
 static double halve(bench *b) {
-  psc_ladder_set_field(&b->ladder, b->kappa);
-  return b->ladder.flops;
+  psc_hierarchy_set_field(&b->hierarchy, b->kappa);
+  return b->hierarchy.flops;
 }
 
 static double elements(bench *b) {
@@ -137,7 +137,7 @@ static const struct {
 } KERNELS[] = {{"multiply-adds alone", spin},
                {"quilt: factorisation", factor_quilt},
                {"quilt: solve", solve_quilt},
-               {"ladder: one halving", halve},
+               {"hierarchy: one halving", halve},
                {"vs: Gram, and local functions", elements},
                {"nine wells: factorisation", factor_block},
                {"nine wells: solve", solve_block},
@@ -170,7 +170,7 @@ static void prepare(psc_scope *scope, bench *b) {
   MUST(scope, psc_quilt_new(scope, kernels, CELLS, CELLS, forcing->fixed, &b->quilt));
   MUST(scope, psc_quilt_factor_new(scope, &b->quilt, &b->factor));
   b->matrix = filled(scope, b->single, PSC_SQUARES * b->quilt.entries, kernels->width, 9, 1);
-  MUST(scope, psc_ladder_new(scope, kernels, forcing, 1, &b->ladder));
+  MUST(scope, psc_hierarchy_new(scope, kernels, forcing, 1, &b->hierarchy));
   b->kappa = filled(scope, false, (size_t)CELLS * CELLS, 1, 1, 1);
 
   const psc_fold fold = psc_fold_of(PADDED, PADDED, 1);

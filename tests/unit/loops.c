@@ -1,7 +1,7 @@
 /* Every kernel of every set that the processor runs, against plain loops, at awkward sizes. It
  * needs no library but C's, so that `make test-aarch64` can build it for another processor. */
 #include <permscope/kernels/blocks.h>
-#include <permscope/multiscale/ladder.h>
+#include <permscope/multiscale/hierarchy.h>
 
 #include <math.h>
 #include <stdio.h>
@@ -284,7 +284,7 @@ static void check_quilts(trial *t) {
 
 /* The top's links are homogeneous in kappa, so the gradient of any sum of them gives that sum back;
  * and for a uniform field they are those of its own bilinear cells. */
-static void check_ladder(trial *t) {
+static void check_hierarchy(trial *t) {
   enum { SIDE = 48, CELLS = SIDE * SIDE };
   double edges[SIDE + 1], widths[SIDE], kappa[CELLS], by_kappa[CELLS];
   for (size_t i = 0; i <= SIDE; i++) edges[i] = (double)i;
@@ -294,23 +294,24 @@ static void check_ladder(trial *t) {
   double *nothing = zeros(t, psc_mesh_nodes(&mesh));
   const psc_quilt_kernels *kernels = psc_quilt_kernels_best(t->single);
   const psc_squares top = psc_squares_of(kernels, SIDE / 4, SIDE / 4);
-  psc_ladder ladder;
-  must(psc_ladder_new(t->scope, kernels,
-                      &(psc_forcing){.mesh = &mesh, .lift = nothing, .load = nothing}, 2, &ladder));
+  psc_hierarchy hierarchy;
+  must(psc_hierarchy_new(t->scope, kernels,
+                         &(psc_forcing){.mesh = &mesh, .lift = nothing, .load = nothing}, 2,
+                         &hierarchy));
 
   for (size_t varied = 0; varied < 2; varied++) {
     double sum = 0;
     for (size_t c = 0; c < CELLS; c++) kappa[c] = varied ? exp(uniform(t)) : 6;
-    psc_ladder_set_field(&ladder, kappa);
+    psc_hierarchy_set_field(&hierarchy, kappa);
     for (size_t k = 0; k < (size_t)PSC_LINKS * CELLS / 16; k++) {
       const size_t link = k % PSC_LINKS, cell = k / PSC_LINKS;
       const size_t at = link * PSC_SQUARES * top.rows +
                         psc_squares_corner(&top, cell % (SIDE / 4), cell / (SIDE / 4), 0);
-      if (!varied) compare(t, get(t, ladder.top->values, at), link < 4 ? 1 : 2);
-      set(t, ladder.top->by, at, uniform(t));
-      sum += get(t, ladder.top->by, at) * get(t, ladder.top->values, at);
+      if (!varied) compare(t, get(t, hierarchy.top->values, at), link < 4 ? 1 : 2);
+      set(t, hierarchy.top->by, at, uniform(t));
+      sum += get(t, hierarchy.top->by, at) * get(t, hierarchy.top->values, at);
     }
-    psc_ladder_adjoint(&ladder, by_kappa);
+    psc_hierarchy_adjoint(&hierarchy, by_kappa);
     for (size_t c = 0; c < CELLS; c++) sum -= by_kappa[c] * kappa[c];
     compare(t, sum, 0);
   }
@@ -409,7 +410,7 @@ int main(void) {
   } CHECKS[] = {{"lanes", check_lanes},
                 {"blocks", check_blocks},
                 {"quilts", check_quilts},
-                {"ladders", check_ladder}};
+                {"hierarchies", check_hierarchy}};
 
   int failed = 0;
   for (size_t set = 0, number = 1; set < PSC_COUNT(SETS); set++) {

@@ -29,9 +29,9 @@ typedef struct {
 /* It keeps 0 / 0 out of the cells beyond the grid's end. */
 #define PSC_LEAST_CONDUCTANCE 1e-30
 
-/* What a cell of a ladder's coarser grids holds (multiscale/ladder.h), each in a plane of its own:
- * the conductances of the six links between its corners; those of the two halves of the edges that
- * run east and north from its first corner; and its centre's share of each corner's value. */
+/* What a cell of a hierarchy's coarser grids holds (multiscale/hierarchy.h), each in a plane of its
+ * own: the conductances of the six links between its corners; those of the two halves of the edges
+ * that run east and north from its first corner; and its centre's share of each corner's value. */
 enum {
   PSC_LINKS = 6,
   PSC_EAST_HALVES = PSC_LINKS,
