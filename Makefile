@@ -12,11 +12,13 @@ MAKEFLAGS += --no-print-directory
 # Packages are looked up when a recipe runs, which may be after `make deps` has installed them.
 PKG_CONFIG = pkg-config --define-variable=GSL_CBLAS_LIB=-lopenblas
 LIBRARIES := gsl netcdf lapacke openblas libzip expat proj libtiff-4
+# One set of objects serves the tools and the shared library, which exports only permscope.h.
 PSC_FLAGS = -std=c11 -D_XOPEN_SOURCE=700 -DPSC_VERSION='"$(VERSION)"' -Iinclude -fopenmp \
-  -fno-math-errno -fno-trapping-math \
+  -fno-math-errno -fno-trapping-math -fPIC -fvisibility=hidden \
   $(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags-only-I $(LIBRARIES)))
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wno-psabi
-PSC_LIBS = -fopenmp -Wl,--as-needed -lgeotiff $(shell $(PKG_CONFIG) --libs $(LIBRARIES)) -llbfgs -lm
+PSC_LIBS = -fopenmp -Wl,--as-needed -lgeotiff $(shell $(PKG_CONFIG) --libs $(LIBRARIES)) -llbfgs \
+  -lunistring -lm
 
 X86_KERNELS := $(wildcard lib/kernels/*avx*.c)
 LIB_SOURCES := $(filter-out $(X86_KERNELS),$(wildcard lib/*/*.c))

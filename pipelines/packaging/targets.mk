@@ -2,7 +2,8 @@
 PREFIX ?= /usr/local
 
 BUILD_PACKAGES := gcc libc6-dev make pkg-config libgsl-dev libopenblas-dev liblapacke-dev libnetcdf-dev \
-  librandom123-dev liblbfgs-dev gnuplot-nox libexpat1-dev libzip-dev libproj-dev libgeotiff-dev tzdata
+  librandom123-dev liblbfgs-dev gnuplot-nox libexpat1-dev libzip-dev libproj-dev libgeotiff-dev \
+  libunistring-dev tzdata
 # Python only opens our files in the tests, as users' xarray would.
 TEST_PACKAGES := bats libcmocka-dev libsuitesparse-dev netcdf-bin cdo gdal-bin python3-xarray python3-netcdf4 \
   clang-format clang-tidy libomp-dev shellcheck dpkg-dev lintian git man-db zip time procps libopenblas0-openmp
