@@ -4,7 +4,8 @@
 
 static const psc_about ABOUT = {
     "survey-check", "read a study's tables and loggers, and say what looks wrong",
-    "Names the file, line and likely cause of slips such as drawdown before pumping, a clock that "
+    "Names the file, line and likely cause of input errors such as drawdown before pumping, a "
+    "clock that "
     "runs "
     "backward, a well of the other sign, a recovery with no stop, spikes, or a well far from the "
     "rest. What "
@@ -50,10 +51,13 @@ static void sum_up(const psc_problem *problem, const psc_text *warnings) {
 
 static psc_status run(psc_tool *tool) {
   psc_survey_flags tables = {0};
+  psc_aquifer_flags aquifer = {0};
   psc_problem problem = {.storage = 1};
   const char *drawdowns = NULL, *records = NULL, *output = NULL;
   const psc_option options[] = {
-      PSC_TABLE_OPTIONS(tables, false),
+      PSC_SURVEY_OPTIONS(tables, false),
+      PSC_AQUIFER_OPTIONS(aquifer),
+      {"--no-grid", PSC_FLAG, &problem.gridless, "", "as for problem-gen", .required = false},
       {"--steady", PSC_FLAG, &problem.steady, "", "the readings have no times", .required = false},
       {"--sigma", PSC_POSITIVE, &tables.survey.sigma, "SD|auto", "as for problem-gen",
        .automatic = true},
@@ -73,8 +77,10 @@ static psc_status run(psc_tool *tool) {
   psc_job job = {.scope = psc_scope_new(hear, &to)};
   if (!job.scope) return PSC_FAIL(tool->scope, "out of memory");
   PSC_TRY(psc_defer(tool->scope, release, job.scope));
+  PSC_TRY(psc_site_prepare(tool, &tables, &aquifer, &problem));
   if (psc_survey_check(&job, &tables.survey, drawdowns, records, &problem) != PSC_OK)
     return PSC_FAIL(tool->scope, "%s", psc_message(job.scope));
+  PSC_TRY(psc_site_complete(tool, &aquifer, &problem));
 
   sum_up(&problem, &warnings);
   return output ? save(tool->scope, output, &warnings) : PSC_OK;

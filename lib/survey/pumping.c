@@ -1,5 +1,5 @@
 /* The table of pumping rates and slugs. */
-#include "survey.h"
+#include "depths.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -244,5 +244,7 @@ psc_status psc_pumping_read(psc_survey_reader *reader) {
                     "%s: has a column for the end of pumping; remove it, and give each end a row "
                     "with the rate 0",
                     path);
-  return take_rows(reader, &table);
+  PSC_TRY(take_rows(reader, &table));
+  /* A forecast's wells are not read from the survey's table, and keep their study's stack. */
+  return reader->well_lines ? psc_stack_read(reader) : PSC_OK;
 }

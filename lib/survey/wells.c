@@ -1,5 +1,5 @@
 /* The table of wells: where they are, and how they are built. */
-#include "survey.h"
+#include "depths.h"
 
 #include <permscope/tables/places.h>
 
@@ -18,7 +18,8 @@ enum {
   SKIN,
   THICKNESS,
   REST,
-  COLUMNS
+  SCREEN,
+  COLUMNS = SCREEN + PSC_DEPTH_COLUMNS
 };
 
 static double given(const psc_table_column *column, size_t row) {
@@ -69,6 +70,13 @@ static void doubt_radius(const psc_survey_reader *reader, const psc_table *table
   }
 }
 
+/* The piezometers of a nest share a place, and are open at different depths. */
+static bool are_nested(const psc_survey_reader *reader, size_t a, size_t b) {
+  return psc_has_screen(reader, a) && psc_has_screen(reader, b) &&
+         (reader->screen_bottom[a] <= reader->screen_top[b] ||
+          reader->screen_bottom[b] <= reader->screen_top[a]);
+}
+
 static psc_status check_overlaps(const psc_survey_reader *reader, const psc_table *table) {
   const psc_problem *problem = reader->problem;
   const double *radius = problem->bores.radius;
@@ -76,10 +84,11 @@ static psc_status check_overlaps(const psc_survey_reader *reader, const psc_tabl
     for (size_t other = 0; other < w; other++) {
       const double dx = problem->x[w] - problem->x[other], dy = problem->y[w] - problem->y[other];
       const double reach = radius[w] + radius[other];
-      if (dx * dx + dy * dy >= reach * reach) continue;
+      if (dx * dx + dy * dy >= reach * reach || are_nested(reader, w, other)) continue;
       return PSC_FAIL(reader->job->scope,
                       "%s:%zu: well '%s' overlaps well '%s' of line %zu: they are %g m apart, with "
-                      "radii of %g and %g m; check the positions and the radii's unit",
+                      "radii of %g and %g m; check the positions and the radii's unit, or if they "
+                      "are one nest, give their screens",
                       reader->survey->wells, table->lines[w], problem->well_names[w],
                       problem->well_names[other], table->lines[other], hypot(dx, dy), radius[w],
                       radius[other]);
@@ -195,18 +204,22 @@ psc_status psc_wells_read(psc_survey_reader *reader) {
                          "level|swl|rwl|initial level|initial water level|initial head|static "
                          "head|rest head|rest pressure",
                 .quantity = PSC_HEAD_OF_WATER}};
-  for (size_t c = RADIUS; c < COLUMNS; c++) {
+  for (size_t c = RADIUS; c < SCREEN; c++) {
     columns[c].optional = columns[c].gaps = true;
     columns[c].lenient = !finite || c >= THICKNESS;
   }
   psc_table table = {.columns = columns, .column_count = COLUMNS};
-  PSC_TRY(psc_survey_table(reader, path, &table));
+  psc_depth_columns(PSC_SCREEN_DEPTHS, columns + SCREEN);
+  PSC_TRY(psc_survey_open(reader, path, &table));
+  PSC_TRY(psc_depth_units(&table, columns + SCREEN));
+  PSC_TRY(psc_survey_fill(reader, &table));
   if (table.rows > MOST_WELLS)
     return PSC_FAIL(reader->job->scope, "%s: %zu wells; the limit is %d", path, table.rows,
                     MOST_WELLS);
 
   PSC_TRY(take_places(reader, &table));
   PSC_TRY(take_thickness(reader, &table));
+  PSC_TRY(psc_screens_take(reader, &table, columns + SCREEN));
   if (finite) return take_bores(reader, &table);
   if (columns[RADIUS].found || columns[DIAMETER].found)
     psc_note(reader->job->scope,
