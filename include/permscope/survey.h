@@ -24,6 +24,7 @@ typedef struct {
   const char *const *hold_out; /* tests that are not fitted */
   double hold_out_share;       /* of the observed points */
   bool finite_wells;           /* read the wells' radii and skins, and keep their own readings */
+  const char *layers;          /* or NULL */
   const char *loggers, *barometer; /* in place of `observations`; or NULL */
   psc_rest_source rest;
   bool trend; /* of the level before the start, which is taken to go on */

@@ -8,6 +8,8 @@ psc_status psc_survey_settle(const psc_tool *tool, psc_survey_flags *flags) {
   if (!survey->wells && (survey->loggers || survey->barometer || survey->trend || flags->rest))
     return PSC_MISUSE(
         tool->scope, "--loggers, --barometer, --rest-level and --trend need --wells and --pumping");
+  if (survey->layers && !survey->wells)
+    return PSC_MISUSE(tool->scope, "--layers needs --wells and --pumping");
   if (!survey->wells != !survey->pumping)
     return PSC_MISUSE(tool->scope, "--wells and --pumping go together; give both");
   if (!(survey->hold_out_share >= 0 && survey->hold_out_share < 1))

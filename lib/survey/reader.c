@@ -9,6 +9,15 @@ psc_status psc_survey_open(psc_survey_reader *reader, const char *path, psc_tabl
   return psc_table_open(reader->job, path, table);
 }
 
+/* The readings come last, so their units prevail over those of the wells and the rates. */
+static void remember_unit(const psc_table_column *column, psc_table_units *units) {
+  if (!column->has_unit) return;
+  if (column->in_degrees) units->position = column->factor;
+  if (column->quantity == PSC_HEAD_OF_WATER) units->level = column->factor;
+  if (column->quantity == PSC_TIME && column->scale == PSC_ELAPSED) units->time = column->factor;
+  if (column->quantity == PSC_RATE) units->rate = column->factor;
+}
+
 psc_status psc_survey_fill(psc_survey_reader *reader, psc_table *table) {
   const char *path = table->source.path;
   table->calendar = &reader->calendar;
@@ -18,6 +27,7 @@ psc_status psc_survey_fill(psc_survey_reader *reader, psc_table *table) {
   for (const psc_table_column *column = table->columns;
        column < table->columns + table->column_count; column++) {
     if (!column->found || column->lenient || column->quantity < PSC_LENGTH) continue;
+    remember_unit(column, &reader->problem->table_units);
     reader->converted |= column->factor != 1;
     reader->any_unit |= column->has_unit;
     bool all_zero = true;

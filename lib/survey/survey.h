@@ -40,7 +40,8 @@ typedef struct {
   size_t *well_lines;
   double place_rounding;     /* in metres, of positions that were given in degrees; else 0 */
   const double *rest_levels; /* from the wells' table, NaN where it has none; or NULL */
-  psc_time_scale scale;      /* of the starts in the table of rates */
+  double *screen_top, *screen_bottom; /* as depths, NaN for a well without a screen; or NULL */
+  psc_time_scale scale;               /* of the starts in the table of rates */
   psc_test_times *times;
 
   const char *source; /* the table of observations, or of loggers */

@@ -39,6 +39,12 @@ typedef struct {
        "FILE",                                                                                     \
        "test,well,start,rate; extraction is positive",                                             \
        .required = (pumped)},                                                                      \
+      {"--layers",                                                                                 \
+       PSC_INPUT,                                                                                  \
+       &(flags).survey.layers,                                                                     \
+       "FILE",                                                                                     \
+       "layer,top,bottom,kind[,Kh,Kv,Ss,Sy]: the ground, by depth",                                \
+       .required = false},                                                                         \
       {"--loggers",                                                                                \
        PSC_INPUT,                                                                                  \
        &(flags).survey.loggers,                                                                    \
