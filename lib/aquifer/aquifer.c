@@ -61,6 +61,7 @@ static bool set_layer(aquifer *m, const psc_parameters *at) {
   layer->storage_field = at->storage_field;
   layer->log_anisotropy = log_value(problem, at, PSC_LOG_ANISOTROPY, 0, 0);
   layer->leakance = exp(-log_value(problem, at, PSC_LOG_RESISTANCE, 0, INFINITY));
+  psc_layer_surround(problem, at, layer);
   m->storage = exp(log_storage);
   m->delayed_storage =
       problem->steady ? 0 : exp(log_value(problem, at, PSC_LOG_DELAYED_STORAGE, 0, -INFINITY));
@@ -211,6 +212,7 @@ static void adjoint(void *state, const double *weights, psc_parameters *by) {
   if (!problem->steady) storage_adjoint(m, by);
   add_to(by, PSC_LOG_RESISTANCE, 0, -m->layer.leakance * by_layer->leakance);
   add_to(by, PSC_LOG_ANISOTROPY, 0, by_layer->log_anisotropy);
+  psc_layer_surround_adjoint(&m->layer, by_layer, by);
   for (size_t w = 0; w < problem->point_count; w++) {
     if (!psc_has_radius(problem, w)) continue;
     add_to(by, PSC_SKIN, w, by_layer->skin[w]);

@@ -174,6 +174,32 @@ static void rivers_and_barriers_match_image_wells(void **state) {
   for (size_t k = 0; k < 4; k++) check_image_well(*state, k / 2 ? 0.5 : 0, k % 2);
 }
 
+static void know_value(psc_scope *scope, psc_problem *problem, psc_unknown unknown, double value) {
+  MUST(scope, psc_scalar_prior_new(scope, 1, value, 0, &problem->scalar_priors[unknown]));
+}
+
+/* With Tx = 4 Ty, an image lies along T n from its well, and not along the line's normal n. */
+static void an_unmapped_boundary_is_an_image_well(void **state) {
+  const double *time = log_times(*state, 12, 10, 1e5), c = cos(2.2), s = sin(2.2),
+               shift = 2 * 30 / (4 * c * c + s * s), image[] = {4 * c * shift, s * shift};
+  for (int sign = -1; sign <= 1; sign += 2) {
+    psc_problem *problem = one_test(*state, square_mesh(*state, 2, 50, 1, 2), 2, (double[]){1, 9},
+                                    (double[]){2, 11}, 12, time);
+    problem->gridless = true;
+    know(*state, problem, PSC_LOG_ANISOTROPY, 4);
+    know(*state, problem, sign > 0 ? PSC_LOG_BARRIER_DISTANCE : PSC_LOG_RIVER_DISTANCE, 30);
+    know_value(*state, problem, PSC_BOUNDARY_DIRECTION, 2.2);
+
+    double exact[12];
+    for (size_t k = 0; k < 12; k++)
+      exact[k] = theis(hypot(8 / M_SQRT2, 9 * M_SQRT2), time[k]) +
+                 sign * theis(hypot((8 - image[0]) / M_SQRT2, (9 - image[1]) * M_SQRT2), time[k]);
+    assert_below(relative_error(12, uniform_prediction(*state, problem), exact), 1e-6);
+    problem->y[1] = 48;
+    assert_true(psc_largest(12, uniform_prediction(*state, problem)) == 0);
+  }
+}
+
 /* Far from the ends of a long strip, the flow is one-dimensional: s = Q / (width) * (1 / C + L /
  * T). */
 static void a_bed_resists_by_its_conductance(void **state) {
@@ -288,8 +314,7 @@ static psc_problem *everything(psc_scope *scope, psc_parameters *at, psc_scalar_
   const size_t cells = psc_mesh_cells(&problem->mesh);
   *at = (psc_parameters){
       random_doubles(scope, cells, 0.7, 1), random_doubles(scope, cells, 0.7, 2), {0}};
-  for (size_t u = PSC_LOG_STORAGE; u < PSC_UNKNOWNS; u++) {
-    if (psc_unknown_table[u].subject != PSC_OF_FLOW) continue;
+  for (size_t u = PSC_LOG_STORAGE; u <= PSC_LOG_WELL_LOSS; u++) {
     sizes[u].count = psc_unknown_table[u].extent == PSC_ON_WELLS ? 4 : 1;
     at->values[u] = random_doubles(scope, sizes[u].count, 0.5, u);
   }
@@ -339,6 +364,15 @@ static void every_gradient_matches_differences(void **state) {
   exact.gridless = true;
   exact.rivers = (psc_lines){0};
   check_gradients(*state, &exact, (psc_model_spec){.gradient = true}, &at, sizes);
+  for (psc_unknown line = PSC_LOG_BARRIER_DISTANCE; line <= PSC_LOG_RIVER_DISTANCE; line++) {
+    psc_parameters bounded = at;
+    psc_scalar_prior more[PSC_UNKNOWNS];
+    memcpy(more, sizes, sizeof more);
+    more[line].count = more[PSC_BOUNDARY_DIRECTION].count = 1;
+    bounded.values[line] = (double[]){line == PSC_LOG_RIVER_DISTANCE ? -0.2 : -1.5};
+    bounded.values[PSC_BOUNDARY_DIRECTION] = (double[]){0.4};
+    check_gradients(*state, &exact, (psc_model_spec){.gradient = true}, &bounded, more);
+  }
 
   psc_basis basis;
   check_gradients(*state, problem, (psc_model_spec){.gradient = true}, &at, sizes);
@@ -373,6 +407,6 @@ static void the_contour_agrees_with_the_recurrences(void **state) {
 UNIT_MAIN(UNIT(bessel_functions_match_their_integrals), UNIT(a_thousand_rates_superpose),
           UNIT(a_well_loss_adds_its_square), UNIT(every_gradient_matches_differences),
           UNIT(type_curves_with_and_without_a_grid), UNIT(rivers_and_barriers_match_image_wells),
-          UNIT(a_bed_resists_by_its_conductance), UNIT(anisotropy_stretches_distances),
-          UNIT(a_slug_decays_as_tabulated), UNIT(a_well_feels_the_cells_around_it),
-          UNIT(the_contour_agrees_with_the_recurrences))
+          UNIT(an_unmapped_boundary_is_an_image_well), UNIT(a_bed_resists_by_its_conductance),
+          UNIT(anisotropy_stretches_distances), UNIT(a_slug_decays_as_tabulated),
+          UNIT(a_well_feels_the_cells_around_it), UNIT(the_contour_agrees_with_the_recurrences))
