@@ -45,11 +45,11 @@ psc_status psc_aquifer_setup_new(psc_scope *scope, const psc_problem *problem,
   return psc_network_new(scope, problem, &made->transform, &made->network);
 }
 
-/* An unknown's logarithm, or `absent` if nothing states it. */
+/* An unknown's logarithm, or `absent` if nothing states it or this draw does without it. */
 static double log_value(const psc_problem *problem, const psc_parameters *at, psc_unknown unknown,
                         size_t entry, double absent) {
   const double *values = psc_values_of(problem, at, unknown);
-  return values ? values[entry] : absent;
+  return psc_has_value(unknown, values) ? values[entry] : absent;
 }
 
 static bool set_layer(aquifer *m, const psc_parameters *at) {
