@@ -3,6 +3,7 @@
 #define PERMSCOPE_PROBLEM_H
 
 #include <permscope/linalg.h>
+#include <permscope/problem/conditions.h>
 #include <permscope/problem/lines.h>
 #include <permscope/problem/stack.h>
 #include <permscope/problem/unknowns.h>
@@ -70,6 +71,7 @@ typedef struct {
   size_t plume_count;
   double *plumes;
   double recharge, storage;
+  psc_conditions conditions;
   bool steady;
   double dt;        /* 0: exact in time */
   double tolerance; /* of the expansion in time; 0: take every step */

@@ -26,7 +26,10 @@ static psc_status check_flow(psc_scope *scope, const psc_problem *problem) {
   for (size_t p = 0; p < problem->plume_count; p++)
     if (!(problem->plumes[p * PSC_PLUME_SIZE + PSC_PLUME_SD] > 0))
       return PSC_FAIL(scope, "the sd of a plume must be positive");
-  return PSC_OK;
+  return psc_conditions_check(scope, &problem->conditions,
+                              (psc_condition_limits){problem->plume_count, problem->dt,
+                                                     problem->steady, problem->test_count > 0,
+                                                     holds_a_level(problem)});
 }
 
 static psc_status check_tables(psc_scope *scope, const psc_problem *problem) {
