@@ -53,3 +53,12 @@ void psc_normals(psc_random *random, size_t count, double *values) {
 double psc_chi_squared(psc_random *random, double degrees) {
   return gsl_ran_chisq(&(gsl_rng){&PHILOX, random}, degrees);
 }
+
+size_t psc_choose(psc_random *random, size_t count, const double *weights) {
+  double total = 0;
+  for (size_t k = 0; k < count; k++) total += weights[k];
+  double left = total * psc_uniform(random);
+  size_t chosen = 0;
+  while (chosen + 1 < count && left >= weights[chosen]) left -= weights[chosen++];
+  return chosen;
+}

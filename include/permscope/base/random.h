@@ -33,6 +33,8 @@ psc_random psc_random_at(uint64_t seed, uint64_t chain, psc_stream stream, uint6
 double psc_uniform(psc_random *random);
 double psc_normal(psc_random *random);
 void psc_normals(psc_random *random, size_t count, double *values);
+/* An index, as likely as its weight. The weights need not sum to 1. */
+size_t psc_choose(psc_random *random, size_t count, const double *weights);
 double psc_chi_squared(psc_random *random, double degrees);
 
 #endif
