@@ -11,7 +11,8 @@ static const psc_about ABOUT = {"summarize",
 
 static psc_status run(psc_tool *tool) {
   psc_texts chains = {0};
-  const char *truth_path = NULL, *problem_path = NULL, *merged = NULL, *output = NULL;
+  const char *truth_path = NULL, *problem_path = NULL, *merged = NULL, *results = NULL,
+             *output = NULL;
   const psc_option options[] = {
       {"", PSC_INPUTS, &chains, "CHAIN...", "from pcn-sample or hmc-sample", .required = true},
       {"--truth", PSC_INPUT, &truth_path, "FILE", "a field to score the posterior against",
@@ -20,6 +21,8 @@ static psc_status run(psc_tool *tool) {
        "the problem sampled; only chains of format 1 need it, for the fit", .required = false},
       {"--merge", PSC_OUTPUT, &merged, "FILE",
        "also write all chains as one file, in ArviZ's layout", .required = false},
+      {"--results", PSC_OUTPUT, &results, "FILE",
+       "also write the results of a pumping study as a table, in SI", .required = false},
       {"--output", PSC_OUTPUT, &output, "FILE",
        "the summary to write; without it the findings are only printed", .required = false}};
   PSC_TRY(psc_start(tool, options, PSC_COUNT(options)));
@@ -39,6 +42,7 @@ static psc_status run(psc_tool *tool) {
   PSC_TRY(psc_summarise(tool->scope, &set, &summary));
   PSC_TRY(psc_summary_tell(&summary, truth, &findings));
   if (merged) PSC_TRY(psc_chain_set_merge(tool->job, &set, merged));
+  if (results) PSC_TRY(psc_results_write(tool->scope, results, &summary.results));
   if (output) PSC_TRY(psc_summary_write(tool->job, output, &summary));
   printf("%s\n%s\n", summary.verdict, summary.fit.verdict);
   if (summary.strain) puts(summary.strain);

@@ -46,6 +46,7 @@ typedef enum {
   PSC_FRACTURED,
   PSC_ANY_AQUIFER
 } psc_aquifer_kind;
+enum { PSC_AQUIFER_KINDS = PSC_ANY_AQUIFER };
 extern const char *const psc_aquifer_names[PSC_ANY_AQUIFER + 2];
 
 /* A straight boundary at an unknown place. The last leaves the choice to the evidence. */
@@ -109,12 +110,10 @@ psc_status psc_points_used(psc_scope *scope, const psc_problem *problem, bool **
 /* Whether padding on every side, and nothing else, stands for an aquifer without end. */
 bool psc_is_unbounded(const psc_problem *problem);
 
-/* The priors that hold unless a value is given; docs/aquifers.md gives their reasons. */
+/* The priors that hold unless a value is given; docs/aquifers.md gives their reasons. Where the
+ * kind is open, leakage and delayed storage are more likely than not too small to matter. */
 psc_status psc_default_prior(psc_scope *scope, psc_unknown unknown, psc_aquifer_kind kind,
                              psc_scalar_prior *scalar);
-/* Adds those that a kind of aquifer needs and `scalar_priors` lack. */
-psc_status psc_state_aquifer(psc_scope *scope, psc_aquifer_kind kind,
-                             psc_scalar_prior scalar_priors[PSC_UNKNOWNS]);
 /* States skins, casings and well losses: as given, or unknown where a well's own readings can tell.
  * A `well_loss` above 0 is the known one of every well with a radius. */
 psc_status psc_state_wells(psc_scope *scope, double well_loss, psc_problem *problem);

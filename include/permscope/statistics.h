@@ -20,6 +20,12 @@ typedef enum {
   PSC_STATISTICS
 } psc_statistic;
 
+/* Of the statistics from PSC_LOWER to PSC_UPPER. */
+static inline double psc_quantile_level(size_t statistic) {
+  static const double LEVELS[] = {0.025, 0.25, 0.5, 0.95, 0.975};
+  return LEVELS[statistic - PSC_LOWER];
+}
+
 /* R-hat stops here; draws that never moved, or are too few to judge, get it and an ESS of 1. */
 #define PSC_WORST_RHAT 999.0
 

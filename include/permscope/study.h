@@ -5,18 +5,26 @@
 #include <permscope/chain.h>
 #include <permscope/statistics.h>
 #include <permscope/study/adequacy.h>
+#include <permscope/study/results.h>
 
 #define PSC_CONVERGED_RHAT 1.05
 #define PSC_CONVERGED_ESS 100.0
 /* The largest share of the trajectories, kept or thinned away, that may diverge. */
 #define PSC_CONVERGED_DIVERGENCES 0.01
 
+/* Red: the chains have not converged, or the model does not fit. Amber: there is another doubt. */
+typedef enum { PSC_GREEN, PSC_AMBER, PSC_RED, PSC_COLOURS } psc_colour;
+extern const char *const psc_colour_names[PSC_COLOURS];
+
 typedef struct {
   psc_sampled sampled;
   size_t chains, draws;
   double *statistics[PSC_SERIES]; /* [statistic][width]; NULL for an absent series */
-  double *best;                   /* the field of the draw with the highest density */
-  double *probability;            /* [facies][cell] */
+  /* By unknown, the share of the draws whose model has it. Its moments and quantiles are theirs. */
+  double presence[PSC_UNKNOWNS];
+  double candidates[PSC_CANDIDATES]; /* their shares of the draws; all 0 unless they were pooled */
+  double *best;                      /* the field of the draw with the highest density */
+  double *probability;               /* [facies][cell] */
   double *most_probable;
   double *log_density; /* by reading: the log of its mean likelihood over the draws */
   double *chain_means; /* [chain][misfit, then each facies' value, then each one's area] */
@@ -26,7 +34,16 @@ typedef struct {
   const char *verdict; /* in plain words, with what to change */
   psc_adequacy fit;    /* the second verdict */
   const char *strain;  /* a warning that the data strain a prior, or NULL */
+  psc_colour colour;
+  const char *doubts; /* every reason why it is not green, each on a line that ends in a newline */
+  const char *model;  /* of a pumping study, by its usual name and source; else empty */
+  psc_results results;
 } psc_summary;
+
+/* Whether the model has an unknown more probably than not. */
+static inline bool psc_summary_has(const psc_summary *summary, psc_unknown unknown) {
+  return summary->presence[unknown] > 0.5;
+}
 
 static inline double *psc_summary_of(const psc_summary *summary, size_t series,
                                      psc_statistic statistic) {
@@ -39,6 +56,9 @@ psc_status psc_summary_judge(psc_scope *scope, const psc_chain_set *set, psc_sum
 psc_status psc_summary_judge_fit(psc_scope *scope, psc_summary *summary);
 /* Sets `strain`. */
 psc_status psc_summary_judge_priors(psc_scope *scope, psc_summary *summary);
+/* Sets the colour, the doubts and the model from the verdicts. `further` holds lines of doubt that
+ * the chains cannot show. */
+psc_status psc_summary_conclude(psc_scope *scope, const char *further, psc_summary *summary);
 /* Whether a series of cells has one value in each draw. */
 bool psc_summary_is_uniform(const psc_summary *summary, size_t series);
 psc_status psc_summary_write(psc_job *job, const char *path, psc_summary *summary);

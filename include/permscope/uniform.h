@@ -5,8 +5,6 @@
 
 #include <permscope/formats.h>
 
-enum { PSC_AQUIFER_KINDS = PSC_ANY_AQUIFER };
-
 typedef struct {
   psc_aquifer_kind kind;
   psc_scalar_prior scalar_priors[PSC_UNKNOWNS]; /* each starts at the mode */

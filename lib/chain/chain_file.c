@@ -46,6 +46,7 @@ static void enter_group(psc_file *file, const char *group, psc_chain_header *hea
     psc_io_label(file, NULL, "coordinates", "x_bounds y_bounds");
     psc_io_counter(file, "facies", &sampled->facies, SIZE_MAX);
     psc_io_counter(file, "well", &sampled->wells, SIZE_MAX);
+    psc_io_counter(file, "layer", &sampled->stack.count, SIZE_MAX);
     if (psc_has_series(sampled, PSC_LOG_LENGTH))
       psc_io_counter(file, "axis", &(size_t){2}, SIZE_MAX);
   } else if (strcmp(group, "sample_stats") != 0) {

@@ -16,6 +16,11 @@ static const psc_series_info TABLE[PSC_SERIES] = {
     [PSC_SIGMA] = {"posterior", "noise_scale", "inferred factor of the readings' sigma", PSC_SCALAR,
                    PSC_DOUBLE, .roles = PSC_DESCRIBED | PSC_JUDGED | PSC_SHOWN,
                    .label = "Inferred sigma", .unit = "m"},
+    [PSC_CANDIDATE] =
+        {"posterior", "candidate",
+         "model of the draw: 0 confined, 1 leaky, 2 unconfined or 3 fractured, plus 4 "
+         "with a barrier, 8 with a river, or 12 in ground that varies",
+         PSC_SCALAR, PSC_INTEGER, .roles = 0},
     [PSC_FACIES_VALUE] = {"posterior", "facies_value", "log_kappa of a facies", PSC_ON_FACIES,
                           PSC_DOUBLE, .roles = PSC_DESCRIBED | PSC_JUDGED | PSC_SHOWN,
                           .label = "value", .unit = "ln(m2/s)"},
@@ -79,6 +84,12 @@ psc_series_info psc_series_about(size_t series) {
                            .logarithm = unknown->logarithm};
 }
 
+psc_aquifer_kind psc_sampled_kind(const psc_sampled *sampled) {
+  psc_aquifer_kind kind = PSC_CONFINED;
+  while (kind < PSC_ANY_AQUIFER && strcmp(sampled->aquifer, psc_aquifer_names[kind]) != 0) kind++;
+  return kind;
+}
+
 bool psc_has_series(const psc_sampled *sampled, size_t series) {
   for (size_t k = 0; k < sampled->series_count; k++)
     if (sampled->series[k] == series) return true;
@@ -100,6 +111,7 @@ static size_t width_if_present(const psc_sampled *sampled, size_t series) {
   const size_t widths[PSC_EXTENTS] = {[PSC_SCALAR] = 1,
                                       [PSC_ON_AXES] = 2,
                                       [PSC_ON_WELLS] = sampled->wells,
+                                      [PSC_ON_LAYERS] = sampled->stack.count,
                                       [PSC_ON_FACIES] = sampled->facies,
                                       [PSC_ON_READINGS] = sampled->readings.count,
                                       [PSC_ON_CELLS] = psc_mesh_cells(&sampled->mesh)};
@@ -123,6 +135,8 @@ size_t psc_record_size(const psc_sampled *sampled) {
 
 psc_status psc_sampled_place(psc_scope *scope, const psc_problem *problem, psc_sampled *sampled) {
   sampled->readings = problem->readings;
+  sampled->stack = problem->stack;
+  sampled->unmapped = problem->unmapped;
   return psc_design_of(scope, problem, &sampled->design);
 }
 
@@ -216,6 +230,12 @@ static void transfer_extents(psc_file *file, psc_sampled *sampled) {
   psc_io_dimension(file, "axis", &axes, 2);
   psc_io_dimension(file, "well", &sampled->wells, PSC_MAX_READINGS);
   psc_io_names(file, "well_name", "well", &sampled->well_names, "name of a well");
+  psc_io_stack(file, sampled->wells, &sampled->stack);
+  size_t layers = sampled->stack.count;
+  psc_io_dimension(file, "layer", &layers, PSC_MOST_LAYERS);
+  psc_file_require(file,
+                   layers == sampled->stack.count && sampled->stack.pumped < psc_max(layers, 1),
+                   "the layers");
 
   psc_io_dimension(file, "obs", &sampled->readings.count, PSC_MAX_READINGS);
   psc_io_indices(file, "use", "obs", &sampled->readings.use, 2, "1 if fitted, 0 if only predicted");
@@ -237,6 +257,10 @@ static void transfer_design(psc_file *file, psc_sampled *sampled) {
   psc_io_flag(file, "steady", &design->steady);
   if (file->writing ? design->open_kind : psc_io_has_attribute(file, "open_kind"))
     psc_io_flag(file, "open_kind", &design->open_kind);
+  size_t unmapped = sampled->unmapped;
+  if (file->writing ? unmapped : psc_io_has_attribute(file, "unmapped_boundary"))
+    psc_io_count(file, "unmapped_boundary", &unmapped, PSC_ANY_BOUNDARY);
+  sampled->unmapped = (psc_unmapped_boundary)unmapped;
   psc_io_number(file, "thickness", &design->thickness);
 
   psc_io_dimension(file, "point", &design->points, PSC_MAX_READINGS);

@@ -1,12 +1,13 @@
 /* Turns the flags of an aquifer into a problem's scalar priors. */
 #include <permscope/cli/aquifer.h>
+#include <permscope/problem/candidates.h>
 #include <permscope/survey/geometry.h>
 
 #include <math.h>
 
 static const char *const REAL[] = {"--aquifer",         "--finite-wells", "--resistance",
                                    "--delayed-storage", "--anisotropy",   "--rivers",
-                                   "--outline",         "--no-grid"};
+                                   "--outline",         "--no-grid",      "--unmapped-boundary"};
 
 /* Known if the value is above 0, and else inferred. */
 static psc_status state(psc_scope *scope, psc_unknown unknown, double value, psc_problem *problem) {
@@ -46,7 +47,38 @@ static psc_status state_aquifer(psc_tool *tool, const psc_aquifer_flags *flags,
   if (delays) PSC_TRY(state_delayed(scope, &flags->delayed, problem));
   if (psc_given(tool, "--anisotropy"))
     PSC_TRY(state(scope, PSC_LOG_ANISOTROPY, flags->anisotropy, problem));
-  return psc_state_aquifer(scope, problem->aquifer, problem->scalar_priors);
+  if (psc_given(tool, "--bed-conductance"))
+    PSC_TRY(state(scope, PSC_LOG_BED_CONDUCTANCE, flags->bed_conductance, problem));
+  return PSC_OK;
+}
+
+static psc_status state_unmapped(psc_tool *tool, const psc_aquifer_flags *flags,
+                                 psc_problem *problem) {
+  const bool given = psc_given(tool, "--unmapped-boundary");
+  problem->unmapped = (psc_unmapped_boundary)flags->unmapped;
+  if (!given && problem->aquifer == PSC_ANY_AQUIFER) problem->unmapped = PSC_ANY_BOUNDARY;
+  if (problem->unmapped != PSC_BARRIER && problem->unmapped != PSC_RIVER) return PSC_OK;
+  if (!flags->rivers && !flags->outline && !problem->steady) return PSC_OK;
+  return PSC_MISUSE(tool->scope,
+                    "--unmapped-boundary %s needs readings in time, and no --rivers or --outline",
+                    psc_unmapped_names[problem->unmapped]);
+}
+
+/* A table of layers says what lies on top, unless that is an aquifer. The water table of layers
+ * takes over a delayed storage that was given. */
+static psc_status state_kind(psc_scope *scope, psc_problem *problem) {
+  const psc_stack *stack = &problem->stack;
+  psc_scalar_prior *priors = problem->scalar_priors;
+  if (stack->count > 0) problem->near_field = true;
+  if (stack->count > 0 && !stack->implied && stack->kind[0] != PSC_AQUIFER_LAYER)
+    problem->aquifer = stack->kind[0] == PSC_UNCONFINED_LAYER ? PSC_UNCONFINED : PSC_LEAKY;
+  if (stack->count > 0 && problem->aquifer == PSC_UNCONFINED) {
+    priors[PSC_LOG_SPECIFIC_YIELD] = priors[PSC_LOG_DELAYED_STORAGE];
+    if (psc_scalar_prior_dimension(&priors[PSC_LOG_DELAY]) == 0)
+      priors[PSC_LOG_DRAINAGE_DELAY] = priors[PSC_LOG_DELAY];
+    priors[PSC_LOG_DELAYED_STORAGE] = priors[PSC_LOG_DELAY] = (psc_scalar_prior){0};
+  }
+  return psc_candidate_state(scope, stack, (psc_candidate){.kind = problem->aquifer}, priors);
 }
 
 psc_status psc_site_prepare(psc_tool *tool, const psc_survey_flags *tables,
@@ -59,12 +91,16 @@ psc_status psc_site_prepare(psc_tool *tool, const psc_survey_flags *tables,
   }
   if (flags->well_loss > 0 && !tables->survey.finite_wells)
     return PSC_MISUSE(tool->scope, "--well-loss needs --finite-wells");
+  if (psc_given(tool, "--bed-conductance") && !flags->rivers)
+    return PSC_MISUSE(tool->scope, "--bed-conductance needs --rivers");
   problem->thickness = flags->thickness;
-  return state_aquifer(tool, flags, problem);
+  PSC_TRY(state_aquifer(tool, flags, problem));
+  return state_unmapped(tool, flags, problem);
 }
 
 psc_status psc_site_complete(psc_tool *tool, const psc_aquifer_flags *flags, psc_problem *problem) {
   PSC_TRY(psc_geometry_read(tool->job, flags->rivers, flags->outline, problem));
+  PSC_TRY(state_kind(tool->scope, problem));
   problem->errors = (psc_error_kind)flags->errors;
   PSC_TRY(psc_state_errors(tool->scope, problem));
   return psc_state_wells(tool->scope, flags->well_loss, problem);

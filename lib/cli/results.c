@@ -20,10 +20,12 @@ psc_status psc_summary_load(psc_tool *tool, const char *path, const psc_chain_se
   if (!psc_sampled_same(&summary->sampled, set->sampled) || summary->draws != set->total)
     return PSC_FAIL(tool->scope,
                     "%s: summarises other chains than those given; run summarize again", path);
+  if (summary->results.count == 0) PSC_TRY(psc_results_of(tool->scope, set, &summary->results));
   if (summary->sampled.design.clock) return PSC_OK;
 
   summary->sampled = *set->sampled;
-  return psc_summary_judge_fit(tool->scope, summary);
+  PSC_TRY(psc_summary_judge_fit(tool->scope, summary));
+  return psc_summary_conclude(tool->scope, "", summary);
 }
 
 /* The fingerprint of a multiscale posterior has its basis in it, so there only the mesh can tell.

@@ -22,7 +22,7 @@ static void transfer_scalar_priors(psc_file *file, psc_prior *prior) {
 
   size_t aquifer = prior->aquifer;
   if (file->writing || psc_io_has_attribute(file, "aquifer_kind"))
-    psc_io_count(file, "aquifer_kind", &aquifer, PSC_FRACTURED);
+    psc_io_count(file, "aquifer_kind", &aquifer, PSC_ANY_AQUIFER);
   prior->aquifer = (psc_aquifer_kind)aquifer;
 }
 

@@ -22,6 +22,9 @@ void psc_io_scalar_prior(psc_file *file, const char *prefix, psc_scalar_prior *s
     psc_io_doubles(file, start.text, entry.text, &scalar->start,
                    "the mode, or where its search starts");
 
+  const name circular = name_of(prefix, "circular");
+  if (file->writing ? scalar->circular : psc_io_has_attribute(file, circular.text))
+    psc_io_flag(file, circular.text, &scalar->circular);
   psc_io_flag(file, name_of(prefix, "capped").text, &scalar->capped);
   psc_io_number(file, name_of(prefix, "ceiling").text, &scalar->ceiling);
   psc_io_flag(file, name_of(prefix, "floored").text, &scalar->floored);

@@ -25,6 +25,10 @@ psc_status psc_prior_adopt(psc_scope *scope, const psc_problem *problem, psc_pri
         scalar->count != problem->point_count)
       return PSC_FAIL(scope, "states %s for %zu wells, but the problem has %zu",
                       psc_unknown_table[u].name, scalar->count, problem->point_count);
+    if (psc_unknown_table[u].extent == PSC_ON_LAYERS && scalar->count > 0 &&
+        scalar->count != problem->stack.count)
+      return PSC_FAIL(scope, "states %s for %zu layers, but the problem has %zu",
+                      psc_unknown_table[u].name, scalar->count, problem->stack.count);
   }
   return PSC_OK;
 }

@@ -27,11 +27,22 @@ static range range_of(psc_unknown unknown, psc_aquifer_kind kind) {
   case PSC_LOG_STORAGE:
     return (range){3e-4, 3, 0, 0.5};
   case PSC_LOG_RESISTANCE:
-    return (range){500 * DAY, 2.5, DAY, 0};
+    return kind == PSC_ANY_AQUIFER ? (range){3e4 * DAY, 3.5, DAY, 0}
+                                   : (range){500 * DAY, 2.5, DAY, 0};
   case PSC_LOG_DELAYED_STORAGE:
+    if (kind == PSC_ANY_AQUIFER) return (range){1e-4, 3.5, 0, 0.5};
     return kind == PSC_FRACTURED ? (range){0.003, 2, 0, 0.3} : (range){0.07, 1.3, 0, 0.5};
   case PSC_LOG_DELAY:
     return (range){3600, 2.5, 10, 0};
+  case PSC_LOG_BED_CONDUCTANCE:
+    return (range){1e-4, 2.5, 0, 0};
+  case PSC_LOG_BARRIER_DISTANCE:
+  case PSC_LOG_RIVER_DISTANCE:
+    return (range){300, 1.5, 0, 0};
+  case PSC_LOG_DISC_RADIUS:
+    return (range){30, 1.2, 1, 0};
+  case PSC_LOG_DISC_CONTRAST:
+    return (range){1, 0.8, 0, 0};
   default:
     return (range){1, 1, 0, 0};
   }
@@ -41,22 +52,11 @@ psc_status psc_default_prior(psc_scope *scope, psc_unknown unknown, psc_aquifer_
                              psc_scalar_prior *scalar) {
   const range usual = range_of(unknown, kind);
   PSC_TRY(psc_scalar_prior_new(scope, 1, log(usual.median), usual.sd, scalar));
+  scalar->circular = unknown == PSC_BOUNDARY_DIRECTION;
   scalar->floored = usual.least > 0;
   scalar->capped = usual.most > 0;
   if (scalar->floored) scalar->floor = log(usual.least);
   if (scalar->capped) scalar->ceiling = log(usual.most);
-  return PSC_OK;
-}
-
-psc_status psc_state_aquifer(psc_scope *scope, psc_aquifer_kind kind,
-                             psc_scalar_prior scalar_priors[PSC_UNKNOWNS]) {
-  const bool delayed = kind == PSC_UNCONFINED || kind == PSC_FRACTURED;
-  const bool needed[PSC_UNKNOWNS] = {[PSC_LOG_RESISTANCE] = kind == PSC_LEAKY,
-                                     [PSC_LOG_DELAYED_STORAGE] = delayed,
-                                     [PSC_LOG_DELAY] = delayed};
-  for (size_t u = 0; u < PSC_UNKNOWNS; u++)
-    if (needed[u] && scalar_priors[u].count == 0)
-      PSC_TRY(psc_default_prior(scope, u, kind, &scalar_priors[u]));
   return PSC_OK;
 }
 

@@ -2,6 +2,7 @@
 #include <permscope/linalg.h>
 #include <permscope/problem/unknowns.h>
 
+#include <gsl/gsl_cdf.h>
 #include <math.h>
 #include <string.h>
 
@@ -58,27 +59,39 @@ static double unbend(const psc_scalar_prior *scalar, double value) {
   return scalar->capped ? undo_staying_under(scalar->ceiling, value) : value;
 }
 
+static double value_at(const psc_scalar_prior *scalar, size_t k, double latent) {
+  if (scalar->circular) return scalar->mean[k] + M_PI * erf(latent / M_SQRT2);
+  return bend(scalar, scalar->mean[k] + scalar->sd[k] * latent);
+}
+
+static double slope_at(const psc_scalar_prior *scalar, size_t k, double latent) {
+  if (scalar->circular) return sqrt(2 * M_PI) * exp(-latent * latent / 2);
+  return scalar->sd[k] * slope_of_bend(scalar, scalar->mean[k] + scalar->sd[k] * latent);
+}
+
+static double latent_at(const psc_scalar_prior *scalar, size_t k, double value) {
+  if (!scalar->circular) return (unbend(scalar, value) - scalar->mean[k]) / scalar->sd[k];
+  const double turns = remainder(value - scalar->mean[k], 2 * M_PI) / (2 * M_PI);
+  return gsl_cdf_ugaussian_Pinv(0.5 + turns * (1 - 1e-9));
+}
+
 void psc_scalar_prior_forward(const psc_scalar_prior *scalar, const double *latent,
                               double *values) {
   for (size_t k = 0; k < scalar->count; k++) {
     values[k] = scalar->mean[k];
-    if (scalar->sd[k] > 0) values[k] = bend(scalar, values[k] + scalar->sd[k] * *latent++);
+    if (scalar->sd[k] > 0) values[k] = value_at(scalar, k, *latent++);
   }
 }
 
 void psc_scalar_prior_adjoint(const psc_scalar_prior *scalar, const double *latent,
                               const double *by_values, double *by_latent) {
-  for (size_t k = 0; k < scalar->count; k++) {
-    if (scalar->sd[k] == 0) continue;
-    const double slope = slope_of_bend(scalar, scalar->mean[k] + scalar->sd[k] * *latent++);
-    *by_latent++ = scalar->sd[k] * slope * by_values[k];
-  }
+  for (size_t k = 0; k < scalar->count; k++)
+    if (scalar->sd[k] > 0) *by_latent++ = slope_at(scalar, k, *latent++) * by_values[k];
 }
 
 void psc_scalar_prior_invert(const psc_scalar_prior *scalar, const double *values, double *latent) {
   for (size_t k = 0; k < scalar->count; k++)
-    if (scalar->sd[k] > 0)
-      *latent++ = (unbend(scalar, values[k]) - scalar->mean[k]) / scalar->sd[k];
+    if (scalar->sd[k] > 0) *latent++ = latent_at(scalar, k, values[k]);
 }
 
 static double expected_reach(double sd, double to_bound) {

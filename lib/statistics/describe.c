@@ -129,9 +129,8 @@ void psc_describe(psc_describer *d, const double *draws, double statistics[PSC_S
   psc_sort(d->total, draws, d->order);
   for (size_t k = 0; k < d->total; k++) d->sorted[k] = draws[d->order[k].index];
   moments(d->total, draws, &statistics[PSC_MEAN], &statistics[PSC_SD]);
-  const double probabilities[] = {0.025, 0.25, 0.5, 0.95, 0.975};
-  for (size_t q = 0; q < PSC_COUNT(probabilities); q++)
-    statistics[PSC_LOWER + q] = quantile(d, probabilities[q]);
+  for (size_t q = PSC_LOWER; q <= PSC_UPPER; q++)
+    statistics[q] = quantile(d, psc_quantile_level(q));
 
   statistics[PSC_EXP_MEAN] = statistics[PSC_EXP_ERROR] = 0;
   statistics[PSC_RHAT] = PSC_WORST_RHAT;

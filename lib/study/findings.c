@@ -83,8 +83,7 @@ static psc_status tell_fit(const psc_summary *summary, psc_text *text) {
 psc_parameters psc_summary_means(const psc_summary *summary) {
   psc_parameters means = {.log_kappa = psc_summary_of(summary, PSC_LOG_KAPPA, PSC_MEAN)};
   for (size_t u = 0; u < PSC_UNKNOWNS; u++)
-    if (psc_has_series(&summary->sampled, u))
-      means.values[u] = psc_summary_of(summary, u, PSC_MEAN);
+    if (psc_summary_has(summary, u)) means.values[u] = psc_summary_of(summary, u, PSC_MEAN);
   return means;
 }
 
@@ -112,6 +111,8 @@ static const char *label_of(psc_scope *scope, const psc_summary *summary, size_t
     return psc_format(scope, "Facies %zu %s", column, info.label);
   case PSC_ON_WELLS:
     return psc_format(scope, "%s of well %s", info.label, sampled->well_names[column]);
+  case PSC_ON_LAYERS:
+    return psc_format(scope, "%s of layer %s", info.label, sampled->stack.names[column]);
   case PSC_ON_AXES:
     return psc_format(scope, "%s along %s", info.label, column ? "y" : "x");
   default:
@@ -126,7 +127,9 @@ static const char *unit_of(const psc_sampled *sampled, size_t series) {
   return psc_series_about(series).unit;
 }
 
-static bool is_shown(const psc_sampled *sampled, size_t series) {
+static bool is_shown(const psc_summary *summary, size_t series) {
+  const psc_sampled *sampled = &summary->sampled;
+  if (series < PSC_UNKNOWNS && !psc_summary_has(summary, (psc_unknown)series)) return false;
   /* Facies' values include the mean, and a white error is the sigma. */
   if (series == PSC_MEAN_LOG_KAPPA && sampled->facies > 0) return false;
   if (series == PSC_SIGMA && psc_has_series(sampled, PSC_LOG_WHITE_ERROR)) return false;
@@ -140,15 +143,15 @@ psc_status psc_summary_quantities(psc_scope *scope, const psc_summary *summary,
   const psc_sampled *sampled = &summary->sampled;
   size_t most = 0;
   for (size_t s = 0; s < PSC_SERIES; s++)
-    if (is_shown(sampled, s)) most += psc_series_width(sampled, s);
+    if (is_shown(summary, s)) most += psc_series_width(sampled, s);
   PSC_NEW(scope, *list, most);
 
   *count = 0;
   for (size_t s = 0; s < PSC_SERIES; s++)
-    for (size_t k = 0; is_shown(sampled, s) && k < psc_series_width(sampled, s); k++) {
+    for (size_t k = 0; is_shown(summary, s) && k < psc_series_width(sampled, s); k++) {
       const psc_extent extent = psc_series_about(s).extent;
       const bool known = psc_summary_of(summary, s, PSC_SD)[k] == 0;
-      if (known && extent == PSC_ON_WELLS) continue;
+      if (known && (extent == PSC_ON_WELLS || extent == PSC_ON_LAYERS)) continue;
       const char *label = label_of(scope, summary, s, k);
       PSC_NEED(label);
       (*list)[(*count)++] = (psc_quantity_shown){s, k, label, unit_of(sampled, s)};

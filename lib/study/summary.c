@@ -2,6 +2,8 @@
  * does not grow with the draws, and reads the next block while the threads work on this one. */
 #include <permscope/study.h>
 
+#include <gsl/gsl_sort.h>
+#include <gsl/gsl_statistics_double.h>
 #include <math.h>
 
 enum { BLOCK_VALUES = 1 << 19, FEWEST_COLUMNS = 8 };
@@ -80,6 +82,23 @@ static double log_mean_likelihood(const sweep *job, size_t reading, double *pred
   return log_mean_exp(job->set->total, predicted);
 }
 
+/* Diagnostics need whole chains, but an unknown has a size only where the model has it. Spoils the
+ * draws, and returns the share that have it. */
+static double describe_present(psc_unknown unknown, size_t total, double *draws,
+                               double statistics[PSC_STATISTICS]) {
+  size_t count = 0;
+  for (size_t d = 0; d < total; d++)
+    if (psc_has_value(unknown, &draws[d])) draws[count++] = draws[d];
+  if (count > 1 && count < total) {
+    gsl_sort(draws, 1, count);
+    statistics[PSC_MEAN] = gsl_stats_mean(draws, 1, count);
+    statistics[PSC_SD] = gsl_stats_sd(draws, 1, count);
+    for (size_t q = PSC_LOWER; q <= PSC_UPPER; q++)
+      statistics[q] = gsl_stats_quantile_from_sorted_data(draws, 1, count, psc_quantile_level(q));
+  }
+  return (double)count / (double)total;
+}
+
 static void describe_column(const worker *w, size_t column) {
   const sweep *job = w->job;
   const psc_sampled *sampled = job->set->sampled;
@@ -100,6 +119,9 @@ static void describe_column(const worker *w, size_t column) {
   double statistics[PSC_STATISTICS];
   psc_describe(w->describer, w->draws, statistics);
   if (job->series == PSC_LOG_KAPPA) psc_describe_exponential(w->describer, w->draws, statistics);
+  if (job->series < PSC_UNKNOWNS && column == 0)
+    summary->presence[job->series] =
+        describe_present((psc_unknown)job->series, total, w->draws, statistics);
   for (size_t s = 0; s < PSC_STATISTICS; s++)
     psc_summary_of(summary, job->series, s)[column] = statistics[s];
 
@@ -210,6 +232,18 @@ static psc_status take_totals(const psc_chain_set *set, psc_summary *summary, do
   return psc_chain_set_draw(set, PSC_LOG_KAPPA, best, summary->best);
 }
 
+static psc_status count_candidates(psc_scope *scope, const psc_chain_set *set, psc_summary *summary,
+                                   double *values) {
+  if (!psc_has_series(set->sampled, PSC_CANDIDATE)) return PSC_OK;
+  PSC_TRY(psc_chain_set_read(set, PSC_CANDIDATE, 0, 1, values));
+  for (size_t d = 0; d < set->total; d++) {
+    if (!(values[d] >= 0 && values[d] < PSC_CANDIDATES))
+      return PSC_FAIL(scope, "draw %zu of the chains is of no known candidate", d);
+    summary->candidates[(size_t)values[d]] += 1 / (double)set->total;
+  }
+  return PSC_OK;
+}
+
 bool psc_summary_is_uniform(const psc_summary *summary, size_t series) {
   const size_t cells = psc_series_width(&summary->sampled, series);
   if (cells == 0) return true;
@@ -264,7 +298,10 @@ psc_status psc_summarise(psc_scope *scope, const psc_chain_set *set, psc_summary
 
   PSC_TRY(take_totals(set, summary, job.now.values));
   PSC_TRY(average_by_chain(set, summary, job.now.values));
+  PSC_TRY(count_candidates(scope, set, summary, job.now.values));
+  PSC_TRY(psc_results_of(scope, set, &summary->results));
   PSC_TRY(psc_summary_judge_fit(scope, summary));
   PSC_TRY(psc_summary_judge_priors(scope, summary));
-  return psc_summary_judge(scope, set, summary);
+  PSC_TRY(psc_summary_judge(scope, set, summary));
+  return psc_summary_conclude(scope, "", summary);
 }

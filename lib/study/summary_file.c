@@ -1,5 +1,7 @@
 #include <permscope/study.h>
 
+#include <string.h>
+
 static const char *const NAMES[PSC_STATISTICS] = {
     "mean",  "sd",   "lower",    "q25",      "median",     "q95",
     "upper", "rhat", "ess_bulk", "ess_tail", "kappa_mean", "kappa_mcse"};
@@ -44,6 +46,35 @@ static void transfer_fit(psc_file *file, psc_adequacy *fit) {
   psc_io_number(file, "systematic_share", &fit->share);
 }
 
+static void transfer_shares(psc_file *file, psc_summary *summary) {
+  for (size_t u = 0; u < PSC_UNKNOWNS; u++) {
+    char name[96];
+    snprintf(name, sizeof name, "%s_probability", psc_unknown_table[u].name);
+    if (!psc_has_series(&summary->sampled, u)) continue;
+    if (!file->writing) summary->presence[u] = 1;
+    if (file->writing ? summary->presence[u] < 1 : psc_io_has_attribute(file, name))
+      psc_io_number(file, name, &summary->presence[u]);
+  }
+  if (!psc_has_series(&summary->sampled, PSC_CANDIDATE)) return;
+
+  size_t count = PSC_CANDIDATES;
+  double *shares = summary->candidates;
+  psc_io_counter(file, "candidate", &count, PSC_CANDIDATES);
+  psc_io_doubles(file, "candidate_probability", "candidate", &shares,
+                 "share of the draws that are of a candidate");
+}
+
+static void transfer_conclusion(psc_file *file, psc_summary *summary) {
+  if (!file->writing && !psc_io_has_attribute(file, "verdict_colour")) return;
+  const char *colour = psc_colour_names[summary->colour];
+  psc_io_text(file, "verdict_colour", &colour);
+  while (summary->colour < PSC_RED && strcmp(colour, psc_colour_names[summary->colour]) != 0)
+    summary->colour++;
+  psc_io_text(file, "doubts", &summary->doubts);
+  psc_io_text(file, "aquifer_model", &summary->model);
+  psc_io_results(file, &summary->results);
+}
+
 static psc_status transfer(psc_file *file, psc_summary *summary) {
   psc_io_sampled(file, &summary->sampled);
   psc_io_dimension(file, "chain", &summary->chains, PSC_MAX_DRAWS);
@@ -53,6 +84,8 @@ static psc_status transfer(psc_file *file, psc_summary *summary) {
   transfer_fit(file, &summary->fit);
   if (file->writing ? summary->strain != NULL : psc_io_has_attribute(file, "prior_warning"))
     psc_io_text(file, "prior_warning", &summary->strain);
+  transfer_shares(file, summary);
+  transfer_conclusion(file, summary);
   psc_io_number(file, "worst_rhat", &summary->worst_rhat);
   psc_io_number(file, "least_ess_bulk", &summary->least_ess_bulk);
   psc_io_number(file, "least_ess_tail", &summary->least_ess_tail);
@@ -94,5 +127,6 @@ psc_status psc_summary_read(psc_job *job, const char *path, psc_summary *summary
   PSC_TRY(psc_file_open(job, path, "summary", &file));
   PSC_TRY(transfer(file, summary));
   if (!summary->fit.verdict) PSC_TRY(psc_summary_judge_fit(job->scope, summary));
+  if (!summary->doubts) PSC_TRY(psc_summary_conclude(job->scope, "", summary));
   return psc_file_close(file);
 }

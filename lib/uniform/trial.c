@@ -1,6 +1,8 @@
 /* Finds the modes of one kind of aquifer from several starts, and its evidence. */
 #include "trial.h"
 
+#include <permscope/problem/candidates.h>
+
 #include <math.h>
 
 /* Effort shrinks where an evaluation costs more than this many operations. */
@@ -27,7 +29,8 @@ static psc_status landscape_new(psc_scope *scope, const psc_experiment *experime
   *prior = (psc_prior){.mesh = experiment->problem->mesh, .length = {1, 1}};
   PSC_TRY(psc_prior_adopt(scope, experiment->problem, prior));
   prior->aquifer = kind;
-  PSC_TRY(psc_state_aquifer(scope, kind, prior->scalar_priors));
+  PSC_TRY(psc_candidate_state(scope, &experiment->problem->stack, (psc_candidate){.kind = kind},
+                              prior->scalar_priors));
   PSC_TRY(psc_default_prior(scope, PSC_MEAN_LOG_KAPPA, kind,
                             &prior->scalar_priors[PSC_MEAN_LOG_KAPPA]));
   if (!known_storage)

@@ -3,6 +3,7 @@
 #define PERMSCOPE_CHAIN_SERIES_H
 
 #include <permscope/formats.h>
+#include <permscope/problem/candidates.h>
 #include <permscope/problem/curves.h>
 
 /* Each psc_unknown is a series too, under its own number. */
@@ -11,6 +12,7 @@ typedef enum {
   PSC_LOG_STORAGE_FIELD,
   PSC_LEVEL,
   PSC_SIGMA,
+  PSC_CANDIDATE,
   PSC_FACIES_VALUE,
   PSC_FACIES_AREA,
   PSC_MISFIT,
@@ -64,6 +66,8 @@ typedef struct {
   double *thresholds;
   size_t wells; /* 0 in a study of heads */
   const char **well_names;
+  psc_stack stack;
+  psc_unmapped_boundary unmapped;
   size_t series_count, series[PSC_SERIES]; /* in the order of a record */
   psc_expected expected[PSC_UNKNOWNS];     /* by their priors; format 1 has none */
   bool fixed_field;
@@ -72,6 +76,8 @@ typedef struct {
   size_t functions; /* of a multiscale model */
 } psc_sampled;
 
+/* PSC_ANY_AQUIFER where the kind was sampled with the field. */
+psc_aquifer_kind psc_sampled_kind(const psc_sampled *sampled);
 bool psc_has_series(const psc_sampled *sampled, size_t series);
 void psc_add_series(psc_sampled *sampled, size_t series);
 /* Drops the series that `other` lacks. */

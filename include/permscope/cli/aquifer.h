@@ -5,8 +5,8 @@
 #include <permscope/cli/survey.h>
 
 typedef struct {
-  size_t kind, errors;
-  double resistance, anisotropy, well_loss, thickness;
+  size_t kind, unmapped, errors;
+  double resistance, anisotropy, well_loss, thickness, bed_conductance;
   psc_numbers delayed;
   const char *rivers, *outline;
 } psc_aquifer_flags;
@@ -18,6 +18,13 @@ typedef struct {
    "KIND",                                                                                         \
    "whose properties are inferred unless given; auto leaves the choice to aquifer-fit",            \
    .choices = psc_aquifer_names},                                                                  \
+      {"--unmapped-boundary",                                                                      \
+       PSC_CHOICE,                                                                                 \
+       &(flags).unmapped,                                                                          \
+       "KIND",                                                                                     \
+       "a straight one at an unknown place; auto, which goes with --aquifer auto, leaves it to "   \
+       "the evidence",                                                                             \
+       .choices = psc_unmapped_names},                                                             \
       {"--resistance",                                                                             \
        PSC_POSITIVE,                                                                               \
        &(flags).resistance,                                                                        \
@@ -51,6 +58,12 @@ typedef struct {
        "FILE",                                                                                     \
        "river,x,y[,conductance]: vertices in order",                                               \
        .required = false},                                                                         \
+      {"--bed-conductance",                                                                        \
+       PSC_POSITIVE,                                                                               \
+       &(flags).bed_conductance,                                                                   \
+       "C|auto",                                                                                   \
+       "of a metre of every river, in m/s, in place of their table's",                             \
+       .automatic = true},                                                                         \
       {"--outline",      PSC_INPUT, &(flags).outline, "FILE", "x,y: the aquifer's closed edge",    \
        .required = false},                                                                         \
   {                                                                                                \

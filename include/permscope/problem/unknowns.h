@@ -81,6 +81,7 @@ typedef struct {
   unsigned harmless; /* the tails of its prior in which it draws no warning */
   /* Its value in a draw whose model does without it, where models differ in that; else 0. */
   double absent;
+  const char *quantity; /* its name among the results of a pumping study, or NULL */
 } psc_unknown_info;
 
 extern const psc_unknown_info psc_unknown_table[PSC_UNKNOWNS];
@@ -97,6 +98,7 @@ typedef struct {
   size_t count;
   double *mean, *sd;
   double *start; /* where a search should begin, or NULL for the mean */
+  bool circular; /* an angle that is uniform within half a turn of the mean */
   bool capped, floored;
   double ceiling, floor;
 } psc_scalar_prior;

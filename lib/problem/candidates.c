@@ -1,0 +1,145 @@
+/* docs/aquifers.md gives the reasons for the prior odds. */
+#include <permscope/problem/candidates.h>
+#include <permscope/problem/stack_properties.h>
+
+#include <math.h>
+#include <stdio.h>
+
+typedef struct {
+  const char *word, *phrase;
+  const char *source, *layered_source;
+  double odds;
+  size_t count;
+  psc_unknown unknowns[2];
+} row;
+
+static const row KINDS[PSC_AQUIFER_KINDS] = {
+    [PSC_CONFINED] = {"confined", "a confined aquifer", "Theis, 1935", "Hantush, 1961", 0.5, 0},
+    [PSC_LEAKY] = {"leaky",
+                   "a leaky aquifer",
+                   "Hantush and Jacob, 1955",
+                   "Hantush, 1964",
+                   0.2,
+                   1,
+                   {PSC_LOG_RESISTANCE}},
+    [PSC_UNCONFINED] = {"unconfined",
+                        "an unconfined aquifer",
+                        "Boulton, 1963",
+                        "Neuman, 1974; Moench and others, 2001",
+                        0.2,
+                        2,
+                        {PSC_LOG_DELAYED_STORAGE, PSC_LOG_DELAY}},
+    [PSC_FRACTURED] = {"fractured",
+                       "a fractured aquifer",
+                       "Warren and Root, 1963",
+                       "Warren and Root, 1963",
+                       0.1,
+                       2,
+                       {PSC_LOG_DELAYED_STORAGE, PSC_LOG_DELAY}}};
+
+static const row SETTINGS[PSC_SETTINGS] = {
+    [PSC_UNBOUNDED] = {.odds = 0.6},
+    [PSC_BESIDE_BARRIER] = {"barrier", "beside a straight barrier", "Ferris and others, 1962",
+                            .odds = 0.15, .count = 2,
+                            .unknowns = {PSC_LOG_BARRIER_DISTANCE, PSC_BOUNDARY_DIRECTION}},
+    [PSC_BESIDE_RIVER] = {"river", "beside a straight river", "Ferris and others, 1962",
+                          .odds = 0.15, .count = 2,
+                          .unknowns = {PSC_LOG_RIVER_DISTANCE, PSC_BOUNDARY_DIRECTION}},
+    [PSC_VARYING] = {"varying", "with other ground around the well", "Butler, 1988", .odds = 0.3,
+                     .count = 2, .unknowns = {PSC_LOG_DISC_RADIUS, PSC_LOG_DISC_CONTRAST}}};
+
+static const psc_unknown OF_KINDS[] = {PSC_LOG_RESISTANCE,     PSC_LOG_DELAYED_STORAGE,
+                                       PSC_LOG_DELAY,          PSC_LOG_SPECIFIC_YIELD,
+                                       PSC_LOG_DRAINAGE_DELAY, PSC_LOG_DRAINAGE_SPREAD};
+
+psc_candidate_word psc_candidate_name(psc_candidate candidate) {
+  psc_candidate_word name;
+  const char *setting = SETTINGS[candidate.setting].word;
+  snprintf(name.text, sizeof name.text, "%s%s%s", KINDS[candidate.kind].word, setting ? "+" : "",
+           setting ? setting : "");
+  return name;
+}
+
+psc_status psc_candidate_describe(psc_text *text, const psc_stack *stack, psc_candidate candidate) {
+  const row *kind = &KINDS[candidate.kind], *setting = &SETTINGS[candidate.setting];
+  if (stack->count > 1)
+    PSC_TRY(psc_append(text, "%zu layers under %s (Hemker, 1999)", stack->count,
+                       candidate.kind == PSC_UNCONFINED ? "a water table"
+                       : candidate.kind == PSC_LEAKY    ? "a top that leaks"
+                                                        : "a closed top"));
+  else if (stack->count == 1)
+    PSC_TRY(psc_append(text, "%s with vertical flow (%s)", kind->phrase, kind->layered_source));
+  else
+    PSC_TRY(psc_append(text, "%s (%s)", kind->phrase, kind->source));
+  return setting->word ? psc_append(text, ", %s (%s)", setting->phrase, setting->source) : PSC_OK;
+}
+
+double psc_candidate_odds(psc_candidate candidate) {
+  return KINDS[candidate.kind].odds * SETTINGS[candidate.setting].odds;
+}
+
+static bool is_listed(const psc_stack *stack) {
+  return stack->count > 0 && !stack->implied;
+}
+
+/* A table of layers leaves open at most whether its top aquifer leaks. */
+static bool kind_is_possible(const psc_problem *problem, psc_aquifer_kind kind) {
+  if (!is_listed(&problem->stack) || kind == problem->aquifer) return true;
+  return problem->stack.kind[0] == PSC_AQUIFER_LAYER && kind <= PSC_LEAKY;
+}
+
+/* Images and the disc hold only in an aquifer without end. A study on a grid is compared with them
+ * all the same, so that it can be told what it lacks. */
+static bool setting_is_possible(const psc_problem *problem, psc_candidate candidate) {
+  const psc_unmapped_boundary unmapped = problem->unmapped;
+  const bool certain = unmapped == PSC_BARRIER || unmapped == PSC_RIVER;
+  if (candidate.setting == PSC_UNBOUNDED) return !certain || !problem->gridless;
+  if (problem->mesh.x.n > 0 && !psc_is_unbounded(problem)) return false;
+  if (candidate.setting == PSC_VARYING)
+    return !certain && problem->aquifer == PSC_ANY_AQUIFER && candidate.kind == PSC_CONFINED &&
+           problem->stack.count == 0;
+  return unmapped == PSC_ANY_BOUNDARY ||
+         unmapped == (candidate.setting == PSC_BESIDE_BARRIER ? PSC_BARRIER : PSC_RIVER);
+}
+
+bool psc_candidate_is_possible(const psc_problem *problem, psc_candidate candidate) {
+  return kind_is_possible(problem, candidate.kind) && setting_is_possible(problem, candidate);
+}
+
+bool psc_candidate_is_allowed(const psc_problem *problem, psc_candidate candidate) {
+  return psc_candidate_is_possible(problem, candidate) &&
+         (problem->aquifer == PSC_ANY_AQUIFER || candidate.kind == problem->aquifer) &&
+         (problem->gridless || candidate.setting == PSC_UNBOUNDED);
+}
+
+static psc_status state_row(psc_scope *scope, const row *of, psc_aquifer_kind kind,
+                            psc_scalar_prior priors[PSC_UNKNOWNS]) {
+  for (const psc_unknown *u = of->unknowns; u < of->unknowns + of->count; u++)
+    if (priors[*u].count == 0) PSC_TRY(psc_default_prior(scope, *u, kind, &priors[*u]));
+  return PSC_OK;
+}
+
+psc_status psc_candidate_state(psc_scope *scope, const psc_stack *stack, psc_candidate candidate,
+                               psc_scalar_prior priors[PSC_UNKNOWNS]) {
+  /* Layers have a water table of their own, and leak through an aquitard on top. */
+  const bool water_table = stack->count > 0 && candidate.kind == PSC_UNCONFINED;
+  const bool aquitard_on_top = stack->count > 0 && stack->kind[0] == PSC_AQUITARD_LAYER;
+  PSC_TRY(psc_state_layers(scope, stack, water_table, priors));
+  if (candidate.kind != PSC_ANY_AQUIFER && !water_table && !aquitard_on_top)
+    PSC_TRY(state_row(scope, &KINDS[candidate.kind], candidate.kind, priors));
+  return state_row(scope, &SETTINGS[candidate.setting], candidate.kind, priors);
+}
+
+psc_status psc_kind_remove(psc_scope *scope, psc_scalar_prior priors[PSC_UNKNOWNS]) {
+  for (size_t k = 0; k < PSC_COUNT(OF_KINDS); k++) {
+    const psc_unknown u = OF_KINDS[k];
+    if (priors[u].count > 0)
+      PSC_TRY(psc_scalar_prior_new(scope, 1, psc_unknown_table[u].absent, 0, &priors[u]));
+  }
+  return PSC_OK;
+}
+
+psc_status psc_state_open_kind(psc_scope *scope, psc_scalar_prior priors[PSC_UNKNOWNS]) {
+  PSC_TRY(state_row(scope, &KINDS[PSC_LEAKY], PSC_ANY_AQUIFER, priors));
+  return state_row(scope, &KINDS[PSC_UNCONFINED], PSC_ANY_AQUIFER, priors);
+}
