@@ -4,6 +4,7 @@
 
 #include <permscope/aquifer.h>
 #include <permscope/heads.h>
+#include <permscope/model/correction.h>
 #include <permscope/theis.h>
 
 /* All that does not depend on the field. Models on any number of threads may share one. */
@@ -24,6 +25,9 @@ psc_status psc_experiment_loosen(psc_scope *scope, const psc_experiment *own, do
 static inline bool psc_model_has_gradient(psc_model_kind kind) {
   return kind == PSC_FINE || kind == PSC_FROZEN;
 }
+
+/* The nearest model that has a gradient: `spec`'s own, if it has one. */
+psc_model_spec psc_model_with_gradient(psc_model_spec spec);
 
 /* How often a guide can halve the grid. */
 size_t psc_model_most_halvings(const psc_problem *problem, psc_model_kind kind);

@@ -7,6 +7,15 @@ size_t psc_model_most_halvings(const psc_problem *problem, psc_model_kind kind) 
                                          : psc_heads_most_halvings(problem);
 }
 
+psc_model_spec psc_model_with_gradient(psc_model_spec spec) {
+  if (!psc_model_has_gradient(spec.kind)) {
+    spec.kind = spec.kind == PSC_VS && !spec.correction ? PSC_FROZEN : PSC_FINE;
+    spec.correction = NULL;
+  }
+  spec.gradient = true;
+  return spec;
+}
+
 psc_status psc_experiment_new(psc_scope *scope, const psc_problem *problem,
                               psc_experiment *experiment) {
   *experiment = (psc_experiment){.problem = problem};
@@ -36,9 +45,11 @@ psc_status psc_experiment_loosen(psc_scope *scope, const psc_experiment *own, do
 psc_status psc_model_new(psc_scope *scope, const psc_experiment *experiment, psc_model_spec spec,
                          psc_model **model) {
   PSC_NEW(scope, *model, 1);
-  if (experiment->aquifer) return psc_aquifer_model_new(scope, experiment->aquifer, spec, *model);
-  return psc_stepping_new(scope, experiment->problem, &experiment->forcing, &experiment->spans,
-                          spec, *model);
+  PSC_TRY(experiment->aquifer ? psc_aquifer_model_new(scope, experiment->aquifer, spec, *model)
+                              : psc_stepping_new(scope, experiment->problem, &experiment->forcing,
+                                                 &experiment->spans, spec, *model));
+  return spec.correction ? psc_model_correct(scope, experiment->problem, spec.correction, *model)
+                         : PSC_OK;
 }
 
 bool psc_model_predict(psc_model *model, const psc_parameters *at, double *predicted) {

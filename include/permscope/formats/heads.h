@@ -1,7 +1,8 @@
-/* Parts of files that belong to studies of heads. */
+/* Files, and parts of files, that belong to studies of heads. */
 #ifndef PERMSCOPE_FORMATS_HEADS_H
 #define PERMSCOPE_FORMATS_HEADS_H
 
+#include <permscope/model/correction.h>
 #include <permscope/netcdf.h>
 #include <permscope/problem/conditions.h>
 
@@ -9,5 +10,8 @@
 void psc_io_nodes(psc_file *file, const char *x_name, const char *y_name, const psc_mesh *mesh);
 /* In a group of their own, if there are any. The file must have its mesh already. */
 void psc_io_conditions(psc_file *file, const psc_mesh *mesh, psc_conditions *conditions);
+
+psc_status psc_correction_read(psc_job *job, const char *path, psc_correction *correction);
+psc_status psc_correction_write(psc_job *job, const char *path, psc_correction *correction);
 
 #endif
