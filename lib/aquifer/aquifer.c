@@ -212,7 +212,7 @@ static void adjoint(void *state, const double *weights, psc_parameters *by) {
   if (!problem->steady) storage_adjoint(m, by);
   add_to(by, PSC_LOG_RESISTANCE, 0, -m->layer.leakance * by_layer->leakance);
   add_to(by, PSC_LOG_ANISOTROPY, 0, by_layer->log_anisotropy);
-  psc_layer_surround_adjoint(&m->layer, by_layer, by);
+  psc_images_adjoint(&m->layer.images, &by_layer->by_images, by);
   for (size_t w = 0; w < problem->point_count; w++) {
     if (!psc_has_radius(problem, w)) continue;
     add_to(by, PSC_SKIN, w, by_layer->skin[w]);

@@ -2,6 +2,10 @@
 
 #include <math.h>
 
+/* A barrier's thickness, over its distance. Without one, a well's drawdown would jump to 0 as the
+ * line passed it. */
+static const double THICKNESS = 0.05;
+
 static psc_unknown distance_unknown(double sign) {
   return sign > 0 ? PSC_LOG_BARRIER_DISTANCE : PSC_LOG_RIVER_DISTANCE;
 }
@@ -51,16 +55,39 @@ static double normal_ratio(const psc_images *images) {
   return normal[0] * normal[0] * images->stretch + normal[1] * normal[1] / images->stretch;
 }
 
-double psc_image_excess(const psc_problem *problem, const psc_images *images, size_t a, size_t b) {
-  return 4 * clearance_of(problem, images, a).length * clearance_of(problem, images, b).length /
-         normal_ratio(images);
+/* How far through the barrier lies the nearer of two wells that it parts: 1 at its far side. */
+static double depth_of(const psc_images *images, clearance a, clearance b) {
+  return fmin(fabs(a.length), fabs(b.length)) / (THICKNESS * images->distance);
 }
 
-void psc_image_excess_adjoint(const psc_problem *problem, const psc_images *images, size_t a,
-                              size_t b, double by_excess, psc_images_gradient *by) {
+psc_image psc_image_of(const psc_problem *problem, const psc_images *images, size_t a, size_t b) {
+  if (images->sign == 0) return (psc_image){.share = 1};
   const clearance of_a = clearance_of(problem, images, a), of_b = clearance_of(problem, images, b);
+  const double product = of_a.length * of_b.length;
+  if (product >= 0) return (psc_image){4 * product / normal_ratio(images), 1};
+  return (psc_image){.share = images->sign > 0 ? fmax(1 - depth_of(images, of_a, of_b), 0) : 0};
+}
+
+static void share_adjoint(const psc_images *images, clearance a, clearance b, double by_share,
+                          psc_images_gradient *by) {
+  const double depth = depth_of(images, a, b);
+  if (images->sign < 0 || depth >= 1) return;
+  const clearance nearer = fabs(a.length) < fabs(b.length) ? a : b;
+  by->log_distance -= by_share * depth * (images->distance / nearer.length - 1);
+  by->direction -= by_share * depth * nearer.slope / nearer.length;
+}
+
+void psc_image_adjoint(const psc_problem *problem, const psc_images *images, size_t a, size_t b,
+                       psc_image by_image, psc_images_gradient *by) {
+  if (images->sign == 0) return;
+  const clearance of_a = clearance_of(problem, images, a), of_b = clearance_of(problem, images, b);
+  if (of_a.length * of_b.length < 0) {
+    share_adjoint(images, of_a, of_b, by_image.share, by);
+    return;
+  }
+
   const double *normal = images->normal, stretch = images->stretch, ratio = normal_ratio(images);
-  const double by_product = 4 * by_excess / ratio,
+  const double by_product = 4 * by_image.excess / ratio,
                by_ratio = -by_product * of_a.length * of_b.length / ratio;
   by->log_distance += by_product * images->distance * (of_a.length + of_b.length);
   by->direction += by_product * (of_a.slope * of_b.length + of_a.length * of_b.slope) +

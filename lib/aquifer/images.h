@@ -25,10 +25,14 @@ psc_images psc_images_at(const psc_problem *problem, const psc_parameters *at);
 void psc_images_adjoint(const psc_images *images, const psc_images_gradient *by_images,
                         psc_parameters *by);
 
-/* The term 4 h_a h_b of two wells, given a line. It is negative if the line runs between them, and
- * neither then feels the other at all. */
-double psc_image_excess(const psc_problem *problem, const psc_images *images, size_t a, size_t b);
-void psc_image_excess_adjoint(const psc_problem *problem, const psc_images *images, size_t a,
-                              size_t b, double by_excess, psc_images_gradient *by);
+/* A line makes the transfer of two wells share (G(r) + sign G(sqrt(r^2 + excess))). If it runs
+ * between them, the excess is 0, and the share falls to 0 across the thickness of a barrier. */
+typedef struct {
+  double excess, share;
+} psc_image;
+
+psc_image psc_image_of(const psc_problem *problem, const psc_images *images, size_t a, size_t b);
+void psc_image_adjoint(const psc_problem *problem, const psc_images *images, size_t a, size_t b,
+                       psc_image by_image, psc_images_gradient *by);
 
 #endif

@@ -1,10 +1,11 @@
-/* Complex numbers, Bessel functions, and the way back from the Laplace domain. */
+/* Complex numbers, and the way back from the Laplace domain. */
 #ifndef PERMSCOPE_AQUIFER_LAPLACE_H
 #define PERMSCOPE_AQUIFER_LAPLACE_H
 
 #include <permscope/problem.h>
 
 #include <complex.h>
+#include <math.h>
 
 /* The adjoint of a complex x is the number by_x for which a change is Re(by_x dx). So the chain
  * rule is the one for real numbers. */
@@ -20,13 +21,11 @@ static inline psc_complex psc_inverse(psc_complex z) {
   return psc_complex_of(creal(z) * scale, -cimag(z) * scale);
 }
 
-typedef struct {
-  psc_complex k0, k1;
-} psc_bessel;
-
-/* K0(z) and K1(z), each times exp(share z), for |arg z| up to 70 degrees and a share from 0 to 1.
- */
-psc_bessel psc_bessel_k(psc_complex z, double share);
+/* For z off the negative real axis, and likewise. */
+static inline psc_complex psc_root(psc_complex z) {
+  const double real = sqrt((sqrt(creal(z) * creal(z) + cimag(z) * cimag(z)) + creal(z)) / 2);
+  return psc_complex_of(real, cimag(z) / (2 * real));
+}
 
 /* f(t) = Re sum of weight exp(p t) F(p), for lags t from `first` to `last`. */
 typedef struct {

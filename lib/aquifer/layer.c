@@ -11,11 +11,3 @@ void psc_layer_surround(const psc_problem *problem, const psc_parameters *at, ps
   layer->log_disc_radius = layer->disc ? *radius : 0;
   layer->log_disc_contrast = layer->disc ? *contrast : 0;
 }
-
-void psc_layer_surround_adjoint(const psc_layer *layer, const psc_layer *by_layer,
-                                psc_parameters *by) {
-  double *radius = by->values[PSC_LOG_DISC_RADIUS], *contrast = by->values[PSC_LOG_DISC_CONTRAST];
-  psc_images_adjoint(&layer->images, &by_layer->by_images, by);
-  if (radius) *radius += by_layer->log_disc_radius;
-  if (contrast) *contrast += by_layer->log_disc_contrast;
-}

@@ -25,8 +25,6 @@ typedef struct {
 
 /* Sets the straight boundary and the disc, which only a gridless model has. */
 void psc_layer_surround(const psc_problem *problem, const psc_parameters *at, psc_layer *layer);
-void psc_layer_surround_adjoint(const psc_layer *layer, const psc_layer *by_layer,
-                                psc_parameters *by);
 
 /* The moments that the grid is asked for, and what they say of any smooth function f of its
  * eigenvalues: b' f b is the sum of moment[m] combination[m][k] projection[k][l] f(nodes[l]). */

@@ -1,90 +1,10 @@
 /* Pumping studies against exact solutions, and their gradients against differences. */
-#include "unit.h"
+#include "one_test.h"
 
-#include "../../lib/aquifer/laplace.h"
-
-#include <gsl/gsl_sf_expint.h>
 #include <stdio.h>
 #include <stdlib.h>
 
-static const double T = 1e-3, S = 2e-4, RATE = 0.005;
 enum { MOST_TIMES = 32 };
-
-static psc_mesh square_mesh(psc_scope *scope, size_t cells, double half, size_t pad,
-                            double growth) {
-  psc_mesh mesh = {0};
-  MUST(scope, psc_axis_new(scope, cells, -half, half, (size_t[]){pad, pad}, growth, &mesh.x));
-  MUST(scope, psc_axis_new(scope, cells, -half, half, (size_t[]){pad, pad}, growth, &mesh.y));
-  MUST(scope, psc_mesh_finish(scope, &mesh));
-  return mesh;
-}
-
-static double *copy_of(psc_scope *scope, size_t count, const double *values) {
-  double *copy = doubles(scope, count);
-  psc_copy(count, values, copy);
-  return copy;
-}
-
-/* Well 0 is pumped from time 0, and the last well is read. */
-static psc_problem *one_test(psc_scope *scope, psc_mesh mesh, size_t wells, const double *x,
-                             const double *y, size_t times, const double *time) {
-  static size_t zero[1];
-  psc_problem *problem = psc_alloc(scope, 1, sizeof *problem);
-  psc_problem bare = {
-      .mesh = mesh, .storage = S, .tolerance = 1e-6, .test_count = 1, .near_field = true};
-  bare.pumping = (psc_pumping){1, zero, zero, doubles(scope, 1), copy_of(scope, 1, &RATE), NULL};
-  for (size_t s = 0; s < PSC_SIDES; s++) bare.sides[s].kind = PSC_HEAD;
-  MUST(scope, psc_problem_probe(scope, &bare, 1, copy_of(scope, wells, x), copy_of(scope, wells, y),
-                                times, time, problem));
-  problem->point_count = wells;
-  for (size_t r = 0; r < times; r++) problem->readings.point[r] = wells - 1;
-  return problem;
-}
-
-static void know(psc_scope *scope, psc_problem *problem, psc_unknown unknown, double value) {
-  if (value > 0)
-    MUST(scope, psc_scalar_prior_new(scope, 1, log(value), 0, &problem->scalar_priors[unknown]));
-}
-
-static double *uniform_prediction(psc_scope *scope, const psc_problem *problem) {
-  double *field = doubles(scope, psc_mesh_cells(&problem->mesh));
-  for (size_t c = 0; c < psc_mesh_cells(&problem->mesh); c++) field[c] = log(T);
-  return predict(scope, problem, FINE, field);
-}
-
-static double relative_error(size_t count, const double *found, const double *exact) {
-  return largest_difference(count, found, exact) / psc_largest(count, exact);
-}
-
-static double theis(double distance, double time) {
-  const double u = distance * distance * S / (4 * T * time);
-  return time > 0 && u < 500 ? RATE / (4 * M_PI * T) * gsl_sf_expint_E1(u) : 0;
-}
-
-static const double *log_times(psc_scope *scope, size_t count, double first, double last) {
-  double *time = doubles(scope, count);
-  for (size_t k = 0; k < count; k++)
-    time[k] = first * pow(last / first, (double)k / (double)(count - 1));
-  return time;
-}
-
-/* K_n(z) is the integral of exp(-z cosh t) cosh(n t). */
-static void bessel_functions_match_their_integrals(void **state) {
-  (void)state;
-  for (int size = -14; size <= 8; size++)
-    for (int turn = 0; turn <= 4; turn++) {
-      const psc_complex z = pow(1.7, size) * cexp(psc_complex_of(0, 0.3 * turn));
-      psc_complex k0 = -0.5, k1 = -0.5;
-      for (int k = 0; k < 1500; k++) {
-        const psc_complex term = cexp(-z * (cosh(0.01 * k) - 1));
-        k0 += term;
-        k1 += term * cosh(0.01 * k);
-      }
-      const psc_bessel found = psc_bessel_k(z, 1);
-      assert_below(cabs(found.k0 / (0.01 * k0) - 1), 1e-8);
-      assert_below(cabs(found.k1 / (0.01 * k1) - 1), 1e-8);
-    }
-}
 
 typedef struct {
   double settings[6]; /* resistance, delayed storage, delay, casing radius, skin, distance */
@@ -172,32 +92,6 @@ static void check_image_well(psc_scope *scope, double angle, bool river) {
 
 static void rivers_and_barriers_match_image_wells(void **state) {
   for (size_t k = 0; k < 4; k++) check_image_well(*state, k / 2 ? 0.5 : 0, k % 2);
-}
-
-static void know_value(psc_scope *scope, psc_problem *problem, psc_unknown unknown, double value) {
-  MUST(scope, psc_scalar_prior_new(scope, 1, value, 0, &problem->scalar_priors[unknown]));
-}
-
-/* With Tx = 4 Ty, an image lies along T n from its well, and not along the line's normal n. */
-static void an_unmapped_boundary_is_an_image_well(void **state) {
-  const double *time = log_times(*state, 12, 10, 1e5), c = cos(2.2), s = sin(2.2),
-               shift = 2 * 30 / (4 * c * c + s * s), image[] = {4 * c * shift, s * shift};
-  for (int sign = -1; sign <= 1; sign += 2) {
-    psc_problem *problem = one_test(*state, square_mesh(*state, 2, 50, 1, 2), 2, (double[]){1, 9},
-                                    (double[]){2, 11}, 12, time);
-    problem->gridless = true;
-    know(*state, problem, PSC_LOG_ANISOTROPY, 4);
-    know(*state, problem, sign > 0 ? PSC_LOG_BARRIER_DISTANCE : PSC_LOG_RIVER_DISTANCE, 30);
-    know_value(*state, problem, PSC_BOUNDARY_DIRECTION, 2.2);
-
-    double exact[12];
-    for (size_t k = 0; k < 12; k++)
-      exact[k] = theis(hypot(8 / M_SQRT2, 9 * M_SQRT2), time[k]) +
-                 sign * theis(hypot((8 - image[0]) / M_SQRT2, (9 - image[1]) * M_SQRT2), time[k]);
-    assert_below(relative_error(12, uniform_prediction(*state, problem), exact), 1e-6);
-    problem->y[1] = 48;
-    assert_true(psc_largest(12, uniform_prediction(*state, problem)) == 0);
-  }
 }
 
 /* Far from the ends of a long strip, the flow is one-dimensional: s = Q / (width) * (1 / C + L /
@@ -404,9 +298,8 @@ static void the_contour_agrees_with_the_recurrences(void **state) {
   }
 }
 
-UNIT_MAIN(UNIT(bessel_functions_match_their_integrals), UNIT(a_thousand_rates_superpose),
-          UNIT(a_well_loss_adds_its_square), UNIT(every_gradient_matches_differences),
-          UNIT(type_curves_with_and_without_a_grid), UNIT(rivers_and_barriers_match_image_wells),
-          UNIT(an_unmapped_boundary_is_an_image_well), UNIT(a_bed_resists_by_its_conductance),
+UNIT_MAIN(UNIT(a_thousand_rates_superpose), UNIT(a_well_loss_adds_its_square),
+          UNIT(every_gradient_matches_differences), UNIT(type_curves_with_and_without_a_grid),
+          UNIT(rivers_and_barriers_match_image_wells), UNIT(a_bed_resists_by_its_conductance),
           UNIT(anisotropy_stretches_distances), UNIT(a_slug_decays_as_tabulated),
           UNIT(a_well_feels_the_cells_around_it), UNIT(the_contour_agrees_with_the_recurrences))

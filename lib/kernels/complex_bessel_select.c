@@ -1,0 +1,13 @@
+/* Chooses the Bessel functions' kernels at run time. */
+#include <permscope/kernels/complex_bessel.h>
+
+extern const psc_complex_bessel_kernels psc_complex_bessel_portable, psc_complex_bessel_avx2,
+    psc_complex_bessel_avx512;
+
+const psc_complex_bessel_kernels *psc_complex_bessel_best(void) {
+#ifdef __x86_64__
+  if (psc_instructions_best() == PSC_AVX512) return &psc_complex_bessel_avx512;
+  if (psc_instructions_best() == PSC_AVX2) return &psc_complex_bessel_avx2;
+#endif
+  return &psc_complex_bessel_portable;
+}

@@ -1,0 +1,199 @@
+/* The gridless model's Bessel functions, image wells and disc, against independent solutions. */
+#include "one_test.h"
+
+#include <permscope/kernels/complex_bessel.h>
+
+#include <complex.h>
+#include <gsl/gsl_sf_bessel.h>
+#include <stdlib.h>
+
+/* exp(z) K_n(z) is the integral of exp(-z (cosh t - 1)) cosh(n t) for t > 0. */
+static psc_bessel integrate_k(double complex z) {
+  psc_bessel sum = {-0.5, -0.5};
+  for (int k = 0; k < 1500; k++) {
+    const double complex term = cexp(-z * (cosh(0.01 * k) - 1));
+    sum.order0 += term;
+    sum.order1 += term * cosh(0.01 * k);
+  }
+  return (psc_bessel){0.01 * sum.order0, 0.01 * sum.order1};
+}
+
+/* exp(-z) I_n(z) is the mean of exp(z (cos t - 1)) cos(n t) around the circle. */
+static psc_bessel integrate_i(double complex z) {
+  psc_bessel sum = {0, 0};
+  for (int k = 0; k < 256; k++) {
+    const double complex term = cexp(z * (cos(M_PI * k / 128) - 1));
+    sum.order0 += term / 256;
+    sum.order1 += term * cos(M_PI * k / 128) / 256;
+  }
+  return sum;
+}
+
+static void check_bessel(psc_bessel found, psc_bessel exact, double complex factor) {
+  assert_below(cabs(found.order0 / (factor * exact.order0) - 1), 1e-8);
+  assert_below(cabs(found.order1 / (factor * exact.order1) - 1), 1e-8);
+}
+
+static void check_bessels_along(double angle) {
+  enum { SIZES = 45 };
+  static const char *const limits[] = {"portable", "avx2", "avx512"};
+  double complex q[SIZES];
+  psc_bessel k[SIZES], i[SIZES], found[SIZES];
+  for (int n = 0; n < SIZES; n++) {
+    q[n] = pow(1.3, n - 28) * cexp(I * angle) / 2;
+    k[n] = integrate_k(2 * q[n]);
+    i[n] = integrate_i(2 * q[n]);
+  }
+
+  for (size_t limit = 0; limit < 3; limit++) {
+    setenv("PERMSCOPE_KERNELS", limits[limit], 1);
+    for (int lost = 0; lost <= 2; lost++) {
+      const size_t count = SIZES - 2 * (size_t)lost;
+      psc_complex_bessel_best()->k(count, q, 2, 2 - lost, found);
+      for (size_t n = 0; n < count; n++) check_bessel(found[n], k[n], cexp(-lost * q[n]));
+      psc_complex_bessel_best()->i(count, q, 2, -2 - lost, found);
+      for (size_t n = 0; n < count; n++) check_bessel(found[n], i[n], cexp(-lost * q[n]));
+    }
+  }
+}
+
+static void bessel_functions_match_their_integrals(void **state) {
+  (void)state;
+  for (int turn = 0; turn <= 4; turn++) check_bessels_along(0.3 * turn);
+}
+
+/* With Tx = 4 Ty, an image lies along T n from its well, and not along the line's normal n. */
+static void an_unmapped_boundary_is_an_image_well(void **state) {
+  const double *time = log_times(*state, 12, 10, 1e5), c = cos(2.2), s = sin(2.2),
+               shift = 2 * 30 / (4 * c * c + s * s), image[] = {4 * c * shift, s * shift};
+  for (int sign = -1; sign <= 1; sign += 2) {
+    psc_problem *problem = one_test(*state, square_mesh(*state, 2, 50, 1, 2), 2, (double[]){1, 9},
+                                    (double[]){2, 11}, 12, time);
+    problem->gridless = true;
+    know(*state, problem, PSC_LOG_ANISOTROPY, 4);
+    know(*state, problem, sign > 0 ? PSC_LOG_BARRIER_DISTANCE : PSC_LOG_RIVER_DISTANCE, 30);
+    know_value(*state, problem, PSC_BOUNDARY_DIRECTION, 2.2);
+
+    double exact[12];
+    for (size_t k = 0; k < 12; k++)
+      exact[k] = theis(hypot(8 / M_SQRT2, 9 * M_SQRT2), time[k]) +
+                 sign * theis(hypot((8 - image[0]) / M_SQRT2, (9 - image[1]) * M_SQRT2), time[k]);
+    assert_below(relative_error(12, uniform_prediction(*state, problem), exact), 1e-6);
+    problem->y[1] = 48;
+    assert_true(psc_largest(12, uniform_prediction(*state, problem)) == 0);
+  }
+}
+
+/* A well 10 m from the pump, as the line comes nearer and passes it. */
+static void drawdown_is_continuous_across_a_boundary(void **state) {
+  psc_problem *problem = one_test(*state, square_mesh(*state, 2, 50, 1, 2), 2, (double[]){0, 10},
+                                  (double[]){0, 0}, 2, (double[]){100, 1000});
+  problem->gridless = true;
+  for (psc_unknown line = PSC_LOG_RIVER_DISTANCE; line >= PSC_LOG_BARRIER_DISTANCE; line--) {
+    const double on_line = line == PSC_LOG_BARRIER_DISTANCE ? 2 * theis(10, 100) : 0;
+    for (int side = -1; side <= 1; side += 2) {
+      know(*state, problem, line, 10 + side * 1e-6);
+      assert_near(*uniform_prediction(*state, problem), on_line, 1e-4);
+    }
+    know(*state, problem, line, 9);
+    assert_true(*uniform_prediction(*state, problem) == 0);
+  }
+}
+
+static void absent_values_leave_theis(void **state) {
+  const double *time = log_times(*state, 12, 10, 1e5);
+  psc_problem *problem = one_test(*state, square_mesh(*state, 2, 50, 1, 2), 2, (double[]){0, 10},
+                                  (double[]){0, 0}, 12, time);
+  problem->gridless = true;
+  const double *plain = uniform_prediction(*state, problem);
+  for (psc_unknown u = 0; u < PSC_UNKNOWNS; u++)
+    if (psc_unknown_table[u].absent != 0)
+      know_value(*state, problem, u, psc_unknown_table[u].absent);
+  assert_true(largest_difference(12, uniform_prediction(*state, problem), plain) == 0);
+}
+
+static const double WELL = 0.1, CASING = 0.15, SKIN = 2;
+
+/* The transform of the drawdown, from the three conditions at the wall and the edge. */
+static double disc_transform(double radius, double contrast, double distance, double p) {
+  const double inner = sqrt(p * S / (contrast * T)), outer = sqrt(p * S / T), z = inner * WELL;
+  const double x = inner * radius, y = outer * radius,
+               leak = outer * gsl_sf_bessel_K1(y) / (contrast * inner * gsl_sf_bessel_K0(y));
+  const double a = (gsl_sf_bessel_K1(x) - leak * gsl_sf_bessel_K0(x)) /
+                   (gsl_sf_bessel_I1(x) + leak * gsl_sf_bessel_I0(x));
+  const double slope = z * (gsl_sf_bessel_K1(z) - a * gsl_sf_bessel_I1(z)),
+               level = gsl_sf_bessel_K0(z) + a * gsl_sf_bessel_I0(z) + SKIN * slope,
+               size = RATE / p /
+                      (2 * M_PI * contrast * T * slope + M_PI * CASING * CASING * p * level);
+  if (distance == 0) return size * level;
+  const double r = fmin(distance, radius);
+  return size * (gsl_sf_bessel_K0(inner * r) + a * gsl_sf_bessel_I0(inner * r)) *
+         gsl_sf_bessel_K0(outer * distance) / gsl_sf_bessel_K0(outer * r);
+}
+
+/* By the method of Stehfest (1970). */
+static double disc_drawdown(double radius, double contrast, double distance, double time) {
+  enum { HALF = 7 };
+  double sum = 0;
+  for (int n = 1; n <= 2 * HALF; n++) {
+    double weight = 0;
+    for (int k = (n + 1) / 2; k <= n && k <= HALF; k++)
+      weight += pow(k, HALF) * tgamma(2 * k + 1) /
+                (tgamma(HALF - k + 1) * tgamma(k + 1) * tgamma(k) * tgamma(n - k + 1) *
+                 tgamma(2 * k - n + 1));
+    sum += ((n + HALF) % 2 ? -weight : weight) *
+           disc_transform(radius, contrast, distance, n * M_LN2 / time);
+  }
+  return sum * M_LN2 / time;
+}
+
+static psc_problem *disc_problem(psc_scope *scope, double radius, double contrast, double distance,
+                                 const double *time) {
+  psc_problem *problem = one_test(scope, square_mesh(scope, 2, 50, 1, 2), distance > 0 ? 2 : 1,
+                                  (double[]){0, distance}, (double[]){0, 0}, 16, time);
+  problem->gridless = true;
+  problem->bores =
+      (psc_bores){copy_of(scope, 2, (double[]){WELL, 0}), copy_of(scope, 2, (double[]){CASING, 0}),
+                  copy_of(scope, 2, (double[]){SKIN, 0})};
+  MUST(scope, psc_state_wells(scope, 0, problem));
+  know(scope, problem, PSC_LOG_DISC_RADIUS, radius);
+  know(scope, problem, PSC_LOG_DISC_CONTRAST, contrast);
+  return problem;
+}
+
+static void a_disc_matches_butlers_solution(void **state) {
+  const double *time = log_times(*state, 16, 1, 1e6), radii[] = {0.3, 25}, contrasts[] = {0.1, 8},
+               distances[] = {0, 10, 60};
+  for (size_t k = 0; k < 12; k++) {
+    const double radius = radii[k % 2], contrast = contrasts[k / 2 % 2],
+                 distance = distances[k / 4];
+    double exact[16];
+    for (size_t t = 0; t < 16; t++) exact[t] = disc_drawdown(radius, contrast, distance, time[t]);
+    const psc_problem *problem = disc_problem(*state, radius, contrast, distance, time);
+    assert_below(relative_error(16, uniform_prediction(*state, problem), exact), 2e-4);
+  }
+}
+
+static void a_disc_of_the_same_ground_or_within_the_well_is_none(void **state) {
+  const double *time = log_times(*state, 16, 1e-3, 1e6);
+  psc_problem *none = disc_problem(*state, 0, 0, 10, time),
+              *same = disc_problem(*state, 25, 1, 10, time),
+              *within = disc_problem(*state, 0.01, 0.05, 10, time);
+  same->bores.radius[1] = none->bores.radius[1] = 0.05;
+  same->bores.casing_radius[1] = none->bores.casing_radius[1] = 0.05;
+  assert_below(
+      relative_error(16, uniform_prediction(*state, same), uniform_prediction(*state, none)), 1e-8);
+
+  /* A skin resists by the T at the well. */
+  none->bores.radius[1] = 0;
+  within->scalar_priors[PSC_SKIN].mean[0] *= 0.05;
+  assert_below(
+      relative_error(16, uniform_prediction(*state, within), uniform_prediction(*state, none)),
+      1e-8);
+}
+
+UNIT_MAIN(UNIT(an_unmapped_boundary_is_an_image_well),
+          UNIT(drawdown_is_continuous_across_a_boundary), UNIT(absent_values_leave_theis),
+          UNIT(a_disc_matches_butlers_solution),
+          UNIT(a_disc_of_the_same_ground_or_within_the_well_is_none),
+          UNIT(bessel_functions_match_their_integrals))
