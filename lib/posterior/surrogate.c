@@ -29,9 +29,7 @@ psc_status psc_surrogate_new(psc_scope *scope, const psc_experiment *experiment,
 
 psc_status psc_surrogate_nearest(psc_scope *scope, const psc_posterior *exact,
                                  psc_surrogate **nearest) {
-  psc_model_spec spec = exact->spec;
-  if (!psc_model_has_gradient(spec.kind)) spec.kind = spec.kind == PSC_VS ? PSC_FROZEN : PSC_FINE;
-  spec.gradient = true;
+  const psc_model_spec spec = psc_model_with_gradient(exact->spec);
   return psc_surrogate_new(scope, exact->experiment, exact->prior, spec, nearest);
 }
 
