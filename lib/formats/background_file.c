@@ -25,6 +25,9 @@ static void transfer_efficiencies(psc_file *file, size_t tests, psc_efficiencies
 }
 
 void psc_io_background(psc_file *file, size_t wells, size_t tests, psc_background *background) {
+  if (file->writing ? background->from_first != NULL : psc_io_has(file, "from_first"))
+    psc_io_indices(file, "from_first", "obs", &background->from_first, 2,
+                   "1 if the drawdown counts from the first reading of its series");
   if (file->writing ? !background->loads : !psc_io_has_group(file, "background")) return;
   size_t signals = PSC_SIGNALS, rank = PSC_BACKGROUND_RANK;
   psc_io_group(file, "background");

@@ -15,6 +15,8 @@ bool psc_has_efficiency(const psc_background *background, size_t well) {
 }
 
 uint64_t psc_background_hash(uint64_t hash, const psc_background *background, size_t readings) {
+  for (size_t r = 0; background->from_first && r < readings; r++)
+    hash = psc_hash_word(hash, background->from_first[r]);
   if (!background->loads) return hash;
   hash = psc_hash_values(hash, background->loads, readings * PSC_BACKGROUND_RANK);
   return psc_hash_values(hash, background->variance, readings);

@@ -30,19 +30,22 @@ typedef struct {
   size_t *test;
 } psc_efficiencies;
 
-/* All is NULL if no background was fitted. */
+/* All but the last are NULL if no background was fitted. */
 typedef struct {
   double *probability;         /* by signal, that the site has it; 0 if it was not looked for */
   double *loads;               /* by reading and entry of z */
   double *variance;            /* by reading: what the loads leave out, taken as white */
   psc_efficiencies efficiency; /* NULL without a barometer */
   psc_records records;
+  /* By reading: 1 if the record began while a listed well was already pumping. Its level at rest is
+   * then unknown, and drawdowns count from the series's first reading. NULL if there is none. */
+  size_t *from_first;
 } psc_background;
 
 /* Whether the records leave no real doubt of a signal. */
 bool psc_signal_is_claimed(const psc_background *background, psc_signal signal);
 bool psc_has_efficiency(const psc_background *background, size_t well);
-/* Leaves the hash as it is if no background was fitted. */
+/* Leaves the hash as it is if all is NULL. */
 uint64_t psc_background_hash(uint64_t hash, const psc_background *background, size_t readings);
 
 /* Reads "auto", "none", or names of signals with commas or spaces between, as a set with the bit
