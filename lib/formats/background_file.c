@@ -1,7 +1,8 @@
 /* The background signals, as a group of a problem's file. */
 #include <permscope/formats/background.h>
 
-static void transfer_records(psc_file *file, size_t wells, size_t tests, psc_records *records) {
+static void transfer_records(psc_file *file, size_t wells, size_t tests,
+                             psc_whole_records *records) {
   psc_io_dimension(file, "sample", &records->count, PSC_MAX_READINGS);
   psc_io_indices(file, "record_point", "sample", &records->point, wells, "index of the well");
   psc_io_indices(file, "record_test", "sample", &records->test, tests, "index of the test");

@@ -21,7 +21,7 @@ typedef struct {
   double *time;       /* in the test's own; the days before its start are negative */
   double *drawdown;   /* as measured: the fall from the level at the start */
   double *background; /* the part of that which the mean of the signals explains */
-} psc_records;
+} psc_whole_records;
 
 /* A well's barometric efficiency is mean + loads . z + sd e, with the z of its series in `test`
  * and e standard normal. It is the lasting fall of the level for a rise of the air's pressure. */
@@ -36,7 +36,7 @@ typedef struct {
   double *loads;               /* by reading and entry of z */
   double *variance;            /* by reading: what the loads leave out, taken as white */
   psc_efficiencies efficiency; /* NULL without a barometer */
-  psc_records records;
+  psc_whole_records records;
   /* By reading: 1 if the record began while a listed well was already pumping. Its level at rest is
    * then unknown, and drawdowns count from the series's first reading. NULL if there is none. */
   size_t *from_first;
