@@ -19,44 +19,44 @@ typedef struct {
   psc_aquifer aquifer; /* with its elastic storage */
   psc_aquifer_kind kind;
   psc_layout layout;
-} plan;
+} advice;
 
-static psc_status fit_theis(psc_scope *scope, const psc_problem *problem, plan *p) {
-  PSC_TRY(psc_theis_fit(scope, problem, &p->aquifer));
-  if (p->aquifer.storage > 1e-10 && p->aquifer.storage < 2) return PSC_OK;
+static psc_status fit_theis(psc_scope *scope, const psc_problem *problem, advice *a) {
+  PSC_TRY(psc_theis_fit(scope, problem, &a->aquifer));
+  if (a->aquifer.storage > 1e-10 && a->aquifer.storage < 2) return PSC_OK;
   return PSC_FAIL(scope,
                   "the best uniform aquifer has the impossible storage %.2g; check the units, that "
                   "coordinates are not in degrees, and for stray readings",
-                  p->aquifer.storage);
+                  a->aquifer.storage);
 }
 
 /* `late` is what the aquifer has become by the last reading. */
-static psc_status fit_kinds(psc_scope *scope, const psc_problem *problem, plan *p,
+static psc_status fit_kinds(psc_scope *scope, const psc_problem *problem, advice *a,
                             psc_aquifer *late) {
   psc_analysis analysis;
   PSC_TRY(psc_analyse(scope, problem, (psc_analysis_spec){.kind = problem->aquifer, .quick = true},
                       &analysis));
   const psc_uniform_fit *best = &analysis.fits[analysis.best];
-  p->kind = best->kind;
-  p->aquifer = (psc_aquifer){exp(psc_fit_mode(best, PSC_MEAN_LOG_KAPPA, 0, 0)),
+  a->kind = best->kind;
+  a->aquifer = (psc_aquifer){exp(psc_fit_mode(best, PSC_MEAN_LOG_KAPPA, 0, 0)),
                              exp(psc_fit_mode(best, PSC_LOG_STORAGE, 0, 0)), best->rms};
 
   const double last = psc_largest(problem->readings.count, problem->readings.time);
-  *late = p->aquifer;
+  *late = a->aquifer;
   late->storage += exp(psc_fit_mode(best, PSC_LOG_DELAYED_STORAGE, 0, -INFINITY)) /
                    (1 + exp(psc_fit_mode(best, PSC_LOG_DELAY, 0, 0)) / last);
   return PSC_OK;
 }
 
-static void print_plan(FILE *out, const psc_problem *problem, const plan *p) {
-  const psc_aquifer *aquifer = &p->aquifer;
-  const psc_layout *layout = &p->layout;
+static void print_advice(FILE *out, const psc_problem *problem, const advice *a) {
+  const psc_aquifer *aquifer = &a->aquifer;
+  const psc_layout *layout = &a->layout;
   const size_t *pad = layout->pad;
   fprintf(out,
           "# A uniform aquifer fits T = %.4g m2/s (%.4g m2/d) and S = %.4g, with an RMS residual "
           "of %.3g m",
           aquifer->transmissivity, aquifer->transmissivity * 86400, aquifer->storage, aquifer->rms);
-  if (problem->near_field) fprintf(out, " (least squares, %s)", psc_aquifer_names[p->kind]);
+  if (problem->near_field) fprintf(out, " (least squares, %s)", psc_aquifer_names[a->kind]);
   fprintf(out, ".\n# These settings, with cells of %g m, hold unless the study sets them.\n",
           layout->cell);
 
@@ -85,16 +85,16 @@ static void print_plan(FILE *out, const psc_problem *problem, const plan *p) {
             "holds near that well only.\none_well := yes\n");
 }
 
-static psc_status make_plan(psc_scope *scope, const psc_problem *problem, psc_layout_wishes wishes,
-                            plan *p) {
+static psc_status advise(psc_scope *scope, const psc_problem *problem, psc_layout_wishes wishes,
+                         advice *a) {
   psc_aquifer late;
   if (problem->near_field) {
-    PSC_TRY(fit_kinds(scope, problem, p, &late));
+    PSC_TRY(fit_kinds(scope, problem, a, &late));
   } else {
-    PSC_TRY(fit_theis(scope, problem, p));
-    late = p->aquifer;
+    PSC_TRY(fit_theis(scope, problem, a));
+    late = a->aquifer;
   }
-  return psc_lay_out(scope, problem, &late, wishes, &p->layout);
+  return psc_lay_out(scope, problem, &late, wishes, &a->layout);
 }
 
 static psc_status run(psc_tool *tool) {
@@ -125,19 +125,19 @@ static psc_status run(psc_tool *tool) {
   wishes.extent = extent.values;
 
   psc_problem problem = {.storage = 1, .tolerance = 1e-4};
-  plan p = {0};
+  advice a = {0};
   PSC_TRY(psc_site_load(tool, &tables, &aquifer, &problem));
   if (!problem.readings.observed)
     return PSC_FAIL(tool->scope, "%s: has no column 'drawdown' to fit", tables.survey.observations);
   PSC_TRY_AT(tool->scope,
              tables.survey.loggers ? tables.survey.loggers : tables.survey.observations,
-             make_plan(tool->scope, &problem, wishes, &p));
+             advise(tool->scope, &problem, wishes, &a));
 
-  print_plan(stdout, &problem, &p);
+  print_advice(stdout, &problem, &a);
   if (!output) return PSC_OK;
   psc_text_file *file;
   PSC_TRY(psc_text_file_create(tool->scope, output, &file));
-  print_plan(file->stream, &problem, &p);
+  print_advice(file->stream, &problem, &a);
   return psc_text_file_commit(file);
 }
 
