@@ -27,7 +27,8 @@ typedef struct {
   const char *layers;          /* or NULL */
   const char *loggers, *barometer; /* in place of `observations`; or NULL */
   psc_rest_source rest;
-  bool trend; /* of the level before the start, which is taken to go on */
+  bool trend;       /* of the level before the start, which is taken to go on */
+  unsigned signals; /* of the background that are looked for, as psc_signals_parse gives them */
   psc_date_order date_order;
   const char *time_zone, *sheet, *crs; /* or NULL */
 } psc_survey;

@@ -15,6 +15,8 @@ psc_status psc_survey_settle(const psc_tool *tool, psc_survey_flags *flags) {
   if (!(survey->hold_out_share >= 0 && survey->hold_out_share < 1))
     return PSC_MISUSE(tool->scope, "--hold-out-share must be from 0 to below 1");
 
+  if (flags->background)
+    PSC_TRY(psc_signals_parse(tool->scope, flags->background, &survey->signals));
   survey->rest = (psc_rest_source)flags->rest;
   survey->date_order = (psc_date_order)flags->date_order;
   survey->hold_out = flags->hold_out.items;

@@ -48,6 +48,9 @@ typedef struct {
   const char **files; /* by reading, where they come from loggers' files */
   bool *keep;         /* by reading */
   psc_list traces;    /* psc_trace: the raw records, while checking */
+  psc_list resting;   /* psc_drawdown: the records before the start, if signals are looked for */
+  psc_list air;       /* psc_sample: the barometer's, in metres of water */
+  bool *from_first;   /* by test and well: its drawdowns count from its first reading; or NULL */
 
   /* For notes on columns without a unit: */
   psc_list bare_columns; /* const char *: its file and its name */

@@ -9,6 +9,7 @@
 typedef struct {
   psc_survey survey;
   psc_texts hold_out;
+  const char *background;
   size_t rest, date_order;
 } psc_survey_flags;
 
@@ -68,6 +69,13 @@ typedef struct {
        &(flags).survey.trend,                                                                      \
        NULL,                                                                                       \
        "take out the trend that the levels had before the start",                                  \
+       .required = false},                                                                         \
+      {"--background",                                                                             \
+       PSC_TEXT,                                                                                   \
+       &(flags).background,                                                                        \
+       "LIST",                                                                                     \
+       "signals to fit beside the pumping: auto, none (the default), or some of "                  \
+       "barometer,tide,daily,trend",                                                               \
        .required = false},                                                                         \
       PSC_DATE_ORDER_OPTION((flags).date_order),                                                   \
       {"--time-zone",                                                                              \
