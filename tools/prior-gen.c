@@ -22,9 +22,12 @@ typedef struct {
   psc_recipe recipe;
 } flags;
 
+static bool has_field(psc_tool *tool, const flags *f) {
+  return f->facies.rows > 0 || f->recipe.variance.value > 0 || psc_is_auto(tool, "--variance");
+}
+
 static psc_status check_flags(psc_tool *tool, const flags *f) {
   const bool facies = f->facies.rows > 0, white = f->kernel == PSC_WHITE;
-  const bool varies = facies || f->recipe.variance.value > 0 || psc_is_auto(tool, "--variance");
   const psc_rule rules[] = {
       {facies && psc_given(tool, "--variance"),
        "--variance: a level set's level has the variance 1; drop the flag"},
@@ -36,7 +39,8 @@ static psc_status check_flags(psc_tool *tool, const flags *f) {
       {white && (psc_given(tool, "--length") || facies),
        "--kernel white takes --blocks, and neither --length nor --facies"},
       {!white && psc_given(tool, "--blocks"), "--blocks needs --kernel white"},
-      {!white && varies && !psc_given(tool, "--length"), "--length L is missing; see --help"},
+      {!white && has_field(tool, f) && !psc_given(tool, "--length"),
+       "--length L is missing; see --help"},
       {f->length.rows &&
            !(f->length.values[0] > 0 && f->length.values[f->length.last_length - 1] > 0),
        "--length must be positive"},
@@ -76,8 +80,9 @@ static psc_status set_scalar_priors(psc_tool *tool, const flags *f, psc_prior *p
 
   psc_analysis analysis;
   PSC_TRY(psc_analysis_read(tool->job, f->uniform, NULL, &analysis));
-  psc_analysis_inform(&analysis, prior);
-  if (psc_given(tool, "--mean") || !psc_given(tool, "--mean-sd")) return PSC_OK;
+  PSC_TRY(psc_analysis_inform(tool->scope, &analysis, has_field(tool, f), prior));
+  if (psc_given(tool, "--mean") || !psc_given(tool, "--mean-sd") || *mean->sd == f->mean_sd)
+    return PSC_OK;
   *mean->mean = *mean->start;
   *mean->sd = f->mean_sd;
   return PSC_OK;

@@ -1,4 +1,5 @@
 #include <permscope/cli.h>
+#include <permscope/uniform.h>
 
 static const psc_about ABOUT = {"summarize",
                                 "describe a posterior, and judge its convergence and fit",
@@ -9,16 +10,34 @@ static const psc_about ABOUT = {"summarize",
                                 "running is read up to its last checkpoint.",
                                 "summarize chain-0.nc chain-1.nc -o summary.nc"};
 
+static psc_status doubt_by(psc_tool *tool, const char *path, psc_summary *summary,
+                           psc_text *doubts) {
+  const psc_sampled *sampled = &summary->sampled;
+  psc_analysis analysis;
+  PSC_TRY(psc_analysis_read(tool->job, path, NULL, &analysis));
+  if (analysis.problem != sampled->problem)
+    return PSC_FAIL(tool->scope, "%s: fitted to another problem than the chains sampled", path);
+
+  const psc_study_scope scope = psc_has_series(sampled, PSC_CANDIDATE)           ? PSC_ALL_ALLOWED
+                                : psc_summary_is_uniform(summary, PSC_LOG_KAPPA) ? PSC_ONE_CANDIDATE
+                                                                                 : PSC_WITH_FIELDS;
+  PSC_TRY(psc_analysis_doubt(&analysis, scope, doubts));
+  return doubts->text ? psc_summary_conclude(tool->scope, doubts->text, summary) : PSC_OK;
+}
+
 static psc_status run(psc_tool *tool) {
   psc_texts chains = {0};
-  const char *truth_path = NULL, *problem_path = NULL, *merged = NULL, *results = NULL,
-             *output = NULL;
+  const char *truth_path = NULL, *problem_path = NULL, *uniform = NULL, *merged = NULL,
+             *results = NULL, *output = NULL;
   const psc_option options[] = {
-      {"", PSC_INPUTS, &chains, "CHAIN...", "from pcn-sample or hmc-sample", .required = true},
+      {"", PSC_INPUTS, &chains, "CHAIN...", "from a sampler", .required = true},
       {"--truth", PSC_INPUT, &truth_path, "FILE", "a field to score the posterior against",
        .required = false},
       {"--problem", PSC_INPUT, &problem_path, "FILE",
        "the problem sampled; only chains of format 1 need it, for the fit", .required = false},
+      {"--uniform", PSC_INPUT, &uniform, "FILE",
+       "from aquifer-fit: adds its doubts, such as a boundary that the chains lack",
+       .required = false},
       {"--merge", PSC_OUTPUT, &merged, "FILE",
        "also write all chains as one file, in ArviZ's layout", .required = false},
       {"--results", PSC_OUTPUT, &results, "FILE",
@@ -30,7 +49,7 @@ static psc_status run(psc_tool *tool) {
   psc_chain_set set;
   psc_problem problem;
   psc_summary summary;
-  psc_text findings = {.scope = tool->scope};
+  psc_text findings = {.scope = tool->scope}, doubts = {.scope = tool->scope};
   double *truth = NULL;
   PSC_TRY(psc_chain_set_open(tool->job, chains.items, chains.count, &set));
   if (problem_path) {
@@ -40,12 +59,14 @@ static psc_status run(psc_tool *tool) {
   if (truth_path) PSC_TRY(psc_field_read(tool->job, truth_path, &set.sampled->mesh, &truth));
 
   PSC_TRY(psc_summarise(tool->scope, &set, &summary));
+  if (uniform) PSC_TRY(doubt_by(tool, uniform, &summary, &doubts));
   PSC_TRY(psc_summary_tell(&summary, truth, &findings));
   if (merged) PSC_TRY(psc_chain_set_merge(tool->job, &set, merged));
   if (results) PSC_TRY(psc_results_write(tool->scope, results, &summary.results));
   if (output) PSC_TRY(psc_summary_write(tool->job, output, &summary));
   printf("%s\n%s\n", summary.verdict, summary.fit.verdict);
   if (summary.strain) puts(summary.strain);
+  if (doubts.text) fputs(doubts.text, stdout);
   fputs(findings.text, stdout);
   return PSC_OK;
 }

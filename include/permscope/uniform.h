@@ -1,39 +1,49 @@
-/* The uniform analysis of a pumping study: each kind of aquifer fitted, and weighed by its
+/* The uniform analysis of a pumping study: each candidate model fitted, and weighed by its
  * evidence. */
 #ifndef PERMSCOPE_UNIFORM_H
 #define PERMSCOPE_UNIFORM_H
 
 #include <permscope/formats.h>
+#include <permscope/problem/candidates.h>
+#include <permscope/sampler/mixture.h>
 
 typedef struct {
   psc_aquifer_kind kind;
+  psc_setting setting;
+  bool allowed;                                 /* by the problem; the others are only compared */
   psc_scalar_prior scalar_priors[PSC_UNKNOWNS]; /* each starts at the mode */
   double *draws[PSC_UNKNOWNS];                  /* [draw][entry]; NULL in a quick analysis */
-  double *predicted;                            /* at the mode */
-  double log_evidence;                          /* up to a constant that all kinds share */
+  psc_mixture proposal; /* fitted to the latent draws; without components in a file of format 2 */
+  double *predicted;    /* at the mode */
+  double log_evidence;  /* up to a constant that all candidates share */
   double probability;
   double rms; /* of the fitted readings, at the mode */
   /* The fit by plain least squares, as other programs make it: */
   struct {
     double transmissivity, storage, rms;
+    double *values[PSC_UNKNOWNS]; /* as in psc_parameters; files do not keep them */
   } plain;
-  bool adequate;
+  bool adequate, tested;
   const char *verdict; /* on the fit */
 } psc_uniform_fit;
 
+/* Every kind that was tried is there, and of the other candidates those that have any chance. */
 typedef struct {
-  size_t count, best, draws, readings;
-  psc_uniform_fit fits[PSC_AQUIFER_KINDS];
+  size_t count, draws, readings;
+  size_t best; /* the most probable that is allowed */
+  psc_uniform_fit fits[PSC_CANDIDATES];
+  bool open_kind;      /* one layer of any kind: a study with fields samples the kind too */
   uint64_t problem;    /* its fingerprint */
   const char *text;    /* the table and the findings, as printed */
-  const char *warning; /* where kinds fit alike and disagree; else empty */
+  const char *warning; /* where fits disagree; else empty */
 } psc_analysis;
 
 typedef struct {
   psc_aquifer_kind kind; /* that the study goes on with, unless it is left to the evidence */
   bool all_kinds;        /* fit the others too */
   bool known_storage;    /* the problem's */
-  bool quick;            /* least squares alone, with Laplace's evidence */
+  bool quick;            /* least squares alone, with Laplace's evidence and no boundaries */
+  psc_scalar_prior mean, log_storage; /* of ln T and ln S; a count of 0 takes the default */
   uint64_t seed;
 } psc_analysis_spec;
 
@@ -43,7 +53,17 @@ psc_status psc_analyse(psc_scope *scope, const psc_problem *problem, psc_analysi
 /* Sets the text and the warning. */
 psc_status psc_analysis_tell(psc_scope *scope, const psc_problem *problem, psc_analysis *analysis);
 
-/* An entry's value at the mode, or `absent` if the kind does not have the unknown. */
+/* What a study's chains drew from. */
+typedef enum { PSC_ALL_ALLOWED, PSC_ONE_CANDIDATE, PSC_WITH_FIELDS } psc_study_scope;
+/* Adds a line for each reason that the analysis gives to doubt such a study. */
+psc_status psc_analysis_doubt(const psc_analysis *analysis, psc_study_scope sampled,
+                              psc_text *doubts);
+
+static inline psc_candidate psc_fit_candidate(const psc_uniform_fit *fit) {
+  return (psc_candidate){fit->kind, fit->setting};
+}
+
+/* An entry's value at the mode, or `absent` if the candidate does not have the unknown. */
 static inline double psc_fit_mode(const psc_uniform_fit *fit, psc_unknown unknown, size_t entry,
                                   double absent) {
   return fit->scalar_priors[unknown].count > 0 ? fit->scalar_priors[unknown].start[entry] : absent;
@@ -51,12 +71,26 @@ static inline double psc_fit_mode(const psc_uniform_fit *fit, psc_unknown unknow
 
 /* The parameters of a draw, but for the field. */
 psc_parameters psc_fit_draw(const psc_uniform_fit *fit, size_t draw);
+/* A bit for each of an analysis' fits. */
+typedef unsigned psc_fit_set;
+
+psc_fit_set psc_allowed_fits(const psc_analysis *analysis);
+/* By fit, its probability were `fits` the only ones. */
+void psc_analysis_shares(const psc_analysis *analysis, psc_fit_set fits,
+                         double shares[PSC_CANDIDATES]);
+/* The probability of a setting, over all kinds. */
+double psc_setting_probability(const psc_analysis *analysis, psc_setting setting);
 
 psc_status psc_analysis_write(psc_job *job, const char *path, psc_analysis *analysis);
 /* `problem` may be NULL; otherwise the analysis of another one is refused. */
 psc_status psc_analysis_read(psc_job *job, const char *path, const psc_problem *problem,
                              psc_analysis *analysis);
-/* Gives a prior the best kind's scalar priors where it states none, and the mode to start from. */
-void psc_analysis_inform(const psc_analysis *analysis, psc_prior *prior);
+
+/* The candidate for a sampler that takes only one: the most probable that has a gradient. */
+const psc_uniform_fit *psc_analysis_single(const psc_analysis *analysis);
+/* Gives a prior that candidate's scalar priors where it states none, and the mode to start from.
+ * If it has `fields` and the kind is open, it gets every kind's unknowns. */
+psc_status psc_analysis_inform(psc_scope *scope, const psc_analysis *analysis, bool fields,
+                               psc_prior *prior);
 
 #endif

@@ -1,5 +1,7 @@
 #include "record.h"
 
+#include <permscope/sampler/pool.h>
+
 #include <math.h>
 #include <string.h>
 
@@ -13,6 +15,19 @@ uint64_t psc_posterior_fingerprint(const psc_posterior *posterior) {
   return !spec->basis
              ? hash
              : psc_hash_word(hash, psc_basis_fingerprint(spec->basis, spec->kind == PSC_VS));
+}
+
+const psc_scalar_prior *psc_run_prior_of(const psc_run *run, psc_unknown unknown) {
+  const psc_scalar_prior *scalar = &run->posterior->prior->scalar_priors[unknown];
+  for (size_t k = 0; run->pooled && scalar->count == 0 && k < run->pooled->count; k++)
+    scalar = &run->pooled->posteriors[k]->prior->scalar_priors[unknown];
+  if (psc_scalar_prior_dimension(scalar) > 0) return scalar;
+
+  /* A known value differs from draw to draw too, if only some candidates have it. */
+  for (size_t k = 0; run->pooled && k < run->pooled->count; k++)
+    if (run->pooled->posteriors[k]->prior->scalar_priors[unknown].count != scalar->count)
+      return scalar;
+  return NULL;
 }
 
 static void choose_series(const psc_run *run, psc_sampled *sampled) {
@@ -30,8 +45,8 @@ static void choose_series(const psc_run *run, psc_sampled *sampled) {
                              [PSC_CUT_SHORT] = run->sampler->hamiltonian,
                              [PSC_EXCHANGE_RATE] = run->sampler->tempered,
                              [PSC_KAPPA_AVERAGE] = run->average};
-  for (size_t u = 0; u < PSC_UNKNOWNS; u++)
-    wanted[u] |= psc_scalar_prior_dimension(&prior->scalar_priors[u]) > 0;
+  wanted[PSC_CANDIDATE] = run->pooled != NULL;
+  for (size_t u = 0; u < PSC_UNKNOWNS; u++) wanted[u] |= psc_run_prior_of(run, u) != NULL;
 
   for (size_t s = 0; s < PSC_SERIES; s++)
     if (wanted[s] || psc_series_is(s, PSC_REQUIRED)) psc_add_series(sampled, s);
@@ -99,7 +114,8 @@ static void put_parameters(const psc_recorder *r, const psc_posterior *posterior
     areas[psc_facies_of(prior, parameters->level[c])] += psc_core_area(&prior->mesh, c);
   put(r, PSC_LOG_KAPPA, parameters->at.log_kappa);
   put(r, PSC_LEVEL, parameters->level);
-  for (size_t u = 0; u < PSC_UNKNOWNS; u++) put(r, u, parameters->at.values[u]);
+  for (size_t u = 0; u < PSC_UNKNOWNS; u++)
+    put(r, u, parameters->at.values[u] ? parameters->at.values[u] : &psc_unknown_table[u].absent);
   put(r, PSC_FACIES_VALUE, parameters->values);
   put(r, PSC_FACIES_AREA, areas);
 
@@ -154,12 +170,29 @@ static bool evaluate_at(psc_recorder *r, const double *position) {
                 : psc_posterior_evaluate(posterior, position, NULL);
 }
 
+/* The posterior that the sampler's position belongs to, evaluated there; NULL if it cannot be. */
+static psc_posterior *evaluate_draw(psc_recorder *r, const double *position) {
+  const psc_pooled *pooled = r->run->pooled;
+  if (!pooled)
+    return (r->anchored ? evaluate_linearly(r, position) : evaluate_at(r, position))
+               ? r->run->posterior
+               : NULL;
+
+  const size_t member = psc_pool_current(r->run->sampler);
+  psc_posterior *posterior = pooled->posteriors[member];
+  put(r, PSC_CANDIDATE, &(double){(double)psc_candidate_number(pooled->candidates[member])});
+  return psc_posterior_is_at(posterior, position) ||
+                 psc_posterior_evaluate(posterior, position, NULL)
+             ? posterior
+             : NULL;
+}
+
 bool psc_recorder_draw(psc_recorder *r, size_t steps, const psc_transition *last,
                        const psc_tally *totals) {
-  psc_posterior *posterior = r->run->posterior;
   const psc_schedule *schedule = &r->run->sampler->schedule;
   const double *position = r->run->sampler->position;
-  if (!(r->anchored ? evaluate_linearly(r, position) : evaluate_at(r, position))) return false;
+  psc_posterior *posterior = evaluate_draw(r, position);
+  if (!posterior) return false;
 
   psc_random random = psc_random_at(schedule->seed, schedule->chain, PSC_STREAM_RECORD, steps);
   const double noise =

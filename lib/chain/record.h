@@ -16,6 +16,8 @@ typedef struct {
   double *anchored; /* the predictions at the sampler's anchor, if it has one */
 } psc_recorder;
 
+/* The prior of an unknown that differs from draw to draw; else NULL. */
+const psc_scalar_prior *psc_run_prior_of(const psc_run *run, psc_unknown unknown);
 /* What a new chain of this run holds. */
 psc_sampled psc_run_describe(const psc_run *run);
 /* `sampled` may yet lose or gain optional series, until the first draw. */

@@ -72,7 +72,10 @@ static psc_status make_header(psc_scope *scope, const psc_run *run, psc_chain_he
   *header = (psc_chain_header){
       .sampled = psc_run_describe(run), .warmup = schedule->warmup, .thin = run->thin, .chains = 1};
   PSC_TRY(psc_sampled_place(scope, run->posterior->experiment->problem, &header->sampled));
-  PSC_TRY(psc_sampled_expect(scope, run->posterior->prior->scalar_priors, &header->sampled));
+  for (size_t u = 0; u < PSC_UNKNOWNS; u++)
+    if (psc_run_prior_of(run, u))
+      PSC_TRY(
+          psc_scalar_prior_expect(scope, psc_run_prior_of(run, u), &header->sampled.expected[u]));
 
   const uint64_t settings[] = {header->sampled.posterior, run->settings,    schedule->seed,
                                schedule->chain,           schedule->warmup, run->thin};

@@ -140,14 +140,6 @@ psc_status psc_sampled_place(psc_scope *scope, const psc_problem *problem, psc_s
   return psc_design_of(scope, problem, &sampled->design);
 }
 
-psc_status psc_sampled_expect(psc_scope *scope, const psc_scalar_prior scalar_priors[PSC_UNKNOWNS],
-                              psc_sampled *sampled) {
-  for (size_t u = 0; u < PSC_UNKNOWNS; u++)
-    if (psc_scalar_prior_dimension(&scalar_priors[u]) > 0)
-      PSC_TRY(psc_scalar_prior_expect(scope, &scalar_priors[u], &sampled->expected[u]));
-  return PSC_OK;
-}
-
 psc_status psc_sampled_match(psc_scope *scope, const psc_sampled *sampled, psc_problem *problem) {
   if (problem->readings.count == sampled->readings.count) {
     problem->readings.observed = sampled->readings.observed;

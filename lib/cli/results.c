@@ -62,7 +62,8 @@ psc_status psc_inference_load(psc_tool *tool, const psc_inference_flags *flags,
 
   if (flags->uniform)
     PSC_TRY(psc_analysis_read(tool->job, flags->uniform, &in->problem, &in->uniform));
-  if (flags->uniform && in->uniform.fits[in->uniform.best].kind != in->prior.aquifer)
+  if (flags->uniform && in->prior.aquifer != PSC_ANY_AQUIFER &&
+      psc_analysis_single(&in->uniform)->kind != in->prior.aquifer)
     return PSC_FAIL(tool->scope, "%s: chose another kind of aquifer than the chains have",
                     flags->uniform);
   return psc_summary_load(tool, flags->summary, &in->chains, &in->summary);

@@ -40,23 +40,18 @@ static void print_outcome(psc_tool *tool, const psc_chain_flags *flags,
            tally->cut_short, 100 * tally->cut_short / steps);
 }
 
-psc_status psc_sample(psc_tool *tool, const psc_chain_flags *flags, const char *name,
-                      uint64_t settings, psc_sampler *sampler, psc_posterior *posterior) {
+psc_status psc_sample_run(psc_tool *tool, const psc_chain_flags *flags, psc_run run) {
   psc_progress progress;
   const char *label = psc_format(tool->scope, "%s: chain %zu", tool->about->name, flags->chain);
   PSC_NEED(label);
-  const psc_run run = {.sampler = sampler,
-                       .posterior = posterior,
-                       .name = name,
-                       .settings = settings,
-                       .steps = flags->steps,
-                       .thin = flags->thin,
-                       .average = flags->average && flags->thin > 1,
-                       .checkpoint_seconds = flags->checkpoint_seconds,
-                       .time_budget = flags->time_budget,
-                       .output = flags->output,
-                       .observer = psc_progress_start(&progress, label)};
-  if (!posterior->experiment->problem->readings.observed)
+  run.steps = flags->steps;
+  run.thin = flags->thin;
+  run.average = flags->average && flags->thin > 1;
+  run.checkpoint_seconds = flags->checkpoint_seconds;
+  run.time_budget = flags->time_budget;
+  run.output = flags->output;
+  run.observer = psc_progress_start(&progress, label);
+  if (!run.posterior->experiment->problem->readings.observed)
     psc_note(
         tool->scope,
         "the problem has no measured values and there is no --data, so this samples the prior");
@@ -66,4 +61,11 @@ psc_status psc_sample(psc_tool *tool, const psc_chain_flags *flags, const char *
   PSC_TRY(psc_run_chain(tool->job, &run, &outcome));
   print_outcome(tool, flags, &outcome);
   return PSC_OK;
+}
+
+psc_status psc_sample(psc_tool *tool, const psc_chain_flags *flags, const char *name,
+                      uint64_t settings, psc_sampler *sampler, psc_posterior *posterior) {
+  return psc_sample_run(
+      tool, flags,
+      (psc_run){.sampler = sampler, .posterior = posterior, .name = name, .settings = settings});
 }

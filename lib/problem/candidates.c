@@ -130,13 +130,10 @@ psc_status psc_candidate_state(psc_scope *scope, const psc_stack *stack, psc_can
   return state_row(scope, &SETTINGS[candidate.setting], candidate.kind, priors);
 }
 
-psc_status psc_kind_remove(psc_scope *scope, psc_scalar_prior priors[PSC_UNKNOWNS]) {
-  for (size_t k = 0; k < PSC_COUNT(OF_KINDS); k++) {
-    const psc_unknown u = OF_KINDS[k];
-    if (priors[u].count > 0)
-      PSC_TRY(psc_scalar_prior_new(scope, 1, psc_unknown_table[u].absent, 0, &priors[u]));
-  }
-  return PSC_OK;
+bool psc_is_of_kind(psc_unknown unknown) {
+  for (size_t k = 0; k < PSC_COUNT(OF_KINDS); k++)
+    if (OF_KINDS[k] == unknown) return true;
+  return false;
 }
 
 psc_status psc_state_open_kind(psc_scope *scope, psc_scalar_prior priors[PSC_UNKNOWNS]) {

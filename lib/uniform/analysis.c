@@ -1,13 +1,14 @@
-/* Runs a trial for each kind of aquifer, side by side, and compares them. */
-#include "trial.h"
+/* Sets up the candidates that a problem calls for, has them weighed, and keeps what was found. */
+#include "weighing.h"
 
+#include <permscope/study/adequacy.h>
+
+#include <gsl/gsl_statistics_double.h>
 #include <math.h>
 
-typedef struct {
-  psc_trial trials[PSC_AQUIFER_KINDS]; /* the confined one first, which guides the others' search */
-  size_t count;
-  bool confined_wanted;
-} contest;
+/* Effort shrinks where a prediction costs more than this many operations. */
+static const double CHEAP = 4e5;
+enum { KEPT_DRAWS = 1000 };
 
 /* An unbounded aquifer needs no grid: one cell around the wells holds its value. */
 static psc_status drop_grid(psc_scope *scope, psc_problem *problem) {
@@ -19,6 +20,7 @@ static psc_status drop_grid(psc_scope *scope, psc_problem *problem) {
   }
   problem->gridless = true;
   problem->rivers = problem->outline = (psc_lines){0};
+  problem->scalar_priors[PSC_LOG_BED_CONDUCTANCE] = (psc_scalar_prior){0};
   return psc_mesh_finish(scope, &problem->mesh);
 }
 
@@ -46,128 +48,161 @@ static psc_status experiment_new(psc_scope *scope, const psc_problem *given, boo
   return psc_experiment_new(scope, problem, *experiment);
 }
 
-static psc_status enter_kinds(psc_scope *scope, const psc_problem *problem, psc_analysis_spec spec,
-                              contest *c) {
-  psc_experiment *plain, *full = NULL;
-  PSC_TRY(experiment_new(scope, problem, true, &plain));
-  if (!spec.quick) PSC_TRY(experiment_new(scope, problem, false, &full));
+static psc_status state_unless(psc_scope *scope, psc_unknown unknown, psc_scalar_prior given,
+                               psc_prior *prior) {
+  psc_scalar_prior *scalar = &prior->scalar_priors[unknown];
+  if (given.count > 0) *scalar = given;
+  return scalar->count > 0 ? PSC_OK : psc_default_prior(scope, unknown, prior->aquifer, scalar);
+}
 
-  const bool all = spec.all_kinds || spec.kind == PSC_ANY_AQUIFER;
-  c->confined_wanted = all || spec.kind == PSC_CONFINED;
-  for (size_t kind = 0; kind < PSC_AQUIFER_KINDS; kind++)
-    if (all || kind == spec.kind || kind == PSC_CONFINED)
+/* What the problem states of its own kind holds for that kind alone. */
+static psc_status state_prior(psc_scope *scope, const psc_problem *problem, psc_candidate candidate,
+                              const psc_analysis_spec *spec, psc_prior *prior) {
+  const bool other_kind = problem->aquifer != PSC_ANY_AQUIFER && candidate.kind != problem->aquifer;
+  *prior = (psc_prior){.mesh = problem->mesh, .length = {1, 1}, .aquifer = candidate.kind};
+  for (size_t u = 0; u < PSC_UNKNOWNS; u++)
+    if (!other_kind || !psc_is_of_kind(u)) prior->scalar_priors[u] = problem->scalar_priors[u];
+  PSC_TRY(psc_candidate_state(scope, &problem->stack, candidate, prior->scalar_priors));
+  PSC_TRY(state_unless(scope, PSC_MEAN_LOG_KAPPA, spec->mean, prior));
+  if (!spec->known_storage) PSC_TRY(state_unless(scope, PSC_LOG_STORAGE, spec->log_storage, prior));
+
+  for (size_t u = 0; u < PSC_UNKNOWNS; u++)
+    if (problem->scalar_priors[u].count > 0 && prior->scalar_priors[u].count == 0)
       PSC_TRY(
-          psc_trial_new(scope, plain, full, (psc_aquifer_kind)kind, spec, &c->trials[c->count++]));
+          psc_scalar_prior_new(scope, 1, psc_unknown_table[u].absent, 0, &prior->scalar_priors[u]));
   return PSC_OK;
 }
 
-static psc_status prepare(psc_scope *scope, const void *job, void **worker) {
-  (void)scope;
-  *worker = *(contest *const *)job;
-  return PSC_OK;
+static psc_status search_new(psc_scope *scope, const psc_experiment *experiment,
+                             psc_candidate candidate, const psc_analysis_spec *spec,
+                             psc_search *search) {
+  PSC_TRY(state_prior(scope, experiment->problem, candidate, spec, &search->prior));
+  return psc_search_start(scope, experiment, search);
 }
 
-/* The dearest kinds come last in the list, and so are taken first. */
-static void run(void *worker, size_t item) {
-  contest *c = worker;
-  psc_trial *trial = &c->trials[c->count - 1 - item];
-  if (trial != c->trials) psc_trial_search(trial, c->trials);
-  if (trial != c->trials || c->confined_wanted) psc_trial_weigh(trial);
+static bool is_wanted(const psc_problem *problem, const psc_analysis_spec *spec,
+                      psc_candidate candidate) {
+  const bool any_kind = spec->all_kinds || spec->kind == PSC_ANY_AQUIFER;
+  return psc_candidate_is_possible(problem, candidate) &&
+         (any_kind || candidate.kind == spec->kind) &&
+         (!spec->quick || candidate.setting == PSC_UNBOUNDED);
 }
 
-static const psc_work WEIGH = {prepare, run};
+static psc_status list_candidates(psc_scope *scope, psc_problem problem,
+                                  const psc_analysis_spec *spec, psc_weighing *weighing) {
+  psc_experiment *plain, *full = NULL;
+  if (spec->quick) problem.unmapped = PSC_NO_BOUNDARY;
+  PSC_TRY(experiment_new(scope, &problem, true, &plain));
+  if (!spec->quick) PSC_TRY(experiment_new(scope, &problem, false, &full));
 
-static psc_status keep_draws(psc_scope *scope, const psc_trial *trial, size_t draws,
-                             psc_uniform_fit *fit) {
-  const psc_landscape *full = &trial->full;
-  for (size_t u = 0; u < PSC_UNKNOWNS; u++) {
-    const psc_scalar_prior *scalar = &fit->scalar_priors[u];
-    if (scalar->count == 0) continue;
-    PSC_NEW(scope, fit->draws[u], draws * scalar->count);
-    for (size_t d = 0; d < draws; d++)
-      psc_scalar_prior_forward(scalar,
-                               trial->latents + d * trial->draws / draws * full->dimension +
-                                   psc_prior_offset(&full->prior, u),
-                               fit->draws[u] + d * scalar->count);
+  weighing->quick = spec->quick;
+  for (size_t number = 0; number < PSC_CANDIDATES; number++) {
+    const psc_candidate candidate = psc_candidate_of(number);
+    if (!is_wanted(&problem, spec, candidate)) continue;
+    psc_weighed *w = &weighing->each[weighing->count++];
+    w->candidate = candidate;
+    w->allowed = psc_candidate_is_allowed(&problem, candidate);
+    w->random = psc_random_at(spec->seed, number, PSC_STREAM_FIT, 0);
+    PSC_TRY(search_new(scope, plain, candidate, spec, &w->plain));
+    if (full) PSC_TRY(search_new(scope, full, candidate, spec, &w->full));
+    w->effort = sqrt(fmin(1, CHEAP / psc_model_cost(w->plain.posterior->model))) / (full ? 1 : 2);
   }
   return PSC_OK;
 }
 
-static double rms_residual(const psc_readings *readings, const double *predicted) {
+static psc_status keep_draws(psc_scope *scope, const psc_weighed *w, psc_uniform_fit *fit) {
+  for (size_t u = 0; u < PSC_UNKNOWNS; u++) {
+    const psc_scalar_prior *scalar = &fit->scalar_priors[u];
+    if (scalar->count == 0) continue;
+    const double *latents = w->drawn.draws + psc_prior_offset(&w->full.prior, u);
+    PSC_NEW(scope, fit->draws[u], KEPT_DRAWS * scalar->count);
+    for (size_t d = 0; d < KEPT_DRAWS; d++)
+      psc_scalar_prior_forward(scalar,
+                               latents + d * w->drawn.count / KEPT_DRAWS * w->full.dimension,
+                               fit->draws[u] + d * scalar->count);
+  }
+  fit->proposal = w->proposal;
+  return PSC_OK;
+}
+
+/* Leaves the posterior at its best mode, and returns the RMS residual there. */
+static double go_to_mode(const psc_search *search) {
+  const psc_readings *readings = &search->posterior->experiment->problem->readings;
   double squares = 0, count = 0;
+  psc_posterior_evaluate(search->posterior, search->modes->centre, NULL);
   for (size_t r = 0; r < readings->count; r++) {
     if (!readings->use[r]) continue;
-    squares += pow(predicted[r] - readings->observed[r], 2);
+    squares += pow(search->posterior->predicted[r] - readings->observed[r], 2);
     count++;
   }
   return sqrt(squares / fmax(count, 1));
 }
 
-static void keep_plain(const psc_problem *problem, const psc_landscape *plain,
+static void keep_modes(const psc_problem *problem, const psc_search *plain, const psc_search *own,
                        psc_uniform_fit *fit) {
   const psc_parameters *at = &plain->posterior->parameters.at;
-  psc_energy(plain->posterior, plain->peaks->centre);
+  fit->plain.rms = go_to_mode(plain);
   fit->plain.transmissivity = exp(*at->values[PSC_MEAN_LOG_KAPPA]);
   fit->plain.storage = exp(psc_log_storage_of(problem, at));
-  fit->plain.rms = rms_residual(&problem->readings, plain->posterior->predicted);
+  fit->rms = go_to_mode(own);
+  fit->predicted = own->posterior->predicted;
+  for (size_t u = 0; u < PSC_UNKNOWNS; u++) {
+    double *mode = own->posterior->parameters.at.values[u];
+    if (!psc_has_value(u, mode)) continue;
+    fit->scalar_priors[u] = own->prior.scalar_priors[u];
+    fit->scalar_priors[u].start = mode;
+    fit->plain.values[u] = at->values[u];
+  }
 }
 
-static psc_status keep_fit(psc_scope *scope, const psc_problem *problem, const psc_trial *trial,
-                           size_t draws, psc_uniform_fit *fit) {
-  const psc_landscape *result = psc_trial_result(trial);
-  psc_posterior *posterior = result->posterior;
-  psc_energy(posterior, result->peaks->centre);
-  *fit = (psc_uniform_fit){.kind = trial->kind,
-                           .log_evidence = trial->log_evidence,
-                           .rms = rms_residual(&problem->readings, posterior->predicted),
+static psc_status keep_fit(psc_scope *scope, const psc_problem *problem, const psc_weighed *w,
+                           const psc_design *design, psc_uniform_fit *fit) {
+  *fit = (psc_uniform_fit){.kind = w->candidate.kind,
+                           .setting = w->candidate.setting,
+                           .allowed = w->allowed,
+                           .log_evidence = w->log_evidence,
                            .verdict = ""};
-  fit->predicted = posterior->predicted;
-  keep_plain(problem, &trial->plain, fit);
-  for (size_t u = 0; u < PSC_UNKNOWNS; u++) {
-    fit->scalar_priors[u] = result->prior.scalar_priors[u];
-    fit->scalar_priors[u].start = posterior->parameters.at.values[u];
-  }
-  return draws > 0 ? keep_draws(scope, trial, draws, fit) : PSC_OK;
+  keep_modes(problem, &w->plain, design ? &w->full : &w->plain, fit);
+  if (!design) return PSC_OK;
+
+  psc_adequacy adequacy;
+  const psc_model_tried tried = {.aquifer = psc_aquifer_names[fit->kind], .uniform = true};
+  PSC_TRY(psc_judge_fit(scope, &problem->readings, design, fit->predicted, tried, &adequacy));
+  fit->adequate = adequacy.adequate;
+  fit->tested = adequacy.tested;
+  fit->verdict = adequacy.verdict;
+  return keep_draws(scope, w, fit);
+}
+
+static void compare(psc_analysis *analysis) {
+  double shares[PSC_CANDIDATES];
+  psc_analysis_shares(analysis, psc_allowed_fits(analysis), shares);
+  analysis->best = gsl_stats_max_index(shares, 1, analysis->count);
+  psc_analysis_shares(analysis, ~0U, shares);
+  for (size_t k = 0; k < analysis->count; k++) analysis->fits[k].probability = shares[k];
 }
 
 psc_status psc_analyse(psc_scope *scope, const psc_problem *problem, psc_analysis_spec spec,
                        psc_analysis *analysis) {
-  contest *c;
-  psc_team team;
-  PSC_NEW(scope, c, 1);
-  PSC_TRY(enter_kinds(scope, problem, spec, c));
-  psc_trial_search(c->trials, c->trials);
-  PSC_TRY(psc_team_new(scope, &WEIGH, &c, c->count, &team));
-  psc_team_run(&team, c->count);
+  psc_weighing *weighing;
+  psc_design design;
+  PSC_NEW(scope, weighing, 1);
+  PSC_TRY(list_candidates(scope, *problem, &spec, weighing));
+  PSC_TRY(psc_weigh(scope, weighing));
+  if (!spec.quick) PSC_TRY(psc_design_of(scope, problem, &design));
 
-  *analysis = (psc_analysis){
-      .readings = problem->readings.count, .draws = c->trials->draws, .text = "", .warning = ""};
-  for (const psc_trial *trial = c->trials + !c->confined_wanted; trial < c->trials + c->count;
-       trial++) {
-    if (!isfinite(trial->log_evidence))
-      return PSC_FAIL(scope,
-                      "no uniform %s aquifer can be solved for these readings; check the units",
-                      psc_aquifer_names[trial->kind]);
-    PSC_TRY(keep_fit(scope, problem, trial, analysis->draws, &analysis->fits[analysis->count++]));
-  }
-  return psc_analysis_compare(scope, problem, spec, analysis);
-}
-
-psc_parameters psc_fit_draw(const psc_uniform_fit *fit, size_t draw) {
-  psc_parameters at = {0};
-  for (size_t u = 0; u < PSC_UNKNOWNS; u++)
-    if (fit->draws[u]) at.values[u] = fit->draws[u] + draw * fit->scalar_priors[u].count;
-  return at;
-}
-
-void psc_analysis_inform(const psc_analysis *analysis, psc_prior *prior) {
-  const psc_uniform_fit *best = &analysis->fits[analysis->best];
-  prior->aquifer = best->kind;
-  for (size_t u = 0; u < PSC_UNKNOWNS; u++) {
-    psc_scalar_prior *scalar = &prior->scalar_priors[u];
-    if (scalar->count == 0)
-      *scalar = best->scalar_priors[u];
-    else if (scalar->count == best->scalar_priors[u].count)
-      scalar->start = best->scalar_priors[u].start;
-  }
+  *analysis =
+      (psc_analysis){.readings = problem->readings.count,
+                     .draws = spec.quick ? 0 : KEPT_DRAWS,
+                     .open_kind = problem->aquifer == PSC_ANY_AQUIFER && problem->stack.count == 0,
+                     .text = "",
+                     .warning = ""};
+  for (const psc_weighed *w = weighing->each; w < weighing->each + weighing->count; w++)
+    if (w->plain.count > 0 && (spec.quick || w->drawn.count > 0))
+      PSC_TRY(keep_fit(scope, problem, w, spec.quick ? NULL : &design,
+                       &analysis->fits[analysis->count++]));
+  if (psc_allowed_fits(analysis) == 0)
+    return PSC_FAIL(scope, "no uniform aquifer can be solved for these readings; check the units");
+  compare(analysis);
+  return PSC_OK;
 }

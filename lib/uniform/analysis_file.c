@@ -1,7 +1,9 @@
-/* The file of a uniform analysis: a group for each kind of aquifer. */
+/* The file of a uniform analysis: a group for each candidate. */
 #include <permscope/uniform.h>
 
 #include <string.h>
+
+enum { MOST_LATENT = 4096 };
 
 static void transfer_unknown(psc_file *file, psc_unknown unknown, psc_uniform_fit *fit) {
   const psc_unknown_info *info = &psc_unknown_table[unknown];
@@ -16,8 +18,34 @@ static void transfer_unknown(psc_file *file, psc_unknown unknown, psc_uniform_fi
   psc_file_require(file, scalar->count > 0 && scalar->start, info->name);
 }
 
-static void transfer_fit(psc_file *file, psc_uniform_fit *fit) {
-  psc_io_group(file, psc_aquifer_names[fit->kind]);
+static void transfer_proposal(psc_file *file, psc_mixture *proposal) {
+  size_t dimension = proposal->dimension, count = proposal->count;
+  psc_io_dimension(file, "latent", &dimension, MOST_LATENT);
+  psc_io_dimension(file, "latent_row", &dimension, MOST_LATENT);
+  psc_io_dimension(file, "component", &count, PSC_MOST_COMPONENTS);
+  if (!file->writing && file->status == PSC_OK)
+    file->status = psc_mixture_new(file->scope, dimension, proposal);
+  psc_io_number(file, "proposal_scale", &proposal->scale);
+  psc_io_doubles(file, "proposal_weight", "component", &proposal->weights,
+                 "of a Student density that proposes latent values");
+  psc_io_doubles(file, "proposal_centre", "component latent", &proposal->centres, "its centre");
+  psc_io_doubles(file, "proposal_root", "component latent_row latent", &proposal->roots,
+                 "the lower Cholesky factor of its inverse scale matrix");
+  if (file->writing || file->status != PSC_OK) return;
+  proposal->count = count;
+  psc_mixture_finish(proposal);
+}
+
+static void transfer_fit(psc_file *file, bool best, psc_uniform_fit *fit) {
+  psc_io_group(file, psc_candidate_name(psc_fit_candidate(fit)).text);
+  if (file->writing || psc_io_has_attribute(file, "allowed")) {
+    psc_io_flag(file, "allowed", &fit->allowed);
+    psc_io_flag(file, "fit_tested", &fit->tested);
+    transfer_proposal(file, &fit->proposal);
+  } else {
+    fit->allowed = best;
+    fit->tested = true;
+  }
   psc_io_number(file, "log_evidence", &fit->log_evidence);
   psc_io_number(file, "probability", &fit->probability);
   psc_io_number(file, "rms", &fit->rms);
@@ -37,21 +65,33 @@ static void transfer_fit(psc_file *file, psc_uniform_fit *fit) {
 }
 
 static void transfer(psc_file *file, psc_analysis *analysis) {
-  const char *best = file->writing ? psc_aquifer_names[analysis->fits[analysis->best].kind] : NULL;
+  const psc_candidate chosen = psc_fit_candidate(&analysis->fits[analysis->best]);
+  const psc_candidate_word word = psc_candidate_name(chosen);
+  const char *best = psc_aquifer_names[chosen.kind];
   psc_io_text(file, "aquifer", &best);
+  if (file->writing || psc_io_has_attribute(file, "candidate")) {
+    best = word.text;
+    psc_io_text(file, "candidate", &best);
+    psc_io_flag(file, "open_kind", &analysis->open_kind);
+  }
   psc_io_text(file, "table", &analysis->text);
   psc_io_text(file, "warning", &analysis->warning);
   psc_io_hash(file, "problem_fingerprint", &analysis->problem);
   psc_io_counter(file, "draw", &analysis->draws, PSC_MAX_DRAWS);
   psc_io_dimension(file, "obs", &analysis->readings, PSC_MAX_READINGS);
 
-  for (size_t kind = 0; !file->writing && kind < PSC_AQUIFER_KINDS; kind++) {
-    if (!psc_io_has_group(file, psc_aquifer_names[kind])) continue;
-    if (strcmp(best, psc_aquifer_names[kind]) == 0) analysis->best = analysis->count;
-    analysis->fits[analysis->count++].kind = (psc_aquifer_kind)kind;
+  for (size_t number = 0; !file->writing && number < PSC_CANDIDATES; number++) {
+    const psc_candidate candidate = psc_candidate_of(number);
+    const psc_candidate_word name = psc_candidate_name(candidate);
+    if (!psc_io_has_group(file, name.text)) continue;
+    if (strcmp(best, name.text) == 0) analysis->best = analysis->count;
+    analysis->fits[analysis->count].kind = candidate.kind;
+    analysis->fits[analysis->count++].setting = candidate.setting;
   }
   psc_file_require(file, analysis->count > 0 && analysis->draws > 0, "it has no aquifer");
-  for (size_t k = 0; k < analysis->count; k++) transfer_fit(file, &analysis->fits[k]);
+  for (size_t k = 0; k < analysis->count; k++)
+    transfer_fit(file, k == analysis->best, &analysis->fits[k]);
+  psc_file_require(file, analysis->fits[analysis->best].allowed, "its best candidate");
 }
 
 psc_status psc_analysis_write(psc_job *job, const char *path, psc_analysis *analysis) {

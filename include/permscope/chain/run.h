@@ -10,9 +10,17 @@ typedef struct {
   bool (*report)(void *state, size_t done, size_t total);
 } psc_observer;
 
+/* The posteriors of the members of a pooling sampler. */
+typedef struct {
+  size_t count;
+  psc_posterior *posteriors[PSC_CANDIDATES];
+  psc_candidate candidates[PSC_CANDIDATES];
+} psc_pooled;
+
 typedef struct {
   psc_sampler *sampler;
-  psc_posterior *posterior; /* what the sampler's target is */
+  psc_posterior *posterior; /* what the sampler's target is; of a pool, the one that names it */
+  const psc_pooled *pooled; /* or NULL */
   const char *name;
   uint64_t settings; /* the fingerprint of the sampler's own */
   size_t steps, thin;

@@ -90,8 +90,6 @@ size_t psc_record_size(const psc_sampled *sampled);
 /* Takes the design, and where and when each reading was taken, from the problem that was sampled.
  */
 psc_status psc_sampled_place(psc_scope *scope, const psc_problem *problem, psc_sampled *sampled);
-psc_status psc_sampled_expect(psc_scope *scope, const psc_scalar_prior scalar_priors[PSC_UNKNOWNS],
-                              psc_sampled *sampled);
 /* Gives `problem` the sampled data. Fails unless it is then the problem that was sampled. */
 psc_status psc_sampled_match(psc_scope *scope, const psc_sampled *sampled, psc_problem *problem);
 

@@ -2,6 +2,7 @@
 #ifndef PERMSCOPE_CLI_SAMPLING_H
 #define PERMSCOPE_CLI_SAMPLING_H
 
+#include <permscope/chain/run.h>
 #include <permscope/cli/options.h>
 
 /* The flags that all samplers have. */
@@ -49,5 +50,7 @@ psc_status psc_chain_flags_check(psc_tool *tool, psc_chain_flags *flags, psc_sch
 /* Runs the sampler, and prints a line of totals. `settings` are its own. */
 psc_status psc_sample(psc_tool *tool, const psc_chain_flags *flags, const char *name,
                       uint64_t settings, psc_sampler *sampler, psc_posterior *posterior);
+/* Likewise, of a run that lacks only what the flags say. */
+psc_status psc_sample_run(psc_tool *tool, const psc_chain_flags *flags, psc_run run);
 
 #endif

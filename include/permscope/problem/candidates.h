@@ -49,8 +49,8 @@ bool psc_candidate_is_allowed(const psc_problem *problem, psc_candidate candidat
 /* Adds the default priors that a candidate needs and `priors` lack. */
 psc_status psc_candidate_state(psc_scope *scope, const psc_stack *stack, psc_candidate candidate,
                                psc_scalar_prior priors[PSC_UNKNOWNS]);
-/* Turns the priors of one kind's own unknowns into the known values of a model without them. */
-psc_status psc_kind_remove(psc_scope *scope, psc_scalar_prior priors[PSC_UNKNOWNS]);
+/* Whether only some kinds of aquifer have an unknown. */
+bool psc_is_of_kind(psc_unknown unknown);
 /* Adds leakage and delayed storage under priors that shrink toward none, so that one continuous
  * model holds every kind. */
 psc_status psc_state_open_kind(psc_scope *scope, psc_scalar_prior priors[PSC_UNKNOWNS]);

@@ -1,0 +1,153 @@
+#include "weighing.h"
+
+#include <math.h>
+
+/* What is spent on a candidate at full effort. */
+static const struct {
+  size_t fresh_starts;    /* from all over the prior */
+  size_t starts;          /* near each simpler candidate */
+  size_t plain_modes;     /* that are followed up under the problem's own errors */
+  size_t particles;       /* for the most probable */
+  size_t least_particles; /* for each unknown */
+  double hopeless;        /* so many nats behind, a boundary or a disc gets no draws */
+  double minor;           /* so many nats behind its best, a mode gets no particles */
+} BUDGET = {6, 4, 3, 240, 4, 14, 8};
+
+/* Laplace's evidence can be some nats off, so a candidate's share is looked at again after SMC. */
+enum { MOST_ROUNDS = 3 };
+
+typedef struct {
+  psc_weighing *weighing;
+  size_t count;
+  psc_weighed *due[PSC_CANDIDATES];
+  void (*work)(const psc_weighing *weighing, psc_weighed *weighed);
+} batch;
+
+static psc_status prepare(psc_scope *scope, const void *job, void **worker) {
+  (void)scope;
+  *worker = *(batch *const *)job;
+  return PSC_OK;
+}
+
+static void run(void *worker, size_t item) {
+  const batch *b = worker;
+  b->work(b->weighing, b->due[item]);
+}
+
+static psc_status run_batch(psc_scope *scope, batch *b) {
+  static const psc_work WORK = {prepare, run};
+  psc_team team;
+  if (b->count == 0) return PSC_OK;
+  PSC_TRY(psc_team_new(scope, &WORK, &b, b->count, &team));
+  psc_team_run(&team, b->count);
+  return PSC_OK;
+}
+
+/* In how many of the two, kind and setting, a candidate differs from the simplest. */
+static size_t steps_from_simplest(const psc_weighing *weighing, const psc_weighed *w) {
+  const psc_candidate simplest = weighing->each->candidate;
+  return (size_t)(w->candidate.kind != simplest.kind) + (w->candidate.setting != simplest.setting);
+}
+
+static bool builds_on(const psc_weighing *weighing, const psc_weighed *w,
+                      const psc_weighed *other) {
+  return steps_from_simplest(weighing, other) + 1 == steps_from_simplest(weighing, w) &&
+         (other->candidate.kind == w->candidate.kind ||
+          other->candidate.setting == w->candidate.setting);
+}
+
+static size_t starts_for(const psc_weighed *w, size_t at_full_effort) {
+  return psc_max(2, (size_t)round((double)at_full_effort * w->effort));
+}
+
+/* Least squares has the plainer shape and finds the modes of a kind from afar. Correlated errors
+ * heed small drawdowns too, and may have modes that it lacks. So each search feeds the other. */
+static void find_modes(const psc_weighing *weighing, psc_weighed *w) {
+  const size_t steps = steps_from_simplest(weighing, w);
+  if (w->candidate.setting == weighing->each->candidate.setting)
+    psc_search_around(&w->plain, NULL, starts_for(w, BUDGET.fresh_starts / (1 + steps)),
+                      &w->random);
+  for (const psc_weighed *other = weighing->each; steps == 1 && other < w; other++)
+    if (builds_on(weighing, w, other))
+      psc_search_around(&w->plain, &other->plain, starts_for(w, BUDGET.starts), &w->random);
+  w->log_evidence = psc_search_log_evidence(&w->plain);
+  if (weighing->quick) return;
+
+  for (size_t mode = 0; mode < BUDGET.plain_modes; mode++)
+    psc_search_from(&w->full, &w->plain, mode);
+  if (steps == 0) psc_search_around(&w->full, &w->full, starts_for(w, 0), &w->random);
+  for (const psc_weighed *other = weighing->each; other < w; other++)
+    if (builds_on(weighing, w, other))
+      psc_search_around(&w->full, &other->full, starts_for(w, BUDGET.starts - steps + 1),
+                        &w->random);
+  psc_search_centre_direction(&w->full);
+  psc_search_from(&w->plain, &w->full, 0);
+  w->log_evidence = psc_search_log_evidence(&w->full);
+}
+
+/* Laplace's weights are flattened, since they may be far off. */
+static void mix_modes(psc_weighed *w) {
+  const psc_search *full = &w->full;
+  const double best = psc_local_log_evidence(full->dimension, full->modes);
+  for (const psc_local_mode *mode = full->modes; mode < full->modes + full->count; mode++) {
+    const double behind = best - psc_local_log_evidence(full->dimension, mode);
+    if (behind < BUDGET.minor)
+      psc_mixture_add(&w->proposal, exp(-behind / 3), mode->centre, mode->root);
+  }
+  psc_mixture_finish(&w->proposal);
+}
+
+static void draw(const psc_weighing *weighing, psc_weighed *w) {
+  (void)weighing;
+  if (w->proposal.count == 0) mix_modes(w);
+  w->drawn = psc_smc_run(w->smc, &w->proposal, &w->random);
+  w->log_evidence = w->drawn.log_evidence;
+}
+
+static double log_odds(const psc_weighed *w) {
+  return w->log_evidence + log(psc_candidate_odds(w->candidate));
+}
+
+/* An allowed candidate is measured against those that it will be pooled with. */
+static double nats_behind(const psc_weighing *weighing, const psc_weighed *w) {
+  double best = log_odds(w);
+  for (const psc_weighed *other = weighing->each; other < weighing->each + weighing->count; other++)
+    if (other->allowed || !w->allowed) best = fmax(best, log_odds(other));
+  return best - log_odds(w);
+}
+
+/* Pooled draws err least where a candidate's particles go as the root of its probability. */
+static size_t particles_for(const psc_weighing *weighing, const psc_weighed *w) {
+  if (w->full.count == 0) return 0;
+  const double behind = nats_behind(weighing, w);
+  if (!(behind < BUDGET.hopeless) && w->candidate.setting != PSC_UNBOUNDED) return 0;
+  const double least = (double)(BUDGET.least_particles * w->full.dimension);
+  return (size_t)fmax(least, fmax(2 * least, w->effort * (double)BUDGET.particles) *
+                                 exp(-fmin(behind, BUDGET.hopeless) / 2));
+}
+
+static psc_status draw_round(psc_scope *scope, psc_weighing *weighing) {
+  batch due = {.weighing = weighing, .work = draw};
+  for (psc_weighed *w = weighing->each; w < weighing->each + weighing->count; w++) {
+    const size_t particles = particles_for(weighing, w);
+    if (particles <= 2 * w->particles) continue;
+    if (w->particles == 0) PSC_TRY(psc_mixture_new(scope, w->full.dimension, &w->proposal));
+    w->particles = particles;
+    PSC_TRY(psc_smc_new(scope, psc_posterior_target(w->full.posterior), psc_smc_defaults(particles),
+                        &w->smc));
+    due.due[due.count++] = w;
+  }
+  return run_batch(scope, &due);
+}
+
+psc_status psc_weigh(psc_scope *scope, psc_weighing *weighing) {
+  for (size_t steps = 0; steps <= 2; steps++) {
+    batch due = {.weighing = weighing, .work = find_modes};
+    for (psc_weighed *w = weighing->each; w < weighing->each + weighing->count; w++)
+      if (steps_from_simplest(weighing, w) == steps) due.due[due.count++] = w;
+    PSC_TRY(run_batch(scope, &due));
+  }
+  for (size_t round = 0; !weighing->quick && round < MOST_ROUNDS; round++)
+    PSC_TRY(draw_round(scope, weighing));
+  return PSC_OK;
+}
