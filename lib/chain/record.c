@@ -12,6 +12,7 @@ uint64_t psc_posterior_fingerprint(const psc_posterior *posterior) {
   const psc_model_spec *spec = &posterior->spec;
   uint64_t hash = psc_problem_fingerprint(posterior->experiment->problem);
   hash = psc_hash_word(psc_hash_word(hash, psc_prior_fingerprint(posterior->prior)), spec->kind);
+  hash = psc_correction_hash(hash, spec->correction);
   return !spec->basis
              ? hash
              : psc_hash_word(hash, psc_basis_fingerprint(spec->basis, spec->kind == PSC_VS));
