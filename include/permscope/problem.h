@@ -3,6 +3,7 @@
 #define PERMSCOPE_PROBLEM_H
 
 #include <permscope/linalg.h>
+#include <permscope/problem/background.h>
 #include <permscope/problem/conditions.h>
 #include <permscope/problem/lines.h>
 #include <permscope/problem/stack.h>
@@ -33,6 +34,7 @@ typedef struct {
   double *time;
   double *observed, *sigma; /* NULL if not measured */
   bool infer_sigma;         /* sigma is then known only up to a common factor */
+  psc_background background;
 } psc_readings;
 
 typedef enum { PSC_INDEPENDENT, PSC_CORRELATED, PSC_ERROR_MODELS } psc_error_kind;

@@ -1,5 +1,6 @@
 /* Problems, and the predictions and data that belong to them. */
 #include <permscope/formats.h>
+#include <permscope/formats/background.h>
 #include <permscope/formats/heads.h>
 
 #include <string.h>
@@ -111,6 +112,7 @@ static void transfer_additions(psc_file *file, psc_problem *problem) {
         file, "unmapped_boundary", psc_unmapped_names, problem->unmapped);
   psc_io_stack(file, problem->point_count, &problem->stack);
   psc_io_conditions(file, &problem->mesh, &problem->conditions);
+  psc_io_background(file, problem->point_count, problem->test_count, &problem->readings.background);
   transfer_lines(file, "rivers", &problem->rivers);
   transfer_lines(file, "outline", &problem->outline);
   psc_io_scalar_priors(file, problem->scalar_priors);

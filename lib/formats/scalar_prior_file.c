@@ -29,6 +29,9 @@ void psc_io_scalar_prior(psc_file *file, const char *prefix, psc_scalar_prior *s
   psc_io_number(file, name_of(prefix, "ceiling").text, &scalar->ceiling);
   psc_io_flag(file, name_of(prefix, "floored").text, &scalar->floored);
   psc_io_number(file, name_of(prefix, "floor").text, &scalar->floor);
+  const name tails = name_of(prefix, "tails");
+  if (file->writing ? scalar->tails > 0 : psc_io_has_attribute(file, tails.text))
+    psc_io_number(file, tails.text, &scalar->tails);
 }
 
 void psc_io_scalar_priors(psc_file *file, psc_scalar_prior scalar_priors[PSC_UNKNOWNS]) {

@@ -98,6 +98,7 @@ static uint64_t hash_additions(uint64_t hash, const psc_problem *problem) {
   if (problem->unmapped != PSC_NO_BOUNDARY) hash = psc_hash_word(hash, problem->unmapped);
   hash = psc_conditions_hash(hash, &problem->conditions, &problem->mesh);
   hash = psc_stack_hash(hash, &problem->stack, problem->point_count);
+  hash = psc_background_hash(hash, &problem->readings.background, problem->readings.count);
   hash = hash_lines(hash_lines(hash, &problem->rivers), &problem->outline);
   return psc_scalar_priors_hash(hash, problem->scalar_priors, 0);
 }

@@ -59,18 +59,28 @@ static double unbend(const psc_scalar_prior *scalar, double value) {
   return scalar->capped ? undo_staying_under(scalar->ceiling, value) : value;
 }
 
+static double stretch(const psc_scalar_prior *scalar, double z) {
+  return scalar->tails > 0 ? sinh(scalar->tails * z) / scalar->tails : z;
+}
+
+static double unstretch(const psc_scalar_prior *scalar, double x) {
+  return scalar->tails > 0 ? asinh(scalar->tails * x) / scalar->tails : x;
+}
+
 static double value_at(const psc_scalar_prior *scalar, size_t k, double latent) {
   if (scalar->circular) return scalar->mean[k] + M_PI * erf(latent / M_SQRT2);
-  return bend(scalar, scalar->mean[k] + scalar->sd[k] * latent);
+  return bend(scalar, scalar->mean[k] + scalar->sd[k] * stretch(scalar, latent));
 }
 
 static double slope_at(const psc_scalar_prior *scalar, size_t k, double latent) {
   if (scalar->circular) return sqrt(2 * M_PI) * exp(-latent * latent / 2);
-  return scalar->sd[k] * slope_of_bend(scalar, scalar->mean[k] + scalar->sd[k] * latent);
+  return scalar->sd[k] * cosh(scalar->tails * latent) *
+         slope_of_bend(scalar, scalar->mean[k] + scalar->sd[k] * stretch(scalar, latent));
 }
 
 static double latent_at(const psc_scalar_prior *scalar, size_t k, double value) {
-  if (!scalar->circular) return (unbend(scalar, value) - scalar->mean[k]) / scalar->sd[k];
+  if (!scalar->circular)
+    return unstretch(scalar, (unbend(scalar, value) - scalar->mean[k]) / scalar->sd[k]);
   const double turns = remainder(value - scalar->mean[k], 2 * M_PI) / (2 * M_PI);
   return gsl_cdf_ugaussian_Pinv(0.5 + turns * (1 - 1e-9));
 }
@@ -94,8 +104,8 @@ void psc_scalar_prior_invert(const psc_scalar_prior *scalar, const double *value
     if (scalar->sd[k] > 0) *latent++ = latent_at(scalar, k, values[k]);
 }
 
-static double expected_reach(double sd, double to_bound) {
-  return fmin(fmax(to_bound, USUAL * sd), SURPRISING * sd);
+static double expected_reach(const psc_scalar_prior *scalar, double sd, double to_bound) {
+  return fmin(fmax(to_bound, USUAL * sd), stretch(scalar, SURPRISING) * sd);
 }
 
 psc_status psc_scalar_prior_expect(psc_scope *scope, const psc_scalar_prior *scalar,
@@ -104,8 +114,10 @@ psc_status psc_scalar_prior_expect(psc_scope *scope, const psc_scalar_prior *sca
   PSC_NEW(scope, range->upper, scalar->count);
   for (size_t k = 0; k < scalar->count; k++) {
     const double mean = scalar->mean[k], sd = scalar->sd[k];
-    const double down = expected_reach(sd, scalar->floored ? mean - scalar->floor : INFINITY),
-                 up = expected_reach(sd, scalar->capped ? scalar->ceiling - mean : INFINITY);
+    const double down =
+                     expected_reach(scalar, sd, scalar->floored ? mean - scalar->floor : INFINITY),
+                 up =
+                     expected_reach(scalar, sd, scalar->capped ? scalar->ceiling - mean : INFINITY);
     range->lower[k] = sd > 0 ? bend(scalar, mean - down) : mean;
     range->upper[k] = sd > 0 ? bend(scalar, mean + up) : mean;
   }
@@ -118,6 +130,7 @@ uint64_t psc_scalar_priors_hash(uint64_t hash, const psc_scalar_prior scalar_pri
     const psc_scalar_prior *scalar = &scalar_priors[u];
     if (scalar->capped) hash = psc_hash_values(hash, &scalar->ceiling, 1);
     if (scalar->floored) hash = psc_hash_values(hash, &scalar->floor, 1);
+    if (scalar->tails > 0) hash = psc_hash_values(hash, &scalar->tails, 1);
     if (scalar->count == 0) continue;
     hash = psc_hash(hash, psc_unknown_table[u].name, strlen(psc_unknown_table[u].name));
     hash = psc_hash_values(hash, scalar->mean, scalar->count);

@@ -32,6 +32,10 @@ typedef enum {
   /* Of a disc of other ground around each pumped well: */
   PSC_LOG_DISC_RADIUS,
   PSC_LOG_DISC_CONTRAST,
+  /* Of the times of the test that first pumps a well (model/timing.h): */
+  PSC_TIME_OFFSET,
+  PSC_CHANGE_OFFSET,
+  PSC_CLOCK_OFFSET,
   /* Of the prior's fields: */
   PSC_LOG_VARIANCE,
   PSC_LOG_LENGTH,
@@ -101,6 +105,7 @@ typedef struct {
   bool circular; /* an angle that is uniform within half a turn of the mean */
   bool capped, floored;
   double ceiling, floor;
+  double tails; /* above 0, an entry is mean + sd sinh(tails z) / tails for a standard normal z */
 } psc_scalar_prior;
 
 /* `count` entries with the same prior. */
