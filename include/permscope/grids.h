@@ -45,6 +45,17 @@ psc_status psc_esri_write(psc_scope *scope, const char *path, const psc_mesh *me
 /* `variable` may be NULL. Of several draws, takes number `draw`, or refuses if that is SIZE_MAX. */
 psc_status psc_raster_read_netcdf(psc_job *job, const char *path, const char *variable, size_t draw,
                                   psc_raster *raster);
+/* All the grids of a netCDF variable, one at a time. Its last other dimension counts fastest. */
+typedef struct {
+  const char *name, *along; /* of the variable, and of that dimension */
+  size_t count;
+  psc_raster raster; /* its values are those last read */
+  struct psc_grid_variable *variable;
+} psc_raster_stack;
+
+psc_status psc_raster_stack_open(psc_job *job, const char *path, const char *variable,
+                                 psc_raster_stack *stack);
+psc_status psc_raster_stack_read(psc_raster_stack *stack, size_t index);
 psc_status psc_raster_spread(psc_scope *scope, const psc_raster *raster, const psc_mesh *mesh,
                              double *field);
 /* Paints a table's shapes over a field, in order. */

@@ -1,4 +1,4 @@
-/* A two-dimensional variable from any program's netCDF file. */
+/* A grid, or a stack of grids, from any program's netCDF file. */
 #include <permscope/grids.h>
 
 #include <math.h>
@@ -8,12 +8,15 @@
 
 enum { MOST_RANK = 6, MOST_CODES = 8 };
 
-typedef struct {
+typedef struct psc_grid_variable {
   psc_file *file;
   char name[NC_MAX_NAME + 1];
   int id, rank, dimensions[MOST_RANK];
   size_t lengths[MOST_RANK];
   char dimension_names[MOST_RANK][NC_MAX_NAME + 1];
+  int axes[2]; /* the dimensions that are x and y */
+  bool descending[2];
+  double *stored;
 } variable;
 
 static bool is_grid(const psc_file *file, int id, char *name) {
@@ -143,7 +146,7 @@ static double unwrapped(double value, double wrap) {
 }
 
 /* netCDF neither masks nor scales, and the mask applies to the stored values (CF 1.8, 2.5.1). */
-static psc_status unpack(const variable *v, size_t count, double *values) {
+static psc_status unpack(const variable *v, size_t count, const char *which, double *values) {
   nc_type type = NC_DOUBLE;
   nc_inq_vartype(v->file->root, v->id, &type);
   double codes[MOST_CODES] = {default_fill(type)}, scale = 1, offset = 0,
@@ -167,15 +170,16 @@ static psc_status unpack(const variable *v, size_t count, double *values) {
     if (missing || !isfinite(values[i]))
       return PSC_FAIL(v->file->scope,
                       "%s: %s has a fill or missing value, or one outside its valid range, at "
-                      "element %zu; a field needs every cell",
-                      v->file->path, v->name, i);
+                      "element %zu%s; a field needs every cell",
+                      v->file->path, v->name, i, which);
   }
   return PSC_OK;
 }
 
-/* Finds the two axes among the dimensions. Any other must be single, or be chosen from. */
-static psc_status find_axes(variable *v, size_t draw, int axes[2], size_t *start, size_t *count) {
+/* Finds the two axes among the dimensions. The others count the grids. */
+static psc_status find_axes(variable *v, psc_raster_stack *stack) {
   psc_file *file = v->file;
+  int *axes = v->axes;
   nc_inq_varndims(file->root, v->id, &v->rank);
   if (v->rank > MOST_RANK)
     return PSC_FAIL(file->scope, "%s: %s has too many dimensions", file->path, v->name);
@@ -192,44 +196,73 @@ static psc_status find_axes(variable *v, size_t draw, int axes[2], size_t *start
     psc_note(file->scope, "%s: taking %s as x and %s as y", file->path, v->dimension_names[axes[0]],
              v->dimension_names[axes[1]]);
   }
+  stack->count = 1;
   for (int d = 0; d < v->rank; d++) {
     const bool axis = d == axes[0] || d == axes[1];
-    count[d] = axis ? v->lengths[d] : 1;
-    start[d] = axis || v->lengths[d] == 1 ? 0 : draw;
-    if (start[d] >= v->lengths[d] || count[d] > 4 * (size_t)PSC_MAX_SIDE)
-      return PSC_FAIL(file->scope, "%s: %s has %zu values along %s; %s", file->path, v->name,
-                      v->lengths[d], v->dimension_names[d],
-                      axis ? "that is none, or too many"
-                           : "choose one with --index, counting from 0");
+    if (v->lengths[d] == 0 ||
+        v->lengths[d] > (axis ? 4 * (size_t)PSC_MAX_SIDE : PSC_MAX_DRAWS / stack->count))
+      return PSC_FAIL(file->scope, "%s: %s has %zu values along %s; that is none, or too many",
+                      file->path, v->name, v->lengths[d], v->dimension_names[d]);
+    if (axis || v->lengths[d] == 1) continue;
+    stack->count *= v->lengths[d];
+    stack->along = v->dimension_names[d];
   }
+  return PSC_OK;
+}
+
+psc_status psc_raster_stack_open(psc_job *job, const char *path, const char *name,
+                                 psc_raster_stack *stack) {
+  variable *v;
+  PSC_NEW(job->scope, v, 1);
+  *stack = (psc_raster_stack){.name = v->name, .variable = v};
+  psc_raster *raster = &stack->raster;
+  PSC_TRY(psc_file_open(job, path, NULL, &v->file));
+  PSC_TRY(choose(v, name));
+  PSC_TRY(find_axes(v, stack));
+  PSC_TRY(read_axis(v, v->axes[0], &raster->x, &v->descending[0]));
+  PSC_TRY(read_axis(v, v->axes[1], &raster->y, &v->descending[1]));
+  PSC_NEW(job->scope, v->stored, raster->x.n * raster->y.n);
+  PSC_NEW(job->scope, raster->values, raster->x.n * raster->y.n);
+  return PSC_OK;
+}
+
+psc_status psc_raster_stack_read(psc_raster_stack *stack, size_t index) {
+  const variable *v = stack->variable;
+  char which[40] = "";
+  if (stack->count > 1) snprintf(which, sizeof which, " of grid %zu", index);
+  size_t start[MOST_RANK], count[MOST_RANK];
+  for (int d = v->rank; d-- > 0;) {
+    const bool axis = d == v->axes[0] || d == v->axes[1];
+    count[d] = axis ? v->lengths[d] : 1;
+    start[d] = axis ? 0 : index % v->lengths[d];
+    if (!axis) index /= v->lengths[d];
+  }
+  const size_t nx = stack->raster.x.n, ny = stack->raster.y.n;
+  if (!psc_file_check(v->file, nc_get_vara_double(v->file->root, v->id, start, count, v->stored),
+                      v->name))
+    return v->file->status;
+  PSC_TRY(unpack(v, nx * ny, which, v->stored));
+  for (size_t j = 0; j < ny; j++)
+    for (size_t i = 0; i < nx; i++) {
+      const size_t a = v->descending[0] ? nx - 1 - i : i, b = v->descending[1] ? ny - 1 - j : j;
+      stack->raster.values[j * nx + i] =
+          v->stored[v->axes[0] > v->axes[1] ? b * nx + a : a * ny + b];
+    }
   return PSC_OK;
 }
 
 psc_status psc_raster_read_netcdf(psc_job *job, const char *path, const char *name, size_t draw,
                                   psc_raster *raster) {
-  variable v = {0};
-  int axes[2];
-  size_t start[MOST_RANK], count[MOST_RANK];
-  bool flip_x = false, flip_y = false;
-  *raster = (psc_raster){0};
-  PSC_TRY(psc_file_open(job, path, NULL, &v.file));
-  PSC_TRY(choose(&v, name));
-  PSC_TRY(find_axes(&v, draw, axes, start, count));
-  PSC_TRY(read_axis(&v, axes[0], &raster->x, &flip_x));
-  PSC_TRY(read_axis(&v, axes[1], &raster->y, &flip_y));
-  const size_t nx = raster->x.n, ny = raster->y.n;
-  double *stored;
-  PSC_NEW(job->scope, stored, nx * ny);
-  PSC_NEW(job->scope, raster->values, nx * ny);
-  if (!psc_file_check(v.file, nc_get_vara_double(v.file->root, v.id, start, count, stored), v.name))
-    return v.file->status;
-  PSC_TRY(unpack(&v, nx * ny, stored));
-  for (size_t j = 0; j < ny; j++)
-    for (size_t i = 0; i < nx; i++) {
-      const size_t a = flip_x ? nx - 1 - i : i, b = flip_y ? ny - 1 - j : j;
-      raster->values[j * nx + i] = stored[axes[0] > axes[1] ? b * nx + a : a * ny + b];
-    }
+  psc_raster_stack stack;
+  PSC_TRY(psc_raster_stack_open(job, path, name, &stack));
+  if (stack.count > 1 && draw >= stack.count)
+    return PSC_FAIL(job->scope,
+                    "%s: %s has %zu values along %s; choose one with --index, counting from 0",
+                    path, stack.name, stack.count, stack.along);
+  PSC_TRY(psc_raster_stack_read(&stack, stack.count > 1 ? draw : 0));
+  *raster = stack.raster;
+  const size_t size = raster->x.n * raster->y.n;
   PSC_TRY(
-      psc_job_inherit(job, "grid", psc_hash_values(PSC_HASH_START, raster->values, nx * ny), NULL));
-  return psc_file_close(v.file);
+      psc_job_inherit(job, "grid", psc_hash_values(PSC_HASH_START, raster->values, size), NULL));
+  return psc_file_close(stack.variable->file);
 }
