@@ -1,6 +1,8 @@
 /* Turns the table of observations, or the loggers' files, into a problem's readings. */
 #include "observations.h"
 
+#include <permscope/problem/background.h>
+
 #include <math.h>
 #include <stdlib.h>
 
@@ -151,7 +153,9 @@ static psc_status read_table(psc_survey_reader *reader) {
       columns[PSC_OBS_TIME].scale != PSC_ELAPSED ||
       (survey->wells && !columns[PSC_OBS_SECOND].found && reader->problem->test_count > 1);
   const bool of_levels = observations.value_count > 0 && !columns[PSC_OBS_VALUE].found;
-  if (by_clock || of_levels || survey->rest == PSC_REST_BEFORE || survey->trend)
+  const bool with_air =
+      survey->barometer && (survey->signals & 1U << PSC_BAROMETER) && reader->scale == PSC_DATED;
+  if (by_clock || of_levels || with_air || survey->rest == PSC_REST_BEFORE || survey->trend)
     return psc_observations_convert(reader, &observations);
 
   bool misnamed = false;
