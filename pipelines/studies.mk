@@ -5,8 +5,10 @@ JOBS ?= $(if $(filter slurm,$(LAUNCH)),100,$(CORES))
 
 TOOL_PATH = $(abspath $(BUILD))/bin:$(CURDIR)/pipelines/scripts
 shell_word = '$(subst ','\'',$(patsubst ~/%,$(HOME)/%,$1))'
+# Even a dry run of a study needs the tools, so before the build it is only named.
+unbuilt = $(and $(findstring n,$(firstword -$(MAKEFLAGS))),$(if $(wildcard $(BUILD)/bin/study-settings),,true))
 # $1 is the study's file and $2 its folder.
-study = PATH="$(TOOL_PATH):$$PATH" $(MAKE) $(call parallel,$(JOBS)) -f pipelines/stages.mk STUDY=pipelines/$1.mk \
+study = PATH="$(TOOL_PATH):$$PATH" $(unbuilt) $(MAKE) $(call parallel,$(JOBS)) -f pipelines/stages.mk STUDY=pipelines/$1.mk \
   RESULTS=$(call shell_word,$(RESULTS)) REFERENCE=$(call shell_word,$(REFERENCE)) OUT=$(call shell_word,$(RESULTS))/$(or $2,$1)
 
 STUDIES := demo two-blocks nested-blocks forward-errors facies oude-korendijk lauswiesen
@@ -18,8 +20,9 @@ $(STUDIES): all
 # Case 2 takes the basis of case 1, which two Makes must not build at once.
 nested-blocks: two-blocks-basis
 two-blocks: $(if $(filter nested-blocks paper,$(MAKECMDGOALS)),two-blocks-basis)
+# Asking first leaves case 1's results alone where only case 2's settings differ from theirs.
 two-blocks-basis: all
-	+@$(call study,two-blocks) basis
+	+@$(call study,two-blocks) --question $(call shell_word,$(RESULTS))/two-blocks/basis.nc || $(call study,two-blocks) basis
 
 paper: two-blocks-basis
 	+@$(call study,forward-errors)

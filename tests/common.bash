@@ -5,6 +5,8 @@ ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 BUILD=$(cd "$ROOT" && realpath "${BUILD:-build}")
 REFERENCE=${REFERENCE:-$ROOT/../shared/reference}
 export ROOT BUILD REFERENCE PERMSCOPE_TOOLS=$BUILD/bin PATH=$BUILD/bin:$ROOT/pipelines/scripts:$PATH
+# Tests look at the commands that a study runs; terminal.bats looks at what users see.
+export PERMSCOPE_VERBOSE=yes
 
 # Each test gets its own copy of what setup_file made.
 setup() {

@@ -29,7 +29,7 @@ run_page() {
 }
 
 @test "studies.md names every variable of a study, and the README every page" {
-  names=$(sed -n '/^settings :=/,/[^\\]$/p' "$ROOT/pipelines/stages/variables.mk" | grep -oE '\b[A-Z_]{2,}\b')
+  names=$(study-settings --names | grep -v '^SLURM_')
   missing=$(for name in $names; do grep -qw "$name" "$ROOT/docs/studies.md" || echo "$name"; done)
   echo "missing: $missing"
   [[ $names == *CELLS* && -z $missing ]]

@@ -174,10 +174,32 @@ static psc_status keep_longer(const psc_store *store, size_t steps) {
   return PSC_OK;
 }
 
+/* A study moves the chains that it no longer matches to OUTPUT.stale/. One of them may be ours. */
+static psc_status take_back(psc_job *aside, const psc_store *store) {
+  const char *folder = psc_format(aside->scope, "%s.stale", store->output);
+  PSC_NEED(folder);
+  DIR *listing = access(store->output, F_OK) == 0 ? NULL : opendir(folder);
+  if (!listing) return PSC_OK;
+  PSC_TRY(psc_defer(aside->scope, close_listing, listing));
+
+  for (const char *path; (path = next_file(aside->scope, listing, folder, ".nc"));) {
+    psc_job look = {.scope = psc_scope_child(aside->scope)};
+    PSC_NEED(look.scope);
+    psc_chain chain;
+    const bool ours = psc_chain_open(&look, path, &chain) == PSC_OK &&
+                      chain.header.settings == store->header->settings;
+    psc_scope_free(look.scope);
+    if (ours && rename(path, store->output) == 0) break;
+  }
+  rmdir(folder);
+  return PSC_OK;
+}
+
 static psc_status resume(psc_store *store, size_t steps) {
   /* The earlier command is no part of the history: the result is that of this one alone. */
   psc_job aside = {.scope = psc_scope_child(store->job->scope)};
   PSC_NEED(aside.scope);
+  PSC_TRY(take_back(&aside, store));
   psc_chain chain;
   if (store->saved) {
     PSC_TRY(psc_chain_open(&aside, store->checkpoint_path, &chain));

@@ -18,17 +18,24 @@ holds() {
   awk -v steps="$steps" -v first="$STEPS" -v warmup="$WARMUP" "BEGIN { exit !($1) }"
 }
 
-if [ -f "$ledger" ] && read -r run then_steps then_spent <"$ledger" && [ "$run" = "$RUN" ]; then
-  spent=$then_spent
-  if holds "$then_steps > first + 0"; then steps=$then_steps; fi
+if [ -f "$ledger" ]; then
+  while read -r run then_steps then_spent; do
+    [ "$run" = "$RUN" ] || continue
+    spent=$then_spent
+    if holds "$then_steps > first + 0"; then steps=$then_steps; fi
+  done <"$ledger"
 fi
 
 used() {
   echo $((spent + $(date +%s) - STARTED))
 }
 
+# The lines of other runs stay, since their chains are kept too. A read-only folder needs no record.
 record() {
-  echo "$RUN $steps $(used)" >"$ledger.tmp" && mv "$ledger.tmp" "$ledger"
+  touch "$ledger.tmp" 2>/dev/null || return 0
+  echo "$RUN $steps $(used)" >"$ledger.tmp"
+  grep -sv "^$RUN " "$ledger" >>"$ledger.tmp" || true
+  mv "$ledger.tmp" "$ledger"
 }
 
 # Chains that cannot run side by side share the time.
@@ -56,9 +63,8 @@ esac
 while :; do
   round "$@"
   record
-  # The verdict asks for more steps only where they would help.
-  fold=$(sed -n '1s/.*(STEPS) about \([0-9]*\)-fold.*/\1/p' "$OUT/summary.txt")
-  [ -n "$fold" ] || exit 0
+  next=$(next-round --summary "$OUT/summary.nc" --steps "$steps" --warmup "$WARMUP")
+  [ -n "$next" ] || exit 0
   if holds "$(used) >= 0.95 * $BUDGET"; then
     echo "The TIME_BUDGET of $BUDGET s is spent; raise it, and the chains go on." >&2
     exit 0
@@ -68,8 +74,7 @@ while :; do
     exit 0
   fi
 
-  steps=$(awk -v steps="$steps" -v warmup="$WARMUP" -v fold="$fold" \
-    'BEGIN { printf "%.0f", warmup + 1 + (steps - warmup) * (fold > 3 ? 2.5 : 1.6) }')
-  echo "Not converged after $(used) of $BUDGET s; going on to $steps steps." >&2
+  steps=$next
+  echo "rounds: not converged after $(used) of $BUDGET s; going on to $steps steps." >&2
   record
 done

@@ -1,50 +1,55 @@
-# How commands become cached stages.
-on = $(if $(filter-out yes Yes true 1 no No false 0,$($1)),$(error $1 is '$($1)'; use yes or no),$(filter yes Yes true 1,$($1)))
+# How commands become cached stages. A stage NAME writes $(OUT)/NAME, and has these variables:
+#
+#     NAME.command   what it runs; a change redoes it
+#     NAME.inputs    the files of other stages that it reads
+#     NAME.follows   files whose contents reach it only through its command
+#     NAME.tables    the variables that hold users' files that it reads
+#     NAME.stamp     any more text whose change redoes it
+#     NAME.outputs   what else it may write, as names or patterns
+#     NAME.launch, NAME.extra   before and after the command; they change no result
+#     NAME.doing     what the terminal says of it
+stamps := $(OUT)/.stamps
+file_of = $(or $($1.file),$(OUT)/$1)
+dry_run := $(call any_of,n q t,$(option_letters))
 
-# A stage NAME has the variables NAME.inputs and NAME.command, and writes $(OUT)/NAME. What is in
-# NAME.launch and NAME.extra does not change its result, and so stays out of its stamp. NAME.tables
-# names the variables that hold users' files. The stamp has their checksums, since a file that is
-# moved into place may well be older than the results.
-files_of = $(foreach name,$($1.tables),$(call nameable,$(name)))
-# NAME.stamp adds to it. A name such as book.xlsx[Rates] stands for a sheet of that file.
+# A stamp has the checksums of the tables, since a file that is moved into place may well be older
+# than the results. A name such as book.xlsx[Rates] stands for a sheet of that file.
 cksum_of = name=$1; { cksum -- "$$name" || cksum -- "$${name%[*}"; } 2>/dev/null </dev/null
-checksum = $(shell $(call cksum_of,$(call quoted,$1)))
-stamp_of = $(strip $($1.command) $($1.stamp) $(foreach name,$($1.tables),$(if $($(name)),$(call checksum,$(name)))))
+checksum = $(shell $(call cksum_of,$(call quote,$($1))))
+checksum_at_start = $(if $(filter undefined,$(origin $1.sum)),$(eval $1.sum := $$(call checksum,$1)))$($1.sum)
+# $2 is one of those two functions.
+stamp_of = $(strip $($1.command) $($1.stamp) $(foreach name,$($1.tables),$(if $($(name)),$(call $2,$(name)))))
+tables_of = $(foreach name,$($1.tables),$(call nameable,$(name)))
+
+# NAME.files lists the outputs that a stage did write, so that it is redone if one has gone.
+list_outputs = $(if $($1.outputs),$(if $(dry_run),,@ls -d $(call file_of,$1) $($1.outputs) >$(stamps)/$1.files 2>/dev/null || true))
+lacks_output = $(if $($1.outputs),$(call lacks_any,$(or $(file <$(stamps)/$1.files),$(stamps)/$1.files)))
+lacks_any = $(filter-out $(wildcard $(strip $1)),$1)
+named_outputs = $(foreach name,$($1.outputs),$(if $(findstring *,$(name)),,$(name)))
+
+# The log keeps every command. For `permscope run`, it takes their output too; see terminal.sh.
+log := $(OUT)/log.txt
+brief := $(if $(dry_run),,$(PERMSCOPE_BRIEF))
+line_of = $(strip $($1.launch) $($1.command) $($1.extra))
+announce = $(if $(dry_run),,@printf '$$ %s\n' $(call quote,$(call line_of,$1)) >>$(log) \
+  $(if $(brief),; echo $(call quote,@stage $(log) $(or $($1.peers),1) $(firstword $($1.command)) $($1.doing)) >&2))
+# A shell that stayed would keep Make's signals from the tool.
+recipe_of = $(if $(brief),@exec >>$(log); exec ,$(if $(PERMSCOPE_SECONDS),exec ))$(call line_of,$1)
+
 define stage
-$(or $2,$(OUT)/$1): $$($1.inputs) $(OUT)/.stamps/$1
-	$$(strip $$($1.launch) $$($1.command) $$($1.extra))
-$(OUT)/.stamps/$1: | $$(call files_of,$1)
+$(call file_of,$1): $$($1.inputs) $(stamps)/$1 $$(if $$(call lacks_output,$1),changed)
+	$$(call announce,$1)
+	$$(call recipe_of,$1)
+	$$(call list_outputs,$1)
+$(call named_outputs,$1): $(call file_of,$1)
+	@test -e $$@
+$(stamps)/$1: $$(if $$(call is_changed,$1),changed) | $$(call tables_of,$1)
 	@mkdir -p $$(@D)
-	@printf '%s' $$(call quote,$$(call stamp_of,$1)) > $$@
-ifneq ($$(file <$(OUT)/.stamps/$1),$$(call stamp_of,$1))
-$(OUT)/.stamps/$1: changed
-endif
+	@printf '%s' $$(call quote,$$(call stamp_of,$1,checksum)) > $$@
 # A study may have a rule that makes a table. If it has none, the tool says what is missing.
-$$(call files_of,$1):
+$$(call tables_of,$1):
 endef
+is_changed = $(and $(file <$(stamps)/$1),$(call differs,$(file <$(stamps)/$1),$(call stamp_of,$1,checksum_at_start)))
 .PHONY: changed
 
-# The file in the variable named $1 among a stage's inputs. If no rule can name it, its checksum stands in.
-path = $(if $(strip $($1)),$(or $(call nameable,$1),$(OUT)/.stamps/$1.checksum))
-$(OUT)/.stamps/%.checksum: changed
-	@mkdir -p $(@D)
-	@sum=$(call quote,$(call checksum,$*)); [ -e $@ ] && [ "$$sum" = "$$(cat $@)" ] || printf %s "$$sum" > $@
-
-# A stage that writes settings, which Make then reads. Were its file included before it exists, Make
-# would add "No such file" to the tool's refusal. So an empty file, once touched, has Make start again.
-define included_stage
-$(call stage,$1)
-ifeq ($$(and $$(wildcard $(OUT)/$1),$$(wildcard $(OUT)/.stamps/$1.read)),)
-  $$(shell mkdir -p $(OUT)/.stamps && touch -t 198001010000 $(OUT)/.stamps/$1.read)
-endif
-$(OUT)/.stamps/$1.read: $(OUT)/$1
-	@touch $$@
-include $(OUT)/.stamps/$1.read $$(wildcard $(OUT)/$1)
-endef
-
-ifeq ($(LAUNCH),slurm)
-  launch = slurm-launch $(call flag,--partition,SLURM_PARTITION) $(call flag,--time,SLURM_TIME) \
-    $(call flag,--mem,SLURM_MEMORY) $(SLURM_FLAGS) --
-else ifneq ($(filter-out local,$(LAUNCH)),)
-  $(error LAUNCH is '$(LAUNCH)'; use local or slurm)
-endif
+launch := $(if $(filter slurm,$(LAUNCH)),slurm-launch $(flags.slurm) --)

@@ -1,77 +1,47 @@
 # The mode and the chains.
-SAMPLER ?= hmc
-CHAINS ?= $(if $(filter laplace,$(SAMPLER)),2,4)
 
-ifeq ($(SAMPLER),hmc)
-  # A budget's first round is short, unless steps cost next to nothing.
-  first_round = $(if $(no_grid),$(if $(many_readings),450,1700),450)
-  STEPS ?= $(if $(and $(TIME_BUDGET),$(real_aquifer)),$(first_round),800)
-  usual_warmup := 200
-  THIN ?= 1
-else ifneq ($(filter pcn pcn-exact pcn-map,$(SAMPLER)),)
-  STEPS ?= 100000
-  usual_warmup := 50000
-  THIN ?= 50
-else ifeq ($(SAMPLER),laplace)
-  quick_draws := 250
-  usual_warmup := 0
-else ifneq ($(SAMPLER),none)
-  $(error SAMPLER is '$(SAMPLER)'; use hmc, pcn, pcn-exact, pcn-map, laplace or none)
-endif
-# It shrinks only if it must, since a chain is extended only under the same warm-up.
-WARMUP ?= $(shell awk -v n=$(call quote,$(STEPS)) 'BEGIN { print (n + 0 > $(usual_warmup) ? $(usual_warmup) : int(n / 2)) }')
-length = --steps $(STEPS) --warmup $(WARMUP) --thin $(THIN)
-# Its draws are independent, so what a study.mk sets for its Markov chains does not apply.
-ifeq ($(SAMPLER),laplace)
-  length = --steps $(if $(filter command,$(origin STEPS)),$(STEPS),$(quick_draws))
-endif
+# pcn-exact and pcn-map use MODEL only to screen proposals: their mode is the fine posterior's.
+map_has_model = $(filter hmc laplace,$(SAMPLER))
+map_command = map-fit $(posterior) $(if $(map_has_model),$(model))
+map.nc.doing = finding the most probable field
+map.nc.inputs = $(posterior_files) $(if $(map_has_model),$(model_files))
+map.nc.tables = $(if $(map_has_model),BASIS)
+map.nc.command = $(map_command) -o $(OUT)/map.nc
+map_of = $(if $(own_starts),$(OUT)/map-$1.nc,$(if $(shared_start),$(OUT)/map.nc))
 
-# STEPS on the command line overrides a budget in the study, except in that budget's own rounds.
-exact_steps := $(and $(filter command,$(origin STEPS)),$(filter file,$(origin TIME_BUDGET)),$(if $(PERMSCOPE_SECONDS),,yes))
-ifneq ($(if $(exact_steps),,$(filter-out none,$(TIME_BUDGET))),)
-  seconds := $(shell TIME=$(call quoted,TIME_BUDGET) awk -f $(call quote,$(parts)/seconds.awk))
-  $(if $(seconds),,$(error TIME_BUDGET is '$(TIME_BUDGET)'; use a time such as 90, 90s, 10min or 2h, or none))
-  budget := $(if $(filter none laplace,$(SAMPLER)),,$(filter-out 0,$(seconds)))
-else
-  budget :=
-endif
-
-posterior_files = $(OUT)/problem.nc $(OUT)/prior.nc $(data)
-posterior = --problem $(OUT)/problem.nc --prior $(OUT)/prior.nc $(if $(data),--data $(data))
-model = --model $(MODEL) $(call flag,--basis,basis)
-checkpoints = $(call flag,--checkpoint-every,CHECKPOINT_EVERY)
-
-# Only pcn-exact and pcn-map may sample another posterior than MODEL's: the fine one.
-map_model = $(if $(filter hmc laplace,$(SAMPLER)),$(model))
-map.nc.inputs = $(posterior_files) $(if $(map_model),$(call path,basis))
-map.nc.command = map-fit $(posterior) $(map_model) -o $(OUT)/map.nc
-
-sample.hmc = hmc-sample $(call flag,--temper,TEMPER) $(call flag,--trajectory,TRAJECTORY)
-sample.laplace = laplace-sample
-sample.pcn = pcn-sample $(call flag,--beta,BETA)
-sample.pcn-exact = $(sample.pcn) --exact
+sample.hmc = hmc-sample $(flags.sampler) $(posterior) $(model)
+sample.pool = pool-sample $(posterior) --uniform $(uniform)
+sample.laplace = laplace-sample $(posterior) $(model)
+sample.pcn = pcn-sample $(flags.sampler) $(posterior) $(model)
+sample.pcn-exact = pcn-sample $(flags.sampler) --exact $(posterior) $(model)
 sample.pcn-map = $(sample.pcn-exact)
-own_flags = $(if $(filter laplace,$(SAMPLER)),,$(SAMPLER_FLAGS)) $(if $(budget),--time-budget $$PERMSCOPE_SECONDS)
-# A level set has several modes, so each chain starts from a fit of its own.
-map_of = $(if $(filter hmc pcn-map laplace,$(SAMPLER)),$(OUT)/map$(if $(faceted),-$1).nc)
+pooled = $(filter pool,$(SAMPLER))
+time_limit = $(if $(budget_seconds)$(PERMSCOPE_SECONDS),--time-budget $$PERMSCOPE_SECONDS)
+
 define chain_stages
+map-$1.nc.doing = $(map.nc.doing) for each chain
 map-$1.nc.inputs = $$(map.nc.inputs)
+map-$1.nc.tables = $$(map.nc.tables)
 map-$1.nc.launch = $$(launch)
-map-$1.nc.command = map-fit $$(posterior) $$(map_model) --seed $(SEED)$1 -o $(OUT)/map-$1.nc
-chain-$1.nc.inputs = $$(posterior_files) $$(call path,basis) $(call map_of,$1)
-chain-$1.nc.launch = $$(if $$(budget),exec) $$(launch)
-chain-$1.nc.command = $$(sample.$(SAMPLER)) $$(posterior) $$(model) $(addprefix --map ,$(call map_of,$1)) \
-  $$(length) --seed $(SEED) --chain $1 $$(own_flags) -o $(OUT)/chain-$1.nc
-chain-$1.nc.extra = $$(checkpoints)
+map-$1.nc.command = $$(map_command) --seed $(SEED)$1 -o $(OUT)/map-$1.nc
+chain-$1.nc.doing = drawing from the posterior
+chain-$1.nc.peers = $(CHAINS)
+chain-$1.nc.inputs = $$(posterior_files) $$(model_files) $(call map_of,$1) $(if $(pooled),$(uniform))
+chain-$1.nc.tables = BASIS
+chain-$1.nc.launch = $$(launch)
+chain-$1.nc.command = $$(sample.$(SAMPLER)) $(addprefix --map ,$(call map_of,$1)) $$(flags.length) --seed $(SEED) \
+  --chain $1 $$(SAMPLER_FLAGS) $$(time_limit) -o $(OUT)/chain-$1.nc
+chain-$1.nc.extra = $$(flags.checkpoints)
 stages += map-$1.nc chain-$1.nc
 endef
-chain_numbers := $(if $(filter none,$(SAMPLER)),,$(shell seq $(call quote,$(strip $(CHAINS))) 2>/dev/null | awk '{ print $$1 - 1 }'))
-ifeq ($(chain_numbers)$(filter none,$(SAMPLER)),)
-  $(error CHAINS is '$(CHAINS)'; use a whole number from 1)
-endif
+chain_numbers := $(if $(CHAINS),$(shell seq 0 $(CHAINS) | sed '$$d'))
 chains := $(chain_numbers:%=$(OUT)/chain-%.nc)
 # A chain appears only when it is whole, so whatever fails afterwards, it must stay.
 .PRECIOUS: $(chains)
 $(foreach k,$(chain_numbers),$(eval $(call chain_stages,$k)))
+
+.PHONY: map
+map: $(OUT)/map.nc
+	@:
 
 stages += map.nc
