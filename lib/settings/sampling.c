@@ -36,7 +36,7 @@ static psc_status choose_sampler(psc_settings *s) {
 
   /* Flags that were written for a sampler without naming it are hmc-sample's. */
   const bool pools = can_pool && !psc_settings_any(s, "SAMPLER_FLAGS");
-  psc_setting_default(s, "SAMPLER", pools && !*"until pool-sample is there" ? "pool" : "hmc");
+  psc_setting_default(s, "SAMPLER", pools ? "pool" : "hmc");
   return PSC_OK;
 }
 
