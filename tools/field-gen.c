@@ -1,4 +1,5 @@
 #include <permscope/cli.h>
+#include <permscope/cli/field_import.h>
 
 #include <math.h>
 #include <string.h>
@@ -7,8 +8,10 @@
 static const psc_about ABOUT = {
     "field-gen", "make, import or export a field of log permeability",
     "Takes a field from shapes, a constant, draws of a prior, or a file: a matrix whose first line "
-    "is the lowest y, an ASCII grid of ESRI or GRASS, GeoTIFF, or netCDF from any program. An "
-    "output named *.tif or *.asc is a "
+    "is the lowest y, an ASCII grid of ESRI or GRASS, GeoTIFF, or netCDF from any program. Of a "
+    "chain, "
+    "or of log_kappa(draw, y, x), it takes every draw unless --index or --draws chooses. An output "
+    "named *.tif or *.asc is a "
     "GeoTIFF or an ESRI grid without the padding, so --from summary.nc --variable mean exports a "
     "result.",
     "field-gen --mesh mesh.nc --shapes shapes.csv -o truth.nc"};
@@ -36,26 +39,6 @@ static psc_status export(psc_scope *scope, const char *path, const psc_mesh *mes
   if (mesh->crs) PSC_TRY(psc_crs_find(scope, mesh->crs, &crs));
   return psc_geotiff_write(scope, path, mesh, mesh->crs ? &crs : NULL,
                            &(psc_layer){.meaning = "field", .unit = "1", .values = field});
-}
-
-static psc_status import(psc_tool *tool, const flags *f, const psc_mesh *mesh, double *field) {
-  psc_raster raster;
-  PSC_TRY(psc_raster_read(tool->job, f->from, f->variable, f->index, &raster));
-  for (size_t k = 0; f->linear && k < raster.x.n * raster.y.n; k++) {
-    if (raster.values[k] <= 0)
-      return PSC_FAIL(
-          tool->scope,
-          "%s: column %zu of row %zu from the lowest y is %g, but --linear needs positive values",
-          f->from, k % raster.x.n + 1, k / raster.x.n + 1, raster.values[k]);
-    raster.values[k] = log(raster.values[k]);
-  }
-  PSC_TRY_AT(tool->scope, f->from, psc_raster_spread(tool->scope, &raster, mesh, field));
-  if (!is_for_gis(f->output) && psc_largest(psc_mesh_cells(mesh), field) > 100)
-    psc_note(
-        tool->scope,
-        "warning: %s has values too large for logarithms; if they are kappa itself, add --linear",
-        f->from);
-  return PSC_OK;
 }
 
 static psc_status draw_from_prior(psc_tool *tool, const flags *f, psc_fields *fields) {
@@ -92,31 +75,51 @@ static psc_status draw_from_prior(psc_tool *tool, const flags *f, psc_fields *fi
   return psc_file_commit(fields->file);
 }
 
-static psc_status make_one(psc_tool *tool, const flags *f, psc_fields *fields) {
-  double *field;
-  if (f->linear && !f->from && !(f->constant > 0))
+static psc_status make_constant(psc_tool *tool, const flags *f, const psc_mesh *mesh,
+                                double *field) {
+  if (f->linear && !(f->constant > 0))
     return PSC_MISUSE(tool->scope, "--constant must be positive with --linear");
-  PSC_NEW(tool->scope, field, psc_mesh_cells(&fields->mesh));
-  for (size_t c = 0; !f->from && c < psc_mesh_cells(&fields->mesh); c++)
+  for (size_t c = 0; c < psc_mesh_cells(mesh); c++)
     field[c] = f->linear ? log(f->constant) : f->constant;
-  if (f->from) PSC_TRY(import(tool, f, &fields->mesh, field));
-  if (f->shapes) PSC_TRY(psc_shapes_paint(tool->job, f->shapes, &fields->mesh, field));
-  if (is_for_gis(f->output)) return export(tool->scope, f->output, &fields->mesh, field);
-  PSC_TRY(psc_fields_create(tool->job, f->output, "field", fields));
-  PSC_TRY(psc_fields_move(fields, 0, 1, field, NULL));
-  return psc_file_commit(fields->file);
+  return PSC_OK;
 }
 
-static psc_status find_mesh(psc_tool *tool, const flags *f, psc_mesh *mesh) {
-  if (f->mesh) return psc_mesh_read(tool->job, f->mesh, mesh);
-  if (f->prior) return PSC_OK;
-  psc_file *file = NULL;
-  if (f->from && psc_file_is_netcdf(f->from))
-    PSC_TRY(psc_file_open(tool->job, f->from, NULL, &file));
-  if (!file || !file->kind || strcmp(file->kind, "layers") == 0)
-    return PSC_MISUSE(tool->scope, "--mesh FILE is missing; see --help");
-  psc_io_mesh(file, mesh);
-  return psc_file_close(file);
+/* From a file or a constant, with any shapes painted over each. */
+static psc_status make_fields(psc_tool *tool, const flags *f, psc_fields *fields) {
+  psc_import import = {.count = 1};
+  const psc_mesh *mesh = &fields->mesh;
+  if (f->from) {
+    const psc_import_flags source = {f->from, f->variable, f->index, f->linear};
+    PSC_TRY(psc_import_open(tool->job, source, f->mesh ? mesh : NULL, &import));
+    fields->mesh = *import.mesh;
+  }
+  fields->draws = psc_given(tool, "--draws") ? psc_min(f->draws, import.count) : import.count;
+  if (fields->draws > 1 && is_for_gis(f->output))
+    return PSC_FAIL(tool->scope, "%s: has %zu draws; choose one with --index, counting from 0",
+                    f->from, import.count);
+
+  double *field, *painted, largest = 0;
+  PSC_NEW(tool->scope, field, psc_mesh_cells(mesh));
+  PSC_NEW(tool->scope, painted, psc_mesh_cells(mesh));
+  for (size_t c = 0; c < psc_mesh_cells(mesh); c++) painted[c] = NAN;
+  if (f->shapes) PSC_TRY(psc_shapes_paint(tool->job, f->shapes, mesh, painted));
+  if (!is_for_gis(f->output)) PSC_TRY(psc_fields_create(tool->job, f->output, "field", fields));
+  for (size_t k = 0; k < fields->draws; k++) {
+    PSC_TRY(f->from
+                ? psc_import_read(&import, psc_spaced_draw(k, fields->draws, import.count), field)
+                : make_constant(tool, f, mesh, field));
+    largest = fmax(largest, psc_largest(psc_mesh_cells(mesh), field));
+    for (size_t c = 0; c < psc_mesh_cells(mesh); c++)
+      if (!isnan(painted[c])) field[c] = painted[c];
+    if (is_for_gis(f->output)) return export(tool->scope, f->output, mesh, field);
+    PSC_TRY(psc_fields_move(fields, k, 1, field, NULL));
+  }
+  if (f->from && largest > 100)
+    psc_note(
+        tool->scope,
+        "warning: %s has values too large for logarithms; if they are kappa itself, add --linear",
+        f->from);
+  return psc_file_commit(fields->file);
 }
 
 static psc_status run(psc_tool *tool) {
@@ -130,17 +133,21 @@ static psc_status run(psc_tool *tool) {
       {"--constant", PSC_NUMBER, &f.constant, "V", "one value everywhere (default 0)",
        .required = false},
       {"--from", PSC_INPUT, &f.from, "FILE",
-       "a matrix, an ASCII grid, GeoTIFF or netCDF; a coarser one is spread over the cells",
+       "a matrix, an ASCII grid, GeoTIFF, netCDF or a chain; a coarser one is spread over the "
+       "cells",
        .required = false},
       {"--variable", PSC_TEXT, &f.variable, "NAME",
        "in the netCDF file (default log_kappa, or the only grid)", .required = false},
       {"--index", PSC_WHOLE, &f.index, "K",
-       "along the variable's third dimension, or the band, from 0", .most = PSC_MAX_DRAWS},
+       "the one draw, band or place along a third dimension to take, from 0",
+       .most = PSC_MAX_DRAWS},
       {"--linear", PSC_FLAG, &f.linear, "", "--from or --constant gives kappa, not its logarithm",
        .required = false},
       {"--prior", PSC_INPUT, &f.prior, "FILE", "draw from this prior, without its TV term",
        .required = false},
-      {"--draws", PSC_WHOLE, &f.draws, "N", "from the prior", .least = 1, .most = PSC_MAX_DRAWS},
+      {"--draws", PSC_WHOLE, &f.draws, "N",
+       "from the prior; or at most so many of the file's, evenly spaced", .least = 1,
+       .most = PSC_MAX_DRAWS},
       PSC_SEED_OPTION(f.seed),
       PSC_OUTPUT_OPTION(f.output, "the field to write")};
   PSC_TRY(psc_start(tool, options, PSC_COUNT(options)));
@@ -148,8 +155,11 @@ static psc_status run(psc_tool *tool) {
   if (backgrounds > 1 || (backgrounds == 0 && !f.shapes) || (f.prior && (f.shapes || f.linear)))
     return PSC_MISUSE(tool->scope, "give one of --shapes, --constant, --from and --prior; only "
                                    "--shapes goes with --constant or --from");
-  if (f.draws > 1 && (!f.prior || is_for_gis(f.output)))
-    return PSC_MISUSE(tool->scope, "--draws needs --prior, and netCDF output");
+  if (f.draws > 1 && (!(f.prior || f.from) || psc_given(tool, "--index") || is_for_gis(f.output)))
+    return PSC_MISUSE(tool->scope,
+                      "--draws needs --prior or --from, netCDF output, and no --index");
+  if (!f.mesh && !f.prior && !f.from)
+    return PSC_MISUSE(tool->scope, "--mesh FILE is missing; see --help");
 
   if (ends_in(f.output, ".csv"))
     return PSC_MISUSE(
@@ -157,9 +167,9 @@ static psc_status run(psc_tool *tool) {
         "--output: the formats are netCDF (.nc), GeoTIFF (.tif) and ESRI ASCII (.asc)");
 
   psc_fields fields = {.draws = f.draws};
-  PSC_TRY(find_mesh(tool, &f, &fields.mesh));
-  PSC_TRY(f.prior ? draw_from_prior(tool, &f, &fields) : make_one(tool, &f, &fields));
-  printf("field: %zu of %zux%zu cells\n", f.draws, fields.mesh.x.n, fields.mesh.y.n);
+  if (f.mesh) PSC_TRY(psc_mesh_read(tool->job, f.mesh, &fields.mesh));
+  PSC_TRY(f.prior ? draw_from_prior(tool, &f, &fields) : make_fields(tool, &f, &fields));
+  printf("field: %zu of %zux%zu cells\n", fields.draws, fields.mesh.x.n, fields.mesh.y.n);
   return PSC_OK;
 }
 

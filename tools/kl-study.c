@@ -17,26 +17,26 @@ static const psc_about ABOUT = {
 /* With fewer effective draws than this, the estimate and its error are both too low as a rule. */
 static const double FEW_DRAWS = 30;
 
-static psc_status measure(psc_tool *tool, const psc_inversion *inversion, const char *basis,
+static psc_status measure(psc_tool *tool, const psc_inversion *inversion, psc_model_flags model,
                           const char *chain, size_t draws, size_t seed, size_t row,
                           psc_study *study) {
   psc_chain_set set;
-  psc_model_flags model = {.kind = PSC_GMSFEM, .basis = basis};
   psc_posterior sampled = {.experiment = &inversion->experiment, .prior = &inversion->prior};
   PSC_TRY(psc_chain_set_open(tool->job, &chain, 1, &set));
+  model.kind = PSC_GMSFEM;
   while (model.kind < PSC_MODELS && strcmp(psc_model_names[model.kind], set.sampled->model) != 0)
     model.kind++;
   if (model.kind == PSC_MODELS)
     return PSC_FAIL(tool->scope,
                     "%s: samples the %s model; sample with --model vs, or another multiscale one",
                     chain, set.sampled->model);
-  PSC_TRY(psc_model_load(tool, &model, &inversion->problem.mesh, &inversion->prior, &sampled.spec));
+  PSC_TRY(psc_model_load(tool, &model, &inversion->problem, &inversion->prior, &sampled.spec));
   if (psc_posterior_fingerprint(&sampled) != set.sampled->posterior ||
       set.sampled->readings.count != inversion->problem.readings.count)
     return PSC_FAIL(tool->scope,
                     "%s: was not sampled with %s and this problem, data and prior; pair each "
-                    "--basis with its --chain",
-                    chain, basis);
+                    "--basis with its --chain, and with its --correction if it had one",
+                    chain, model.basis);
   PSC_TRY(psc_need_mesh(tool->scope, chain, &set.sampled->mesh, &inversion->problem.mesh));
   PSC_TRY_AT(tool->scope, chain,
              psc_kl_row(tool->scope, &inversion->experiment, &inversion->prior, sampled.spec, &set,
@@ -76,7 +76,7 @@ static psc_status tabulate(psc_text *text, const psc_study *study) {
 
 static psc_status run(psc_tool *tool) {
   psc_inversion inversion = {0};
-  psc_texts bases = {0}, chains = {0};
+  psc_texts bases = {0}, chains = {0}, corrections = {0};
   const char *output = NULL;
   size_t draws = 400, seed = 1;
   const psc_option options[] = {
@@ -84,6 +84,8 @@ static psc_status run(psc_tool *tool) {
       {"--basis", PSC_INPUTS, &bases, "FILE", "one for each number of functions", .required = true},
       {"--chain", PSC_INPUTS, &chains, "FILE",
        "sampled with the basis in the same position; merged chains serve too", .required = true},
+      {"--correction", PSC_INPUTS, &corrections, "FILE",
+       "one for each basis, if the chains were sampled with them", .required = false},
       {"--draws", PSC_WHOLE, &draws, "N", "of the prior, for the forward error", .least = 2,
        .most = PSC_MAX_DRAWS},
       PSC_SEED_OPTION(seed),
@@ -91,6 +93,8 @@ static psc_status run(psc_tool *tool) {
   PSC_TRY(psc_start(tool, options, PSC_COUNT(options)));
   if (bases.count != chains.count)
     return PSC_MISUSE(tool->scope, "give one --chain for each --basis");
+  if (corrections.count > 0 && corrections.count != bases.count)
+    return PSC_MISUSE(tool->scope, "give one --correction for each --basis, or none");
 
   psc_study study;
   psc_progress progress;
@@ -99,8 +103,9 @@ static psc_status run(psc_tool *tool) {
   PSC_TRY(psc_inversion_load(tool, &inversion));
   PSC_TRY(psc_study_new(tool->scope, "kl", bases.count, &study));
   for (size_t row = 0; row < bases.count; row++) {
-    PSC_TRY(
-        measure(tool, &inversion, bases.items[row], chains.items[row], draws, seed, row, &study));
+    const psc_model_flags model = {.basis = bases.items[row],
+                                   .correction = corrections.count ? corrections.items[row] : NULL};
+    PSC_TRY(measure(tool, &inversion, model, chains.items[row], draws, seed, row, &study));
     observer.report(observer.state, row + 1, bases.count);
   }
   PSC_TRY(tabulate(&text, &study));

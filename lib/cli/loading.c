@@ -1,7 +1,11 @@
 /* Turns the flags that several tools share into models and posteriors. */
 #include <permscope/cli/inversion.h>
+#include <permscope/formats/heads.h>
 
 #include <math.h>
+
+const char *const psc_predictor_names[] = {"fine",   "gmsfem", "local", "vs",
+                                           "frozen", "halved", NULL};
 
 static void compare_training(psc_scope *scope, const char *path, const psc_basis *basis,
                              const psc_prior *prior) {
@@ -10,7 +14,8 @@ static void compare_training(psc_scope *scope, const char *path, const psc_basis
   const double *then = basis->trained_on;
   bool differs = false;
   for (size_t k = 0; k < 3; k++) differs |= fabs(now[k] - then[k]) > 0.01 * then[k];
-  if (differs)
+  const bool on_fields = then[1] == 0; /* of a file, and not on a prior */
+  if (differs && !on_fields)
     psc_note(scope,
              "warning: %s was trained on another prior (variance %g, lengths %.3g and %.3g cells; "
              "this one has %g, "
@@ -18,12 +23,15 @@ static void compare_training(psc_scope *scope, const char *path, const psc_basis
              path, then[0], then[1], then[2], now[0], now[1], now[2]);
 }
 
-psc_status psc_model_load(psc_tool *tool, const psc_model_flags *flags, const psc_mesh *mesh,
+psc_status psc_basis_load(psc_tool *tool, const psc_model_flags *flags, const psc_mesh *mesh,
                           const psc_prior *prior, psc_model_spec *spec) {
-  *spec = (psc_model_spec){.kind = (psc_model_kind)flags->kind};
+  const bool halved = flags->kind == PSC_HALVED;
+  *spec = (psc_model_spec){.kind = halved ? PSC_FINE : (psc_model_kind)flags->kind,
+                           .halvings = halved ? psc_max(flags->halvings, 1) : 0};
   if (spec->kind == PSC_FINE) {
     if (flags->basis || flags->functions)
-      psc_note(tool->scope, "the fine model needs no basis; --model chooses another");
+      psc_note(tool->scope, "the %s model needs no basis; --model chooses another",
+               psc_predictor_names[flags->kind]);
     return PSC_OK;
   }
   if (!flags->basis && spec->kind == PSC_VS)
@@ -43,6 +51,39 @@ psc_status psc_model_load(psc_tool *tool, const psc_model_flags *flags, const ps
                       basis->functions);
   PSC_TRY_AT(tool->scope, flags->basis, psc_basis_place(tool->scope, basis, mesh, &types));
   if (prior && spec->kind == PSC_VS) compare_training(tool->scope, flags->basis, basis, prior);
+  return PSC_OK;
+}
+
+static psc_status check_correction(psc_scope *scope, const psc_correction *correction,
+                                   const psc_problem *problem, const psc_model_spec *spec) {
+  if (correction->kind != spec->kind)
+    return PSC_FAIL(scope, "corrects the %s model; give --model %s, or drop --correction",
+                    psc_model_names[correction->kind], psc_model_names[correction->kind]);
+  const bool same_problem = correction->flow == psc_flow_fingerprint(problem);
+  if (!same_problem || correction->mesh.x.coarse != problem->mesh.x.coarse ||
+      correction->mesh.y.coarse != problem->mesh.y.coarse ||
+      correction->basis != psc_basis_fingerprint(spec->basis, spec->kind == PSC_VS))
+    return PSC_FAIL(scope, "fitted to another %s; run correction-fit again with the same inputs",
+                    same_problem ? "basis" : "problem");
+  return PSC_OK;
+}
+
+psc_status psc_model_load(psc_tool *tool, const psc_model_flags *flags, const psc_problem *problem,
+                          const psc_prior *prior, psc_model_spec *spec) {
+  PSC_TRY(psc_basis_load(tool, flags, &problem->mesh, prior, spec));
+  const size_t most = psc_model_most_halvings(problem, spec->kind);
+  if (spec->halvings > most)
+    return PSC_FAIL(tool->scope,
+                    "--model halved: this problem's grid can be halved %zu times, not %zu", most,
+                    spec->halvings);
+  if (!flags->correction) return PSC_OK;
+
+  psc_correction *correction;
+  PSC_NEW(tool->scope, correction, 1);
+  PSC_TRY(psc_correction_read(tool->job, flags->correction, correction));
+  PSC_TRY_AT(tool->scope, flags->correction,
+             check_correction(tool->scope, correction, problem, spec));
+  spec->correction = correction;
   return PSC_OK;
 }
 
@@ -88,8 +129,7 @@ psc_status psc_inversion_load(psc_tool *tool, psc_inversion *inversion) {
       psc_need_mesh(tool->scope, inversion->prior_path, &inversion->prior.mesh, &problem->mesh));
   if (inversion->data_path) PSC_TRY(psc_data_load(tool, inversion->data_path, problem));
   PSC_TRY(join_scalar_priors(tool->scope, inversion));
-  PSC_TRY(
-      psc_model_load(tool, &inversion->model, &problem->mesh, &inversion->prior, &inversion->spec));
+  PSC_TRY(psc_model_load(tool, &inversion->model, problem, &inversion->prior, &inversion->spec));
   PSC_TRY_AT(tool->scope, inversion->problem_path,
              psc_experiment_new(tool->scope, problem, &inversion->experiment));
   return PSC_OK;

@@ -80,31 +80,23 @@ psc_status psc_batch_run(psc_scope *scope, psc_batch *batch, size_t first, size_
   return PSC_OK;
 }
 
-static psc_status load_draw(const psc_batch *batch, const psc_chain_set *set, size_t index,
-                            const psc_parameters *at) {
-  PSC_TRY(psc_chain_set_draw(set, PSC_LOG_KAPPA, index, at->log_kappa));
-  for (size_t u = 0; u < PSC_UNKNOWNS; u++)
-    if (psc_has_series(set->sampled, u)) PSC_TRY(psc_chain_set_draw(set, u, index, at->values[u]));
-  if (!psc_has_series(set->sampled, PSC_LOG_STORAGE_FIELD)) return PSC_OK;
+psc_status psc_batch_read(psc_batch *batch, const psc_field_set *set, size_t wanted, size_t first,
+                          size_t count) {
+  for (size_t u = 0; u < PSC_UNKNOWNS; u++) PSC_TRY(psc_batch_take(batch, u, set->widths[u]));
+  if (set->has_storage_field) PSC_TRY(psc_batch_take_storage_field(batch));
 
-  PSC_TRY(psc_chain_set_draw(set, PSC_LOG_STORAGE_FIELD, index, at->storage_field));
-  const double uniform = psc_log_storage_of(batch->experiment->problem, at);
-  for (size_t c = 0; c < psc_mesh_cells(&set->sampled->mesh); c++) at->storage_field[c] -= uniform;
+  for (size_t k = 0; k < count; k++) {
+    const psc_parameters at = psc_batch_item(batch, k);
+    PSC_TRY(psc_field_set_read(set, psc_spaced_draw(first + k, wanted, set->count),
+                               batch->experiment->problem, &at));
+  }
   return PSC_OK;
 }
 
 psc_status psc_batch_load(psc_batch *batch, const psc_chain_set *set, size_t wanted, size_t first,
                           size_t count) {
-  for (size_t u = 0; u < PSC_UNKNOWNS; u++)
-    PSC_TRY(psc_batch_take(batch, u, psc_series_width(set->sampled, u)));
-  if (psc_has_series(set->sampled, PSC_LOG_STORAGE_FIELD))
-    PSC_TRY(psc_batch_take_storage_field(batch));
-
-  for (size_t k = 0; k < count; k++) {
-    const psc_parameters at = psc_batch_item(batch, k);
-    PSC_TRY(load_draw(batch, set, (first + k) * set->total / wanted, &at));
-  }
-  return PSC_OK;
+  const psc_field_set draws = psc_field_set_of(set);
+  return psc_batch_read(batch, &draws, wanted, first, count);
 }
 
 psc_status psc_batch_put(psc_batch *batch, size_t item, const psc_prior_map *map) {

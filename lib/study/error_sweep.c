@@ -1,5 +1,5 @@
 /* The paper's forward errors: each model against the fine one, at every node and step. */
-#include <permscope/study/sweeps.h>
+#include <permscope/study/head_fields.h>
 
 #include <math.h>
 
@@ -86,16 +86,10 @@ static psc_status observe_everything(psc_scope *scope, const psc_problem *proble
                     "%.0f steps at %zu nodes pass the limit of %d values; use a larger time step",
                     count, nodes, PSC_MAX_READINGS);
   *times = (size_t)count;
-  double *x, *y, *time;
-  PSC_NEW(scope, x, nodes);
-  PSC_NEW(scope, y, nodes);
+  double *time;
   PSC_NEW(scope, time, *times);
-  for (size_t n = 0; n < nodes; n++) {
-    x[n] = mesh->x.edges[n % (mesh->x.n + 1)];
-    y[n] = mesh->y.edges[n / (mesh->x.n + 1)];
-  }
   for (size_t t = 0; t < *times; t++) time[t] = last * (double)(t + 1) / count;
-  return psc_problem_probe(scope, problem, nodes, x, y, *times, time, whole);
+  return psc_node_probe(scope, problem, 0, *times, time, whole);
 }
 
 psc_status psc_error_sweep(psc_scope *scope, const psc_problem *problem, const psc_prior *prior,

@@ -7,12 +7,16 @@
 
 /* The flags that choose a model. */
 typedef struct {
-  size_t kind, functions;
-  const char *basis;
+  size_t kind, functions, halvings;
+  const char *basis, *correction;
 } psc_model_flags;
 
-#define PSC_MODEL_OPTIONS(flags)                                                                   \
-  {"--model", PSC_CHOICE, &(flags).kind, "NAME", "the forward model", .choices = psc_model_names}, \
+/* psc_model_names, and then the halved grid, which only predicts. */
+enum { PSC_HALVED = PSC_MODELS };
+extern const char *const psc_predictor_names[PSC_HALVED + 2];
+
+#define PSC_BASIS_OPTIONS(flags, names)                                                            \
+  {"--model", PSC_CHOICE, &(flags).kind, "NAME", "the forward model", .choices = (names)},         \
       {"--basis",                                                                                  \
        PSC_INPUT,                                                                                  \
        &(flags).basis,                                                                             \
@@ -24,9 +28,20 @@ typedef struct {
         "in place of --basis, for all but vs: local functions a coarse node",                      \
         .least = 1, .most = PSC_MAX_FUNCTIONS                                                      \
   }
+#define PSC_CORRECTION_OPTION(flags)                                                               \
+  {                                                                                                \
+    "--correction", PSC_INPUT, &(flags).correction, "FILE",                                        \
+        "from correction-fit: added to a multiscale model's predictions", .required = false        \
+  }
+#define PSC_MODEL_OPTIONS(flags)                                                                   \
+  PSC_BASIS_OPTIONS(flags, psc_model_names), PSC_CORRECTION_OPTION(flags)
 
-/* Warns if `prior`, which may be NULL, is not the one that the basis was trained on. */
-psc_status psc_model_load(psc_tool *tool, const psc_model_flags *flags, const psc_mesh *mesh,
+/* The flags' model without its correction. Warns if `prior`, which may be NULL, is not the one
+ * that the basis was trained on. */
+psc_status psc_basis_load(psc_tool *tool, const psc_model_flags *flags, const psc_mesh *mesh,
+                          const psc_prior *prior, psc_model_spec *spec);
+/* The same with it. Refuses the correction of another problem, model or basis. */
+psc_status psc_model_load(psc_tool *tool, const psc_model_flags *flags, const psc_problem *problem,
                           const psc_prior *prior, psc_model_spec *spec);
 /* Warns if a pumping study's drawdown reaches the outer boundary. */
 psc_status psc_check_reach(psc_scope *scope, const psc_problem *problem, const psc_parameters *at);

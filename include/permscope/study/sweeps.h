@@ -4,6 +4,7 @@
 
 #include <permscope/chain/run.h>
 #include <permscope/statistics.h>
+#include <permscope/study/field_set.h>
 
 /* Predicts for many fields on every core, a batch at a time. */
 typedef struct psc_batch psc_batch;
@@ -31,6 +32,8 @@ psc_parameters psc_batch_item(const psc_batch *batch, size_t item);
 /* `first` numbers the fields in the message if one cannot be solved. */
 psc_status psc_batch_run(psc_scope *scope, psc_batch *batch, size_t first, size_t count);
 /* Loads `count` of `wanted` evenly spaced draws, from number `first` on. */
+psc_status psc_batch_read(psc_batch *batch, const psc_field_set *set, size_t wanted, size_t first,
+                          size_t count);
 psc_status psc_batch_load(psc_batch *batch, const psc_chain_set *set, size_t wanted, size_t first,
                           size_t count);
 /* Loads the parameters of a prior's last forward pass. */
@@ -48,6 +51,14 @@ enum { PSC_TRAINING_SAMPLES = 200 };
 void psc_training_of(const psc_prior *prior, double training[3]);
 psc_status psc_basis_train(psc_scope *scope, const psc_prior *prior, size_t terms, size_t samples,
                            uint64_t seed, psc_basis *basis);
+/* The same on neighbourhoods from all over the given fields. */
+psc_status psc_basis_train_on(psc_scope *scope, const psc_field_set *fields, size_t terms,
+                              size_t samples, psc_basis *basis);
+
+/* Linearises the error of `spec` at the parameters that `centre` holds, along its prior's modes. */
+psc_status psc_correction_fit(psc_scope *scope, const psc_experiment *experiment,
+                              psc_model_spec spec, const psc_prior_map *centre, size_t most_modes,
+                              uint64_t seed, psc_correction *correction);
 
 /* The columns of the two studies' files. */
 enum {
