@@ -17,7 +17,7 @@ enum { PSC_MOST_SHIFTS = 16, PSC_MOST_MOMENTS = 32 };
 /* A river in one cell. A takes a conductance times w w', for the weights w of its place. */
 typedef struct {
   psc_location place;
-  double conductance; /* of the bed alone */
+  double length, conductance; /* the second is of a metre of the bed alone, as the map gives it */
   /* The head has a kink at the river, which a cell smooths away. The resistance lost with it is
    * `kink` over the transmissivity across the river, of which `across_x` is that along x. */
   double kink, across_x;

@@ -3,6 +3,7 @@
 #include <permscope/aquifer.h>
 
 #include "layer.h"
+#include "well_loss.h"
 
 #include <math.h>
 #include <string.h>
@@ -17,6 +18,7 @@ struct psc_aquifer_setup {
   const psc_forcing *forcing;
   psc_transform transform;
   psc_network network;
+  psc_loss_steps loss_steps;
 };
 
 typedef struct {
@@ -24,11 +26,12 @@ typedef struct {
   psc_gridded *gridded; /* either may be NULL */
   psc_exact *exact;
   psc_coupling coupling;
-  psc_complex *bare, *coupled, *by_transfer;
+  psc_well_losses *losses;
+  psc_complex *bare, *coupled, *by_coupled, *by_transfer;
   /* At the last prediction: */
   psc_layer layer, by_layer;
   double storage, delayed_storage, delay;
-  double *losses, *by_areas; /* by well */
+  double *by_areas; /* by well */
 } aquifer;
 
 bool psc_is_aquifer_problem(const psc_problem *problem) {
@@ -42,6 +45,7 @@ psc_status psc_aquifer_setup_new(psc_scope *scope, const psc_problem *problem,
   *made = (psc_aquifer_setup){.problem = problem, .forcing = forcing};
   *plan = made;
   PSC_TRY(psc_transform_new(scope, problem, &made->transform));
+  PSC_TRY(psc_loss_steps_new(scope, problem, &made->transform, &made->loss_steps));
   return psc_network_new(scope, problem, &made->transform, &made->network);
 }
 
@@ -61,6 +65,7 @@ static bool set_layer(aquifer *m, const psc_parameters *at) {
   layer->storage_field = at->storage_field;
   layer->log_anisotropy = log_value(problem, at, PSC_LOG_ANISOTROPY, 0, 0);
   layer->leakance = exp(-log_value(problem, at, PSC_LOG_RESISTANCE, 0, INFINITY));
+  layer->bed_conductance = exp(log_value(problem, at, PSC_LOG_BED_CONDUCTANCE, 0, -INFINITY));
   psc_layer_surround(problem, at, layer);
   m->storage = exp(log_storage);
   m->delayed_storage =
@@ -76,14 +81,6 @@ static bool set_layer(aquifer *m, const psc_parameters *at) {
   return fabs(log_storage) < LARGEST_LOG && fabs(layer->log_anisotropy) < LARGEST_LOG;
 }
 
-/* One that is unknown counts only where the parameters give it a value. */
-static double well_loss(const psc_problem *problem, const psc_parameters *at, size_t well) {
-  const psc_scalar_prior *scalar = &problem->scalar_priors[PSC_LOG_WELL_LOSS];
-  if (!at->values[PSC_LOG_WELL_LOSS] && (scalar->count == 0 || scalar->sd[well] > 0)) return 0;
-  const double logarithm = psc_values_of(problem, at, PSC_LOG_WELL_LOSS)[well];
-  return logarithm > -LARGEST_LOG ? exp(logarithm) : 0;
-}
-
 static void set_wells(aquifer *m, const psc_parameters *at) {
   const psc_problem *problem = m->plan->problem;
   const psc_network *network = &m->plan->network;
@@ -93,28 +90,11 @@ static void set_wells(aquifer *m, const psc_parameters *at) {
     const double casing = casings ? exp(casings[*well]) : psc_casing_radius(problem, *well);
     m->coupling.areas[*well] = network->is_cased[*well] ? M_PI * casing * casing : 0;
     m->layer.skin[*well] = log_value(problem, at, PSC_SKIN, *well, 0);
-    m->losses[*well] = well_loss(problem, at, *well);
   }
 }
 
 static size_t transfer_of(const aquifer *m, size_t share) {
   return m->plan->network.pair_of_share[share] * m->plan->transform.contour.count;
-}
-
-static bool has_well_loss(const aquifer *m, const psc_share *share) {
-  return m->losses[share->source] > 0 &&
-         m->plan->problem->readings.point[share->reading] == share->source;
-}
-
-/* How fast a pumped well's own level falls, as the linear model has it. */
-static double rate_of_fall(const aquifer *m, size_t index) {
-  const psc_share *share = &m->plan->transform.shares[index];
-  const psc_complex *weights = (const psc_complex *)share->weights,
-                    *transfer = m->coupled + transfer_of(m, index);
-  double sum = 0;
-  for (size_t n = 0; n < share->length / 2; n++)
-    sum += creal(conj(weights[n]) * m->plan->transform.contour.p[n] * transfer[n]);
-  return sum;
 }
 
 static bool predict(void *state, const psc_parameters *at, double *predicted) {
@@ -132,46 +112,23 @@ static bool predict(void *state, const psc_parameters *at, double *predicted) {
   psc_zero(readings, predicted);
   for (size_t s = 0; s < transform->count; s++) {
     const psc_share *share = &transform->shares[s];
-    predicted[share->reading] +=
-        psc_dot(share->length, share->weights, (double *)(m->coupled + transfer_of(m, s)));
-    if (!has_well_loss(m, share)) continue;
-    /* Jacob's (1947) loss C Q^2, on the flow that passes the screen. */
-    const double flow = share->rate - m->coupling.areas[share->source] * rate_of_fall(m, s);
-    predicted[share->reading] += m->losses[share->source] * flow * fabs(flow);
+    predicted[share->reading] += m->coupling.kernels->real_dot(share->length, share->weights,
+                                                               m->coupled + transfer_of(m, s));
   }
-  return psc_all_finite(readings, predicted);
-}
-
-static void add_to(psc_parameters *by, psc_unknown unknown, size_t entry, double value) {
-  if (by->values[unknown]) by->values[unknown][entry] += value;
-}
-
-/* While the shares are summed, by_transfer holds conjugates, as their weights do. */
-static void well_loss_adjoint(aquifer *m, size_t index, double weight, psc_parameters *by) {
-  const psc_share *share = &m->plan->transform.shares[index];
-  const double loss = m->losses[share->source], area = m->coupling.areas[share->source];
-  const double fall = rate_of_fall(m, index), flow = share->rate - area * fall,
-               by_flow = weight * 2 * loss * fabs(flow);
-  add_to(by, PSC_LOG_WELL_LOSS, share->source, by_flow * flow / 2);
-  m->by_areas[share->source] -= by_flow * fall;
-
-  const psc_complex *weights = (const psc_complex *)share->weights;
-  for (size_t n = 0; n < share->length / 2; n++)
-    m->by_transfer[transfer_of(m, index) + n] -=
-        by_flow * area * weights[n] * conj(m->plan->transform.contour.p[n]);
+  return psc_well_losses_forward(m->losses, at, m->coupled, predicted) &&
+         psc_all_finite(readings, predicted);
 }
 
 static void readings_adjoint(aquifer *m, const double *weights, psc_parameters *by) {
   const psc_transform *transform = &m->plan->transform;
-  const size_t size = m->plan->network.pair_count * transform->contour.count;
-  memset(m->by_transfer, 0, size * sizeof *m->by_transfer);
+  const size_t size = m->plan->network.read_count * transform->contour.count;
+  memset(m->by_coupled, 0, size * sizeof *m->by_coupled);
   for (size_t s = 0; s < transform->count; s++) {
     const psc_share *share = &transform->shares[s];
-    psc_axpy(share->length, weights[share->reading], share->weights,
-             (double *)(m->by_transfer + transfer_of(m, s)));
-    if (has_well_loss(m, share)) well_loss_adjoint(m, s, weights[share->reading], by);
+    psc_add_row(share->length, weights[share->reading], share->weights,
+                m->by_coupled + transfer_of(m, s));
   }
-  for (size_t at = 0; at < size; at++) m->by_transfer[at] = conj(m->by_transfer[at]);
+  psc_well_losses_adjoint(m->losses, weights, by, m->by_coupled, m->by_areas);
 }
 
 static void storage_adjoint(const aquifer *m, psc_parameters *by) {
@@ -187,9 +144,9 @@ static void storage_adjoint(const aquifer *m, psc_parameters *by) {
     by_log_delay -= creal(by_total * share * (1 - share));
   }
 
-  add_to(by, PSC_LOG_STORAGE, 0, m->storage * by_storage);
-  add_to(by, PSC_LOG_DELAYED_STORAGE, 0, m->delayed_storage * by_delayed);
-  add_to(by, PSC_LOG_DELAY, 0, m->delayed_storage * by_log_delay);
+  psc_add_gradient(by, PSC_LOG_STORAGE, 0, m->storage * by_storage);
+  psc_add_gradient(by, PSC_LOG_DELAYED_STORAGE, 0, m->delayed_storage * by_delayed);
+  psc_add_gradient(by, PSC_LOG_DELAY, 0, m->delayed_storage * by_log_delay);
 }
 
 static void adjoint(void *state, const double *weights, psc_parameters *by) {
@@ -205,18 +162,20 @@ static void adjoint(void *state, const double *weights, psc_parameters *by) {
   psc_zero(problem->point_count, m->by_areas);
 
   readings_adjoint(m, weights, by);
-  psc_coupling_adjoint(&m->coupling, m->by_transfer, m->by_areas);
+  psc_coupling_adjoint(&m->coupling, m->by_coupled, m->by_transfer, m->by_areas);
   if (m->gridded) psc_gridded_adjoint(m->gridded, &m->layer, m->by_transfer, by_layer);
   if (m->exact) psc_exact_adjoint(m->exact, &m->layer, m->by_transfer, by_layer);
 
   if (!problem->steady) storage_adjoint(m, by);
-  add_to(by, PSC_LOG_RESISTANCE, 0, -m->layer.leakance * by_layer->leakance);
-  add_to(by, PSC_LOG_ANISOTROPY, 0, by_layer->log_anisotropy);
+  psc_add_gradient(by, PSC_LOG_RESISTANCE, 0, -m->layer.leakance * by_layer->leakance);
+  psc_add_gradient(by, PSC_LOG_BED_CONDUCTANCE, 0,
+                   m->layer.bed_conductance * by_layer->bed_conductance);
+  psc_add_gradient(by, PSC_LOG_ANISOTROPY, 0, by_layer->log_anisotropy);
   psc_images_adjoint(&m->layer.images, &by_layer->by_images, by);
   for (size_t w = 0; w < problem->point_count; w++) {
     if (!psc_has_radius(problem, w)) continue;
-    add_to(by, PSC_SKIN, w, by_layer->skin[w]);
-    add_to(by, PSC_LOG_CASING_RADIUS, w, 2 * m->coupling.areas[w] * m->by_areas[w]);
+    psc_add_gradient(by, PSC_SKIN, w, by_layer->skin[w]);
+    psc_add_gradient(by, PSC_LOG_CASING_RADIUS, w, 2 * m->coupling.areas[w] * m->by_areas[w]);
   }
 }
 
@@ -294,13 +253,15 @@ psc_status psc_aquifer_model_new(psc_scope *scope, const psc_aquifer_setup *plan
   m->plan = plan;
   PSC_TRY(add_suppliers(scope, spec, m));
   PSC_TRY(psc_coupling_new(scope, &plan->network, &plan->transform.contour, wells, &m->coupling));
+  PSC_TRY(psc_well_losses_new(scope, plan->problem, &plan->transform, &m->coupling,
+                              &plan->loss_steps, &m->losses));
   PSC_TRY(layer_new(scope, points, wells, &m->layer));
   PSC_TRY(layer_new(scope, points, wells, &m->by_layer));
 
   PSC_NEW(scope, m->bare, plan->network.pair_count * points);
   PSC_NEW(scope, m->coupled, plan->network.pair_count * points);
   PSC_NEW(scope, m->by_transfer, plan->network.pair_count * points);
-  PSC_NEW(scope, m->losses, wells);
+  PSC_NEW(scope, m->by_coupled, plan->network.read_count * points);
   PSC_NEW(scope, m->by_areas, wells);
   *model = (psc_model){&AQUIFER, m};
   return PSC_OK;

@@ -1,120 +1,151 @@
 /* Storage in the wells (Papadopulos and Cooper, 1967). A casing of area C yields C p s of what is
  * pumped. So with Z = G + 1 / (C p) among the cased wells, the transfer becomes G - G inverse(Z) G.
- */
+ * Each entry of a matrix here is a row, with a value for each point of the contour. */
 #include "network.h"
 
 #include <string.h>
 
 psc_status psc_coupling_new(psc_scope *scope, const psc_network *network,
                             const psc_contour *contour, size_t wells, psc_coupling *coupling) {
-  const size_t cased = network->cased_count;
-  *coupling = (psc_coupling){.network = network, .contour = contour, .wells = wells};
+  const size_t cased = network->cased_count, points = contour->count;
+  *coupling =
+      (psc_coupling){.network = network, .contour = contour, .kernels = psc_complex_kernels_best()};
   PSC_NEW(scope, coupling->areas, wells);
-  PSC_NEW(scope, coupling->flows, contour->count * wells * cased);
-  PSC_NEW(scope, coupling->matrix, cased * cased);
-  PSC_NEW(scope, coupling->sums, wells * cased);
+  PSC_NEW(scope, coupling->is_source, wells);
+  PSC_NEW(scope, coupling->flows, wells * cased * points);
+  PSC_NEW(scope, coupling->sums, cased * points);
+  PSC_NEW(scope, coupling->matrix, psc_triangle(cased) * points);
+  PSC_NEW(scope, coupling->row, points);
+  for (size_t pair = 0; pair < network->read_count; pair++)
+    coupling->is_source[network->source[pair]] = true;
   return PSC_OK;
 }
 
+static psc_complex *entry(const psc_coupling *coupling, size_t i, size_t j) {
+  return coupling->matrix + (psc_triangle(i) + j) * coupling->contour->count;
+}
+
+static psc_complex *flow_of(const psc_coupling *coupling, size_t well, size_t cased) {
+  return coupling->flows +
+         (well * coupling->network->cased_count + cased) * coupling->contour->count;
+}
+
+/* Where the transfer from a well to a cased one begins. */
+static size_t to_cased(const psc_coupling *coupling, size_t well, size_t cased) {
+  const psc_network *network = coupling->network;
+  return network->to_cased[well * network->cased_count + cased] * coupling->contour->count;
+}
+
+static void add_product(const psc_coupling *coupling, double scale, const psc_complex *a,
+                        const psc_complex *b, psc_complex *sum) {
+  coupling->kernels->add_product(coupling->contour->count, scale, a, b, sum);
+}
+
+/* An area of 0 makes the impedance so large that the casing yields nothing. */
+static void assemble(const psc_coupling *coupling) {
+  const psc_network *network = coupling->network;
+  const size_t points = coupling->contour->count;
+  for (size_t c = 0; c < network->cased_count; c++) {
+    const size_t well = network->cased[c];
+    for (size_t d = 0; d <= c; d++)
+      memcpy(entry(coupling, c, d), coupling->bare + to_cased(coupling, well, d),
+             points * sizeof(psc_complex));
+    psc_add_row(points, coupling->areas[well] > 0 ? 1 / coupling->areas[well] : 1e100,
+                coupling->contour->per_p, entry(coupling, c, c));
+  }
+}
+
 /* Z = L D L', with the inverse of D on the diagonal. A passive system needs no pivoting. */
-static void factor(size_t size, psc_complex *z) {
+static void factor(const psc_coupling *coupling) {
+  const size_t size = coupling->network->cased_count, points = coupling->contour->count;
   for (size_t k = 0; k < size; k++) {
-    z[k * size + k] = psc_inverse(z[k * size + k]);
+    coupling->kernels->invert(points, entry(coupling, k, k), entry(coupling, k, k));
     for (size_t i = size; i-- > k + 1;) {
-      const psc_complex multiplier = z[i * size + k] * z[k * size + k];
-      for (size_t j = k + 1; j <= i; j++) z[i * size + j] -= multiplier * z[j * size + k];
-      z[i * size + k] = multiplier;
+      psc_complex *multiplier = coupling->row;
+      coupling->kernels->multiply(points, entry(coupling, i, k), entry(coupling, k, k), multiplier);
+      for (size_t j = k + 1; j <= i; j++)
+        add_product(coupling, -1, multiplier, entry(coupling, j, k), entry(coupling, i, j));
+      memcpy(entry(coupling, i, k), multiplier, points * sizeof *multiplier);
     }
   }
 }
 
-static void solve(size_t size, const psc_complex *z, psc_complex *x) {
+static void find_flows(const psc_coupling *coupling, size_t well) {
+  const size_t size = coupling->network->cased_count, points = coupling->contour->count;
+  psc_complex *x = flow_of(coupling, well, 0);
+  for (size_t i = 0; i < size; i++) {
+    memcpy(x + i * points, coupling->bare + to_cased(coupling, well, i), points * sizeof *x);
+    for (size_t j = 0; j < i; j++)
+      add_product(coupling, -1, entry(coupling, i, j), x + j * points, x + i * points);
+  }
   for (size_t i = 0; i < size; i++)
-    for (size_t j = 0; j < i; j++) x[i] -= z[i * size + j] * x[j];
-  for (size_t i = 0; i < size; i++) x[i] *= z[i * size + i];
+    coupling->kernels->multiply(points, entry(coupling, i, i), x + i * points, x + i * points);
   for (size_t i = size; i-- > 0;)
-    for (size_t j = 0; j < i; j++) x[j] -= z[i * size + j] * x[i];
-}
-
-static psc_complex *flows_at(const psc_coupling *coupling, size_t n, size_t well) {
-  return coupling->flows + (n * coupling->wells + well) * coupling->network->cased_count;
-}
-
-/* An area of 0 makes the entry so large that the casing yields nothing. */
-static psc_complex impedance(const psc_coupling *coupling, size_t n, size_t well) {
-  return coupling->areas[well] > 0 ? psc_inverse(coupling->areas[well] * coupling->contour->p[n])
-                                   : 1e100;
-}
-
-static void find_flows(psc_coupling *coupling, const psc_complex *bare, size_t n) {
-  const psc_network *network = coupling->network;
-  const size_t cased = network->cased_count, points = coupling->contour->count;
-  for (size_t c = 0; c < cased; c++) {
-    const size_t *pairs = network->to_cased + network->cased[c] * cased;
-    for (size_t d = 0; d <= c; d++) coupling->matrix[c * cased + d] = bare[pairs[d] * points + n];
-    coupling->matrix[c * cased + c] += impedance(coupling, n, network->cased[c]);
-  }
-  factor(cased, coupling->matrix);
-
-  for (const size_t *well = network->used; well < network->used + network->used_count; well++) {
-    psc_complex *flows = flows_at(coupling, n, *well);
-    for (size_t c = 0; c < cased; c++)
-      flows[c] = bare[network->to_cased[*well * cased + c] * points + n];
-    solve(cased, coupling->matrix, flows);
-  }
+    for (size_t j = 0; j < i; j++)
+      add_product(coupling, -1, entry(coupling, i, j), x + i * points, x + j * points);
 }
 
 void psc_coupling_forward(psc_coupling *coupling, const psc_complex *bare, psc_complex *coupled) {
   const psc_network *network = coupling->network;
-  const size_t cased = network->cased_count, points = coupling->contour->count;
+  const size_t points = coupling->contour->count;
+  coupling->bare = bare;
+  assemble(coupling);
+  factor(coupling);
+  for (size_t k = 0; k < network->used_count; k++)
+    if (coupling->is_source[network->used[k]]) find_flows(coupling, network->used[k]);
+
   memcpy(coupled, bare, network->read_count * points * sizeof *coupled);
-  if (cased == 0) return;
-
-  for (size_t n = 0; n < points; n++) {
-    find_flows(coupling, bare, n);
-    for (size_t pair = 0; pair < network->read_count; pair++) {
-      const size_t *pairs = network->to_cased + network->point[pair] * cased;
-      const psc_complex *flows = flows_at(coupling, n, network->source[pair]);
-      for (size_t c = 0; c < cased; c++)
-        coupled[pair * points + n] -= bare[pairs[c] * points + n] * flows[c];
-    }
-  }
+  for (size_t pair = 0; pair < network->read_count; pair++)
+    for (size_t c = 0; c < network->cased_count; c++)
+      add_product(coupling, -1, bare + to_cased(coupling, network->point[pair], c),
+                  flow_of(coupling, network->source[pair], c), coupled + pair * points);
 }
 
-/* For each well, the flows of its partners, weighted by the adjoints of their pairs. */
-static void sum_partners(psc_coupling *coupling, const psc_complex *by_transfer, size_t n) {
+/* The flows of a well's partners, weighted by the adjoints of their pairs. */
+static void sum_partners(const psc_coupling *coupling, const psc_complex *by_coupled, size_t well) {
   const psc_network *network = coupling->network;
-  const size_t cased = network->cased_count;
-  memset(coupling->sums, 0, coupling->wells * cased * sizeof *coupling->sums);
+  const size_t points = coupling->contour->count;
+  memset(coupling->sums, 0, network->cased_count * points * sizeof *coupling->sums);
   for (size_t pair = 0; pair < network->read_count; pair++) {
-    const psc_complex by = by_transfer[pair * coupling->contour->count + n];
     const size_t a = network->source[pair], b = network->point[pair];
-    for (size_t c = 0; c < cased; c++) {
-      coupling->sums[a * cased + c] += by * flows_at(coupling, n, b)[c];
-      coupling->sums[b * cased + c] += by * flows_at(coupling, n, a)[c];
-    }
+    if (a != well && b != well) continue;
+    for (size_t c = 0; c < network->cased_count; c++)
+      add_product(coupling, a == b ? 2 : 1, by_coupled + pair * points,
+                  flow_of(coupling, a == well ? b : a, c), coupling->sums + c * points);
   }
 }
 
-void psc_coupling_adjoint(psc_coupling *coupling, psc_complex *by_transfer, double *by_areas) {
+static void flows_adjoint(const psc_coupling *coupling, size_t well, psc_complex *by_bare,
+                          double *by_areas) {
   const psc_network *network = coupling->network;
-  const size_t cased = network->cased_count, points = coupling->contour->count;
-  if (cased == 0) return;
+  const size_t points = coupling->contour->count;
+  for (size_t c = 0; c < network->cased_count; c++) {
+    const size_t own = network->cased[c];
+    const psc_complex *flow = flow_of(coupling, well, c), *sum = coupling->sums + c * points;
+    psc_add_row(points, -1, sum, by_bare + to_cased(coupling, well, c));
+    for (size_t d = 0; d < network->cased_count; d++)
+      add_product(coupling, 0.5, flow, coupling->sums + d * points,
+                  by_bare + to_cased(coupling, own, d));
 
-  for (size_t n = 0; n < points; n++) {
-    sum_partners(coupling, by_transfer, n);
-    for (const size_t *well = network->used; well < network->used + network->used_count; well++) {
-      const psc_complex *flows = flows_at(coupling, n, *well),
-                        *sums = coupling->sums + *well * cased;
-      for (size_t c = 0; c < cased; c++) {
-        const size_t own = network->cased[c], *pairs = network->to_cased + own * cased;
-        by_transfer[network->to_cased[*well * cased + c] * points + n] -= sums[c];
-        for (size_t d = 0; d < cased; d++)
-          by_transfer[pairs[d] * points + n] += flows[c] * sums[d] / 2;
-        if (coupling->areas[own] > 0)
-          by_areas[own] -=
-              creal(flows[c] * sums[c] * impedance(coupling, n, own)) / (2 * coupling->areas[own]);
-      }
-    }
+    if (coupling->areas[own] == 0) continue;
+    coupling->kernels->multiply(points, flow, sum, coupling->row);
+    by_areas[own] -= coupling->kernels->real_dot(points, coupling->row, coupling->contour->per_p) /
+                     (2 * coupling->areas[own] * coupling->areas[own]);
+  }
+}
+
+void psc_coupling_adjoint(psc_coupling *coupling, const psc_complex *by_coupled,
+                          psc_complex *by_bare, double *by_areas) {
+  const psc_network *network = coupling->network;
+  const size_t points = coupling->contour->count, read = network->read_count * points;
+  memcpy(by_bare, by_coupled, read * sizeof *by_bare);
+  memset(by_bare + read, 0, (network->pair_count * points - read) * sizeof *by_bare);
+  if (network->cased_count == 0) return;
+
+  for (size_t k = 0; k < network->used_count; k++)
+    if (!coupling->is_source[network->used[k]]) find_flows(coupling, network->used[k]);
+  for (size_t k = 0; k < network->used_count; k++) {
+    sum_partners(coupling, by_coupled, network->used[k]);
+    flows_adjoint(coupling, network->used[k], by_bare, by_areas);
   }
 }

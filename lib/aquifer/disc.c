@@ -1,12 +1,10 @@
 #include "disc.h"
 
-#include <permscope/kernels/complex_bessel.h>
-
 #include <math.h>
 
 struct psc_disc {
   const psc_spacing *spacing;
-  const psc_complex_bessel_kernels *bessel;
+  const psc_complex_kernels *kernels;
   size_t points;
   /* At the last pass: */
   const psc_complex *q;
@@ -21,7 +19,7 @@ psc_status psc_disc_new(psc_scope *scope, const psc_spacing *spacing, size_t poi
                         psc_disc **disc) {
   psc_disc *d;
   PSC_NEW(scope, d, 1);
-  *d = (psc_disc){.spacing = spacing, .bessel = psc_complex_bessel_best(), .points = points};
+  *d = (psc_disc){.spacing = spacing, .kernels = psc_complex_kernels_best(), .points = points};
   PSC_NEW(scope, d->reflected, points);
   PSC_NEW(scope, d->passed, points);
   PSC_NEW(scope, d->walls, spacing->problem->point_count * points);
@@ -35,9 +33,9 @@ psc_status psc_disc_new(psc_scope *scope, const psc_spacing *spacing, size_t poi
 
 static void match_at_edge(psc_disc *d) {
   const double inner = d->slowness * d->radius;
-  d->bessel->k(d->points, d->q, inner, inner, d->k);
-  d->bessel->i(d->points, d->q, inner, -inner, d->i);
-  d->bessel->k(d->points, d->q, d->radius, d->radius, d->outer_k);
+  d->kernels->bessel_k(d->points, d->q, inner, inner, d->k);
+  d->kernels->bessel_i(d->points, d->q, inner, -inner, d->i);
+  d->kernels->bessel_k(d->points, d->q, d->radius, d->radius, d->outer_k);
   for (size_t n = 0; n < d->points; n++) {
     const psc_bessel *i = &d->i[n], *outer = &d->outer_k[n];
     const psc_complex flows =
@@ -49,8 +47,9 @@ static void match_at_edge(psc_disc *d) {
 
 /* The functions inside the disc, at a distance, times exp(q' open). */
 static void evaluate_inside(const psc_disc *d, double distance, double open) {
-  d->bessel->k(d->points, d->q, d->slowness * distance, d->slowness * open, d->k);
-  d->bessel->i(d->points, d->q, d->slowness * distance, d->slowness * (open - 2 * d->radius), d->i);
+  d->kernels->bessel_k(d->points, d->q, d->slowness * distance, d->slowness * open, d->k);
+  d->kernels->bessel_i(d->points, d->q, d->slowness * distance,
+                       d->slowness * (open - 2 * d->radius), d->i);
 }
 
 static void set_wall(const psc_disc *d, size_t well) {
@@ -72,7 +71,8 @@ static void set_shape(const psc_disc *d, const psc_path *path) {
     return;
   }
 
-  d->bessel->k(d->points, d->q, path->distance, d->radius - d->slowness * (d->radius - open), d->k);
+  d->kernels->bessel_k(d->points, d->q, path->distance,
+                       d->radius - d->slowness * (d->radius - open), d->k);
   for (size_t n = 0; n < d->points; n++) d->shape[n] = d->passed[n] * d->k[n].order0;
 }
 

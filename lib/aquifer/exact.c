@@ -5,8 +5,6 @@
 #include "disc.h"
 #include "zones.h"
 
-#include <permscope/kernels/complex_bessel.h>
-
 #include <math.h>
 #include <string.h>
 
@@ -14,7 +12,7 @@ struct psc_exact {
   const psc_problem *problem;
   const psc_network *network;
   const psc_lattice *lattice;
-  const psc_complex_bessel_kernels *bessel;
+  const psc_complex_kernels *kernels;
   size_t points;
   psc_zones zones;
   psc_spacing spacing;
@@ -42,7 +40,7 @@ psc_status psc_exact_new(psc_scope *scope, const psc_problem *problem, const psc
   *e = (psc_exact){.problem = problem,
                    .network = network,
                    .lattice = lattice,
-                   .bessel = psc_complex_bessel_best(),
+                   .kernels = psc_complex_kernels_best(),
                    .points = contour->count,
                    .log_anisotropy = NAN};
   PSC_TRY(psc_zones_new(scope, problem, network, lattice != NULL, &e->zones));
@@ -101,7 +99,7 @@ static void set_wall(psc_exact *e, size_t well) {
   const double wall = e->spacing.bores[well].wall;
   const psc_complex *q = e->q + e->zone_of_well[well] * e->points;
   psc_bessel *k = e->wall_bessels + well * e->points;
-  if (wall > 0) e->bessel->k(e->points, q, wall, wall, k);
+  if (wall > 0) e->kernels->bessel_k(e->points, q, wall, wall, k);
   for (size_t n = 0; n < e->points; n++)
     e->walls[well * e->points + n] = wall > 0 ? psc_inverse(wall * q[n] * k[n].order1) : 1;
 }
@@ -125,7 +123,7 @@ static void pair_forward(psc_exact *e, const psc_layer *layer, size_t pair, psc_
   for (size_t way = 0; way < wells->path_count; way++) {
     const psc_path *path = &wells->paths[way];
     psc_bessel *k = bessels_of(e, pair, way);
-    e->bessel->k(e->points, e->q + zone * e->points, path->distance, path->open, k);
+    e->kernels->bessel_k(e->points, e->q + zone * e->points, path->distance, path->open, k);
     for (size_t n = 0; n < e->points; n++)
       own[n] += path->weight * walls_of(e, wells, path, n) * k[n].order0;
   }
@@ -151,12 +149,6 @@ void psc_exact_forward(psc_exact *e, const psc_layer *layer, const double *areas
   for (size_t k = 0; k < e->network->used_count; k++) set_wall(e, e->network->used[k]);
   for (size_t pair = 0; pair < e->network->pair_count; pair++)
     pair_forward(e, layer, pair, transfer);
-}
-
-static double real_dot(size_t count, const psc_complex *a, const psc_complex *b) {
-  double sum = 0;
-  for (size_t n = 0; n < count; n++) sum += creal(a[n]) * creal(b[n]) - cimag(a[n]) * cimag(b[n]);
-  return sum;
 }
 
 /* The lattice's derivatives by q^2. */
@@ -187,7 +179,7 @@ static double lattice_adjoint(const psc_exact *e, size_t pair, const psc_complex
   psc_zero(2 * e->points, (double *)e->line);
   psc_add_rows(nodes, 2 * e->points, -per_kappa, (double *)(e->resolvents + table),
                e->weight_slopes + pair * nodes, (double *)e->line);
-  return real_dot(e->points, by_transfer, e->line);
+  return e->kernels->real_dot(e->points, by_transfer, e->line);
 }
 
 /* Returns the derivatives by the path's distance and by its weight. */
@@ -241,7 +233,8 @@ static double pair_adjoint(psc_exact *e, const psc_layer *layer, size_t pair,
   const psc_well_pair *wells = &e->spacing.pairs[pair];
   psc_zone *zone = &e->zones.zones[e->zones.of_pair[pair]];
   const double per_kappa = exp(-zone->is.log_kappa);
-  zone->by.log_kappa -= per_kappa * real_dot(e->points, by_transfer, e->own + pair * e->points);
+  zone->by.log_kappa -=
+      per_kappa * e->kernels->real_dot(e->points, by_transfer, e->own + pair * e->points);
   if (wells->a == wells->b && layer->skin[wells->a] >= 0)
     for (size_t n = 0; n < e->points; n++)
       by->skin[wells->a] += per_kappa * creal(by_transfer[n]) / (2 * M_PI);

@@ -73,16 +73,20 @@ static double across_bed(const psc_gridded *g, const psc_bed *bed, size_t *cell)
   return bed->across_x * g->medium.along_x[*cell] + (1 - bed->across_x) * g->medium.along_y[*cell];
 }
 
-static void set_beds(psc_gridded *g) {
+static double conductance_of(const psc_bed *bed, const psc_layer *layer) {
+  return bed->length * (layer->bed_conductance > 0 ? layer->bed_conductance : bed->conductance);
+}
+
+static void set_beds(psc_gridded *g, const psc_layer *layer) {
   const psc_moment_request *plan = &g->spectrum->plan;
   for (size_t b = 0, cell; b < plan->bed_count; b++) {
     const psc_bed *bed = &plan->beds[b];
-    g->medium.beds[b] =
-        bed->conductance / (1 + bed->conductance * bed->kink / across_bed(g, bed, &cell));
+    const double conductance = conductance_of(bed, layer);
+    g->medium.beds[b] = conductance / (1 + conductance * bed->kink / across_bed(g, bed, &cell));
   }
 }
 
-static void beds_adjoint(psc_gridded *g) {
+static void beds_adjoint(psc_gridded *g, const psc_layer *layer, psc_layer *by) {
   const psc_moment_request *plan = &g->spectrum->plan;
   for (size_t b = 0, cell; b < plan->bed_count; b++) {
     const psc_bed *bed = &plan->beds[b];
@@ -90,6 +94,9 @@ static void beds_adjoint(psc_gridded *g) {
         g->by_medium.beds[b] * bed->kink * pow(g->medium.beds[b] / across_bed(g, bed, &cell), 2);
     g->by_medium.along_x[cell] += bed->across_x * by_across;
     g->by_medium.along_y[cell] += (1 - bed->across_x) * by_across;
+    if (layer->bed_conductance > 0)
+      by->bed_conductance += g->by_medium.beds[b] * bed->length *
+                             pow(g->medium.beds[b] / conductance_of(bed, layer), 2);
   }
 }
 
@@ -111,7 +118,7 @@ static bool set_medium(psc_gridded *g, const psc_layer *layer) {
     medium->leakance[c] = g->active[c] * layer->leakance;
   }
   if (g->merged) psc_merged_forward(g->merged, medium, &g->medium);
-  set_beds(g);
+  set_beds(g, layer);
   return true;
 }
 
@@ -189,7 +196,7 @@ void psc_gridded_adjoint(psc_gridded *g, const psc_layer *layer, const psc_compl
   psc_gemm(PSC_NT, g->pairs, g->terms, 2 * points, 1, (const double *)by_transfer,
            (double *)g->by_factors, 0, g->by_values);
   psc_moments_adjoint(g->moments, g->by_values, &g->by_medium);
-  beds_adjoint(g);
+  beds_adjoint(g, layer, by);
   if (g->merged) psc_merged_adjoint(g->merged, &g->medium, &g->by_medium, &g->by_given);
   medium_adjoint(g, layer, by);
 }

@@ -14,6 +14,7 @@ typedef struct {
   double late_storage;               /* what that is over p, at the last lag */
   bool delayed;                      /* Sy is not 0 */
   double leakance;                   /* 1 / c */
+  double bed_conductance;            /* of a metre of every river; 0 for those of the map */
   double log_anisotropy;
   double *skin; /* by well */
   /* Only without a grid: */

@@ -31,12 +31,6 @@ static psc_status find_pair(const lister *list, size_t source, size_t point, siz
   return PSC_OK;
 }
 
-static bool stores_water(const psc_problem *problem, size_t well) {
-  const psc_scalar_prior *scalar = &problem->scalar_priors[PSC_LOG_CASING_RADIUS];
-  if (problem->steady || !psc_has_radius(problem, well)) return false;
-  return psc_casing_radius(problem, well) > 0 || (scalar->count > 0 && scalar->sd[well] > 0);
-}
-
 static psc_status list_wells(psc_scope *scope, const psc_problem *problem,
                              const psc_transform *transform, psc_network *network) {
   bool *used;
@@ -51,7 +45,7 @@ static psc_status list_wells(psc_scope *scope, const psc_problem *problem,
   for (size_t w = 0; w < problem->point_count; w++) {
     if (!used[w]) continue;
     network->used[network->used_count++] = w;
-    network->is_cased[w] = stores_water(problem, w);
+    network->is_cased[w] = psc_stores_water(problem, w);
     if (network->is_cased[w]) network->cased[network->cased_count++] = w;
   }
   return PSC_OK;
@@ -67,6 +61,7 @@ psc_status psc_network_new(psc_scope *scope, const psc_problem *problem,
   PSC_NEW(scope, network->source, most);
   PSC_NEW(scope, network->point, most);
   PSC_NEW(scope, network->pair_of_share, transform->count);
+  PSC_NEW(scope, network->own_pair, problem->point_count);
   PSC_NEW(scope, network->to_cased, problem->point_count * cased);
 
   lister list = {
@@ -77,6 +72,8 @@ psc_status psc_network_new(psc_scope *scope, const psc_problem *problem,
     const psc_share *share = &transform->shares[s];
     PSC_TRY(find_pair(&list, share->source, problem->readings.point[share->reading],
                       &network->pair_of_share[s]));
+    if (psc_loss_needs_steps(problem, share->source))
+      PSC_TRY(find_pair(&list, share->source, share->source, &network->own_pair[share->source]));
   }
   network->read_count = network->pair_count;
 

@@ -70,7 +70,7 @@ static void cross_cells(const psc_mesh *mesh, psc_vertex from, psc_vertex to, do
                              next_crossing(&mesh->y, from.y, to.y, done));
     const double middle = (done + next) / 2;
     const double piece = length * (next - done);
-    psc_bed bed = {.conductance = conductance * piece, .across_x = normal.x * normal.x};
+    psc_bed bed = {.length = piece, .conductance = conductance, .across_x = normal.x * normal.x};
     double s, t;
     done = next;
     if (!psc_axis_locate(&mesh->x, from.x + middle * (to.x - from.x), &bed.place.i, &s) ||

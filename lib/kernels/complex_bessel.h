@@ -1,8 +1,5 @@
-/* K0, K1, I0 and I1 of a complex argument, several at once. A file defines WIDTH before it includes
- * this. The numbers of equations are those of Abramowitz and Stegun (1964). */
-#include <permscope/kernels/complex_bessel.h>
-
-typedef double real;
+/* K0, K1, I0 and I1 of a complex argument, several at once. The numbers of equations are those of
+ * Abramowitz and Stegun (1964). */
 #include "complex_lanes.h"
 
 static const double EULER = 0.57721566490153286;

@@ -109,6 +109,8 @@ static void a_bed_resists_by_its_conductance(void **state) {
   problem->rivers =
       (psc_lines){2, one_line, (double[]){80, 80}, (double[]){-20, 20}, (double[]){2e-5, 0}};
   assert_near(*uniform_prediction(*state, problem) / (RATE / 20 * (1 / 2e-5 + 30 / T)), 1, 1e-6);
+  know(*state, problem, PSC_LOG_BED_CONDUCTANCE, 5e-6);
+  assert_near(*uniform_prediction(*state, problem) / (RATE / 20 * (1 / 5e-6 + 30 / T)), 1, 1e-6);
 }
 
 static void anisotropy_stretches_distances(void **state) {
@@ -158,19 +160,6 @@ static void a_slug_decays_as_tabulated(void **state) {
   assert_below(largest_difference(4, uniform_prediction(*state, problem), share), 2e-4);
 }
 
-static void a_well_loss_adds_its_square(void **state) {
-  psc_problem *problem = one_test(*state, square_mesh(*state, 2, 20, 1, 2), 1, (double[]){0},
-                                  (double[]){0}, 2, (double[]){1e-3, 1e5});
-  problem->gridless = true;
-  problem->bores = (psc_bores){(double[]){0.1}, (double[]){0.1}, (double[]){0}};
-  const double *without = uniform_prediction(*state, problem);
-  MUST(*state, psc_state_wells(*state, 2e4, problem));
-  const double *with = uniform_prediction(*state, problem);
-  /* At first the casing yields all of the water. */
-  assert_near(with[0] - without[0], 0, 1e-5);
-  assert_near(with[1] - without[1], 2e4 * RATE * RATE, 1e-3);
-}
-
 /* A well in a zone of its own: Thiem's drawdown through two rings. */
 static void a_well_feels_the_cells_around_it(void **state) {
   psc_problem *problem = one_test(*state, square_mesh(*state, 60, 30, 0, 1), 2,
@@ -201,7 +190,7 @@ static psc_problem *everything(psc_scope *scope, psc_parameters *at, psc_scalar_
       (psc_lines){2, one_line, copy_of(scope, 2, (double[]){0.9, 1.1}),
                   copy_of(scope, 2, (double[]){-1, 2}), copy_of(scope, 2, (double[]){3, 3})};
   for (size_t r = 0; r < problem->readings.count; r++) problem->readings.test[r] = r / 4 % 2;
-  MUST(scope, psc_state_wells(scope, 0, problem));
+  MUST(scope, psc_state_wells(scope, 1, problem));
   MUST(scope, psc_default_prior(scope, PSC_LOG_ANISOTROPY, PSC_LEAKY,
                                 &problem->scalar_priors[PSC_LOG_ANISOTROPY]));
 
@@ -258,17 +247,23 @@ static void every_gradient_matches_differences(void **state) {
   exact.gridless = true;
   exact.rivers = (psc_lines){0};
   check_gradients(*state, &exact, (psc_model_spec){.gradient = true}, &at, sizes);
-  for (psc_unknown line = PSC_LOG_BARRIER_DISTANCE; line <= PSC_LOG_RIVER_DISTANCE; line++) {
+  /* The last barrier has a well within its thickness. */
+  const double within =
+      log(((exact.x[1] - exact.x[0]) * cos(0.4) + (exact.y[1] - exact.y[0]) * sin(0.4)) / 1.02);
+  for (size_t k = 0; k < 3; k++) {
+    const psc_unknown line = k == 0 ? PSC_LOG_RIVER_DISTANCE : PSC_LOG_BARRIER_DISTANCE;
     psc_parameters bounded = at;
     psc_scalar_prior more[PSC_UNKNOWNS];
     memcpy(more, sizes, sizeof more);
     more[line].count = more[PSC_BOUNDARY_DIRECTION].count = 1;
-    bounded.values[line] = (double[]){line == PSC_LOG_RIVER_DISTANCE ? -0.2 : -1.5};
+    bounded.values[line] = (double[]){k == 0 ? -0.2 : k == 1 ? -1.5 : within};
     bounded.values[PSC_BOUNDARY_DIRECTION] = (double[]){0.4};
     check_gradients(*state, &exact, (psc_model_spec){.gradient = true}, &bounded, more);
   }
 
   psc_basis basis;
+  sizes[PSC_LOG_BED_CONDUCTANCE].count = 1;
+  at.values[PSC_LOG_BED_CONDUCTANCE] = (double[]){1};
   check_gradients(*state, problem, (psc_model_spec){.gradient = true}, &at, sizes);
   MUST(*state, psc_basis_new(*state, &problem->mesh, 3, NULL, &basis));
   check_gradients(*state, problem,
@@ -298,8 +293,8 @@ static void the_contour_agrees_with_the_recurrences(void **state) {
   }
 }
 
-UNIT_MAIN(UNIT(a_thousand_rates_superpose), UNIT(a_well_loss_adds_its_square),
-          UNIT(every_gradient_matches_differences), UNIT(type_curves_with_and_without_a_grid),
-          UNIT(rivers_and_barriers_match_image_wells), UNIT(a_bed_resists_by_its_conductance),
-          UNIT(anisotropy_stretches_distances), UNIT(a_slug_decays_as_tabulated),
-          UNIT(a_well_feels_the_cells_around_it), UNIT(the_contour_agrees_with_the_recurrences))
+UNIT_MAIN(UNIT(a_thousand_rates_superpose), UNIT(every_gradient_matches_differences),
+          UNIT(type_curves_with_and_without_a_grid), UNIT(rivers_and_barriers_match_image_wells),
+          UNIT(a_bed_resists_by_its_conductance), UNIT(anisotropy_stretches_distances),
+          UNIT(a_slug_decays_as_tabulated), UNIT(a_well_feels_the_cells_around_it),
+          UNIT(the_contour_agrees_with_the_recurrences))

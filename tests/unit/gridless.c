@@ -1,7 +1,7 @@
 /* The gridless model's Bessel functions, image wells and disc, against independent solutions. */
 #include "one_test.h"
 
-#include <permscope/kernels/complex_bessel.h>
+#include <permscope/kernels/complex.h>
 
 #include <complex.h>
 #include <gsl/gsl_sf_bessel.h>
@@ -49,9 +49,9 @@ static void check_bessels_along(double angle) {
     setenv("PERMSCOPE_KERNELS", limits[limit], 1);
     for (int lost = 0; lost <= 2; lost++) {
       const size_t count = SIZES - 2 * (size_t)lost;
-      psc_complex_bessel_best()->k(count, q, 2, 2 - lost, found);
+      psc_complex_kernels_best()->bessel_k(count, q, 2, 2 - lost, found);
       for (size_t n = 0; n < count; n++) check_bessel(found[n], k[n], cexp(-lost * q[n]));
-      psc_complex_bessel_best()->i(count, q, 2, -2 - lost, found);
+      psc_complex_kernels_best()->bessel_i(count, q, 2, -2 - lost, found);
       for (size_t n = 0; n < count; n++) check_bessel(found[n], i[n], cexp(-lost * q[n]));
     }
   }
