@@ -18,12 +18,13 @@ typedef real lanes __attribute__((vector_size(WIDTH * sizeof(real)), may_alias))
 /* By halves, as the processor can. */
 static inline real lanes_sum(lanes v) {
   typedef real quartet __attribute__((vector_size(4 * sizeof(real))));
+  if (WIDTH == 2) return v[0] + v[1];
   const union {
     lanes whole;
-    quartet parts[WIDTH / 4];
+    quartet parts[(WIDTH + 3) / 4];
   } split = {v};
   quartet sum = split.parts[0];
-  for (size_t p = 1; p < WIDTH / 4; p++) sum += split.parts[p];
+  for (size_t p = 1; p < PSC_COUNT(split.parts); p++) sum += split.parts[p];
   return (sum[0] + sum[1]) + (sum[2] + sum[3]);
 }
 

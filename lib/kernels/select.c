@@ -1,5 +1,6 @@
 /* Chooses the kernels at run time. */
 #include <permscope/kernels/blocks.h>
+#include <permscope/kernels/layers.h>
 #include <permscope/kernels/quilt.h>
 
 #include <stdlib.h>
@@ -10,21 +11,23 @@ extern const psc_block_kernels psc_blocks_portable, psc_blocks_portable_single, 
     psc_blocks_avx2_single, psc_blocks_avx512, psc_blocks_avx512_single;
 extern const psc_quilt_kernels psc_quilt_portable, psc_quilt_portable_single, psc_quilt_avx2,
     psc_quilt_avx2_single, psc_quilt_avx512, psc_quilt_avx512_single;
+extern const psc_layer_kernels psc_layers_portable, psc_layers_avx2, psc_layers_avx512;
 
 typedef struct {
   const psc_kernels *lanes;
   const psc_block_kernels *blocks, *single_blocks;
   const psc_quilt_kernels *quilt, *single_quilt;
+  const psc_layer_kernels *layers;
 } kernel_set;
 
 static const kernel_set SETS[] = {
     [PSC_PORTABLE] = {&psc_kernels_portable, &psc_blocks_portable, &psc_blocks_portable_single,
-                      &psc_quilt_portable, &psc_quilt_portable_single},
+                      &psc_quilt_portable, &psc_quilt_portable_single, &psc_layers_portable},
 #ifdef __x86_64__
     [PSC_AVX2] = {&psc_kernels_avx2, &psc_blocks_avx2, &psc_blocks_avx2_single, &psc_quilt_avx2,
-                  &psc_quilt_avx2_single},
+                  &psc_quilt_avx2_single, &psc_layers_avx2},
     [PSC_AVX512] = {&psc_kernels_avx512, &psc_blocks_avx512, &psc_blocks_avx512_single,
-                    &psc_quilt_avx512, &psc_quilt_avx512_single},
+                    &psc_quilt_avx512, &psc_quilt_avx512_single, &psc_layers_avx512},
 #endif
 };
 
@@ -59,4 +62,8 @@ const psc_block_kernels *psc_block_kernels_best(bool single, size_t most_slots) 
 const psc_quilt_kernels *psc_quilt_kernels_best(bool single) {
   const kernel_set *set = &SETS[psc_instructions_best()];
   return single ? set->single_quilt : set->quilt;
+}
+
+const psc_layer_kernels *psc_layer_kernels_best(void) {
+  return SETS[psc_instructions_best()].layers;
 }

@@ -1,0 +1,198 @@
+/* Sublayers start thin where the head bends sharply, and grow geometrically away from there. */
+#include "sublayers.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+static const double DEFAULT_TOLERANCE = 1e-4, FINEST_TOLERANCE = 1e-7;
+static const double SLACK = 1e-7; /* of the whole thickness */
+
+typedef struct {
+  double at_screen;  /* the first thickness at the end of a pumped screen, in well radii */
+  double at_top;     /* under the top, as a share of the first layer */
+  double at_contact; /* in an aquitard, as a share of it */
+  double growth;
+  size_t terms;
+  size_t read_terms; /* of a sublayer in which a piezometer's screen ends */
+} grading;
+
+static grading grading_for(double tolerance) {
+  const double decades =
+      log10(DEFAULT_TOLERANCE / fmin(fmax(tolerance, FINEST_TOLERANCE), DEFAULT_TOLERANCE));
+  const size_t more = (size_t)lround(decades);
+  if (more > 0)
+    return (grading){
+        pow(0.1, decades), 0.1 * pow(0.3, decades), 0.2 * pow(0.3, decades), 5, 2 + more, 4 + more};
+  return (grading){1, 0.15, 0.1, 6, 2, 4};
+}
+
+/* A depth that is a face, and the thickness that sublayers start from on each side of it. */
+typedef struct {
+  double depth, above, below;
+} face;
+
+typedef struct {
+  const psc_problem *problem;
+  const psc_well_role *roles;
+  grading grading;
+  double slack;
+  size_t count;
+  face *faces;
+} outline;
+
+psc_depths psc_open_depths(const psc_problem *problem, size_t well) {
+  const psc_stack *stack = &problem->stack;
+  const double top = stack->screen_top[well], bottom = stack->screen_bottom[well],
+               radius = psc_has_radius(problem, well) ? problem->bores.radius[well] : 0;
+  return (psc_depths){
+      fmax(fmin(top, (top + bottom) / 2 - radius), stack->top[0]),
+      fmin(fmax(bottom, (top + bottom) / 2 + radius), stack->bottom[stack->count - 1])};
+}
+
+static void add_face(outline *o, face added) {
+  face *f = o->faces;
+  while (f < o->faces + o->count && fabs(f->depth - added.depth) > o->slack) f++;
+  if (f == o->faces + o->count) o->faces[o->count++] = added;
+  f->above = fmin(f->above, added.above);
+  f->below = fmin(f->below, added.below);
+}
+
+/* Drawdown creeps into an aquitard from its faces, and down from a top that yields water. */
+static void add_contacts(outline *o) {
+  const psc_stack *stack = &o->problem->stack;
+  for (size_t k = 0; k < stack->count; k++) {
+    const double thickness = stack->bottom[k] - stack->top[k];
+    const double start =
+        stack->kind[k] == PSC_AQUITARD_LAYER ? o->grading.at_contact * thickness : INFINITY;
+    add_face(o, (face){stack->top[k], INFINITY, k == 0 ? o->grading.at_top * thickness : start});
+    add_face(o, (face){stack->bottom[k], k + 1 < stack->count ? start : INFINITY, INFINITY});
+  }
+}
+
+/* A line source shows no detail finer than a share of the way to the nearest other well. */
+static double width_of(const outline *o, size_t well) {
+  const psc_problem *problem = o->problem;
+  if (psc_has_radius(problem, well)) return problem->bores.radius[well];
+  double nearest = INFINITY;
+  for (size_t w = 0; w < problem->point_count; w++) {
+    const double distance =
+        hypot(problem->x[w] - problem->x[well], problem->y[w] - problem->y[well]);
+    if (o->roles[w].used && distance > 0) nearest = fmin(nearest, distance);
+  }
+  return nearest / 10;
+}
+
+/* Flow turns around the end of a screen, unless the base or an aquitard beyond it is in the way. */
+static void add_screen_end(outline *o, double depth, bool is_bottom, double start) {
+  const psc_stack *stack = &o->problem->stack;
+  for (size_t k = 0; k < stack->count; k++) {
+    if (fabs(depth - (is_bottom ? stack->bottom[k] : stack->top[k])) > o->slack) continue;
+    if (is_bottom && k + 1 == stack->count) return;
+    if ((is_bottom || k > 0) && stack->kind[k] != PSC_AQUITARD_LAYER &&
+        stack->kind[is_bottom ? k + 1 : k - 1] == PSC_AQUITARD_LAYER)
+      return;
+  }
+  add_face(o, (face){depth, start, start});
+}
+
+static int by_depth(const void *a, const void *b) {
+  const double first = ((const face *)a)->depth, second = ((const face *)b)->depth;
+  return (first > second) - (first < second);
+}
+
+static psc_status find_outline(psc_scope *scope, outline *o) {
+  PSC_NEW(scope, o->faces, o->problem->stack.count + 1 + 2 * o->problem->point_count);
+  add_contacts(o);
+  for (size_t w = 0; w < o->problem->point_count; w++) {
+    if (!o->roles[w].pumped) continue;
+    const psc_depths open = psc_open_depths(o->problem, w);
+    const double start = o->grading.at_screen * width_of(o, w);
+    add_screen_end(o, open.top, false, start);
+    add_screen_end(o, open.bottom, true, start);
+  }
+  qsort(o->faces, o->count, sizeof *o->faces, by_depth);
+
+  /* Growth goes on past a face that is near. */
+  const double slope = o->grading.growth - 1;
+  for (face *f = o->faces + 1; f < o->faces + o->count; f++)
+    f->below = fmin(f->below, f[-1].below + slope * (f->depth - f[-1].depth));
+  for (face *f = o->faces + o->count - 1; f-- > o->faces;)
+    f->above = fmin(f->above, f[1].above + slope * (f[1].depth - f->depth));
+  return PSC_OK;
+}
+
+/* The sublayers between two faces. Their thickness grows by `slope` a metre from each end, and
+ * `from_top` of the `steps`, which count e-folds of it, lie above where the two meet. */
+typedef struct {
+  double top, bottom, first, last, slope;
+  double from_top, steps;
+  size_t count;
+} interval;
+
+static interval interval_below(const outline *o, const face *f) {
+  const double length = f[1].depth - f->depth, slope = o->grading.growth - 1,
+               ungraded = 2 * slope * length;
+  interval i = {
+      f->depth, f[1].depth, fmin(f->below, ungraded), fmin(f[1].above, ungraded), slope, 0, 0, 0};
+  const double meeting = fmin(fmax((length + (i.last - i.first) / slope) / 2, 0), length);
+  i.from_top = log1p(slope * meeting / i.first);
+  i.steps = i.from_top + log1p(slope * (length - meeting) / i.last);
+  i.count = psc_max(1, (size_t)ceil(i.steps / log(o->grading.growth) - 0.25));
+  return i;
+}
+
+static double depth_in(const interval *i, size_t index) {
+  const double steps = i->steps * (double)index / (double)i->count;
+  if (index == i->count) return i->bottom;
+  return steps <= i->from_top ? i->top + i->first * expm1(steps) / i->slope
+                              : i->bottom - i->last * expm1(i->steps - steps) / i->slope;
+}
+
+/* The mean over a whole sublayer is more accurate than the head within it. */
+static bool is_read_within(const outline *o, double top, double bottom) {
+  for (size_t w = 0; w < o->problem->point_count; w++) {
+    const psc_depths open = psc_open_depths(o->problem, w);
+    const bool covers = open.top <= top + o->slack && open.bottom >= bottom - o->slack,
+               is_point = open.bottom - open.top <= o->slack;
+    const double overlap = fmin(open.bottom, bottom) - fmax(open.top, top);
+    if (o->roles[w].used && !covers && overlap > (is_point ? -o->slack : o->slack)) return true;
+  }
+  return false;
+}
+
+static void add_sublayer(const outline *o, double top, double bottom, psc_sublayers *s) {
+  const size_t terms = is_read_within(o, top, bottom) ? o->grading.read_terms : o->grading.terms;
+  size_t layer = 0;
+  while (o->problem->stack.bottom[layer] < (top + bottom) / 2) layer++;
+  s->sublayers[s->count++] = (psc_sublayer){.layer = layer,
+                                            .first = s->unknowns,
+                                            .terms = terms,
+                                            .top = top,
+                                            .thickness = bottom - top,
+                                            .stiffness = s->elements[terms].stiffness,
+                                            .share = s->elements[terms].share};
+  s->unknowns += terms;
+}
+
+psc_status psc_sublayers_new(psc_scope *scope, const psc_problem *problem,
+                             const psc_well_role *roles, psc_sublayers *sublayers) {
+  const psc_stack *stack = &problem->stack;
+  outline o = {.problem = problem,
+               .roles = roles,
+               .grading = grading_for(problem->tolerance),
+               .slack = SLACK * (stack->bottom[stack->count - 1] - stack->top[0])};
+  *sublayers = (psc_sublayers){.slack = o.slack};
+  PSC_TRY(find_outline(scope, &o));
+  for (size_t terms = o.grading.terms; terms <= o.grading.read_terms; terms++)
+    PSC_TRY(psc_element_new(scope, terms, &sublayers->elements[terms]));
+
+  size_t count = 0;
+  for (size_t f = 0; f + 1 < o.count; f++) count += interval_below(&o, &o.faces[f]).count;
+  PSC_NEW(scope, sublayers->sublayers, count);
+  for (size_t f = 0; f + 1 < o.count; f++) {
+    const interval i = interval_below(&o, &o.faces[f]);
+    for (size_t k = 0; k < i.count; k++)
+      add_sublayer(&o, depth_in(&i, k), depth_in(&i, k + 1), sublayers);
+  }
+  return PSC_OK;
+}
