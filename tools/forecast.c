@@ -4,12 +4,12 @@
 static const psc_about ABOUT = {
     "forecast", "predict what a plan will do, with probabilities",
     "Solves a planned pumping schedule for the draws of a finished study, and reruns no sampler. "
-    "Gives drawdowns with 95 % intervals, the probability of passing each limit, the largest rate "
-    "that keeps them all, and maps. The wells need not exist yet, and the plan may outlast the "
-    "tests "
-    "or reach past their mesh. A study of heads takes new sources and boundary values in place of "
-    "rates; what is not given stays as it was.",
-    "forecast chain-0.nc chain-1.nc --problem problem.nc --prior prior.nc --uniform uniform.nc \\\n"
+    "Gives drawdowns with 95 % intervals, the probability of passing each limit, the least rate "
+    "that meets all targets and the largest that keeps all limits, stream depletion, and maps. The "
+    "wells need not exist yet, and the plan may outlast the tests or reach past their mesh. A "
+    "study of heads takes new sources and boundary values in place of rates; what is not given "
+    "stays as it was.",
+    "forecast chain-0.nc chain-1.nc --problem problem.nc --prior prior.nc \\\n"
     "    --pumping plan.csv --readings asked.csv --csv forecast.csv -o forecast.nc"};
 
 static const double LEAST_CONFIDENCE = 0.5, MOST_CONFIDENCE = 0.999;
@@ -21,7 +21,7 @@ typedef struct {
   psc_numbers plumes, extent;
   double recharge, time, limit;
   bool no_maps;
-  const char *csv, *limits_csv, *output;
+  const char *csv, *limits_csv, *depletion_csv, *output;
 } flags;
 
 static psc_status check_flags(const psc_tool *tool, const flags *f, const psc_problem *study) {
@@ -78,6 +78,7 @@ static psc_status answer(psc_tool *tool, const flags *f, psc_forecast_spec spec)
 
   if (f->csv) PSC_TRY(psc_forecast_write_csv(tool->scope, f->csv, &forecast));
   if (f->limits_csv) PSC_TRY(psc_limits_write_csv(tool->scope, f->limits_csv, &forecast));
+  if (f->depletion_csv) PSC_TRY(psc_depletion_write_csv(tool->scope, f->depletion_csv, &forecast));
   if (f->output) PSC_TRY(psc_forecast_write(tool->job, f->output, &forecast));
   printf("%s%s", forecast.text, forecast.warnings);
   return PSC_OK;
@@ -94,8 +95,11 @@ static psc_status run(psc_tool *tool) {
       {"--pumping", PSC_INPUT, &f.tables.pumping, "FILE",
        "test,well,start,rate; each test is one scenario", .required = false},
       {"--wells", PSC_INPUT, &f.tables.wells, "FILE",
-       "well,x,y[,radius,casing radius,skin] of new wells", .required = false},
+       "well,x,y[,radius,casing radius,skin,screen top,screen bottom] of new wells",
+       .required = false},
       PSC_DATE_ORDER_OPTION(f.tables.date_order),
+      PSC_TIME_ZONE_OPTION(f.tables.time_zone),
+      PSC_SHEET_OPTION(f.tables.sheet),
       {"--boundary", PSC_TEXTS, &f.boundaries, "SIDE=KIND",
        "for heads: changes a side, as in problem-gen", .required = false},
       {"--plume", PSC_NUMBERS, &f.plumes, "X,Y,SD,HEIGHT", "for heads: these replace the study's",
@@ -103,7 +107,7 @@ static psc_status run(psc_tool *tool) {
       {"--recharge", PSC_NUMBER, &f.recharge, "F", "for heads: replaces the study's",
        .required = false},
       {"--confidence", PSC_POSITIVE, &spec.confidence, "P",
-       "with which the largest rate keeps the limits", .required = false},
+       "with which the least and the largest rate hold", .required = false},
       {"--map-limit", PSC_NUMBER, &f.limit, "LEVEL",
        "map the probability of passing this; else of the lowest limit", .required = false},
       {"--map-time", PSC_POSITIVE, &f.time, "T",
@@ -117,7 +121,9 @@ static psc_status run(psc_tool *tool) {
       {"--csv", PSC_OUTPUT, &f.csv, "FILE", "write test,well,time,mean,lower,upper",
        .required = false},
       {"--limits-csv", PSC_OUTPUT, &f.limits_csv, "FILE",
-       "write each limit's probability, and the largest rate", .required = false},
+       "write each limit's probability, and the least and largest rates", .required = false},
+      {"--depletion-csv", PSC_OUTPUT, &f.depletion_csv, "FILE",
+       "write the flow taken from rivers, in time", .required = false},
       {"--output", PSC_OUTPUT, &f.output, "FILE",
        "all of it, with the maps, for report and next-well", .required = false}};
   PSC_TRY(psc_start(tool, options, PSC_COUNT(options)));

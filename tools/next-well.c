@@ -16,7 +16,7 @@ enum { LONGEST_SIDE = 64 };
 
 typedef struct {
   psc_inference_flags study;
-  const char *candidates, *forecast, *csv, *output;
+  const char *candidates, *sheet, *forecast, *csv, *output;
 } flags;
 
 static psc_status answer(psc_tool *tool, const flags *f, psc_ranking_spec spec) {
@@ -28,7 +28,8 @@ static psc_status answer(psc_tool *tool, const flags *f, psc_ranking_spec spec) 
   if (spec.use == PSC_NEW_TEST && study.problem->test_count == 0)
     return PSC_MISUSE(tool->scope, "--use test: a study of heads has no tests");
   if (f->candidates)
-    PSC_TRY(psc_candidates_read(tool->job, f->candidates, study.problem->mesh.crs, &candidates));
+    PSC_TRY(psc_candidates_read(tool->job, f->candidates, f->sheet, study.problem->mesh.crs,
+                                &candidates));
   if (f->forecast) PSC_TRY(psc_forecast_read(tool->job, f->forecast, &forecast));
   spec.candidates = f->candidates ? &candidates : NULL;
   spec.forecast = f->forecast ? &forecast : NULL;
@@ -49,6 +50,7 @@ static psc_status run(psc_tool *tool) {
       {"--use", PSC_CHOICE, &use, "NAME", "of the new well", .choices = psc_well_use_names},
       {"--candidates", PSC_INPUT, &f.candidates, "FILE", "[well,]x,y: rank these, and not the grid",
        .required = false},
+      PSC_SHEET_OPTION(f.sheet),
       {"--grid", PSC_WHOLE, &spec.side, "N", "cells along the longer side of the map; 0 for none",
        .most = LONGEST_SIDE},
       {"--forecast", PSC_INPUT, &f.forecast, "FILE", "from forecast: aim at it, and not at the map",

@@ -38,6 +38,21 @@ typedef struct {
   double *layers[PSC_MAP_LAYERS]; /* [map][cell] */
 } psc_forecast_maps;
 
+/* One end of the rates that a scenario may have. All are by scenario, and 0 if nothing binds. */
+typedef struct {
+  double *factor,
+      *rate; /* with the forecast's confidence: on all its rates, and its highest then */
+  double *median, *lower, *upper; /* of the highest rate at which a draw just meets its bounds */
+} psc_rate_bound;
+
+/* The flow from rivers to the wells, in m3/s: rows in the order of scenario, river and time. */
+typedef struct {
+  size_t count;
+  size_t *test, *river;  /* river 0 is all of them; several are also counted from 1 */
+  double *time, *pumped; /* the second is the sum of the wells' rates then */
+  double *mean, *lower, *upper;
+} psc_depletion;
+
 typedef struct {
   psc_problem site; /* a file keeps its points, names and readings */
   psc_bounds bounds;
@@ -46,8 +61,9 @@ typedef struct {
   double *values;               /* [draw][reading] */
   double *mean, *lower, *upper; /* by reading */
   double *failing;              /* by reading: the probability of breaking its bounds */
-  /* By scenario: the largest factor on its rates, and its largest rate then; 0 if nothing binds. */
-  double confidence, *factor, *rate;
+  double confidence;
+  psc_rate_bound least, largest; /* at which all targets and limits hold */
+  psc_depletion depletion;
   psc_forecast_maps maps;
   const char *text, *warnings; /* a finding a line */
 } psc_forecast;
@@ -58,6 +74,8 @@ psc_status psc_forecast_write(psc_job *job, const char *path, psc_forecast *fore
 psc_status psc_forecast_read(psc_job *job, const char *path, psc_forecast *forecast);
 psc_status psc_forecast_write_csv(psc_scope *scope, const char *path, const psc_forecast *forecast);
 psc_status psc_limits_write_csv(psc_scope *scope, const char *path, const psc_forecast *forecast);
+psc_status psc_depletion_write_csv(psc_scope *scope, const char *path,
+                                   const psc_forecast *forecast);
 
 /* A new well is read while the study's tests are repeated, or is pumped while the old are read. */
 typedef enum { PSC_NEW_OBSERVATION, PSC_NEW_TEST, PSC_WELL_USES } psc_well_use;

@@ -3,6 +3,7 @@
 #define PERMSCOPE_SURVEY_H
 
 #include <permscope/problem.h>
+#include <permscope/problem/background.h>
 #include <permscope/tables.h>
 
 /* Where a well's level at rest comes from. */

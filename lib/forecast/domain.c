@@ -1,11 +1,11 @@
 /* The mesh of a plan. It keeps every edge of the study's, so the draws still fit their readings. It
  * goes on outward where padding stands for an aquifer without end, and divides the padding around
  * the plan's wells, rivers and outline. */
-#include "ensemble.h"
+#include "parts.h"
 
 #include <math.h>
 
-/* The boundary lies this many diffusion lengths away, in all but the quickest members. Its image
+/* The boundary lies this many diffusion lengths away, in all but the quickest draws. Its image
  * then adds exp(-9) of a drawdown's slope. */
 static const double REACHES = 3, QUICKEST = 0.99;
 /* Widths further apart than this would spoil the eigenproblems of the near field. */
@@ -133,12 +133,12 @@ static void hold_back(const psc_problem *problem, double ends[PSC_SIDES]) {
   }
 }
 
-static psc_status find_needs(psc_scope *scope, const psc_ensemble *ensemble,
-                             const psc_problem *problem, const bool *used, needs *wanted) {
-  const double *length = ensemble->study->prior->length;
+static psc_status find_needs(psc_scope *scope, const psc_draws *draws, const psc_problem *problem,
+                             const bool *used, needs *wanted) {
+  const double *length = draws->source.prior->length;
   const double last = psc_largest(problem->readings.count, problem->readings.time);
   double reach;
-  PSC_TRY(psc_ensemble_reach(scope, ensemble, last, QUICKEST, &reach));
+  PSC_TRY(psc_draws_reach(scope, draws, last, QUICKEST, &reach));
   reach = fmin(REACHES * reach, WIDEST_REACH * core_width(&problem->mesh.x));
 
   *wanted = (needs){.ends = {INFINITY, -INFINITY, INFINITY, -INFINITY}};
@@ -180,25 +180,12 @@ static psc_status check_places(psc_scope *scope, const psc_plan *plan, const psc
   return PSC_OK;
 }
 
-psc_status psc_drop_needless_grid(psc_scope *scope, const psc_ensemble *ensemble,
-                                  psc_problem *problem) {
-  problem->gridless |= ensemble->uniform && psc_is_aquifer_problem(problem) && !problem->steady &&
-                       psc_is_unbounded(problem);
-  if (!problem->gridless) return PSC_OK;
-
-  /* One cell that holds every place on Earth. */
-  const double reach = 1e9;
-  PSC_TRY(psc_axis_new(scope, 1, -reach, reach, (size_t[]){0, 0}, 1, &problem->mesh.x));
-  problem->mesh.y = problem->mesh.x;
-  return psc_mesh_finish(scope, &problem->mesh);
-}
-
-psc_status psc_plan_domain(psc_scope *scope, const psc_ensemble *ensemble, const psc_plan *plan,
+psc_status psc_plan_domain(psc_scope *scope, const psc_draws *draws, const psc_plan *plan,
                            psc_problem *problem) {
   bool *used;
   *problem = plan->problem;
   PSC_TRY(psc_points_used(scope, problem, &used));
-  PSC_TRY(psc_drop_needless_grid(scope, ensemble, problem));
+  PSC_TRY(psc_drop_needless_grid(scope, draws, problem));
   if (problem->test_count > 0) {
     problem->near_field = true;
     problem->tolerance = fmax(problem->tolerance, LEAST_TOLERANCE);
@@ -206,7 +193,7 @@ psc_status psc_plan_domain(psc_scope *scope, const psc_ensemble *ensemble, const
 
   if (problem->test_count > 0 && !problem->gridless) {
     needs wanted;
-    PSC_TRY(find_needs(scope, ensemble, problem, used, &wanted));
+    PSC_TRY(find_needs(scope, draws, problem, used, &wanted));
     PSC_TRY(lay_axis(scope, &plan->problem.mesh.x, &wanted, 0, &problem->mesh.x));
     PSC_TRY(lay_axis(scope, &plan->problem.mesh.y, &wanted, 1, &problem->mesh.y));
     PSC_TRY(psc_mesh_finish(scope, &problem->mesh));

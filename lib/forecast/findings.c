@@ -1,9 +1,13 @@
 /* What a forecast shows, in a few lines: for the terminal and for the report. */
 #include "parts.h"
 
+#include <permscope/errors.h>
+
 #include <math.h>
 
 static const double HOUR = 3600, DAY = 86400;
+/* A difference below this share of the largest drawdown is not worth a word. */
+static const double NOTICEABLE = 0.1;
 enum { MOST_LISTED = 16 };
 
 psc_status psc_append_duration(psc_text *text, double seconds) {
@@ -12,7 +16,7 @@ psc_status psc_append_duration(psc_text *text, double seconds) {
   return psc_append(text, "%.4g s", seconds);
 }
 
-psc_status psc_name_reading(psc_text *text, const psc_problem *site, size_t reading) {
+static psc_status name_reading(psc_text *text, const psc_problem *site, size_t reading) {
   const size_t point = site->readings.point[reading];
   const double time = site->readings.time[reading];
   if (site->test_count == 0) {
@@ -41,7 +45,7 @@ static psc_status tell_reading(psc_text *text, const psc_forecast *forecast, siz
   const bool pumped = forecast->site.test_count > 0;
   const char *unit = pumped ? " m" : "";
   PSC_TRY(psc_append(text, "%s at ", pumped ? "Drawdown" : "Head"));
-  PSC_TRY(psc_name_reading(text, &forecast->site, r));
+  PSC_TRY(name_reading(text, &forecast->site, r));
   PSC_TRY(psc_append(text, ": %.4g%s (95 %%: %.4g to %.4g)", forecast->mean[r], unit,
                      forecast->lower[r], forecast->upper[r]));
   if (!psc_is_bounded(bounds, r)) return psc_append(text, ".\n");
@@ -94,72 +98,138 @@ static bool rates_are_equal(const psc_pumping *pumping, size_t test) {
   return true;
 }
 
-static psc_status tell_rate(psc_text *text, const psc_forecast *forecast, size_t test) {
+static psc_status name_scenario(psc_text *text, const char *what, const psc_problem *site,
+                                size_t test) {
+  if (site->test_count == 1) return psc_append(text, "%s", what);
+  return psc_append(text, "%s of %s", what, site->test_names[test]);
+}
+
+static psc_status tell_rate(psc_text *text, const psc_forecast *forecast,
+                            const psc_rate_bound *bound, size_t test) {
+  const bool least = bound == &forecast->least;
   const psc_problem *site = &forecast->site;
   bool limited = false;
   for (size_t r = 0; r < site->readings.count; r++)
     limited |= site->readings.test[r] == test && forecast->bounds.given[PSC_LIMIT][r];
-  if (!limited && forecast->factor[test] == 0) return PSC_OK;
+  if (bound->factor[test] == 0 && (least || !limited)) return PSC_OK;
 
-  PSC_TRY(psc_append(text, "Largest rate%s%s: ", site->test_count > 1 ? " of " : "",
-                     site->test_count > 1 ? site->test_names[test] : ""));
-  if (forecast->factor[test] == 0)
+  PSC_TRY(name_scenario(text, least ? "Least rate" : "Largest rate", site, test));
+  if (bound->factor[test] == 0)
     return psc_append(text,
-                      "none, since the plan does not move the readings toward their limits.\n");
-  return psc_append(
-      text,
-      "%.4g m3/s, or %.4g m3/d, %s, which is %.3g times the plan, keeps all limits at "
-      "once with %g %% confidence.\n",
-      forecast->rate[test], DAY * forecast->rate[test],
-      rates_are_equal(&site->pumping, test) ? "in each pumped well"
-                                            : "as the highest of the plan's rates",
-      forecast->factor[test], 100 * forecast->confidence);
+                      ": none, since the plan does not move the readings toward their limits.\n");
+  PSC_TRY(psc_append(text,
+                     ": %.4g m3/s, or %.4g m3/d, %s, which is %.3g times the plan, %s at once with "
+                     "%g %% confidence.",
+                     bound->rate[test], DAY * bound->rate[test],
+                     rates_are_equal(&site->pumping, test) ? "in each pumped well"
+                                                           : "as the highest of the plan's rates",
+                     bound->factor[test], least ? "meets all targets" : "keeps all limits",
+                     100 * forecast->confidence));
+  if (bound->lower[test] == 0 || bound->upper[test] == 0) return psc_append(text, "\n");
+  return psc_append(text, " They are just reached at %.4g m3/d (95 %%: %.4g to %.4g).\n",
+                    DAY * bound->median[test], DAY * bound->lower[test], DAY * bound->upper[test]);
 }
 
-static psc_status tell_basis(psc_text *text, const psc_ensemble *ensemble,
-                             const psc_problem *site) {
-  const psc_mesh *own = &ensemble->study->problem->mesh;
-  PSC_TRY(psc_append(text, "From %zu draws of %s", ensemble->count,
-                     ensemble->uniform ? "a uniform aquifer" : "the fields"));
-  const char *joint = ": ";
-  for (size_t kind = 0; kind < PSC_AQUIFER_KINDS && site->test_count > 0; kind++) {
-    if (ensemble->shares[kind] == 0) continue;
-    PSC_TRY(psc_append(text, "%s%.3g %% %s", joint, 100 * ensemble->shares[kind],
-                       psc_aquifer_names[kind]));
-    joint = ", ";
+static psc_status tell_depletion(psc_text *text, const psc_forecast *forecast, size_t test) {
+  const psc_depletion *rows = &forecast->depletion;
+  size_t peak = rows->count;
+  for (size_t k = 0; k < rows->count; k++)
+    if (rows->test[k] == test && rows->river[k] == 0 &&
+        (peak == rows->count || fabs(rows->mean[k]) >= fabs(rows->mean[peak])))
+      peak = k;
+  if (peak == rows->count) return PSC_OK;
+
+  PSC_TRY(name_scenario(text, "Stream depletion", &forecast->site, test));
+  if (!forecast->site.steady) {
+    PSC_TRY(psc_append(text, ", at its largest after "));
+    PSC_TRY(psc_append_duration(text, rows->time[peak]));
   }
-  PSC_TRY(psc_append(text, ".\n"));
+  PSC_TRY(psc_append(text, ": %.4g m3/d (95 %%: %.4g to %.4g)", DAY * rows->mean[peak],
+                     DAY * rows->lower[peak], DAY * rows->upper[peak]));
+  if (rows->pumped[peak] == 0) return psc_append(text, ".\n");
+  return psc_append(text, ", or %.0f %% of what is pumped then.\n",
+                    100 * rows->mean[peak] / rows->pumped[peak]);
+}
+
+/* The parts of a model that some draws have and others lack. */
+static const struct {
+  psc_unknown unknown;
+  const char *name;
+} PARTS[] = {
+    {PSC_LOG_RESISTANCE, "leakage"},           {PSC_LOG_DELAYED_STORAGE, "delayed storage"},
+    {PSC_LOG_SPECIFIC_YIELD, "a water table"}, {PSC_LOG_BARRIER_DISTANCE, "a barrier"},
+    {PSC_LOG_RIVER_DISTANCE, "a river"},       {PSC_LOG_DISC_RADIUS, "ground that varies"}};
+
+/* Names the reading that a part changes most, if it matters there. */
+static psc_status tell_open_part(psc_text *text, const psc_draws *draws,
+                                 const psc_forecast *forecast, size_t part) {
+  const size_t count = forecast->site.readings.count;
+  const double share = psc_draws_share(draws, PARTS[part].unknown);
+  if (fmin(share, 1 - share) < PSC_NOTABLE_SHARE) return PSC_OK;
+  double *with, *without;
+  PSC_NEW(text->scope, with, count);
+  PSC_NEW(text->scope, without, count);
+  for (size_t d = 0; d < draws->count; d++) {
+    const bool has = !isnan(psc_draw_value(draws, &draws->draws[d], PARTS[part].unknown, NAN));
+    psc_axpy(count, 1 / ((has ? share : 1 - share) * (double)draws->count),
+             forecast->values + d * count, has ? with : without);
+  }
+
+  size_t most = 0;
+  for (size_t r = 0; r < count; r++)
+    if (fabs(with[r] - without[r]) > fabs(with[most] - without[most])) most = r;
+  if (fabs(with[most] - without[most]) <= NOTICEABLE * psc_largest(count, forecast->mean))
+    return PSC_OK;
+  PSC_TRY(psc_append(text, "The tests leave open whether there is %s (%.0f %% probable). At ",
+                     PARTS[part].name, 100 * share));
+  PSC_TRY(name_reading(text, &forecast->site, most));
+  return psc_append(
+      text, " the drawdown is %.3g m with it, and %.3g m without. The intervals cover both.\n",
+      with[most], without[most]);
+}
+
+static psc_status tell_basis(psc_text *text, const psc_draws *draws, const psc_problem *site) {
+  const psc_mesh *own = &draws->source.problem->mesh;
+  PSC_TRY(psc_append(text, "From %zu draws of %s.\n", draws->count,
+                     draws->uniform ? "a uniform aquifer" : "the fields"));
   if (site->gridless || psc_mesh_same(own, &site->mesh)) return PSC_OK;
 
   const psc_axis *x = &site->mesh.x, *y = &site->mesh.y;
   return psc_append(
       text, "The mesh was extended from %zux%zu to %zux%zu cells, over %.0f by %.0f m%s.\n",
       own->x.n, own->y.n, x->n, y->n, x->edges[x->n] - x->edges[0], y->edges[y->n] - y->edges[0],
-      ensemble->uniform ? "" : "; the new cells are drawn from the prior");
+      draws->uniform ? "" : "; the new cells are drawn from the prior");
 }
 
-static psc_status tell_errors(psc_text *text, const psc_summary *summary) {
-  PSC_TRY(psc_append(text, "The intervals are of the true %s, and ",
-                     summary->sampled.wells > 0 ? "drawdown" : "head"));
-  if (!psc_has_series(&summary->sampled, PSC_LOG_MODEL_ERROR))
-    return psc_append(text, "include no error of measuring%s or of the model itself.\n",
-                      summary->sampled.design.errors == PSC_CORRELATED ? " (white, drift, lag)"
-                                                                       : "");
-  return psc_append(
-      text,
-      "of the correlated errors they include the model's term (about %.2g %%). The white, "
-      "drift, lag and rate terms belong to the measuring, and are left out.\n",
-      100 * exp(*psc_summary_of(summary, PSC_LOG_MODEL_ERROR, PSC_MEDIAN)));
+static psc_status tell_errors(psc_text *text, const psc_draws *draws) {
+  double *sizes;
+  PSC_NEW(text->scope, sizes, draws->count);
+  for (size_t d = 0; d < draws->count; d++) {
+    const psc_parameters at = psc_draw_parameters(&draws->draws[d]);
+    sizes[d] = psc_own_error_sd(&at, false);
+  }
+  const double size = psc_range_of(draws->count, sizes, 1, sizes).median;
+  PSC_TRY(psc_append(text, "The intervals are of the true %s. ",
+                     draws->source.problem->test_count > 0 ? "drawdown" : "head"));
+  if (size == 0)
+    return psc_append(text, "They include no error of measuring or of the model itself.\n");
+  return psc_append(text,
+                    "They include the model's own error (about %.2g %%), but none of measuring.\n",
+                    100 * size);
 }
 
-psc_status psc_forecast_tell(psc_scope *scope, const psc_ensemble *ensemble,
-                             psc_forecast *forecast) {
+psc_status psc_forecast_tell(psc_scope *scope, const psc_draws *draws, psc_forecast *forecast) {
   psc_text text = {.scope = scope};
   PSC_TRY(tell_readings(&text, forecast));
-  for (size_t test = 0; test < forecast->site.test_count; test++)
-    PSC_TRY(tell_rate(&text, forecast, test));
-  PSC_TRY(tell_basis(&text, ensemble, &forecast->site));
-  PSC_TRY(tell_errors(&text, ensemble->study->summary));
+  for (size_t test = 0; test < forecast->site.test_count; test++) {
+    PSC_TRY(tell_rate(&text, forecast, &forecast->least, test));
+    PSC_TRY(tell_rate(&text, forecast, &forecast->largest, test));
+    PSC_TRY(tell_depletion(&text, forecast, test));
+  }
+  for (size_t part = 0; part < PSC_COUNT(PARTS); part++)
+    PSC_TRY(tell_open_part(&text, draws, forecast, part));
+  PSC_TRY(tell_basis(&text, draws, &forecast->site));
+  PSC_TRY(tell_errors(&text, draws));
   forecast->text = text.text;
   return PSC_OK;
 }

@@ -1,16 +1,7 @@
-/* A forecast: the plan solved for each member, and what the members agree on. */
+/* A forecast: the plan solved for each draw, and what the draws agree on. */
 #include "parts.h"
 
-#include <gsl/gsl_sort.h>
-#include <gsl/gsl_statistics_double.h>
-
-psc_range psc_range_of(size_t draws, const double *values, size_t stride, double *work) {
-  for (size_t d = 0; d < draws; d++) work[d] = values[d * stride];
-  gsl_sort(work, 1, draws);
-  return (psc_range){gsl_stats_mean(work, 1, draws),
-                     gsl_stats_quantile_from_sorted_data(work, 1, draws, 0.025),
-                     gsl_stats_quantile_from_sorted_data(work, 1, draws, 0.975)};
-}
+#include <math.h>
 
 static bool breaks(const psc_bounds *bounds, size_t reading, double value) {
   return (bounds->given[PSC_LIMIT][reading] && value > bounds->value[PSC_LIMIT][reading]) ||
@@ -38,10 +29,10 @@ static psc_status describe(psc_scope *scope, psc_forecast *forecast) {
   return PSC_OK;
 }
 
-static psc_status predict(psc_scope *scope, const psc_ensemble *ensemble, psc_prediction_spec spec,
-                          double **values) {
-  PSC_TRY(psc_ensemble_predict(scope, ensemble, spec, values));
-  psc_add_model_error(ensemble, spec, *values);
+static psc_status predict(psc_scope *scope, const psc_draws *draws, const psc_problem *site,
+                          uint64_t seed, double **values) {
+  PSC_TRY(psc_draws_predict(scope, draws, site, seed, values));
+  psc_add_model_error(draws, site, seed, *values);
   return PSC_OK;
 }
 
@@ -52,27 +43,38 @@ static bool needs_linear_part(const psc_plan *plan) {
   return bounded && plan->problem.scalar_priors[PSC_LOG_WELL_LOSS].count > 0;
 }
 
+static psc_status predict_without_losses(psc_scope *scope, const psc_draws *draws,
+                                         const psc_problem *site, uint64_t seed, double **values) {
+  psc_draws lossless;
+  double *none;
+  PSC_NEW(scope, none, site->point_count);
+  for (size_t w = 0; w < site->point_count; w++) none[w] = PSC_LOG_ZERO;
+  PSC_TRY(psc_draws_thin(scope, draws, draws->count, &lossless));
+  for (size_t d = 0; d < draws->count; d++) lossless.draws[d].values[PSC_LOG_WELL_LOSS] = none;
+  return predict(scope, &lossless, site, seed, values);
+}
+
 psc_status psc_forecast_make(psc_scope *scope, const psc_inference *study, const psc_plan *plan,
                              psc_forecast_spec spec, psc_forecast *forecast) {
-  psc_ensemble ensemble;
-  PSC_TRY(psc_ensemble_new(scope, study, &plan->problem, spec.draws, &ensemble));
+  psc_draws draws;
+  PSC_TRY(psc_take_draws(scope, study, &plan->problem, spec.draws, &draws));
   *forecast = (psc_forecast){.bounds = plan->bounds,
                              .posterior = study->chains->sampled->posterior,
-                             .ensemble = ensemble.fingerprint,
-                             .draws = ensemble.count,
+                             .ensemble = draws.fingerprint,
+                             .draws = draws.count,
                              .confidence = spec.confidence};
-  PSC_TRY(psc_plan_domain(scope, &ensemble, plan, &forecast->site));
-
-  psc_prediction_spec asked = {&forecast->site, ensemble.count, spec.seed, .linear = false};
-  PSC_TRY(predict(scope, &ensemble, asked, &forecast->values));
+  const psc_problem *site = &forecast->site;
+  PSC_TRY(psc_plan_domain(scope, &draws, plan, &forecast->site));
+  PSC_TRY(predict(scope, &draws, site, spec.seed, &forecast->values));
   PSC_TRY(describe(scope, forecast));
 
   double *linear = forecast->values;
-  asked.linear = true;
-  if (needs_linear_part(plan)) PSC_TRY(predict(scope, &ensemble, asked, &linear));
-  PSC_TRY(psc_find_largest_rates(scope, plan, linear, forecast));
+  if (needs_linear_part(plan))
+    PSC_TRY(predict_without_losses(scope, &draws, site, spec.seed, &linear));
+  PSC_TRY(psc_find_rates(scope, plan, linear, forecast));
+  PSC_TRY(psc_forecast_depletion(scope, &draws, site, spec.seed, &forecast->depletion));
 
-  if (spec.maps) PSC_TRY(psc_map_forecast(scope, &ensemble, spec, forecast));
-  PSC_TRY(psc_forecast_tell(scope, &ensemble, forecast));
-  return psc_forecast_warn(scope, &ensemble, forecast);
+  if (spec.maps) PSC_TRY(psc_map_forecast(scope, &draws, spec, forecast));
+  PSC_TRY(psc_forecast_tell(scope, &draws, forecast));
+  return psc_forecast_warn(scope, &draws, study->summary, forecast);
 }

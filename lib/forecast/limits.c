@@ -1,6 +1,6 @@
-/* The largest factor on a scenario's rates that keeps all its readings within their bounds at once.
- * In each draw a reading is a f + b f^2, where b is a well's own loss, so each draw allows one
- * range of f. The answer is the largest f that enough of these ranges hold. */
+/* The least and the largest factor on a scenario's rates that keep all its readings within their
+ * bounds at once. In each draw a reading is a f + b f^2, where b is a well's own loss, so each draw
+ * allows one range of f. The answers are the ends of the f that enough of these ranges hold. */
 #include "parts.h"
 
 #include <math.h>
@@ -62,19 +62,26 @@ static psc_status narrow(psc_scope *scope, const psc_plan *plan, const psc_forec
       plan->bounds.value[bound][reading], plan->problem.well_names[readings->point[reading]], mean);
 }
 
-/* Returns 0 if no factor is held by `needed` ranges; `most_held` is then the best that any does. */
-static double largest_held(size_t draws, const span *spans, double needed, double *most_held) {
-  double largest = 0;
+static double ranges_holding(size_t draws, const span *spans, double factor) {
+  double held = 0;
+  for (size_t d = 0; d < draws; d++) held += spans[d].least <= factor && spans[d].most >= factor;
+  return held;
+}
+
+/* Its least lies above its most if no factor is held by `needed` ranges. `most_held` is then the
+ * best that any factor does. */
+static span factors_held(size_t draws, const span *spans, double needed, double *most_held) {
+  span ends = {INFINITY, 0};
   *most_held = 0;
-  for (const span *end = spans; end < spans + draws; end++) {
-    if (!is_possible(*end) || end->most <= largest) continue;
-    double held = 0;
-    for (size_t d = 0; d < draws; d++)
-      held += spans[d].least <= end->most && spans[d].most >= end->most;
-    *most_held = fmax(*most_held, held);
-    if (held >= needed) largest = end->most;
+  for (const span *own = spans; own < spans + draws; own++) {
+    if (!is_possible(*own)) continue;
+    const double at_most = own->most > ends.most ? ranges_holding(draws, spans, own->most) : 0;
+    if (at_most >= needed) ends.most = own->most;
+    if (own->least < ends.least && ranges_holding(draws, spans, own->least) >= needed)
+      ends.least = own->least;
+    *most_held = fmax(*most_held, at_most);
   }
-  return largest;
+  return ends;
 }
 
 static double strongest_rate(const psc_pumping *pumping, size_t test) {
@@ -85,35 +92,70 @@ static double strongest_rate(const psc_pumping *pumping, size_t test) {
   return strongest;
 }
 
+static double where_bound(double factor) {
+  return factor < BOUNDLESS ? factor : 0;
+}
+
+/* `work` holds the draws' own factors, and is left with them in order. */
+static void set_bound(double factor, double rate, size_t draws, size_t test, double *work,
+                      psc_rate_bound *bound) {
+  const psc_range own = psc_range_of(draws, work, 1, work);
+  if (where_bound(factor) == 0) return;
+  bound->factor[test] = factor;
+  bound->rate[test] = rate * factor;
+  bound->median[test] = rate * where_bound(own.median);
+  bound->lower[test] = rate * where_bound(rate > 0 ? own.lower : own.upper);
+  bound->upper[test] = rate * where_bound(rate > 0 ? own.upper : own.lower);
+}
+
 static psc_status settle(psc_scope *scope, const psc_plan *plan, const double *linear, size_t test,
-                         span *spans, psc_forecast *forecast) {
+                         psc_forecast *forecast) {
   const psc_readings *readings = &plan->problem.readings;
-  const double draws = (double)forecast->draws;
-  for (size_t d = 0; d < forecast->draws; d++) spans[d] = (span){0, INFINITY};
+  const size_t draws = forecast->draws;
+  span *spans;
+  double *least, *most, held;
+  PSC_NEW(scope, spans, draws);
+  PSC_NEW(scope, least, draws);
+  PSC_NEW(scope, most, draws);
+  for (size_t d = 0; d < draws; d++) spans[d] = (span){0, INFINITY};
   for (size_t r = 0; r < readings->count; r++)
     if (readings->test[r] == test && psc_is_bounded(&plan->bounds, r))
       PSC_TRY(narrow(scope, plan, forecast, linear, r, spans));
+  for (size_t d = 0; d < draws; d++) {
+    least[d] = fmin(spans[d].least, BOUNDLESS * BOUNDLESS);
+    most[d] = fmin(spans[d].most, BOUNDLESS * BOUNDLESS);
+  }
 
-  double held;
-  const double factor = largest_held(forecast->draws, spans, forecast->confidence * draws, &held);
-  if (factor == 0)
-    return PSC_FAIL(scope,
-                    "%s: no rate can meet both the limits and the targets of test '%s' with %g %% "
-                    "confidence; the best does with %.0f %%",
-                    plan->tables.readings, plan->problem.test_names[test],
-                    100 * forecast->confidence, floor(100 * held / draws));
-  forecast->factor[test] = factor < BOUNDLESS ? factor : 0;
-  forecast->rate[test] = forecast->factor[test] * strongest_rate(&plan->problem.pumping, test);
+  const double needed = forecast->confidence * (double)draws,
+               rate = strongest_rate(&plan->problem.pumping, test);
+  const span ends = factors_held(draws, spans, needed, &held);
+  set_bound(ends.least, rate, draws, test, least, &forecast->least);
+  set_bound(ends.most, rate, draws, test, most, &forecast->largest);
+  if (ends.least <= ends.most) return PSC_OK;
+  return PSC_FAIL(scope,
+                  "%s: no rate can meet both the limits and the targets of test '%s' with %g %% "
+                  "confidence; the best does with %.0f %%. The targets need at least %.4g m3/s, "
+                  "and the limits allow at most %.4g m3/s",
+                  plan->tables.readings, plan->problem.test_names[test], 100 * forecast->confidence,
+                  floor(100 * held / (double)draws), rate * least[(size_t)ceil(needed) - 1],
+                  rate * most[draws - (size_t)ceil(needed)]);
+}
+
+static psc_status rate_bound_new(psc_scope *scope, size_t tests, psc_rate_bound *bound) {
+  double **arrays[] = {&bound->factor, &bound->rate, &bound->median, &bound->lower, &bound->upper};
+  for (size_t k = 0; k < PSC_COUNT(arrays); k++) PSC_NEW(scope, *arrays[k], tests);
   return PSC_OK;
 }
 
-psc_status psc_find_largest_rates(psc_scope *scope, const psc_plan *plan, const double *linear,
-                                  psc_forecast *forecast) {
-  span *spans;
-  PSC_NEW(scope, spans, forecast->draws);
-  PSC_NEW(scope, forecast->factor, plan->problem.test_count);
-  PSC_NEW(scope, forecast->rate, plan->problem.test_count);
-  for (size_t test = 0; test < plan->problem.test_count; test++)
-    PSC_TRY(settle(scope, plan, linear, test, spans, forecast));
+psc_status psc_find_rates(psc_scope *scope, const psc_plan *plan, const double *linear,
+                          psc_forecast *forecast) {
+  PSC_TRY(rate_bound_new(scope, plan->problem.test_count, &forecast->least));
+  PSC_TRY(rate_bound_new(scope, plan->problem.test_count, &forecast->largest));
+  for (size_t test = 0; test < plan->problem.test_count; test++) {
+    psc_scope *scratch = psc_scope_child(scope);
+    PSC_NEED(scratch);
+    PSC_TRY(settle(scratch, plan, linear, test, forecast));
+    psc_scope_free(scratch);
+  }
   return PSC_OK;
 }

@@ -1,5 +1,7 @@
-/* Maps of a forecast. Each cell is one more point that is read, so a map is as exact as a well. */
+/* Maps of a forecast. Each cell is one more point that is read. */
 #include "parts.h"
+
+#include <permscope/draws/profiles.h>
 
 #include <math.h>
 
@@ -90,11 +92,11 @@ static psc_status usual_extent(psc_scope *scope, const psc_mesh *mapped, const p
   return PSC_OK;
 }
 
-static psc_status lay_grid(psc_scope *scope, const psc_ensemble *ensemble, const double *given,
+static psc_status lay_grid(psc_scope *scope, const psc_draws *draws, const double *given,
                            psc_forecast *forecast) {
   const psc_axis *axes[] = {&forecast->site.mesh.x, &forecast->site.mesh.y};
   double extent[PSC_SIDES];
-  PSC_TRY(usual_extent(scope, &ensemble->study->problem->mesh, &forecast->site, extent));
+  PSC_TRY(usual_extent(scope, &draws->source.problem->mesh, &forecast->site, extent));
   if (given) psc_copy(PSC_SIDES, given, extent);
   for (size_t d = 0; d < 2; d++) {
     extent[2 * d] = fmax(extent[2 * d], axes[d]->edges[0]);
@@ -113,12 +115,9 @@ static double usual_time(const psc_problem *site, size_t test) {
   for (size_t r = 0; r < site->readings.count; r++)
     if (site->readings.test[r] == test) last = fmax(last, site->readings.time[r]);
 
-  for (size_t p = 0; p < pumping->count; p++) {
-    if (pumping->test[p] != test || pumping->rate[p] == 0) continue;
-    const bool changes = p + 1 < pumping->count && pumping->test[p + 1] == test &&
-                         pumping->well[p + 1] == pumping->well[p];
-    end = fmax(end, changes ? pumping->start[p + 1] : INFINITY);
-  }
+  for (size_t p = 0; p < pumping->count; p++)
+    if (pumping->test[p] == test && pumping->rate[p] != 0)
+      end = fmax(end, psc_rate_end(pumping, p));
   return end > 0 && end < last ? end : last;
 }
 
@@ -132,38 +131,37 @@ static void choose_limit(const double *given, const psc_forecast *forecast,
   maps->limit = maps->limited ? limit : 0;
 }
 
-static psc_status fill_map(psc_scope *parent, const psc_ensemble *ensemble,
-                           psc_prediction_spec spec, const size_t *cells, psc_forecast_maps *maps) {
-  const size_t count = spec.problem->readings.count,
-               first = maps->count * psc_mesh_cells(&maps->grid);
+static psc_status fill_map(psc_scope *parent, const psc_draws *draws, const psc_problem *probe,
+                           uint64_t seed, const size_t *cells, psc_forecast_maps *maps) {
+  const size_t count = probe->readings.count, first = maps->count * psc_mesh_cells(&maps->grid);
   psc_scope *scope = psc_scope_child(parent);
   double *values, work[MAP_DRAWS];
   PSC_NEED(scope);
-  PSC_TRY(psc_ensemble_predict(scope, ensemble, spec, &values));
+  PSC_TRY(probe->gridless && !probe->steady
+              ? psc_draws_predict_by_profiles(scope, draws, probe, &values)
+              : psc_draws_predict(scope, draws, probe, seed, &values));
 
   /* One error for the whole map leaves each cell's odds the same, and the picture smooth. */
-  psc_problem one_curve = *spec.problem;
-  PSC_TRY(psc_readings_new(scope, count, &one_curve.readings));
-  spec.problem = &one_curve;
-  psc_add_model_error(ensemble, spec, values);
+  for (size_t d = 0; d < draws->count; d++)
+    psc_scale(count, psc_model_error_factor(draws, d, seed, 0, false), values + d * count);
 
   for (size_t k = 0; k < count; k++) {
-    const psc_range range = psc_range_of(spec.draws, values + k, count, work);
+    const psc_range range = psc_range_of(draws->count, values + k, count, work);
     double passing = 0;
-    for (size_t d = 0; maps->limited && d < spec.draws; d++) passing += work[d] > maps->limit;
+    for (size_t d = 0; maps->limited && d < draws->count; d++) passing += work[d] > maps->limit;
     maps->layers[PSC_MAP_MEAN][first + cells[k]] = range.mean;
     maps->layers[PSC_MAP_UPPER][first + cells[k]] = range.upper;
-    maps->layers[PSC_MAP_PASSING][first + cells[k]] = passing / (double)spec.draws;
+    maps->layers[PSC_MAP_PASSING][first + cells[k]] = passing / (double)draws->count;
   }
   psc_scope_free(scope);
   return PSC_OK;
 }
 
-psc_status psc_map_forecast(psc_scope *scope, const psc_ensemble *ensemble, psc_forecast_spec spec,
+psc_status psc_map_forecast(psc_scope *scope, const psc_draws *draws, psc_forecast_spec spec,
                             psc_forecast *forecast) {
   const psc_problem *site = &forecast->site;
   psc_forecast_maps *maps = &forecast->maps;
-  PSC_TRY(lay_grid(scope, ensemble, spec.extent, forecast));
+  PSC_TRY(lay_grid(scope, draws, spec.extent, forecast));
   choose_limit(spec.limit, forecast, maps);
   PSC_NEW(scope, maps->test, MOST_MAPS);
   PSC_NEW(scope, maps->time, MOST_MAPS);
@@ -174,8 +172,8 @@ psc_status psc_map_forecast(psc_scope *scope, const psc_ensemble *ensemble, psc_
   size_t *cells, count;
   PSC_TRY(psc_add_grid_points(scope, &maps->grid, &probe, &cells, &count));
   PSC_TRY(psc_readings_new(scope, count, &probe.readings));
-  const psc_prediction_spec asked = {&probe, psc_min(MAP_DRAWS, ensemble->count), spec.seed,
-                                     .linear = false};
+  psc_draws fewer;
+  PSC_TRY(psc_draws_thin(scope, draws, MAP_DRAWS, &fewer));
 
   for (size_t test = 0; test < psc_max(site->test_count, 1) && maps->count < MOST_MAPS; test++) {
     if (isnan(usual_time(site, test))) continue;
@@ -186,7 +184,7 @@ psc_status psc_map_forecast(psc_scope *scope, const psc_ensemble *ensemble, psc_
       probe.readings.test[k] = test;
       probe.readings.time[k] = maps->time[maps->count];
     }
-    PSC_TRY(fill_map(scope, ensemble, asked, cells, maps));
+    PSC_TRY(fill_map(scope, &fewer, &probe, spec.seed, cells, maps));
     maps->count++;
   }
   return PSC_OK;

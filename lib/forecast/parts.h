@@ -2,18 +2,51 @@
 #ifndef PERMSCOPE_FORECAST_PARTS_H
 #define PERMSCOPE_FORECAST_PARTS_H
 
-#include "ensemble.h"
+#include <permscope/draws.h>
+#include <permscope/forecast.h>
+
+#include <math.h>
+
+/* What holds in fewer of the draws is not worth a word. */
+#define PSC_NOTABLE_SHARE 0.05
+
+/* As psc_draws_take, but fails if there are too few for an interval. */
+psc_status psc_take_draws(psc_scope *scope, const psc_inference *study, const psc_problem *site,
+                          size_t most, psc_draws *draws);
+double psc_own_error_sd(const psc_parameters *at, bool pumped_well);
+/* The error of the model itself, as a factor on one curve of one draw. */
+double psc_model_error_factor(const psc_draws *draws, size_t draw, uint64_t seed, size_t curve,
+                              bool pumped_well);
+/* Applies one for each point of each test to `predicted`, which is [draw][reading]. */
+void psc_add_model_error(const psc_draws *draws, const psc_problem *site, uint64_t seed,
+                         double *predicted);
 
 typedef struct {
-  double mean, lower, upper;
+  double mean, median, lower, upper;
 } psc_range;
 
-/* Of draws that lie `stride` apart. `work` has room for them. */
+/* Of draws that lie `stride` apart. `work` has room for them, and is left with them in order. */
 psc_range psc_range_of(size_t draws, const double *values, size_t stride, double *work);
 
-/* Sets the largest factors and rates. `linear` are the forecast's values without well losses. */
-psc_status psc_find_largest_rates(psc_scope *scope, const psc_plan *plan, const double *linear,
-                                  psc_forecast *forecast);
+/* When row `p` gives way to the next of its well; infinite if it is the last. */
+static inline double psc_rate_end(const psc_pumping *pumping, size_t p) {
+  const bool changes = p + 1 < pumping->count && pumping->test[p + 1] == pumping->test[p] &&
+                       pumping->well[p + 1] == pumping->well[p];
+  return changes ? pumping->start[p + 1] : INFINITY;
+}
+
+/* Gives a plan's problem the mesh that it needs, or none. */
+psc_status psc_plan_domain(psc_scope *scope, const psc_draws *draws, const psc_plan *plan,
+                           psc_problem *problem);
+/* Sets the least and the largest rates. `linear` are the forecast's values without well losses. */
+psc_status psc_find_rates(psc_scope *scope, const psc_plan *plan, const double *linear,
+                          psc_forecast *forecast);
+/* It has no rows unless a river is mapped, or most draws have one. */
+psc_status psc_forecast_depletion(psc_scope *scope, const psc_draws *draws, const psc_problem *site,
+                                  uint64_t seed, psc_depletion *depletion);
+/* The most that it moves, as a share of the thickness; 0 if there is none, or no thickness. */
+psc_status psc_water_table_move(psc_scope *scope, const psc_draws *draws, const psc_problem *site,
+                                double *share);
 
 /* Nearly square cells over an extent, `side` of them along its longer side. */
 psc_status psc_grid_new(psc_scope *scope, const double extent[PSC_SIDES], size_t side,
@@ -21,17 +54,14 @@ psc_status psc_grid_new(psc_scope *scope, const double extent[PSC_SIDES], size_t
 /* Adds a point for each cell inside the outline. `cells` gets the cell of each. */
 psc_status psc_add_grid_points(psc_scope *scope, const psc_mesh *grid, psc_problem *problem,
                                size_t **cells, size_t *count);
-psc_status psc_map_forecast(psc_scope *scope, const psc_ensemble *ensemble, psc_forecast_spec spec,
+psc_status psc_map_forecast(psc_scope *scope, const psc_draws *draws, psc_forecast_spec spec,
                             psc_forecast *forecast);
 
-psc_status psc_forecast_tell(psc_scope *scope, const psc_ensemble *ensemble,
-                             psc_forecast *forecast);
-/* "Well A after 30 d", and the like. */
-psc_status psc_name_reading(psc_text *text, const psc_problem *site, size_t reading);
+psc_status psc_forecast_tell(psc_scope *scope, const psc_draws *draws, psc_forecast *forecast);
 psc_status psc_append_duration(psc_text *text, double seconds);
-/* A line for each verdict that the study has failed. */
-psc_status psc_warn_of_verdicts(psc_text *text, const psc_summary *summary);
-psc_status psc_forecast_warn(psc_scope *scope, const psc_ensemble *ensemble,
+/* A warning for each doubt of the study. */
+psc_status psc_repeat_doubts(psc_text *text, const psc_summary *summary);
+psc_status psc_forecast_warn(psc_scope *scope, const psc_draws *draws, const psc_summary *summary,
                              psc_forecast *forecast);
 
 /* The readings that new wells at the points from `first` on would give: `each` of them a well, one

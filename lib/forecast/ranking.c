@@ -22,8 +22,8 @@ typedef struct {
   bool decided; /* the best stands out */
 } places;
 
-static psc_status aim_at_map(psc_scope *scope, const psc_ensemble *ensemble, psc_aim *aim) {
-  const psc_problem *problem = ensemble->study->problem;
+static psc_status aim_at_map(psc_scope *scope, const psc_draws *draws, psc_aim *aim) {
+  const psc_problem *problem = draws->source.problem;
   const psc_mesh *mesh = &problem->mesh;
   const size_t core = psc_core_cells(&mesh->x) * psc_core_cells(&mesh->y);
   const size_t step = (size_t)ceil(sqrt((double)core / MOST_AIMED_CELLS));
@@ -36,12 +36,12 @@ static psc_status aim_at_map(psc_scope *scope, const psc_ensemble *ensemble, psc
 
   double *field, *values;
   PSC_NEW(scope, field, psc_mesh_cells(mesh));
-  PSC_NEW(scope, values, ensemble->count * width);
-  for (size_t d = 0; d < ensemble->count; d++) {
-    PSC_TRY(psc_member_fields(ensemble, &ensemble->members[d], field, NULL));
+  PSC_NEW(scope, values, draws->count * width);
+  for (size_t d = 0; d < draws->count; d++) {
+    PSC_TRY(psc_draw_fields(draws, &draws->draws[d], field, NULL));
     for (size_t k = 0; k < width; k++) values[d * width + k] = field[cells[k]];
   }
-  return psc_aim_new(scope, ensemble->count, width, values, aim);
+  return psc_aim_new(scope, draws->count, width, values, aim);
 }
 
 static bool is_part(const psc_problem *site, size_t reading, const char *part) {
@@ -51,11 +51,11 @@ static bool is_part(const psc_problem *site, size_t reading, const char *part) {
           strcmp(part, site->well_names[site->readings.point[reading]]) == 0);
 }
 
-static psc_status aim_at_forecast(psc_scope *scope, const psc_ensemble *ensemble,
-                                  psc_ranking_spec spec, psc_aim *aim) {
+static psc_status aim_at_forecast(psc_scope *scope, const psc_draws *draws, psc_ranking_spec spec,
+                                  psc_aim *aim) {
   const psc_forecast *forecast = spec.forecast;
   const size_t count = forecast->site.readings.count;
-  if (forecast->ensemble != ensemble->fingerprint || forecast->draws != ensemble->count)
+  if (forecast->ensemble != draws->fingerprint || forecast->draws != draws->count)
     return PSC_FAIL(scope, "the forecast was made from other chains; run forecast again");
 
   double *values;
@@ -88,12 +88,12 @@ static psc_status check_candidate(psc_scope *scope, const psc_candidates *table,
   return PSC_OK;
 }
 
-static psc_status lay_places(psc_scope *scope, const psc_ensemble *ensemble, psc_ranking_spec spec,
+static psc_status lay_places(psc_scope *scope, const psc_draws *draws, psc_ranking_spec spec,
                              psc_ranking *ranking, places *p) {
-  const psc_problem *study = ensemble->study->problem;
+  const psc_problem *study = draws->source.problem;
   *p = (places){*study, study->point_count, .listed = spec.candidates ? spec.candidates->count : 0};
   if (p->probe.tolerance > 0) p->probe.tolerance = fmax(p->probe.tolerance, TOLERANCE);
-  PSC_TRY(psc_drop_needless_grid(scope, ensemble, &p->probe));
+  PSC_TRY(psc_drop_needless_grid(scope, draws, &p->probe));
 
   PSC_TRY(psc_problem_add_points(scope, p->listed, &p->probe));
   for (size_t k = 0; spec.candidates && k < p->listed; k++) {
@@ -121,18 +121,17 @@ static psc_status whiten(psc_scope *scope, size_t draws, psc_problem *probe, dou
   return PSC_OK;
 }
 
-static psc_status weigh_places(psc_scope *scope, const psc_ensemble *ensemble, const psc_aim *aim,
+static psc_status weigh_places(psc_scope *scope, const psc_draws *draws, const psc_aim *aim,
                                size_t each, places *p) {
-  const size_t draws = ensemble->count, count = p->listed + p->gridded;
+  const size_t count = p->listed + p->gridded;
   double *predicted, *own;
-  PSC_TRY(psc_ensemble_predict(
-      scope, ensemble, (psc_prediction_spec){.problem = &p->probe, .draws = draws}, &predicted));
-  PSC_TRY(whiten(scope, draws, &p->probe, predicted));
+  PSC_TRY(psc_draws_predict(scope, draws, &p->probe, 0, &predicted));
+  PSC_TRY(whiten(scope, draws->count, &p->probe, predicted));
 
-  PSC_NEW(scope, own, draws * each);
+  PSC_NEW(scope, own, draws->count * each);
   PSC_NEW(scope, p->worths, count);
   for (size_t k = 0; k < count; k++) {
-    for (size_t d = 0; d < draws; d++)
+    for (size_t d = 0; d < draws->count; d++)
       psc_copy(each, predicted + (d * count + k) * each, own + d * each);
     PSC_TRY(psc_worth_of(scope, aim, each, own, &p->worths[k]));
   }
@@ -178,16 +177,16 @@ static int decimals_for(const psc_axis *axis) {
   return (int)fmax(ceil(3 - log10(psc_core_high(axis) - psc_core_low(axis))), 0);
 }
 
-static psc_status tell(psc_text *text, const psc_ensemble *ensemble, psc_ranking_spec spec,
+static psc_status tell(psc_text *text, const psc_draws *draws, psc_ranking_spec spec,
                        const psc_ranking *ranking) {
-  const bool pumped = ensemble->study->problem->test_count > 0;
+  const bool pumped = draws->source.problem->test_count > 0;
   const char *use = pumped ? "read while the tests are repeated" : "read like the others";
   const char *map = pumped ? "the map of ln T" : "the map of log kappa";
   PSC_TRY(psc_append(text, "A new well, %s, would lower the variance of %s%s%s by:\n",
                      spec.use == PSC_NEW_TEST ? "pumped while the others are read" : use,
                      spec.forecast ? "the forecast" : map, spec.part ? " for " : "",
                      spec.part ? spec.part : ""));
-  const int decimals = decimals_for(&ensemble->study->problem->mesh.x);
+  const int decimals = decimals_for(&draws->source.problem->mesh.x);
   for (size_t k = 0; k < psc_min(ranking->count, MOST_LISTED); k++)
     PSC_TRY(psc_append(text, "%.1f %% (standard error %.1f) at %s%s(%.*f, %.*f), rank %zu.\n",
                        100 * ranking->fall[k], 100 * ranking->error[k], ranking->names[k],
@@ -195,12 +194,11 @@ static psc_status tell(psc_text *text, const psc_ensemble *ensemble, psc_ranking
                        ranking->y[k], k + 1));
   return psc_append(text, "%.1f %% at the median of %zu place%s, from %zu draws.\n",
                     100 * ranking->fall[ranking->count / 2], ranking->count,
-                    ranking->count == 1 ? "" : "s", ensemble->count);
+                    ranking->count == 1 ? "" : "s", draws->count);
 }
 
-static psc_status warn(psc_text *text, const psc_ensemble *ensemble, bool decided) {
-  PSC_TRY(psc_warn_of_verdicts(text, ensemble->study->summary));
-  if (ensemble->uniform)
+static psc_status warn(psc_text *text, const psc_draws *draws, bool decided) {
+  if (draws->uniform)
     PSC_TRY(psc_append(text,
                        "Warning: the study holds the aquifer to be uniform, so this ranking cannot "
                        "value what a well would tell of its own ground.\n"));
@@ -211,25 +209,26 @@ static psc_status warn(psc_text *text, const psc_ensemble *ensemble, bool decide
 
 psc_status psc_rank_places(psc_scope *scope, const psc_inference *study, psc_ranking_spec spec,
                            psc_ranking *ranking) {
-  psc_ensemble ensemble;
+  psc_draws draws;
   places p;
   size_t each;
   *ranking = (psc_ranking){.posterior = study->chains->sampled->posterior};
-  PSC_TRY(psc_ensemble_new(scope, study, study->problem,
-                           spec.forecast ? spec.forecast->draws : spec.draws, &ensemble));
-  PSC_TRY(lay_places(scope, &ensemble, spec, ranking, &p));
+  PSC_TRY(psc_take_draws(scope, study, study->problem,
+                         spec.forecast ? spec.forecast->draws : spec.draws, &draws));
+  PSC_TRY(lay_places(scope, &draws, spec, ranking, &p));
   PSC_TRY(psc_design_readings(scope, study, spec.use, p.first, &p.probe, &each));
   for (size_t k = 0; k < p.listed; k++) PSC_TRY(check_candidate(scope, spec.candidates, k, &p));
 
   psc_aim aim;
-  PSC_TRY(spec.forecast ? aim_at_forecast(scope, &ensemble, spec, &aim)
-                        : aim_at_map(scope, &ensemble, &aim));
-  PSC_TRY(weigh_places(scope, &ensemble, &aim, each, &p));
+  PSC_TRY(spec.forecast ? aim_at_forecast(scope, &draws, spec, &aim)
+                        : aim_at_map(scope, &draws, &aim));
+  PSC_TRY(weigh_places(scope, &draws, &aim, each, &p));
   PSC_TRY(put_in_order(scope, spec.candidates, &p, ranking));
 
   psc_text text = {.scope = scope}, warnings = {.scope = scope};
-  PSC_TRY(tell(&text, &ensemble, spec, ranking));
-  PSC_TRY(warn(&warnings, &ensemble, p.decided));
+  PSC_TRY(tell(&text, &draws, spec, ranking));
+  PSC_TRY(psc_repeat_doubts(&warnings, study->summary));
+  PSC_TRY(warn(&warnings, &draws, p.decided));
   ranking->text = text.text;
   ranking->warnings = warnings.text ? warnings.text : "";
   return PSC_OK;

@@ -1,7 +1,7 @@
 /* The tables of a plan: new wells, their rates, the readings asked for, and places to drill. */
 #include <permscope/survey/plan.h>
 
-#include "survey.h"
+#include "depths.h"
 
 #include <permscope/tables/places.h>
 
@@ -32,14 +32,41 @@ static psc_status give_bore(psc_scope *scope, const psc_problem *listed, size_t 
   return PSC_OK;
 }
 
+/* A well that the tests used keeps the screen that they saw. */
+static psc_status give_screen(const psc_survey_reader *listed, size_t from, size_t to, bool tested,
+                              psc_problem *problem) {
+  psc_stack *stack = &problem->stack;
+  if (stack->count == 0) {
+    const double length = listed->screen_bottom[from] - listed->screen_top[from];
+    stack->unplaced |= problem->thickness == 0 || length < problem->thickness - PSC_SAME_DEPTH;
+    return PSC_OK;
+  }
+
+  double top, bottom;
+  PSC_TRY(psc_screen_place(listed, from, stack, &top, &bottom));
+  if (tested && fmax(fabs(top - stack->screen_top[to]), fabs(bottom - stack->screen_bottom[to])) >
+                    PSC_SAME_DEPTH)
+    return PSC_FAIL(listed->job->scope,
+                    "%s:%zu: the study has well '%s' open from %g to %g m; give the new one "
+                    "another name",
+                    listed->survey->wells, listed->well_lines[from], problem->well_names[to],
+                    stack->screen_top[to], stack->screen_bottom[to]);
+  stack->screen_top[to] = top;
+  stack->screen_bottom[to] = bottom;
+  return PSC_OK;
+}
+
 /* The table may repeat the study's wells, and so give a radius to one that had none. */
-static psc_status add_wells(psc_survey_reader *reader, const char *path) {
+static psc_status add_wells(psc_survey_reader *reader, const char *path, const psc_problem *study) {
   psc_scope *scope = reader->job->scope;
   psc_problem *problem = reader->problem, listed = {.mesh.crs = problem->mesh.crs};
-  psc_survey_reader own = {.job = reader->job,
-                           .survey = &(psc_survey){.wells = path, .finite_wells = true},
-                           .problem = &listed};
+  psc_survey_reader own = {
+      .job = reader->job,
+      .survey = &(psc_survey){.wells = path, .finite_wells = true, .sheet = reader->survey->sheet},
+      .problem = &listed};
+  bool *used;
   if (path) PSC_TRY(psc_wells_read(&own));
+  PSC_TRY(psc_points_used(scope, study, &used));
 
   const size_t old = problem->point_count;
   PSC_TRY(psc_names_new(scope, old + listed.point_count, &reader->wells));
@@ -60,7 +87,9 @@ static psc_status add_wells(psc_survey_reader *reader, const char *path) {
           path, listed.well_names[k], problem->x[w], problem->y[w]);
     }
     PSC_TRY(give_bore(scope, &listed, k, w, problem));
+    if (psc_has_screen(&own, k)) PSC_TRY(give_screen(&own, k, w, w < old && used[w], problem));
   }
+  problem->stack.unplaced |= listed.stack.unplaced;
   return PSC_OK;
 }
 
@@ -234,6 +263,7 @@ psc_status psc_plan_read(psc_job *job, psc_plan_tables tables, const psc_problem
   const psc_survey survey = {
       .observations = tables.readings,
       .pumping = tables.pumping,
+      .sheet = tables.sheet,
       .wells = tables.wells ? psc_format(job->scope, "the study's wells or %s", tables.wells)
                             : "the study's wells (or FORECAST_WELLS)",
       .finite_wells = study->bores.radius || tables.wells};
@@ -242,26 +272,28 @@ psc_status psc_plan_read(psc_job *job, psc_plan_tables tables, const psc_problem
                               .problem = &plan->problem,
                               .calendar.order = (psc_date_order)tables.date_order};
   PSC_NEED(survey.wells);
+  if (tables.time_zone) PSC_TRY(psc_zone_load(job->scope, tables.time_zone, &reader.calendar.zone));
 
   if (study->test_count > 0) {
     plan->problem.dt = 0;
     plan->problem.pumping = (psc_pumping){0};
-    PSC_TRY(add_wells(&reader, tables.wells));
+    PSC_TRY(add_wells(&reader, tables.wells, study));
     PSC_TRY(psc_pumping_read(&reader));
+    PSC_TRY(psc_screens_check_pumped(&reader));
   }
   PSC_TRY(read_readings(&reader, plan));
   psc_survey_note_units(&reader);
   return PSC_OK;
 }
 
-psc_status psc_candidates_read(psc_job *job, const char *path, const char *crs,
+psc_status psc_candidates_read(psc_job *job, const char *path, const char *sheet, const char *crs,
                                psc_candidates *candidates) {
   enum { X, Y, NAME };
   psc_table_column columns[] = {
       [X] = psc_x_column(),
       [Y] = psc_y_column(),
       [NAME] = {.names = "well|well name|well id|name", .quantity = PSC_NAME, .optional = true}};
-  psc_table table = {.columns = columns, .column_count = PSC_COUNT(columns)};
+  psc_table table = {.columns = columns, .column_count = PSC_COUNT(columns), .sheet = sheet};
   PSC_TRY(psc_table_read(job, path, &table));
   PSC_TRY(psc_table_place(&table, columns, &crs));
   if (table.rows > MOST_CANDIDATES)

@@ -1,4 +1,5 @@
 /* The parts of forecasts and rankings, against closed forms and brute force. */
+#include "../../lib/draws/continuation.h"
 #include "../../lib/forecast/parts.h"
 #include "unit.h"
 
@@ -116,8 +117,8 @@ static void the_largest_rate_is_the_last_that_keeps_all_bounds(void **state) {
     forecast.values[at] = linear[at] + (at % READINGS == 0);
   }
 
-  MUST(*state, psc_find_largest_rates(*state, &plan, linear, &forecast));
-  const double factor = *forecast.factor;
+  MUST(*state, psc_find_rates(*state, &plan, linear, &forecast));
+  const double factor = *forecast.largest.factor;
   assert_true(share_within(&plan.bounds, linear, forecast.values, factor * (1 - 1e-9)) >= 0.9);
   for (size_t k = 0; k < 100; k++)
     assert_below(
@@ -125,7 +126,7 @@ static void the_largest_rate_is_the_last_that_keeps_all_bounds(void **state) {
         0.9);
 
   plan.bounds.value[PSC_TARGET][1] = 2;
-  assert_int_equal(psc_find_largest_rates(*state, &plan, linear, &forecast), PSC_FAILED);
+  assert_int_equal(psc_find_rates(*state, &plan, linear, &forecast), PSC_FAILED);
   assert_non_null(strstr(psc_message(*state), "both the limits and the targets"));
 }
 

@@ -18,6 +18,11 @@ typedef struct {
     "--date-order", PSC_CHOICE, &(order), "ORDER",                                                 \
         "of day, month and year, where the dates leave it open", .choices = psc_date_order_names   \
   }
+#define PSC_TIME_ZONE_OPTION(zone)                                                                 \
+  {                                                                                                \
+    "--time-zone", PSC_TEXT, &(zone), "ZONE",                                                      \
+        "of clock times that state none, such as Europe/Berlin or UTC+1", .required = false        \
+  }
 #define PSC_SHEET_OPTION(name)                                                                     \
   {                                                                                                \
     "--sheet", PSC_TEXT, &(name), "NAME",                                                          \
@@ -77,13 +82,7 @@ typedef struct {
        "signals to fit beside the pumping: auto, none (the default), or some of "                  \
        "barometer,tide,daily,trend",                                                               \
        .required = false},                                                                         \
-      PSC_DATE_ORDER_OPTION((flags).date_order),                                                   \
-      {"--time-zone",                                                                              \
-       PSC_TEXT,                                                                                   \
-       &(flags).survey.time_zone,                                                                  \
-       "ZONE",                                                                                     \
-       "of clock times that state none, such as Europe/Berlin or UTC+1",                           \
-       .required = false},                                                                         \
+      PSC_DATE_ORDER_OPTION((flags).date_order), PSC_TIME_ZONE_OPTION((flags).survey.time_zone),   \
       PSC_SHEET_OPTION((flags).survey.sheet),                                                      \
       {"--crs",                                                                                    \
        PSC_TEXT,                                                                                   \

@@ -15,6 +15,7 @@ typedef struct {
 
 typedef struct {
   const char *readings, *pumping, *wells; /* a study of heads has only the first */
+  const char *time_zone, *sheet;          /* or NULL */
   size_t date_order;                      /* a psc_date_order */
 } psc_plan_tables;
 
@@ -39,7 +40,7 @@ typedef struct {
   double *x, *y;
 } psc_candidates;
 
-psc_status psc_candidates_read(psc_job *job, const char *path, const char *crs,
+psc_status psc_candidates_read(psc_job *job, const char *path, const char *sheet, const char *crs,
                                psc_candidates *candidates);
 
 #endif

@@ -1,11 +1,11 @@
-/* Continues a drawn field onto a plan's mesh. A fresh draw u of the prior supplies what the study
+/* Continues a drawn field onto a larger mesh. A fresh draw u of the prior supplies what the study
  * has no cells for, and is conditioned by its residual at the nearest of the study's cells, p:
  *
  *     field = mean + u + rho (known[p] - mean - u averaged over p)
  *
  * (Journel and Huijbregts, 1978). Inside p, rho is 1: the cell keeps its average, which is what the
  * readings saw. Beyond the study's mesh, rho fades with the correlation length. */
-#include "ensemble.h"
+#include "continuation.h"
 
 #include <math.h>
 
