@@ -1,16 +1,20 @@
 /* Output is written beside its target, flushed and renamed, so a failure leaves the old file whole.
  */
 #include <permscope/base/files.h>
+#include <permscope/base/interrupt.h>
 
 #include <errno.h>
 #include <fcntl.h>
 #include <libgen.h>
+#include <limits.h>
 #include <math.h>
 #include <string.h>
 #include <sys/resource.h>
 #include <sys/stat.h>
 #include <sys/statvfs.h>
 #include <unistd.h>
+
+enum { MOST_DESCRIPTORS = 4096 };
 
 static const char *folder_of(psc_scope *scope, const char *path) {
   char *copy = psc_format(scope, "%s", path);
@@ -50,19 +54,55 @@ psc_status psc_disk_check(psc_scope *scope, const char *path, double bytes) {
                   path, ceil(bytes / 1e3), room / 1e3);
 }
 
-static void discard(void *temporary) {
-  unlink(temporary);
+/* The descriptor stays open until the file is in place, for psc_output_abandon to find it by. */
+typedef struct {
+  int descriptor;
+  char path[];
+} draft;
+
+static void let_go(draft *unfinished) {
+  if (unfinished->descriptor >= 0) close(unfinished->descriptor);
+  unfinished->descriptor = -1;
+}
+
+static void discard(void *resource) {
+  draft *unfinished = resource;
+  if (unfinished->descriptor >= 0) unlink(unfinished->path);
+  let_go(unfinished);
 }
 
 psc_status psc_output_begin(psc_scope *scope, const char *path, char **temporary) {
   PSC_TRY(psc_output_check(scope, path, 1));
+  const size_t size = strlen(path) + 48;
+  draft *unfinished = psc_alloc(scope, 1, sizeof *unfinished + size);
+  PSC_NEED(unfinished);
+  *temporary = unfinished->path;
   for (unsigned attempt = 0;; attempt++) {
-    PSC_NEED(*temporary = psc_format(scope, "%s.%ld-%u.tmp", path, (long)getpid(), attempt));
-    const int descriptor = open(*temporary, O_WRONLY | O_CREAT | O_EXCL, 0666);
-    if (descriptor < 0 && errno == EEXIST) continue;
-    if (descriptor < 0) return PSC_FAIL(scope, "%s: cannot write: %s", path, strerror(errno));
-    close(descriptor);
-    return psc_defer(scope, discard, *temporary);
+    snprintf(*temporary, size, "%s.%ld-%u.tmp", path, (long)getpid(), attempt);
+    unfinished->descriptor = open(*temporary, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+    if (unfinished->descriptor >= 0) return psc_defer(scope, discard, unfinished);
+    if (errno != EEXIST) return PSC_FAIL(scope, "%s: cannot write: %s", path, strerror(errno));
+  }
+}
+
+/* As printf's %u, which a signal's handler may not call. Returns the end. */
+static char *put_digits(char *at, unsigned number) {
+  if (number >= 10) at = put_digits(at, number / 10);
+  at[0] = (char)('0' + number % 10);
+  at[1] = '\0';
+  return at + 1;
+}
+
+void psc_output_abandon(void) {
+  char link[32] = "/proc/self/fd/", mark[16] = ".", path[PATH_MAX];
+  char *const number = link + strlen(link);
+  *put_digits(mark + 1, (unsigned)getpid()) = '-';
+  for (unsigned descriptor = 0; descriptor < MOST_DESCRIPTORS; descriptor++) {
+    put_digits(number, descriptor);
+    const ssize_t length = readlink(link, path, sizeof path - 1);
+    if (length < 4) continue;
+    path[length] = '\0';
+    if (strcmp(path + length - 4, ".tmp") == 0 && strstr(path, mark)) unlink(path);
   }
 }
 
@@ -78,6 +118,7 @@ psc_status psc_output_commit(psc_scope *scope, const char *temporary, const char
   PSC_NEED(folder);
   if (!flush_to_disk(temporary) || rename(temporary, path) != 0)
     return PSC_FAIL(scope, "%s: cannot write: %s", path, strerror(errno));
+  let_go((draft *)(temporary - offsetof(draft, path)));
   flush_to_disk(folder); /* not every file system can */
   return PSC_OK;
 }

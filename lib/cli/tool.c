@@ -1,4 +1,5 @@
 /* A tool's start and end. */
+#include <permscope/base/interrupt.h>
 #include <permscope/cli/options.h>
 
 #include <errno.h>
@@ -87,9 +88,27 @@ psc_status psc_start(psc_tool *tool, const psc_option *options, size_t count) {
   return psc_blas_start(tool->scope);
 }
 
+static void stop(int number) {
+  psc_output_abandon();
+  signal(number, SIG_DFL);
+  raise(number);
+}
+
+/* A signal that the caller ignores, as nohup does, stays ignored. Samplers block the first two, and
+ * stop at a checkpoint. */
+static void tidy_when_stopped(void) {
+  static const int STOPS[] = {SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGPIPE, SIGXCPU};
+  struct sigaction tidy = {.sa_handler = stop}, before;
+  sigfillset(&tidy.sa_mask);
+  for (size_t k = 0; k < PSC_COUNT(STOPS); k++)
+    if (sigaction(STOPS[k], NULL, &before) == 0 && before.sa_handler != SIG_IGN)
+      sigaction(STOPS[k], &tidy, NULL);
+}
+
 int psc_main(const psc_about *about, psc_status (*run)(psc_tool *tool), int argc, char **argv) {
   setenv("HDF5_USE_FILE_LOCKING", "FALSE", 0); /* they fail on some cluster file systems */
   signal(SIGXFSZ, SIG_IGN);                    /* so that the write fails, and is reported */
+  tidy_when_stopped();
   gsl_set_error_handler_off();
   psc_job job = {.scope = psc_scope_new(print_note, about)};
   if (!job.scope) {
