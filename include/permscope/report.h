@@ -13,22 +13,28 @@ typedef struct {
 
 typedef struct {
   const char *title, *output;
-  /* Any of these may be NULL; the first two go together. */
+  const char *units; /* such as "ft min gpm"; NULL for those of the user's tables */
+  /* Any of these may be NULL. The chains need their summary. */
   const psc_chain_set *chains;
   const psc_summary *summary;
+  const psc_summary *compared; /* another posterior of the same readings, on the same cells */
   const psc_problem *problem;
-  const psc_analysis *uniform;  /* needs the problem, with its data */
-  const psc_forecast *forecast; /* this and the next need the chains and the problem */
+  const psc_analysis *uniform; /* its figures need the problem, with its data */
+  const psc_forecast *forecast;
   const psc_ranking *ranking;
   const double *truth, *mode;
   const psc_study *errors, *divergences;
   const char *warnings, *records; /* the files of survey-check */
+  size_t file_count;
+  const char *const *files; /* of any kind: each is drawn as it is */
   /* Where to look; where a count is 0 the report chooses. Points and cells are x, y pairs. */
   size_t section_count, line_count, point_count, cell_count;
   const psc_cut *sections, *lines;
   const double *points, *cells;
 } psc_report_spec;
 
+/* The kind of one of our files, or "" for any other netCDF file. */
+psc_status psc_kind_of_file(psc_scope *scope, const char *path, const char **kind);
 psc_status psc_report_write(psc_job *job, const psc_report_spec *spec);
 
 #endif

@@ -15,7 +15,7 @@ static const double *statistic(const psc_report *report, psc_statistic which) {
 }
 
 static const char *field_label(const psc_report *report) {
-  return psc_report_pumped(report) ? "ln T (T in m\u00b2/s)" : "log kappa";
+  return report->pumped ? "ln T (T in m\u00b2/s)" : "log kappa";
 }
 
 static void plot_cell(psc_figure *figure, const psc_mesh *mesh, size_t cell, size_t count,
@@ -39,7 +39,6 @@ static void plot_cell(psc_figure *figure, const psc_mesh *mesh, size_t cell, siz
   psc_panel(figure, 0, field_label(report), "density", "Histogram at %s", place);
   psc_plot_histogram(figure, count, draws, draws[0], draws[count - 1]);
   psc_panel(figure, 0, field_label(report), "probability", "Cdf at %s", place);
-  psc_plot_ticks(figure, draws[count - 1] - draws[0]);
   psc_plot(figure, (psc_curve){PSC_LINE, ".cdf", 0, QUANTILES, quantile, probability, NULL, NULL});
 }
 
@@ -76,7 +75,7 @@ static psc_status show_histograms(psc_report *report) {
   for (size_t k = 0; k < 4; k++) psc_colours_cover(&report->view, fields[k], &range);
   psc_figure figure;
   double *core;
-  PSC_TRY(psc_figure_start(report, "histograms", fields[0] ? 4 : 3, 4, 0.8, &figure));
+  PSC_TRY(psc_figure_start(report, "histograms", fields[0] ? 4 : 3, 4, 0.9, &figure));
   PSC_NEW(figure.scope, core, psc_mesh_cells(mesh));
   for (size_t k = fields[0] ? 0 : 1; k < 4; k++) {
     size_t count = 0;
@@ -103,20 +102,33 @@ static psc_status list_unknowns(psc_report *report, psc_quantity_shown **list, s
   return PSC_OK;
 }
 
+static bool is_present(size_t series, double value) {
+  return series >= PSC_UNKNOWNS || psc_has_value((psc_unknown)series, &value);
+}
+
+/* Returns how many draws are left. */
+static size_t drop_absent(size_t series, size_t count, double *draws) {
+  size_t kept = 0;
+  for (size_t d = 0; d < count; d++)
+    if (is_present(series, draws[d])) draws[kept++] = draws[d];
+  return kept;
+}
+
 static void plot_unknown(psc_figure *figure, const psc_quantity_shown *q, size_t count,
                          double *draws) {
-  const bool logarithm = psc_series_about(q->series).logarithm;
-  const bool wide =
-      logarithm && gsl_stats_max(draws, 1, count) - gsl_stats_min(draws, 1, count) > log(WIDE);
-  for (size_t d = 0; logarithm && d < count; d++)
+  const psc_series_info about = psc_series_about(q->series);
+  const psc_shown_unit unit = psc_unit_for(&figure->report->units, about.name, q->unit);
+  double low = 0, high = 0;
+  if (count > 0) gsl_stats_minmax(&low, &high, draws, 1, count);
+  const bool wide = about.logarithm && high - low > log(WIDE);
+  for (size_t d = 0; about.logarithm && d < count; d++)
     draws[d] = wide ? draws[d] / M_LN10 : exp(draws[d]);
 
-  char axis[64];
-  snprintf(axis, sizeof axis, "%s%s%s", wide ? "log10" : "", wide && *q->unit ? " of " : "",
-           q->unit);
-  psc_panel(figure, 0, axis, "density", "%s", q->label);
-  psc_plot_histogram(figure, count, draws, gsl_stats_min(draws, 1, count),
-                     gsl_stats_max(draws, 1, count));
+  psc_panel(figure, wide ? PSC_POWERS_X : 0, "", "density", "%s", q->label);
+  psc_panel_units(figure, unit, PSC_NO_UNIT);
+  if (count == 0) return;
+  gsl_stats_minmax(&low, &high, draws, 1, count);
+  psc_plot_histogram(figure, count, draws, low, high);
 }
 
 static psc_status show_scalars(psc_report *report, double *draws) {
@@ -127,14 +139,14 @@ static psc_status show_scalars(psc_report *report, double *draws) {
   if (count == 0) return PSC_OK;
 
   psc_figure figure;
-  PSC_TRY(psc_figure_start(report, "scalars", count, count > 3 ? 4 : 3, 0.65, &figure));
+  PSC_TRY(psc_figure_start(report, "scalars", count, count > 3 ? 4 : 3, 0.7, &figure));
   for (const psc_quantity_shown *q = list; q < list + count; q++) {
     PSC_TRY(psc_chain_set_read(set, q->series, q->column, 1, draws));
-    plot_unknown(&figure, q, set->total, draws);
+    plot_unknown(&figure, q, drop_absent(q->series, set->total, draws), draws);
   }
   return psc_figure_finish(
       &figure, psc_report_varies(report, PSC_LOG_KAPPA) ? "Other unknowns" : "The unknowns",
-      "Their intervals are listed above.");
+      "Histograms of the draws whose model has the unknown.");
 }
 
 psc_status psc_show_distributions(psc_report *report) {
@@ -149,8 +161,7 @@ psc_status psc_show_distributions(psc_report *report) {
 static psc_status plot_trace(psc_figure *figure, const psc_quantity_shown *q, double *draws) {
   const psc_chain_set *set = figure->report->spec->chains;
   PSC_TRY(psc_chain_set_read(set, q->series, q->column, 1, draws));
-  psc_panel(figure, 0, "draw", psc_series_about(q->series).name, "%s", q->label);
-  psc_plot_ticks(figure, fmax((double)set->lengths[0], 3));
+  psc_panel(figure, PSC_WHOLE_X, "draw", psc_series_about(q->series).name, "%s", q->label);
   for (size_t c = 0; c < psc_min(set->count, MOST_TRACES); draws += set->lengths[c++]) {
     double x[TRACE_POINTS], y[TRACE_POINTS];
     char label[32];
@@ -158,7 +169,7 @@ static psc_status plot_trace(psc_figure *figure, const psc_quantity_shown *q, do
     for (size_t d = 0; d < set->lengths[c];
          d += (set->lengths[c] + TRACE_POINTS - 1) / TRACE_POINTS, count++) {
       x[count] = (double)d;
-      y[count] = draws[d];
+      y[count] = is_present(q->series, draws[d]) ? draws[d] : NAN;
     }
     snprintf(label, sizeof label, ".chain %zu", c);
     psc_plot(figure, (psc_curve){PSC_THIN_LINE, label, c, count, x, y, NULL, NULL});
@@ -187,7 +198,7 @@ static psc_status show_traces(psc_report *report) {
   psc_figure figure;
   double *draws;
   PSC_TRY(
-      psc_figure_start(report, "traces", first + count, first + count > 3 ? 4 : 3, 0.65, &figure));
+      psc_figure_start(report, "traces", first + count, first + count > 3 ? 4 : 3, 0.7, &figure));
   PSC_NEW(figure.scope, draws, report->spec->chains->total);
   for (size_t k = 0; k < first; k++) PSC_TRY(plot_trace(&figure, &overall[k], draws));
   for (size_t k = 0; k < count; k++) PSC_TRY(plot_trace(&figure, &list[k], draws));
@@ -198,7 +209,6 @@ static psc_status show_traces(psc_report *report) {
 
 static psc_status show_diagnostics(psc_report *report) {
   const psc_summary *summary = report->spec->summary;
-  const psc_mesh *mesh = &summary->sampled.mesh;
   const double *rhat = psc_summary_of(summary, judged_field(summary), PSC_RHAT);
   const double *ess = psc_summary_of(summary, judged_field(summary), PSC_ESS_BULK);
   psc_colours of_rhat = {.label = "R-hat", .low = 1, .high = PSC_CONVERGED_RHAT},
@@ -207,7 +217,7 @@ static psc_status show_diagnostics(psc_report *report) {
   psc_colours_cover(&report->view, ess, &of_ess);
 
   psc_figure figure;
-  PSC_TRY(psc_figure_start(report, "rhat", 2, 2, psc_map_aspect(mesh), &figure));
+  PSC_TRY(psc_maps_start(report, "rhat", 2, 2, &report->view, &figure));
   psc_plot_map(&figure, "R-hat", rhat, of_rhat);
   psc_plot_map(&figure, "Effective sample size", ess, of_ess);
   return psc_figure_finish(

@@ -1,16 +1,17 @@
 /* A plan's forecast, and the places for a new well. */
 #include "figure.h"
 
+#include <permscope/tables.h>
+
 #include <math.h>
 
 enum { MOST_SERIES = 12 };
-static const double DAY = 86400;
 /* Times go on a logarithmic axis if they span this factor. */
 static const double WIDE = 30;
 
 static void put_findings(const psc_report *report, const char *id, const char *heading,
                          const char *text, const char *warnings) {
-  fprintf(report->page, "<h2 id=\"%s\">%s</h2>\n", id, heading);
+  psc_put_part(report->page, id, heading);
   psc_put_html_warnings(report->page, warnings);
   psc_put_html_lines(report->page, text);
 }
@@ -22,8 +23,12 @@ static void open_series(psc_figure *figure, const psc_problem *site, size_t read
   if (site->test_count == 0)
     psc_panel(figure, flags, "time", "head", "x = %.8g, y = %.8g", site->x[point], site->y[point]);
   else
-    psc_panel(figure, flags, "time (d)", "drawdown (m)", "Well %s%s%s", site->well_names[point],
+    psc_panel(figure, flags, "time", "drawdown", "Well %s%s%s", site->well_names[point],
               several ? " in " : "", several ? site->test_names[site->readings.test[reading]] : "");
+  /* The figure's table counts in days. */
+  psc_shown_unit time = figure->report->units.long_time;
+  if (site->test_count > 0) time.size /= PSC_DAY;
+  psc_panel_units(figure, time, figure->report->units.level);
 }
 
 static psc_status plot_series(psc_figure *figure, const size_t *readings, size_t count) {
@@ -33,7 +38,7 @@ static psc_status plot_series(psc_figure *figure, const size_t *readings, size_t
   double *of[COLUMNS];
   for (size_t c = 0; c < COLUMNS; c++) PSC_NEW(figure->scope, of[c], count);
   for (size_t k = 0; k < count; k++) {
-    of[TIME][k] = site->readings.time[readings[k]] / (site->test_count > 0 ? DAY : 1);
+    of[TIME][k] = site->readings.time[readings[k]] / (site->test_count > 0 ? PSC_DAY : 1);
     of[MEAN][k] = forecast->mean[readings[k]];
     of[LOWER][k] = forecast->lower[readings[k]];
     of[UPPER][k] = forecast->upper[readings[k]];
@@ -42,7 +47,6 @@ static psc_status plot_series(psc_figure *figure, const size_t *readings, size_t
   const double first = of[TIME][0], last = of[TIME][count - 1];
   const bool wide = first > 0 && last > WIDE * first;
   open_series(figure, site, *readings, wide ? PSC_LOG_X : 0);
-  if (!wide) psc_plot_ticks(figure, last - first);
   psc_plot(figure,
            (psc_curve){PSC_BAND, "95 % interval", 0, count, of[TIME], NULL, of[LOWER], of[UPPER]});
   psc_plot(figure, (psc_curve){PSC_MARKED_LINE, "mean", 0, count, of[TIME], of[MEAN], NULL, NULL});
@@ -90,14 +94,15 @@ static void plot_maps(psc_figure *figure, const psc_forecast *forecast, size_t m
   const psc_problem *site = &forecast->site;
   const size_t first = map * psc_mesh_cells(&maps->grid);
   const bool pumped = site->test_count > 0;
-  psc_colours colours = {pumped ? "drawdown (m)" : "head", .low = INFINITY, .high = -INFINITY};
+  const psc_shown_unit level = figure->report->units.level, time = figure->report->units.long_time;
+  psc_colours colours = {pumped ? "drawdown" : "head", INFINITY, -INFINITY, .unit = level};
   psc_colours_cover(figure->view, maps->layers[PSC_MAP_MEAN] + first, &colours);
   psc_colours_cover(figure->view, maps->layers[PSC_MAP_UPPER] + first, &colours);
 
-  char when[48] = "", title[160];
+  char when[80] = "", title[160];
   if (!site->steady)
-    snprintf(when, sizeof when, pumped ? " after %.4g d" : " at the time %.4g",
-             maps->time[map] / (pumped ? DAY : 1));
+    snprintf(when, sizeof when, pumped ? " after %.5g %s" : " at the time %.4g%s",
+             maps->time[map] / time.size, time.name);
   const bool several = site->test_count > 1;
   snprintf(title, sizeof title, "%s%s%s", several ? site->test_names[maps->test[map]] : "",
            several ? ": mean" : "Mean", when);
@@ -105,7 +110,8 @@ static void plot_maps(psc_figure *figure, const psc_forecast *forecast, size_t m
   psc_plot_map(figure, "97.5 % quantile", maps->layers[PSC_MAP_UPPER] + first, colours);
   if (!maps->limited) return;
 
-  snprintf(title, sizeof title, "More than %.4g%s", maps->limit, pumped ? " m" : "");
+  snprintf(title, sizeof title, "More than %.4g%s%s", maps->limit / level.size, pumped ? " " : "",
+           level.name);
   psc_plot_map(figure, title, maps->layers[PSC_MAP_PASSING] + first,
                (psc_colours){.label = "probability", .high = 1});
 }
@@ -114,16 +120,16 @@ static psc_status show_maps(psc_report *report) {
   const psc_forecast *forecast = report->spec->forecast;
   const psc_forecast_maps *maps = &forecast->maps;
   psc_problem site = forecast->site;
-  site.rivers = report->spec->problem->rivers;
-  site.outline = report->spec->problem->outline;
+  if (report->spec->problem) {
+    site.rivers = report->spec->problem->rivers;
+    site.outline = report->spec->problem->outline;
+  }
 
   psc_view view;
   psc_figure figure;
   const size_t columns = maps->limited ? 3 : 2;
-  PSC_TRY(psc_view_new(report->scope, &maps->grid, &site, site.test_count > 0, &view));
-  PSC_TRY(psc_figure_start(report, "forecast-maps", columns * maps->count, columns,
-                           psc_map_aspect(&maps->grid), &figure));
-  figure.view = &view;
+  PSC_TRY(psc_view_new(report->scope, &maps->grid, &site, &view));
+  PSC_TRY(psc_maps_start(report, "forecast-maps", columns * maps->count, columns, &view, &figure));
   for (size_t map = 0; map < maps->count; map++) {
     bool *named;
     PSC_NEW(figure.scope, named, site.point_count);
@@ -153,16 +159,14 @@ psc_status psc_show_ranking(psc_report *report) {
   psc_view view;
   double *percent;
   psc_colours colours = {"fall in the variance (%)", .low = INFINITY, .high = -INFINITY};
-  PSC_TRY(psc_view_new(report->scope, &ranking->grid, report->spec->problem,
-                       psc_report_pumped(report), &view));
+  PSC_TRY(psc_view_new(report->scope, &ranking->grid, report->spec->problem, &view));
   view.ranking = ranking;
   PSC_NEW(report->scope, percent, psc_mesh_cells(&ranking->grid));
   psc_axpy(psc_mesh_cells(&ranking->grid), 100, ranking->map, percent);
   psc_colours_cover(&view, percent, &colours);
 
   psc_figure figure;
-  PSC_TRY(psc_figure_start(report, "next-well", 1, 1, psc_map_aspect(&ranking->grid), &figure));
-  figure.view = &view;
+  PSC_TRY(psc_maps_start(report, "next-well", 1, 2, &view, &figure));
   psc_plot_map(&figure, "Expected worth of a well", percent, colours);
   return psc_figure_finish(&figure, "The worth of a new well",
                            "The numbers mark the best places. Neighbours share their worth: after "

@@ -197,7 +197,6 @@ static psc_status plot_path(psc_figure *figure, const survey *s, size_t index, b
   }
 
   title_panel(figure, s, along, centred);
-  psc_plot_ticks(figure, x[SAMPLES - 1] - x[0]);
   psc_plot(figure,
            (psc_curve){PSC_FAINT_BAND, "95 % prediction", 0, SAMPLES, x, NULL, shown[3], shown[4]});
   psc_plot(figure, (psc_curve){PSC_BAND, "95 % credible", 0, SAMPLES, x, NULL, shown[1], shown[2]});

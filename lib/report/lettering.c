@@ -1,9 +1,11 @@
 /* Users' text in gnuplot's scripts. It stays data, and holds no character that lacks a font, since
  * gnuplot draws such a one as a box that covers the figure. */
-#include "figure.h"
 #include "programs.h"
+#include "script.h"
 
+#include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum { CODE_POINTS = 0x110000, FIRST_DOUBTFUL = 0x100, INVALID = CODE_POINTS };
 
@@ -55,12 +57,16 @@ static bool is_control(uint32_t code) {
   return code < ' ' || (code >= 0x7f && code < 0xa0);
 }
 
-void psc_put_string(psc_figure *figure, const char *text) {
+static void put_string(psc_figure *figure, const char *text, size_t most) {
   psc_report *report = figure->report;
   fputc('"', figure->script);
   size_t length;
   for (const unsigned char *c = (const unsigned char *)text; *c; c += length) {
     const uint32_t code = decode(c, &length);
+    if (most-- == 0) {
+      fputs("...", figure->script);
+      break;
+    }
     if (code == INVALID || is_control(code)) {
       fputc(code == INVALID ? '?' : ' ', figure->script);
     } else if (has_font(report, code)) {
@@ -72,4 +78,34 @@ void psc_put_string(psc_figure *figure, const char *text) {
     }
   }
   fputc('"', figure->script);
+}
+
+static size_t characters_in(const char *text) {
+  size_t count = 0;
+  for (; *text; text++) count += (*text & 0xc0) != 0x80;
+  return count;
+}
+
+/* Rough, since the font is the machine's. Characters of three bytes or more are mostly wide. */
+double psc_text_width(const char *text) {
+  double letters = 0;
+  for (const unsigned char *c = (const unsigned char *)text; *c; c++)
+    letters += *c >= 0xe3                      ? 1.6
+               : (*c & 0xc0) == 0x80           ? 0
+               : strchr(" .,:;'()/fijlrt", *c) ? 0.6
+               : strchr("MWmw%", *c)           ? 1.5
+                                               : 1;
+  return letters * PSC_LETTER_WIDTH;
+}
+
+void psc_put_label(psc_figure *figure, double x, double y, double room, const char *options,
+                   const char *text) {
+  static const double POINTS = 10, LEAST_POINTS = 8;
+  if (!*text) return;
+  const double fitting = POINTS * room / psc_text_width(text);
+  const double kept = (double)characters_in(text) * fitting / LEAST_POINTS;
+  fputs("set label ", figure->script);
+  put_string(figure, text, fitting < LEAST_POINTS ? (size_t)fmax(kept - 2, 1) : SIZE_MAX);
+  fprintf(figure->script, " at screen %.1f/W,1-%.1f/H front %s font ',%.0f'\n", x, y, options,
+          floor(fmin(fmax(fitting + 0.01, LEAST_POINTS), POINTS)));
 }

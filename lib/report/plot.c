@@ -1,96 +1,112 @@
-/* Panels of curves. */
-#include "figure.h"
+/* Panels, and the curves in them. */
+#include "script.h"
 
 #include <math.h>
 #include <stdarg.h>
+#include <string.h>
 
 enum { BINS = 30 };
 
-/* Okabe and Ito's colours, which most colour-blind readers can tell apart; then black. */
-static const char *const COLOURS[] = {"0072b2", "d55e00", "009e73", "cc79a7", "e69f00",
-                                      "56b4e9", "b8ab00", "777777", "000000"};
-
-static void set_text(psc_figure *figure, const char *what, const char *text) {
-  fprintf(figure->script, "set %s ", what);
-  psc_put_string(figure, text);
-  fputc('\n', figure->script);
+void psc_figure_row(psc_figure *figure, const char *series, const double values[5]) {
+  FILE *out = figure->numbers;
+  psc_put_csv_text(out, figure->panel.title);
+  fputc(',', out);
+  psc_put_csv_text(out, series);
+  for (size_t k = 0; k < 5; k++) {
+    fputc(',', out);
+    if (!isnan(values[k])) fprintf(out, "%.10g", values[k]);
+  }
+  fputc('\n', out);
 }
 
 void psc_panel(psc_figure *figure, unsigned flags, const char *x_label, const char *y_label,
                const char *format, ...) {
-  FILE *script = figure->script;
-  if (figure->plot.length > 0) fprintf(script, "%s\n", figure->plot.text);
-  figure->plot = (psc_text){.scope = figure->scope};
-  figure->keyless = flags & PSC_NO_KEY;
+  psc_panel_close(figure);
+  figure->opened++;
+  psc_panel_state *panel = &figure->panel;
+  const psc_panel_axis empty = {.unit = PSC_NO_UNIT, .span = {INFINITY, -INFINITY}};
+  *panel = (psc_panel_state){.flags = flags, .x = empty, .y = empty, .plot.scope = figure->scope};
+  snprintf(panel->x.label, sizeof panel->x.label, "%s", x_label);
+  snprintf(panel->y.label, sizeof panel->y.label, "%s", y_label);
   va_list arguments;
   va_start(arguments, format);
-  vsnprintf(figure->panel, sizeof figure->panel, format, arguments);
+  vsnprintf(panel->title, sizeof panel->title, format, arguments);
   va_end(arguments);
+}
 
-  fputs("unset logscale; unset label; unset arrow; set autoscale; set size noratio\n"
-        "set xtics autofreq; set ytics autofreq; set format xy '%.10g'\n"
-        "set border lc rgb '#555555'; set tics nomirror out scale 0.5 font ',9'\n"
-        "set xlabel offset 0,0.7; set key below horizontal Left reverse samplen 2 height 0.6 font "
-        "',9'\n",
-        script);
-  if (flags & PSC_LOG_X) fputs("set logscale x; set format x '%g'\n", script);
-  if (flags & PSC_LOG_Y) fputs("set logscale y; set format y '%g'\n", script);
-  if (flags & PSC_WHOLE_X) fputs("set xtics 1\n", script);
-  set_text(figure, "title", figure->panel);
-  set_text(figure, "xlabel", x_label);
-  set_text(figure, "ylabel", y_label);
+void psc_panel_units(psc_figure *figure, psc_shown_unit x, psc_shown_unit y) {
+  figure->panel.x.unit = x;
+  figure->panel.y.unit = y;
+}
+
+void psc_fix_range(psc_panel_axis *axis, double low, double high) {
+  axis->span = (psc_range){low, high};
+  axis->fixed = true;
+}
+
+void psc_panel_name(psc_figure *figure, double x, double y, const char *text) {
+  psc_panel_state *panel = &figure->panel;
+  if (panel->name_count < PSC_MOST_NAMES)
+    panel->names[panel->name_count++] = (psc_name){x, y, text};
+}
+
+void psc_key_add(psc_figure *figure, psc_style style, size_t colour, const char *label) {
+  for (const psc_key_entry *entry = figure->key; entry < figure->key + figure->key_count; entry++)
+    if (entry->style == style && entry->colour == colour && strcmp(entry->label, label) == 0)
+      return;
+  if (figure->key_count == PSC_MOST_KEYS) return;
+  const char *copy = psc_format(figure->scope, "%s", label);
+  if (copy) figure->key[figure->key_count++] = (psc_key_entry){style, colour, copy};
+  if (!copy) figure->status = PSC_FAILED;
+}
+
+/* Returns the value, or NaN if the axis cannot hold it. */
+static double include(psc_panel_axis *axis, bool logarithmic, double value) {
+  if (!(fabs(value) < 1e250) || (logarithmic && value < 1e-250)) return NAN;
+  if (!axis->fixed)
+    axis->span = (psc_range){fmin(axis->span.low, value), fmax(axis->span.high, value)};
+  return value;
 }
 
 void psc_plot(psc_figure *figure, psc_curve curve) {
-  static const char *const styles[] = {"1:2 with lines lw 1.6",
-                                       "1:2 with lines lw 1.6 dt 2",
-                                       "1:2 with points pt 7 ps 0.5",
-                                       "1:3:4 with filledcurves fs transparent solid 0.35 noborder",
-                                       "1:3:4 with filledcurves fs transparent solid 0.14 noborder",
-                                       "1:2 with boxes fs solid 0.6 noborder",
-                                       "1:2 with linespoints pt 7 ps 0.9 lw 1.6",
-                                       "1:2:3:4 with yerrorlines pt 7 ps 0.9 lw 1.6",
-                                       "1:2 with lines lw 0.6",
-                                       "1:2 with points pt 8 ps 0.9"};
   if (curve.count == 0) return;
-  const size_t block = figure->blocks++;
-  const bool dotted = *curve.label == '.', in_key = !dotted && !figure->keyless;
-  const char *label = dotted ? curve.label + 1 : curve.label;
-  fprintf(figure->script, "$data%zu << END\n", block);
+  psc_panel_state *panel = &figure->panel;
+  const bool keyed = *curve.label != '.';
+  const char *label = keyed ? curve.label : curve.label + 1;
+  bool drawn = false;
+  fprintf(figure->script, "$data%zu << END\n", ++figure->blocks);
   for (size_t i = 0; i < curve.count; i++) {
-    const double row[] = {curve.x[i], NAN, curve.y ? curve.y[i] : NAN,
-                          curve.lower ? curve.lower[i] : NAN, curve.upper ? curve.upper[i] : NAN};
-    fprintf(figure->script, "%.12g %.9g %.9g %.9g\n", row[0], row[2], row[3], row[4]);
-    psc_figure_row(figure, label, row);
+    double row[] = {curve.x[i], NAN, curve.y ? curve.y[i] : NAN, curve.lower ? curve.lower[i] : NAN,
+                    curve.upper ? curve.upper[i] : NAN};
+    if (!isnan(row[0])) psc_figure_row(figure, label, row);
+    bool any = false;
+    const bool placed = !isnan(row[0]) && !(panel->flags & PSC_LOG_X && row[0] <= 0);
+    for (size_t k = 2; placed && k < 5; k++)
+      any |= !isnan(row[k] = include(&panel->y, panel->flags & PSC_LOG_Y, row[k]));
+    if (any && !isnan(include(&panel->x, panel->flags & PSC_LOG_X, row[0]))) {
+      fprintf(figure->script, "%.12g %.12g %.9g %.9g", row[0], row[2], row[3], row[4]);
+      drawn = true;
+    }
+    fputc('\n', figure->script);
   }
-  fprintf(figure->script, "END\nlabel%zu = ", block);
-  psc_put_string(figure, in_key ? label : "");
-  fputc('\n', figure->script);
-  const size_t colour = curve.colour == PSC_BLACK ? PSC_BLACK : curve.colour % PSC_BLACK;
-  if (psc_append(&figure->plot, "%s $data%zu using %s lc rgb '#%s' title label%zu",
-                 figure->plot.length ? "," : "plot", block, styles[curve.style], COLOURS[colour],
-                 block) != PSC_OK)
-    figure->status = PSC_FAILED;
+  fputs("END\n", figure->script);
+
+  if (drawn) psc_draw_block(figure, curve.style, curve.colour);
+  if (drawn && keyed && !(panel->flags & PSC_NO_KEY))
+    psc_key_add(figure, curve.style, curve.colour, label);
 }
 
 void psc_plot_histogram(psc_figure *figure, size_t count, const double *values, double low,
                         double high) {
-  const double spread = fmax(high - low, 1e-6 * fmax(fabs(low), 1e-3)), width = spread / BINS;
+  const double spread = fmax(high - low, low != 0 ? 1e-6 * fabs(low) : high > 0 ? 0 : 1);
+  const double width = spread / BINS;
   double centres[BINS], densities[BINS] = {0};
   for (size_t b = 0; b < BINS; b++) centres[b] = low + ((double)b + 0.5) * width;
   for (size_t i = 0; i < count; i++)
     densities[(size_t)fmin(fmax((values[i] - low) / width, 0), BINS - 1)] +=
         1 / ((double)count * width);
-  fputs("set yrange [0:*]\n", figure->script);
-  psc_plot_ticks(figure, spread);
+  figure->panel.flags |= PSC_FROM_ZERO;
+  if (!(figure->panel.flags & PSC_POWERS_X))
+    figure->panel.y.unit.size = 1 / figure->panel.x.unit.size;
   psc_plot(figure, (psc_curve){PSC_BARS, ".density", 0, BINS, centres, densities, NULL, NULL});
-}
-
-double psc_tick_step(double span) {
-  const double unit = pow(10, floor(log10(span / 2.5))), times = span / 2.5 / unit;
-  return unit * (times >= 5 ? 5 : times >= 2 ? 2 : 1);
-}
-
-void psc_plot_ticks(psc_figure *figure, double span) {
-  if (span > 0) fprintf(figure->script, "set xtics %g\n", psc_tick_step(span));
 }

@@ -1,12 +1,12 @@
 #include "programs.h"
 
 #include <errno.h>
-#include <spawn.h>
+#include <fcntl.h>
+#include <signal.h>
 #include <string.h>
+#include <sys/prctl.h>
 #include <sys/wait.h>
 #include <unistd.h>
-
-extern char **environ;
 
 static void close_stream(void *stream) {
   fclose(stream);
@@ -18,9 +18,46 @@ psc_status psc_scratch_file(psc_scope *scope, FILE **stream) {
   return psc_defer(scope, close_stream, *stream);
 }
 
-static void reap(void *resource) {
+psc_status psc_scratch_rewind(psc_scope *scope, FILE *stream) {
+  if (fflush(stream) != 0 || ferror(stream))
+    return PSC_FAIL(scope, "cannot write a temporary file: %s", strerror(errno));
+  rewind(stream);
+  return PSC_OK;
+}
+
+static void stop(void *resource) {
   const psc_program *program = resource;
-  if (program->id > 0) waitpid(program->id, NULL, 0);
+  if (program->id <= 0) return;
+  kill(program->id, SIGKILL);
+  waitpid(program->id, NULL, 0);
+}
+
+/* In the child. gnuplot catches Ctrl-C and may go on, so the kernel is asked to end it with its
+ * parent. If the program cannot be run, the reason goes into `refusal`. */
+static _Noreturn void become(char *const *arguments, const int streams[3], pid_t parent,
+                             int refusal) {
+  if (prctl(PR_SET_PDEATHSIG, SIGKILL) == 0 && getppid() == parent) {
+    for (int k = 0; k < 3; k++) dup2(streams[k], k);
+    execvp(arguments[0], arguments);
+  }
+  const int reason = errno;
+  _exit(write(refusal, &reason, sizeof reason) < 0 ? 126 : 127);
+}
+
+/* Returns 0, or the number of the error. */
+static int launch(char *const *arguments, const int streams[3], pid_t *id) {
+  int refusal[2], reason = 0;
+  if (pipe(refusal) != 0) return errno;
+  for (size_t k = 0; k < 2; k++) fcntl(refusal[k], F_SETFD, FD_CLOEXEC);
+
+  const pid_t parent = getpid();
+  *id = fork();
+  if (*id == 0) become(arguments, streams, parent, refusal[1]);
+  if (*id < 0) reason = errno;
+  close(refusal[1]);
+  if (*id > 0 && read(refusal[0], &reason, sizeof reason) < 0) reason = errno;
+  close(refusal[0]);
+  return reason;
 }
 
 psc_status psc_program_start(psc_scope *scope, char *const *arguments, FILE *input, FILE *output,
@@ -28,21 +65,15 @@ psc_status psc_program_start(psc_scope *scope, char *const *arguments, FILE *inp
   psc_program *p;
   PSC_NEW(scope, p, 1);
   PSC_TRY(psc_scratch_file(scope, &p->complaints));
-  if (input && (fflush(input) != 0 || ferror(input)))
-    return PSC_FAIL(scope, "cannot write a temporary file: %s", strerror(errno));
-  if (input) rewind(input);
+  PSC_TRY(psc_defer(scope, stop, p));
+  if (input) PSC_TRY(psc_scratch_rewind(scope, input));
 
-  posix_spawn_file_actions_t actions;
-  posix_spawn_file_actions_init(&actions);
-  if (input) posix_spawn_file_actions_adddup2(&actions, fileno(input), STDIN_FILENO);
-  posix_spawn_file_actions_adddup2(&actions, fileno(output), STDOUT_FILENO);
-  posix_spawn_file_actions_adddup2(&actions, fileno(p->complaints), STDERR_FILENO);
-  const int refused = posix_spawnp(&p->id, arguments[0], &actions, NULL, arguments, environ);
-  posix_spawn_file_actions_destroy(&actions);
+  const int streams[] = {input ? fileno(input) : STDIN_FILENO, fileno(output),
+                         fileno(p->complaints)};
+  const int refused = launch(arguments, streams, &p->id);
   if (refused) return PSC_FAIL(scope, "cannot run %s: %s", arguments[0], strerror(refused));
-
   *program = p;
-  return psc_defer(scope, reap, p);
+  return PSC_OK;
 }
 
 psc_status psc_program_finish(psc_scope *scope, psc_program *program) {

@@ -9,14 +9,16 @@
 
 /* A nameless file that closes with the scope. */
 psc_status psc_scratch_file(psc_scope *scope, FILE **stream);
+/* Makes what was written ready to be read from its start. */
+psc_status psc_scratch_rewind(psc_scope *scope, FILE *stream);
 
 typedef struct {
   pid_t id; /* 0 once it has been waited for */
   FILE *complaints;
 } psc_program;
 
-/* `input` is read from its start, and may be NULL. The scope waits for the program at the latest.
- */
+/* `input` is read from its start, and may be NULL. The program ends with the scope at the latest,
+ * or with this process, however that ends. */
 psc_status psc_program_start(psc_scope *scope, char *const *arguments, FILE *input, FILE *output,
                              psc_program **program);
 /* Fails with its last complaint, unless it succeeded. */

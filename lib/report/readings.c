@@ -20,7 +20,7 @@ static bool plot_well(psc_figure *figure, const psc_sort_item *by_time, size_t t
   const double *sources[] = {readings->time, statistic(report, PSC_PREDICTED, PSC_MEAN),
                              statistic(report, PSC_REPLICATED, PSC_LOWER),
                              statistic(report, PSC_REPLICATED, PSC_UPPER), observed};
-  const size_t n = readings->count, colour = well % PSC_BLACK;
+  const size_t n = readings->count, colour = well;
   size_t count = 0;
   for (size_t k = 0; k < n; k++) {
     const size_t r = by_time[k].index;
@@ -104,11 +104,11 @@ psc_status psc_show_residuals(psc_report *report) {
   const psc_readings *readings = &summary->sampled.readings;
   const psc_design *design = &summary->sampled.design;
   const double *predicted = statistic(report, PSC_PREDICTED, PSC_MEAN);
-  const bool in_sigmas = design->errors == PSC_INDEPENDENT, pumped = psc_report_pumped(report);
+  const bool in_sigmas = design->errors == PSC_INDEPENDENT, pumped = report->pumped;
   const bool timed =
       design->clock && !design->steady && psc_largest(readings->count, readings->time) > 0;
-  const char *label = pumped ? "residual (m)" : "residual";
-  if (in_sigmas) label = "residual / sigma";
+  const char *label = in_sigmas ? "residual / sigma" : "residual";
+  const psc_shown_unit level = report->units.level, unit = in_sigmas ? PSC_NO_UNIT : level;
 
   double *residuals;
   const double scale = psc_noise_scale(summary);
@@ -120,17 +120,17 @@ psc_status psc_show_residuals(psc_report *report) {
 
   psc_figure figure;
   PSC_TRY(psc_figure_start(report, "residuals", timed ? 3 : 2, 3, timed ? 0.8 : 0.6, &figure));
-  psc_panel(&figure, 0, pumped ? "predicted drawdown (m)" : "predicted head", label,
+  psc_panel(&figure, 0, pumped ? "predicted drawdown" : "predicted head", label,
             "Against the prediction");
-  psc_plot_ticks(&figure, gsl_stats_max(predicted, 1, readings->count) -
-                              gsl_stats_min(predicted, 1, readings->count));
+  psc_panel_units(&figure, level, unit);
   plot_by_use(&figure, readings, predicted, residuals);
   if (timed) {
-    psc_panel(&figure, pumped ? PSC_LOG_X : 0, pumped ? "time (s)" : "time", label, "Against time");
-    if (!pumped) psc_plot_ticks(&figure, psc_largest(readings->count, readings->time));
+    psc_panel(&figure, pumped ? PSC_LOG_X : 0, "time", label, "Against time");
+    psc_panel_units(&figure, report->units.time, unit);
     plot_by_use(&figure, readings, readings->time, residuals);
   }
   psc_panel(&figure, 0, label, "density", "All readings");
+  psc_panel_units(&figure, unit, PSC_NO_UNIT);
   psc_plot_histogram(&figure, readings->count, residuals, -reach, reach);
   if (in_sigmas) plot_normal(&figure, reach);
 

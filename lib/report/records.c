@@ -15,7 +15,7 @@ psc_status psc_show_warnings(psc_report *report) {
   PSC_TRY(psc_text_load(&(psc_job){.scope = report->scope}, report->spec->warnings, &warnings));
   if (*warnings.text == '\0') return PSC_OK;
 
-  fputs("<div class=\"verdict open\" id=\"warnings\"><p>The check of the tables found this. A slip "
+  fputs("<div class=\"warning\" id=\"warnings\"><p>The check of the tables found this. An error "
         "in them makes all that follows wrong.</p>\n",
         report->page);
   psc_put_html_lines(report->page, warnings.text);
@@ -63,8 +63,13 @@ static void plot_series(psc_figure *figure, const psc_table *table, size_t first
   gsl_stats_minmax(&low, &high, levels, 1, count);
   const double margin = fmax((high - low) / 20, 1e-3);
 
-  psc_panel(figure, 0, "hours from the first start", "level (m of water)", "%s%s",
+  psc_panel(figure, 0, "time from the first start", air ? "pressure, as water" : "level", "%s%s",
             air ? "Barometer" : "Well ", air ? "" : table->columns[WELL].texts[first]);
+  /* The figure's table counts in hours. */
+  psc_shown_unit time = figure->report->units.time;
+  time.size /= PSC_HOUR;
+  psc_panel_units(figure, time, figure->report->units.level);
+  psc_fix_range(&figure->panel.y, low - margin, high + margin);
   shade_pumping(figure, table, gsl_stats_max(times, 1, count), low - margin, high + margin);
   psc_plot(figure, (psc_curve){count > 60 ? PSC_LINE : PSC_MARKED_LINE, "as recorded", 0, count,
                                times, levels, NULL, NULL});

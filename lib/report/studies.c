@@ -22,12 +22,6 @@ static void plot_model(psc_figure *figure, const psc_study *study, size_t first,
                                NULL, NULL});
 }
 
-static void put_table(const psc_report *report, const psc_study *study) {
-  fputs("<pre>", report->page);
-  psc_put_html(report->page, study->text);
-  fputs("</pre>\n", report->page);
-}
-
 static psc_status show_errors(psc_report *report, const psc_study *study) {
   size_t split = study->rows; /* the sweep of terms follows the last row of frozen */
   while (split > 0 && study->columns[PSC_E_MODEL].values[split - 1] != PSC_FROZEN) split--;
@@ -47,7 +41,7 @@ static psc_status show_errors(psc_report *report, const psc_study *study) {
   PSC_TRY(psc_figure_finish(&figure, "Forward errors",
                             "Against the fine model, over draws of the prior. Dashed lines are the "
                             "paper's values for its own problem."));
-  put_table(report, study);
+  psc_put_preformatted(report->page, study->text);
   return PSC_OK;
 }
 
@@ -79,13 +73,15 @@ static psc_status show_divergences(psc_report *report, const psc_study *study) {
   psc_panel(&figure, PSC_LOG_X | PSC_LOG_Y, "mean squared error", "KL (nats)",
             "One against the other");
   PSC_TRY(plot_with_errors(&figure, study, PSC_K_FORWARD, PSC_K_DIVERGENCE));
-  PSC_TRY(psc_figure_finish(&figure, "The multiscale posterior against the fine one",
+  PSC_TRY(psc_figure_finish(&figure, "Divergence of the posteriors",
                             "Bars are two Monte Carlo standard errors."));
-  put_table(report, study);
+  psc_put_preformatted(report->page, study->text);
   return PSC_OK;
 }
 
 psc_status psc_show_studies(psc_report *report) {
+  if (report->spec->errors || report->spec->divergences)
+    psc_put_part(report->page, "multiscale", "The multiscale models against the fine one");
   if (report->spec->errors) PSC_TRY(show_errors(report, report->spec->errors));
   return report->spec->divergences ? show_divergences(report, report->spec->divergences) : PSC_OK;
 }

@@ -1,0 +1,110 @@
+/* What a study found, and whether it can be trusted. */
+#include "parts.h"
+
+#include <string.h>
+
+static const struct {
+  const char *style, *word, *meaning, *next;
+} VERDICTS[PSC_COLOURS] = {
+    [PSC_GREEN] = {"verdict good", "Green",
+                   "The model fits the readings, and no check found a reason to doubt the results.",
+                   "Nothing needs to be redone. Quote each value with its interval."},
+    [PSC_AMBER] = {"verdict open", "Amber", "The results may be right, but they are in doubt:",
+                   "Settle each doubt and run the study again, or state it wherever the results "
+                   "are used."},
+    [PSC_RED] = {"verdict", "Red", "Do not use these results, for these reasons:",
+                 "Make the changes named above, and run the study again."}};
+
+static psc_shown_unit unit_of_row(const psc_report *report, size_t row) {
+  const psc_results *results = &report->spec->summary->results;
+  return psc_unit_for(&report->units, results->quantity[row], results->unit[row]);
+}
+
+/* The first row is the transmissivity. */
+static void put_headline(const psc_report *report) {
+  const psc_summary *summary = report->spec->summary;
+  const psc_results *results = &summary->results;
+  if (results->count == 0) return;
+  const psc_shown_unit unit = unit_of_row(report, 0);
+  const psc_estimate_text value =
+      psc_estimate_in(results->median[0], results->lower[0], results->upper[0], unit);
+  FILE *page = report->page;
+  fprintf(page, "<p id=\"answer\"><strong>%s is %s ",
+          psc_report_varies(report, PSC_LOG_KAPPA) ? "The regional transmissivity"
+                                                   : "Transmissivity",
+          value.centre.text);
+  psc_put_html(page, unit.name);
+  fprintf(page, " (95 %%: %s to %s).</strong> %s ", value.lower.text, value.upper.text,
+          summary->fit.adequate && summary->fit.tested ? "The readings match" : "The model is");
+  psc_put_html(page, summary->model);
+  fputs(".</p>\n", page);
+}
+
+static void put_verdict(const psc_report *report) {
+  const psc_summary *summary = report->spec->summary;
+  const psc_colour colour = summary->colour;
+  FILE *page = report->page;
+  fprintf(page, "<div class=\"%s\">", VERDICTS[colour].style);
+  put_headline(report);
+  fprintf(page, "<p><strong>%s.</strong> %s</p>\n", VERDICTS[colour].word,
+          VERDICTS[colour].meaning);
+  if (*summary->doubts) psc_put_html_lines(page, summary->doubts);
+  fprintf(page, "<p><strong>What to do next.</strong> %s</p></div>\n", VERDICTS[colour].next);
+}
+
+static void put_results(const psc_report *report) {
+  const psc_results *results = &report->spec->summary->results;
+  FILE *page = report->page;
+  bool placed = false;
+  for (size_t row = 0; row < results->count; row++) placed |= *results->where[row] != '\0';
+  fprintf(page,
+          "<table id=\"results\"><thead><tr><th>Quantity</th>%s<th class=\"number\">Median</th>"
+          "<th class=\"number\">95 %% interval</th><th>Unit</th></tr></thead>\n",
+          placed ? "<th>Where</th>" : "");
+  for (size_t row = 0; row < results->count; row++) {
+    const psc_shown_unit unit = unit_of_row(report, row);
+    fputs("<tr>", page);
+    psc_put_cell(page, results->label[row]);
+    if (placed) psc_put_cell(page, results->where[row]);
+    psc_put_estimate(page, results->median[row], results->lower[row], results->upper[row], unit);
+    psc_put_cell(page, unit.name);
+    fputs("</tr>\n", page);
+  }
+  fputs("</table>\n<p class=\"note\">Given the model and the readings, each value lies in its "
+        "interval with a probability of 95 %. The values describe the ground that the test "
+        "reached.</p>\n",
+        page);
+}
+
+static psc_status put_findings(const psc_report *report) {
+  psc_text findings = {.scope = report->scope};
+  PSC_TRY(psc_summary_tell(report->spec->summary, report->spec->truth, &findings));
+  psc_put_html_lines(report->page, findings.text);
+  return PSC_OK;
+}
+
+static psc_status put_boundary_warning(const psc_report *report) {
+  const psc_parameters means = psc_summary_means(report->spec->summary);
+  const char *warning;
+  PSC_TRY(psc_boundary_warning(report->scope, report->spec->problem, &means, &warning));
+  if (!warning) return PSC_OK;
+  PSC_NEED(warning = psc_format(report->scope, "Warning: %s.", warning));
+  psc_put_html_warnings(report->page, warning);
+  return PSC_OK;
+}
+
+/* A study of heads has no table of results: its answer is the field, and the findings. */
+psc_status psc_show_answer(psc_report *report) {
+  put_verdict(report);
+  if (report->spec->problem) PSC_TRY(put_boundary_warning(report));
+  if (report->spec->summary->results.count == 0) return put_findings(report);
+  put_results(report);
+  return PSC_OK;
+}
+
+psc_status psc_show_sampling(psc_report *report) {
+  const psc_summary *summary = report->spec->summary;
+  psc_put_html_paragraphs(report->page, summary->verdict);
+  psc_put_html_paragraphs(report->page, summary->fit.verdict);
+  return summary->results.count > 0 ? put_findings(report) : PSC_OK;
+}

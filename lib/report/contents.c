@@ -1,0 +1,70 @@
+/* The order of a report: the answer, the site, the fit, and last what only a modeller reads. */
+#include "figure.h"
+
+static psc_status show_answer(psc_report *report) {
+  const psc_report_spec *spec = report->spec;
+  if (spec->compared) {
+    PSC_TRY(psc_show_comparison(report));
+    psc_put_part(report->page, "first", psc_posterior_name(spec, 0));
+  }
+  if (spec->summary) PSC_TRY(psc_show_answer(report));
+  if (spec->warnings) PSC_TRY(psc_show_warnings(report));
+  if (spec->summary) PSC_TRY(psc_show_field(report));
+  if (spec->forecast) PSC_TRY(psc_show_forecast(report));
+  return spec->ranking ? psc_show_ranking(report) : PSC_OK;
+}
+
+static psc_status show_site(psc_report *report) {
+  const psc_report_spec *spec = report->spec;
+  const bool wells = report->pumped && spec->problem;
+  if (wells || spec->records) psc_put_part(report->page, "the-site", "The site and the test");
+  if (wells) PSC_TRY(psc_show_site(report, spec->problem));
+  if (wells) PSC_TRY(psc_show_site_tables(report, spec->problem));
+  return spec->records ? psc_show_records(report) : PSC_OK;
+}
+
+static psc_status show_fit(psc_report *report) {
+  const psc_report_spec *spec = report->spec;
+  if (spec->uniform && spec->problem) PSC_TRY(psc_show_uniform(report));
+  if (!spec->summary) return PSC_OK;
+  const bool measured = spec->summary->sampled.readings.observed;
+  if (measured || spec->problem) psc_put_part(report->page, "fit", "The fit");
+  if (spec->problem && report->pumped) PSC_TRY(psc_show_drawdowns(report));
+  if (spec->problem && spec->chains && !report->pumped) PSC_TRY(psc_show_heads(report));
+  return measured ? psc_show_residuals(report) : PSC_OK;
+}
+
+static psc_status show_appendix(psc_report *report) {
+  psc_put_part(report->page, "appendix", "Appendix: the sampling");
+  PSC_TRY(psc_show_sampling(report));
+  if (!report->spec->chains) return PSC_OK;
+  PSC_TRY(psc_show_distributions(report));
+  return psc_show_convergence(report);
+}
+
+static bool is_pumped(const psc_report_spec *spec) {
+  if (spec->summary) return spec->summary->sampled.wells > 0;
+  if (spec->problem) return spec->problem->test_count > 0;
+  if (spec->forecast) return spec->forecast->site.test_count > 0;
+  return spec->uniform || spec->ranking || spec->records;
+}
+
+psc_status psc_report_write(psc_job *job, const psc_report_spec *spec) {
+  psc_report report;
+  PSC_TRY(psc_page_start(job, spec, &report));
+  PSC_TRY(psc_page_set_units(&report, is_pumped(spec), spec->problem));
+  if (spec->summary) {
+    PSC_TRY(psc_view_new(job->scope, &spec->summary->sampled.mesh, spec->problem, &report.view));
+    PSC_TRY(psc_write_scores(&report));
+  }
+
+  PSC_TRY(show_answer(&report));
+  PSC_TRY(show_site(&report));
+  PSC_TRY(show_fit(&report));
+  if (spec->summary) PSC_TRY(psc_show_field_in_detail(&report));
+  PSC_TRY(psc_show_studies(&report));
+  for (size_t k = 0; k < spec->file_count; k++)
+    PSC_TRY(psc_show_file(&report, job, spec->files[k]));
+  if (spec->summary) PSC_TRY(show_appendix(&report));
+  return psc_page_finish(&report, job);
+}

@@ -1,0 +1,73 @@
+#include "periods.h"
+
+#include <permscope/statistics.h>
+
+#include <math.h>
+
+/* A rate within this share of its period's mean does not start another period. */
+static const double STEADY = 0.06;
+/* Pumping that lasts no longer than this, in seconds, stands for a slug. */
+static const double INSTANT = 1;
+
+/* The total rate after each row of the test, in the order of time. */
+static psc_status list_changes(psc_scope *scope, const psc_pumping *pumping, size_t first,
+                               size_t end, psc_periods *changes) {
+  psc_sort_item *order;
+  PSC_NEW(scope, order, 2 * (end - first));
+  PSC_NEW(scope, changes->items, end - first);
+  psc_sort(end - first, pumping->start + first, order);
+  const double rounding = 1e-9 * psc_largest(end - first, pumping->rate + first);
+  double rate = 0;
+  for (size_t k = 0; k < end - first; k++) {
+    const size_t p = first + order[k].index;
+    if (k == 0 || pumping->start[p] > changes->items[changes->count - 1].start) changes->count++;
+    psc_period *change = &changes->items[changes->count - 1];
+    rate += psc_rate_change(pumping, p);
+    *change = (psc_period){pumping->start[p], fabs(rate) > rounding ? rate : 0,
+                           change->volume + (pumping->volume ? pumping->volume[p] : 0)};
+  }
+  return PSC_OK;
+}
+
+psc_status psc_periods_of(psc_scope *scope, const psc_problem *problem, size_t test,
+                          psc_periods *periods) {
+  const psc_pumping *pumping = &problem->pumping;
+  size_t first = 0, end;
+  *periods = (psc_periods){0};
+  while (first < pumping->count && pumping->test[first] != test) first++;
+  for (end = first; end < pumping->count && pumping->test[end] == test; end++)
+    periods->wells += end == first || pumping->well[end] != pumping->well[end - 1];
+  if (end == first) return PSC_OK;
+  periods->well = pumping->well[first];
+  PSC_TRY(list_changes(scope, pumping, first, end, periods));
+
+  psc_period *items = periods->items;
+  const size_t changes = periods->count;
+  periods->count = 0;
+  for (size_t k = 0; k < changes; k++) {
+    psc_period next = items[k];
+    const double lasts = k + 1 < changes ? items[k + 1].start - next.start : 0;
+    psc_period *last = periods->count > 0 ? &items[periods->count - 1] : NULL;
+    const double before = last ? last->rate : 0;
+    if (before == 0 && lasts > 0 && lasts <= INSTANT && items[k + 1].rate == 0)
+      next = (psc_period){next.start, 0, next.volume + next.rate * lasts};
+    if (next.volume != 0 || fabs(next.rate - before) > STEADY * fabs(before))
+      items[periods->count++] = next;
+    else if (last)
+      last->rate += (next.rate - before) * lasts / (next.start + lasts - last->start);
+  }
+  return PSC_OK;
+}
+
+size_t psc_period_at(const psc_periods *periods, double time) {
+  size_t period = 0;
+  while (period + 1 < periods->count && periods->items[period + 1].start < time) period++;
+  return period;
+}
+
+double psc_superposed(const psc_periods *periods, size_t count, double time) {
+  double sum = 0, before = 0;
+  for (const psc_period *p = periods->items; p < periods->items + count; before = p++->rate)
+    sum += (p->rate - before) * log(time - p->start);
+  return sum;
+}
