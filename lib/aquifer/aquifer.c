@@ -2,7 +2,7 @@
  * readings. */
 #include <permscope/aquifer.h>
 
-#include "layer.h"
+#include "stacked.h"
 #include "well_loss.h"
 
 #include <math.h>
@@ -25,6 +25,7 @@ typedef struct {
   const psc_aquifer_setup *plan;
   psc_gridded *gridded; /* either may be NULL */
   psc_exact *exact;
+  psc_stacked *stacked; /* NULL without layers */
   psc_coupling coupling;
   psc_well_losses *losses;
   psc_complex *bare, *coupled, *by_coupled, *by_transfer;
@@ -107,6 +108,8 @@ static bool predict(void *state, const psc_parameters *at, double *predicted) {
   memset(m->bare, 0, m->plan->network.pair_count * transform->contour.count * sizeof *m->bare);
   if (m->gridded && !psc_gridded_forward(m->gridded, &m->layer, m->bare)) return false;
   if (m->exact) psc_exact_forward(m->exact, &m->layer, m->coupling.areas, m->bare);
+  if (m->stacked && !psc_stacked_forward(m->stacked, at, &m->layer, m->coupling.areas, m->bare))
+    return false;
   psc_coupling_forward(&m->coupling, m->bare, m->coupled);
 
   psc_zero(readings, predicted);
@@ -223,6 +226,9 @@ static psc_status add_suppliers(psc_scope *scope, psc_model_spec spec, aquifer *
   const psc_contour *contour = &m->plan->transform.contour;
   const psc_network *network = &m->plan->network;
   if (network->pair_count == 0) return PSC_OK;
+  if (problem->stack.count > 0)
+    PSC_TRY(psc_stacked_new(scope, problem, contour, network, spec.gradient, &m->stacked));
+  if (problem->gridless && m->stacked) return PSC_OK;
   if (problem->gridless) return psc_exact_new(scope, problem, contour, network, NULL, &m->exact);
 
   psc_grid_choice grid;
