@@ -1,12 +1,14 @@
 #include <permscope/cli.h>
 #include <permscope/study/layout.h>
+#include <permscope/thiem.h>
 #include <permscope/uniform.h>
 
 #include <math.h>
 
 static const psc_about ABOUT = {
     "field-plan", "suggest a mesh and a prior for pumping tests",
-    "Fits a uniform, unbounded aquifer to the drawdowns: by Theis's solution, or as the flags of "
+    "Fits a uniform, unbounded aquifer to the drawdowns: by Theis's solution, by Thiem's if they "
+    "are steady, or as the flags of "
     "the aquifer and its wells say. From that fit and the "
     "wells' positions it suggests the extent, cell size, padding and prior, as Make variables that "
     "a study may override.",
@@ -18,11 +20,25 @@ enum { MANY_READINGS = 300 };
 typedef struct {
   psc_aquifer aquifer; /* with its elastic storage */
   psc_aquifer_kind kind;
+  double diffusion; /* as psc_lay_out takes it */
   psc_layout layout;
 } advice;
 
+static double last_time(const psc_problem *problem) {
+  return psc_largest(problem->readings.count, problem->readings.time);
+}
+
+static psc_status fit_thiem(psc_scope *scope, const psc_problem *problem, advice *a) {
+  psc_steady_cone cone;
+  PSC_TRY(psc_thiem_fit(scope, problem, &cone));
+  a->aquifer = (psc_aquifer){.transmissivity = cone.transmissivity, .rms = cone.rms};
+  a->diffusion = cone.radius;
+  return PSC_OK;
+}
+
 static psc_status fit_theis(psc_scope *scope, const psc_problem *problem, advice *a) {
   PSC_TRY(psc_theis_fit(scope, problem, &a->aquifer));
+  a->diffusion = sqrt(a->aquifer.transmissivity / a->aquifer.storage * last_time(problem));
   if (a->aquifer.storage > 1e-10 && a->aquifer.storage < 2) return PSC_OK;
   return PSC_FAIL(scope,
                   "the best uniform aquifer has the impossible storage %.2g; check the units, that "
@@ -30,9 +46,7 @@ static psc_status fit_theis(psc_scope *scope, const psc_problem *problem, advice
                   a->aquifer.storage);
 }
 
-/* `late` is what the aquifer has become by the last reading. */
-static psc_status fit_kinds(psc_scope *scope, const psc_problem *problem, advice *a,
-                            psc_aquifer *late) {
+static psc_status fit_kinds(psc_scope *scope, const psc_problem *problem, advice *a) {
   psc_analysis analysis;
   PSC_TRY(psc_analyse(scope, problem, (psc_analysis_spec){.kind = problem->aquifer, .quick = true},
                       &analysis));
@@ -41,23 +55,36 @@ static psc_status fit_kinds(psc_scope *scope, const psc_problem *problem, advice
   a->aquifer = (psc_aquifer){exp(psc_fit_mode(best, PSC_MEAN_LOG_KAPPA, 0, 0)),
                              exp(psc_fit_mode(best, PSC_LOG_STORAGE, 0, 0)), best->rms};
 
-  const double last = psc_largest(problem->readings.count, problem->readings.time);
-  *late = a->aquifer;
-  late->storage += exp(psc_fit_mode(best, PSC_LOG_DELAYED_STORAGE, 0, -INFINITY)) /
-                   (1 + exp(psc_fit_mode(best, PSC_LOG_DELAY, 0, 0)) / last);
+  /* The storage that has been released by the last reading. */
+  const double last = last_time(problem);
+  const double storage = a->aquifer.storage +
+                         exp(psc_fit_mode(best, PSC_LOG_SPECIFIC_YIELD, 0, -INFINITY)) +
+                         exp(psc_fit_mode(best, PSC_LOG_DELAYED_STORAGE, 0, -INFINITY)) /
+                             (1 + exp(psc_fit_mode(best, PSC_LOG_DELAY, 0, 0)) / last);
+  a->diffusion = sqrt(a->aquifer.transmissivity / storage * last);
   return PSC_OK;
+}
+
+static void print_fit(FILE *out, const psc_problem *problem, const advice *a) {
+  const psc_aquifer *aquifer = &a->aquifer;
+  fprintf(out, "# A uniform aquifer fits T = %.4g m2/s (%.4g m2/d) and ", aquifer->transmissivity,
+          aquifer->transmissivity * 86400);
+  if (problem->steady)
+    fprintf(out, "a radius of influence of %.3g m", a->diffusion);
+  else
+    fprintf(out, "S = %.4g", aquifer->storage);
+  fprintf(out, ", with an RMS residual of %.3g m", aquifer->rms);
+  if (problem->near_field && !problem->steady)
+    fprintf(out, " (least squares, %s)", psc_aquifer_names[a->kind]);
+  fputs(".\n", out);
 }
 
 static void print_advice(FILE *out, const psc_problem *problem, const advice *a) {
   const psc_aquifer *aquifer = &a->aquifer;
   const psc_layout *layout = &a->layout;
   const size_t *pad = layout->pad;
-  fprintf(out,
-          "# A uniform aquifer fits T = %.4g m2/s (%.4g m2/d) and S = %.4g, with an RMS residual "
-          "of %.3g m",
-          aquifer->transmissivity, aquifer->transmissivity * 86400, aquifer->storage, aquifer->rms);
-  if (problem->near_field) fprintf(out, " (least squares, %s)", psc_aquifer_names[a->kind]);
-  fprintf(out, ".\n# These settings, with cells of %g m, hold unless the study sets them.\n",
+  print_fit(out, problem, a);
+  fprintf(out, "# These settings, with cells of %g m, hold unless the study sets them.\n",
           layout->cell);
 
   fprintf(out, "EXTENT ?= %.12g,%.12g,%.12g,%.12g\n", layout->extent[0], layout->extent[1],
@@ -68,8 +95,10 @@ static void print_advice(FILE *out, const psc_problem *problem, const advice *a)
 
   if (problem->mesh.crs) fprintf(out, "CRS ?= %s\n", problem->mesh.crs);
 
-  /* Otherwise the priors of T and S are those of aquifer-fit. */
-  if (problem->near_field)
+  /* A real aquifer takes the priors of T and S from aquifer-fit, which needs times. */
+  if (problem->steady)
+    fprintf(out, "MEAN ?= %.2f\nMEAN_SD ?= 1\n", log(aquifer->transmissivity));
+  else if (problem->near_field)
     fprintf(out, "ifdef MEAN\nMEAN_SD ?= 1\nendif\n");
   else
     fprintf(out, "MEAN ?= %.2f\nMEAN_SD ?= 1\nifndef STORAGE\nLOG_STORAGE ?= %.2f,1\nendif\n",
@@ -87,17 +116,14 @@ static void print_advice(FILE *out, const psc_problem *problem, const advice *a)
 
 static psc_status advise(psc_scope *scope, const psc_problem *problem, psc_layout_wishes wishes,
                          advice *a) {
-  psc_aquifer late;
-  if (problem->near_field) {
-    PSC_TRY(fit_kinds(scope, problem, a, &late));
-  } else {
-    PSC_TRY(fit_theis(scope, problem, a));
-    late = a->aquifer;
-  }
-  return psc_lay_out(scope, problem, &late, wishes, &a->layout);
+  PSC_TRY((problem->steady       ? fit_thiem
+           : problem->near_field ? fit_kinds
+                                 : fit_theis)(scope, problem, a));
+  return psc_lay_out(scope, problem, a->diffusion, wishes, &a->layout);
 }
 
 static psc_status run(psc_tool *tool) {
+  psc_problem problem = {.storage = 1, .tolerance = 1e-4};
   psc_survey_flags tables = {0};
   psc_aquifer_flags aquifer = {0};
   psc_numbers extent = {0};
@@ -106,6 +132,7 @@ static psc_status run(psc_tool *tool) {
   const psc_option options[] = {
       PSC_SURVEY_OPTIONS(tables, true),
       PSC_AQUIFER_OPTIONS(aquifer),
+      {"--steady", PSC_FLAG, &problem.steady, "", "the drawdowns have no times", .required = false},
       {"--extent", PSC_NUMBERS, &extent, "X0,X1,Y0,Y1", "plan for this extent", .least = 4,
        .most = 4},
       {"--cell-size", PSC_POSITIVE, &wishes.cell, "H", "plan for cells of this size, in metres",
@@ -124,7 +151,6 @@ static psc_status run(psc_tool *tool) {
     return PSC_MISUSE(tool->scope, "--extent: X0 must be below X1, and Y0 below Y1");
   wishes.extent = extent.values;
 
-  psc_problem problem = {.storage = 1, .tolerance = 1e-4};
   advice a = {0};
   PSC_TRY(psc_site_load(tool, &tables, &aquifer, &problem));
   if (!problem.readings.observed)

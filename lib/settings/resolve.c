@@ -2,20 +2,37 @@
  * a study into another kind. */
 #include "table.h"
 
+/* Steady drawdowns show no storage, only how far the cone reaches. Unless the study says what holds
+ * the heads, leakage stands for that reach: near the well, de Glee's solution is Thiem's. Returns
+ * whether the study brings a whole mesh of its own. */
+static bool resolve_steady_test(psc_settings *s) {
+  const bool leaks = psc_settings_any(s, "RESISTANCE") || psc_setting_is(s, "AQUIFER", "leaky");
+  const bool held = leaks || psc_settings_any(s, "RIVERS BOUNDARY");
+  if (!held && psc_setting_is(s, "AQUIFER", "confined"))
+    psc_note(s->scope,
+             "warning: a confined aquifer with no RIVERS or BOUNDARY never gets steady, so "
+             "it is fitted as leaky; near the well that gives Thiem's T");
+
+  if (psc_setting_is(s, "AQUIFER", "auto") && held && !leaks)
+    psc_setting_replace(s, "AQUIFER", "confined");
+  else if (psc_setting_is(s, "AQUIFER", held ? "auto" : "auto confined"))
+    psc_setting_replace(s, "AQUIFER", "leaky");
+  else if (!held)
+    psc_setting_default(s, "AQUIFER", "leaky");
+  return held && psc_settings_any(s, "CELLS");
+}
+
 static void resolve_site(psc_settings *s) {
   const bool steady = psc_settings_any(s, "STEADY"), wells = psc_settings_any(s, "WELLS");
+  const bool own_mesh = steady && wells && resolve_steady_test(s);
   if (psc_settings_any(s, "LOGGERS")) psc_settings_drop(s, "OBSERVATIONS");
-  /* Steady drawdowns show no storage. They show how far the cone reaches, and leakage is the
-   * unknown that stands for that. */
-  if (steady && psc_setting_is(s, "AQUIFER", "auto"))
-    psc_setting_replace(s, "AQUIFER", psc_settings_any(s, "RIVERS CELLS") ? "confined" : "leaky");
 
   /* A study that names none of these samples the posterior of release 1.0. */
   psc_setting_decide(s, "real_aquifer",
                      psc_settings_any(s, "AQUIFER LAYERS FINITE_WELLS RESISTANCE DELAYED_STORAGE "
                                          "ANISOTROPY WELL_LOSS RIVERS OUTLINE UNMAPPED_BOUNDARY"));
   psc_setting_decide(s, "fits_uniform", wells && !steady);
-  psc_setting_decide(s, "planned", wells && !psc_settings_any(s, "NOISE") && !steady);
+  psc_setting_decide(s, "planned", wells && !own_mesh && !psc_settings_any(s, "NOISE"));
 }
 
 static bool asks_for_uniform(const psc_settings *s) {

@@ -133,11 +133,9 @@ static fineness fineness_of(const psc_problem *problem, bool uniform) {
   return uniform ? GRIDLESS : CORRECTED;
 }
 
-psc_status psc_lay_out(psc_scope *scope, const psc_problem *problem, const psc_aquifer *aquifer,
+psc_status psc_lay_out(psc_scope *scope, const psc_problem *problem, double diffusion,
                        psc_layout_wishes wishes, psc_layout *layout) {
   const fineness rule = fineness_of(problem, wishes.uniform);
-  const double last = psc_largest(problem->readings.count, problem->readings.time);
-  const double diffusion = sqrt(aquifer->transmissivity / aquifer->storage * last);
   box extent;
   PSC_TRY(box_wells(scope, problem, &extent));
   const psc_vertex centre = {(extent.ends[0] + extent.ends[1]) / 2,

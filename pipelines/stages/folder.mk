@@ -5,6 +5,7 @@
 without_length = $(filter-out --steps@% --time-budget@%,$(subst --steps ,--steps@,$(subst --time-budget ,--time-budget@,$1)))
 is_outdated = $(if $(filter $1,$(stages)),$(call differs,$(call without_length,$(file <$(stamps)/$1)),$(call \
   without_length,$(call stamp_of,$1,checksum_at_start))),yes)
+results_of = $(call file_of,$1) $(or $($1.outputs),$(filter $(OUT)/%,$(file <$(stamps)/$1.files)))
 
 # The stages $1, and all that were made from them.
 with_dependants = $(call extended_by,$1,$(strip $(foreach name,$(filter-out $1,$(stamped)), \
@@ -20,7 +21,7 @@ ifeq ($(only_looks)$(PERMSCOPE_SECONDS),)
   stamped := $(shell cd $(stamps) 2>/dev/null && ls -d -- *.nc maps/*.nc check.txt plan.mk report 2>/dev/null)
   outdated := $(call with_dependants,$(foreach name,$(stamped),$(if $(call is_outdated,$(name)),$(name))))
   ifneq ($(strip $(outdated)),)
-    $(shell sh $(call quote,$(parts)/clear.sh) $(foreach name,$(outdated),$(call file_of,$(name)) $($(name).outputs)) \
+    $(shell sh $(call quote,$(parts)/clear.sh) $(foreach name,$(outdated),$(call results_of,$(name))) \
       $(foreach name,$(outdated),$(stamps)/$(name) $(stamps)/$(name).files))
     $(if $(filter-out 0,$(.SHELLSTATUS)),$(error the results in $(OUT) are of other inputs or settings, and cannot be removed))
   endif

@@ -75,6 +75,10 @@ while :; do
   fi
 
   steps=$next
-  echo "rounds: not converged after $(used) of $BUDGET s; going on to $steps steps." >&2
+  if [ -n "${PERMSCOPE_BRIEF:-}" ]; then
+    echo "The chains have not converged yet; going on to longer ones, for up to $BUDGET s in all." >&2
+  else
+    echo "Not converged after $(used) of $BUDGET s; going on to $steps steps." >&2
+  fi
   record
 done

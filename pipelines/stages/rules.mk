@@ -22,7 +22,8 @@ stamp_of = $(strip $($1.command) $($1.stamp) $(foreach name,$($1.tables),$(if $(
 tables_of = $(foreach name,$($1.tables),$(call nameable,$(name)))
 
 # NAME.files lists the outputs that a stage did write, so that it is redone if one has gone.
-list_outputs = $(if $($1.outputs),$(if $(dry_run),,@ls -d $(call file_of,$1) $($1.outputs) >$(stamps)/$1.files 2>/dev/null || true))
+list_outputs = $(if $($1.outputs),@for file in $(call file_of,$1) $($1.outputs); do [ ! -e "$$file" ] || echo "$$file"; done \
+  >$(stamps)/$1.files)
 lacks_output = $(if $($1.outputs),$(call lacks_any,$(or $(file <$(stamps)/$1.files),$(stamps)/$1.files)))
 lacks_any = $(filter-out $(wildcard $(strip $1)),$1)
 named_outputs = $(foreach name,$($1.outputs),$(if $(findstring *,$(name)),,$(name)))

@@ -73,7 +73,7 @@ show_message() {
     make*': *** ['*'] Error '[12] | make*': *** Waiting for unfinished jobs'*) ;;
     warning:*) say_once "$1" "$1" ;;
     # Each chain, and each round, has the same to say but for the numbers.
-    *-sample:* | rounds:*) say_once "${1//[0-9]/}" "$1" ;;
+    *-sample:*) say_once "${1//[0-9]/}" "$1" ;;
     # The tools that read the same tables find the same in them.
     *) say_once "${1#*: }" "$1" ;;
   esac

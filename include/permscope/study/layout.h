@@ -17,8 +17,9 @@ typedef struct {
   bool uniform; /* the field is, so the cells need only resolve any rivers and outline */
 } psc_layout_wishes;
 
-/* The aquifer's storage is the one that holds at the last reading. */
-psc_status psc_lay_out(psc_scope *scope, const psc_problem *problem, const psc_aquifer *aquifer,
+/* `diffusion` is how far the drawdown spreads: sqrt(T t / S) at the last reading, or a steady
+ * test's radius of influence. */
+psc_status psc_lay_out(psc_scope *scope, const psc_problem *problem, double diffusion,
                        psc_layout_wishes wishes, psc_layout *layout);
 
 #endif
