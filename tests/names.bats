@@ -49,7 +49,7 @@ passed() {
 @test "HOLD_OUT takes names with spaces" {
   held() {
     write "HOLD_OUT = $1"
-    passed problem-gen --hold-out out/problem.nc
+    passed problem-gen --hold-out --old-file=out/check.txt out/problem.nc
   }
   [ "$(held 'north south #west')" = '[north][south]' ]
   [ "$(held "\"Test 1\" O'Brien 'Test #2' Test\\ 3 \$4 # a comment")" = "[Test 1][O'Brien][Test #2][Test 3][\$4]" ]
