@@ -5,12 +5,19 @@
 #include "permscope/tables.h"
 #include "permscope/tables/levels.h"
 
+/* In metres of water: two sensors may disagree by this much. */
+#define PSC_SENSOR_SLACK 0.5
+
 typedef struct {
   psc_calendar *calendar;
   const psc_zone *zone;       /* of this file alone, or NULL */
   const char *sheet, *column; /* NULL leaves the choice to the reader */
+  const char *well;           /* whose name may tell one column from another, or NULL */
+  psc_air_share air;          /* overrules what the file says */
   bool barometer;             /* the air's pressure is wanted */
   bool as_written;            /* times stay on the logger's own clock */
+  double *level_unit,
+      *time_unit; /* where set, they get the sizes of the units that the file names */
 } psc_log_request;
 
 /* One channel of one file, in the file's order and without its gaps. */

@@ -10,8 +10,16 @@ typedef struct {
   psc_scope *scope;
   const char *path;
   char *text;
-  const char *sheet; /* its name, if it comes from a workbook */
+  const char *sheet;                 /* its name, if it comes from a workbook */
+  size_t hidden_count, *hidden_rows; /* of that sheet */
 } psc_source_text;
+
+/* What a workbook's text has in place of a formula that no spreadsheet has calculated. */
+#define PSC_UNCALCULATED "#UNCALCULATED!"
+/* Fails if `cell` holds one. */
+psc_status psc_cell_check(const psc_source_text *source, size_t line, const char *cell);
+/* Warns that the hidden rows under a header are read like any other. */
+void psc_text_note_hidden(const psc_source_text *source, size_t header_line);
 
 /* `bytes` has a zero after its `size`, as from psc_read_bytes, and may become the text. */
 psc_status psc_text_decode(psc_scope *scope, const char *path, char *bytes, size_t size,
@@ -49,14 +57,18 @@ typedef struct {
   const char *next;
   size_t line, next_line; /* of the record read, and of `next` */
   bool unclosed;          /* it has a quote that never ends */
-  size_t count;
-  char **cells; /* trimmed, and valid until the next record */
+  size_t count, written;  /* without the empty cells at its end, and with them */
+  char **cells;           /* trimmed, and valid until the next record */
   char *buffer;
 } psc_records;
 
 psc_status psc_records_new(const psc_source_text *source, psc_records *records);
 /* False at the end of the text. A record without any content has no cells. */
 bool psc_record_read(psc_records *records, char delimiter);
+/* Drops the cells beyond a header of `width` that are notes beside the table, and no sign of a
+ * wrong delimiter. The header has `written` cells. */
+void psc_record_drop_notes(const psc_source_text *source, psc_records *records, char delimiter,
+                           size_t width, size_t written);
 bool psc_is_comment(const char *line);
 /* The words with which some loggers end their files. */
 bool psc_is_closing_line(const char *line);
@@ -93,7 +105,7 @@ typedef enum {
   PSC_TRANSMISSIVITY
 } psc_quantity;
 
-/* The factor that converts to SI, or 0 if the unit is not known. */
+/* The factor that converts to SI, or 0 if the unit is not known. Degrees west or south have -1. */
 double psc_unit_factor(psc_quantity quantity, const char *unit);
 const char *psc_unit_examples(psc_quantity quantity);
 
@@ -128,7 +140,7 @@ typedef struct {
   psc_calendar *calendar; /* needed for columns with a `date` */
   /* Filled in by finding the header: */
   psc_source_text source;
-  size_t header_line, width;
+  size_t header_line, width, written_width;
   const char **headings, **units; /* `units` is the row under the header, or empty texts */
   psc_records body;
   char delimiter;

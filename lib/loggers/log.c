@@ -9,16 +9,15 @@ static bool is_xml(const char *text) {
          strncmp(text, "<Body_xle", strlen("<Body_xle")) == 0;
 }
 
-static const char *cell_at(const psc_records *row, size_t place) {
-  return place < row->count && place != PSC_NO_CHANNEL ? row->cells[place] : "";
-}
-
 /* Closing words, a note, or the header again after a second download. */
 static bool is_remark(const psc_log_layout *layout, const psc_records *row) {
-  const char *time = cell_at(row, layout->clock_count ? layout->clocks[0] : layout->elapsed);
-  const char *level = cell_at(row, layout->channel.level);
+  const psc_log_times *times = &layout->times;
+  const char *time = psc_log_cell(row, times->part_count    ? times->parts[0]
+                                       : times->clock_count ? times->clocks[0]
+                                                            : times->elapsed);
+  const char *level = psc_log_cell(row, layout->channel.level);
   if (row->count == 0 || psc_is_comment(row->cells[0])) return true;
-  if (*time >= '0' && *time <= '9') return false;
+  if ((*time >= '0' && *time <= '9') || strcmp(level, PSC_UNCALCULATED) == 0) return false;
   return psc_is_missing(level) || !strchr("0123456789+-.", *level);
 }
 
@@ -35,30 +34,25 @@ static psc_status take_row(const psc_log_layout *layout, const psc_records *row,
         source->path, row->line, row->count, layout->width);
 
   psc_stamp stamp = {0};
-  for (size_t k = 0; k < layout->clock_count; k++) {
-    const char *cell = cell_at(row, layout->clocks[k]);
-    const bool may_lack = *cell == '\0' && k + 1 < layout->clock_count;
-    if (!may_lack && !psc_log_stamp(cell, &stamp))
-      return PSC_FAIL(source->scope,
-                      "%s:%zu: '%.60s' is no date or clock time; write it like 2024-05-14 09:30:00",
-                      source->path, row->line, cell);
-  }
+  double elapsed = 0;
+  PSC_TRY(psc_log_read_time(&layout->times, row, rows, &stamp, &elapsed));
+  return psc_log_add(rows, row->line, psc_log_has_clock(&layout->times) ? &stamp : NULL, elapsed,
+                     psc_log_cell(row, channel->level),
+                     channel->air != PSC_NO_CHANNEL ? psc_log_cell(row, channel->air) : NULL);
+}
 
-  double elapsed = 0, milliseconds = 0;
-  const char *fraction = cell_at(row, layout->milliseconds);
-  if (layout->clock_count == 0)
-    PSC_TRY(psc_log_number(rows, row->line, "the time", cell_at(row, layout->elapsed), &elapsed));
-  if (*fraction && strcmp(fraction, "0") != 0)
-    PSC_TRY(psc_log_number(rows, row->line, "ms", fraction, &milliseconds));
-  if (milliseconds > 0 && milliseconds < 1000) stamp.seconds += milliseconds / 1000;
-  return psc_log_add(rows, row->line, layout->clock_count ? &stamp : NULL,
-                     elapsed * layout->elapsed_factor, cell_at(row, channel->level),
-                     channel->air != PSC_NO_CHANNEL ? cell_at(row, channel->air) : NULL);
+/* Times or headings that were never calculated hide the whole table. */
+static psc_status check_formulas(const psc_source_text *source) {
+  const char *formula = strstr(source->text, PSC_UNCALCULATED);
+  size_t line = 1;
+  for (const char *c = source->text; formula && c < formula; c++) line += *c == '\n';
+  return formula ? psc_cell_check(source, line, PSC_UNCALCULATED) : PSC_OK;
 }
 
 static psc_status parse_text(const psc_log_request *request, const psc_log_layout *layout,
                              psc_log_rows *rows) {
   const psc_source_text *source = rows->source;
+  if (layout->header_line == 0) PSC_TRY(check_formulas(source));
   if (layout->header_line == 0)
     return PSC_FAIL(source->scope,
                     "%s:1: %s; a logger's file needs a header, such as 'date,time,level (m)', with "
@@ -69,14 +63,18 @@ static psc_status parse_text(const psc_log_request *request, const psc_log_layou
   if (layout->channel.level == PSC_NO_CHANNEL)
     return psc_channel_refuse(source, layout->header_line, request, layout->headings,
                               layout->width);
-  if (layout->clock_count == 0 && layout->elapsed_factor == 0)
+  if (!psc_log_has_clock(&layout->times) && layout->times.elapsed_factor == 0)
     return PSC_FAIL(source->scope, "%s:%zu: the time has no unit; add it, as in 'time (min)'",
                     source->path, layout->header_line);
 
   rows->channel = layout->channel;
   rows->comma_delimited = layout->delimiter == ',';
+  rows->hint = layout->times.hint;
+  psc_hint_from_preamble(source->text, layout->header_line, &rows->hint);
+  psc_text_note_hidden(source, layout->header_line);
   size_t cells = 0;
   for (psc_records row = layout->body; psc_log_row(&row, layout->delimiter); cells = row.count) {
+    psc_record_drop_notes(source, &row, layout->delimiter, layout->width, layout->written_width);
     const bool cut_off = *row.next == '\0' && row.next[-1] != '\n' && row.count < cells;
     if (!cut_off && !is_remark(layout, &row)) PSC_TRY(take_row(layout, &row, rows));
   }
@@ -115,16 +113,19 @@ static psc_status choose_sheet(const psc_sheets *sheets, const psc_log_request *
   for (size_t s = 0; sheets->count > 1 && s < sheets->count; s++) {
     psc_log_layout layout;
     PSC_TRY(psc_log_lay_out(&sheets->texts[s], request, &layout));
-    ratings[s] = layout.channel.level != PSC_NO_CHANNEL;
+    const psc_channel *channel = &layout.channel;
+    const bool guessed = channel->about.kind == PSC_UNIT_ONLY && channel->about.odd_words;
+    ratings[s] = channel->level == PSC_NO_CHANNEL ? 0 : guessed ? 1 : 2;
   }
   PSC_TRY(psc_sheets_choose(sheets, ratings, &chosen));
   *source = &sheets->texts[chosen];
   return PSC_OK;
 }
 
-static psc_status finish(const psc_log_rows *rows, const psc_log_layout *layout, const char *path,
+static psc_status finish(psc_log_rows *rows, const psc_log_layout *layout, const char *path,
                          const psc_log_request *request, psc_log *log) {
   const psc_channel *channel = &rows->channel;
+  psc_log_take_out_air(rows);
   PSC_TRY(check_channel(rows, layout->header_line));
   *log = (psc_log){.path = path,
                    .channel = channel->name,
@@ -133,7 +134,11 @@ static psc_status finish(const psc_log_rows *rows, const psc_log_layout *layout,
                    .times = rows->times.items,
                    .levels = rows->levels.items,
                    .kind = channel->about.kind,
-                   .air = channel->air != PSC_NO_CHANNEL ? PSC_WITHOUT_AIR : channel->about.air};
+                   .air = channel->about.air};
+  if (request->level_unit && channel->about.factor > 0)
+    *request->level_unit = channel->about.factor;
+  if (request->time_unit && rows->stamps.count == 0)
+    *request->time_unit = layout->times.elapsed_factor;
   if (rows->stamps.count == 0) return PSC_OK;
 
   psc_stamp *stamps = rows->stamps.items;
@@ -141,7 +146,7 @@ static psc_status finish(const psc_log_rows *rows, const psc_log_layout *layout,
                              .count = log->count,
                              .stamps = stamps,
                              .lines = log->lines,
-                             .hint = layout->hint,
+                             .hint = rows->hint,
                              .zone = request->zone,
                              .as_written = request->as_written,
                              .one_series = true};
@@ -206,6 +211,7 @@ psc_status psc_log_recognise(const psc_source_text *source, size_t *line) {
   *line = is_xml(source->text) && strstr(source->text, "<Body_xle");
   if (*line) return PSC_OK;
   PSC_TRY(psc_log_lay_out(source, &(psc_log_request){0}, &layout));
-  if (layout.channel.level != PSC_NO_CHANNEL && layout.clock_count > 0) *line = layout.header_line;
+  if (layout.channel.level != PSC_NO_CHANNEL && psc_log_has_clock(&layout.times))
+    *line = layout.header_line;
   return PSC_OK;
 }

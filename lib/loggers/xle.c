@@ -6,7 +6,7 @@
 #include <errno.h>
 #include <string.h>
 
-enum { MOST_CHANNELS = 8, CELL_SIZE = 64, PIECE = 1 << 16 };
+enum { MOST_CHANNELS = 8, MOST_PREAMBLE_LINES = 200, CELL_SIZE = 64, PIECE = 1 << 16 };
 
 typedef struct {
   const psc_log_request *request;
@@ -14,6 +14,8 @@ typedef struct {
   const char *headings[MOST_CHANNELS];
   size_t count;
   bool chosen;
+  psc_text preamble; /* the elements before the first reading, as "name: text" */
+  size_t preamble_lines;
   char name[CELL_SIZE], unit[CELL_SIZE];
   char date[CELL_SIZE], time[CELL_SIZE], milliseconds[CELL_SIZE], cells[MOST_CHANNELS][CELL_SIZE];
 } reader;
@@ -29,8 +31,9 @@ static void keep(char cell[CELL_SIZE], const char *text) {
 static psc_status choose(reader *r, size_t line) {
   const psc_source_text *source = r->rows->source;
   psc_preamble preamble;
-  PSC_TRY(psc_preamble_new(source, source->text, &preamble));
-  preamble.text = "body_xle";
+  PSC_TRY(psc_append(&r->preamble, "body_xle\n"));
+  PSC_TRY(psc_preamble_new(source, r->preamble.text, r->preamble.length, &preamble));
+  psc_hint_from_preamble(r->preamble.text, r->preamble_lines + 1, &r->rows->hint);
   r->rows->channel = psc_channel_choose(&preamble, r->request, r->headings, r->count);
   r->chosen = true;
   return r->rows->channel.level != PSC_NO_CHANNEL
@@ -47,10 +50,7 @@ static psc_status end_reading(reader *r, size_t line) {
     return PSC_FAIL(source->scope, "%s:%zu: '%s %s' is no date and time", source->path, line,
                     r->date, r->time);
 
-  double milliseconds = 0;
-  if (*r->milliseconds && strcmp(r->milliseconds, "0") != 0)
-    PSC_TRY(psc_log_number(r->rows, line, "ms", r->milliseconds, &milliseconds));
-  if (milliseconds > 0 && milliseconds < 1000) stamp.seconds += milliseconds / 1000;
+  PSC_TRY(psc_log_add_fraction(r->rows, line, r->milliseconds, 0.001, &stamp));
   PSC_TRY(psc_log_add(r->rows, line, &stamp, 0, r->cells[channel->level],
                       channel->air != PSC_NO_CHANNEL ? r->cells[channel->air] : NULL));
 
@@ -61,6 +61,13 @@ static psc_status end_reading(reader *r, size_t line) {
 
 static psc_status end(void *context, const char *name, const char *text, const psc_xml *xml) {
   reader *r = context;
+  if (!r->chosen && r->preamble_lines < MOST_PREAMBLE_LINES) {
+    char value[CELL_SIZE];
+    keep(value, text);
+    PSC_TRY(psc_append(&r->preamble, "%.60s: %s\n", name, value));
+    r->preamble_lines++;
+  }
+
   if (name[0] == 'c' && name[1] == 'h' && name[2] >= '1' && name[2] < '1' + MOST_CHANNELS &&
       !name[3])
     keep(r->cells[name[2] - '1'], text);
@@ -85,7 +92,7 @@ static psc_status end(void *context, const char *name, const char *text, const p
 /* The declaration may name any encoding, but the text has been made UTF-8 by its bytes. */
 psc_status psc_xle_parse(const psc_log_request *request, psc_log_rows *rows) {
   const psc_source_text *source = rows->source;
-  reader r = {.request = request, .rows = rows};
+  reader r = {.request = request, .rows = rows, .preamble.scope = source->scope};
   psc_xml *xml;
   PSC_TRY(psc_xml_new(source->scope, source->path,
                       &(psc_xml_handler){.end = end, .context = &r, .encoding = "UTF-8"}, &xml));
@@ -95,7 +102,7 @@ psc_status psc_xle_parse(const psc_log_request *request, psc_log_rows *rows) {
 /* Every byte is valid in Latin-1, and only ASCII matters here. */
 psc_status psc_xle_stream(const psc_log_request *request, FILE *stream, psc_log_rows *rows) {
   const psc_source_text *source = rows->source;
-  reader r = {.request = request, .rows = rows};
+  reader r = {.request = request, .rows = rows, .preamble.scope = source->scope};
   psc_xml *xml;
   char *piece;
   PSC_NEW(source->scope, piece, PIECE);

@@ -5,8 +5,6 @@
 
 /* In metres of water. The air weighs 10.3 at sea level and 7 at 3,000 m. */
 static const double THIN_AIR = 7, THICK_AIR = 20;
-/* Two sensors may disagree by this much. */
-static const double SENSOR_SLACK = 0.5;
 /* A barometer's first and last readings hold for this long, or for one of its steps. */
 static const double HELD = 1800;
 static const double LONGEST_GAP = 6 * PSC_HOUR;
@@ -52,10 +50,14 @@ static double first_onset(const psc_survey_reader *reader) {
   return first;
 }
 
-/* Whether the level before any pumping clearly fails to rise with the air's pressure, as a vented
- * sensor's does. */
-static bool ignores_the_air(const psc_converter *converter, const psc_record *record) {
-  const double onset = first_onset(converter->reader), least_slope = 0.25, sure = 3;
+/* How far the level rises with the air's pressure before any pumping. A vented sensor's does not,
+ * and an absolute one's does by up to as much. */
+typedef struct {
+  double least, most;
+} slope_range;
+
+static slope_range response_to_air(const psc_converter *converter, const psc_record *record) {
+  const double onset = first_onset(converter->reader), sure = 3;
   double n = 0, means[2] = {0, 0}, air_square = 0, level_square = 0, cross = 0;
   size_t next = 0;
   for (const psc_sample *s = record->samples;
@@ -70,17 +72,18 @@ static bool ignores_the_air(const psc_converter *converter, const psc_record *re
     level_square += steps[1] * (s->value - means[1]);
     cross += steps[0] * (s->value - means[1]);
   }
-  if (n < 4 || !(air_square > 0)) return false;
+  if (n < 4 || !(air_square > 0)) return (slope_range){-INFINITY, INFINITY};
   const double slope = cross / air_square,
                variance = fmax(level_square - slope * cross, 0) / (n - 2) / air_square;
-  return slope + sure * sqrt(variance) < least_slope;
+  return (slope_range){slope - sure * sqrt(variance), slope + sure * sqrt(variance)};
 }
 
 static psc_status warn_of_air(psc_converter *converter, const psc_record *record) {
   double level;
   PSC_TRY(psc_central_value(record->scope, record->samples, record->count, &level));
   const bool likely =
-      record->air == PSC_UNSTATED && record->kind == PSC_PRESSURE && level > THIN_AIR;
+      record->air == PSC_WITH_OFFSET_AIR ||
+      (record->air == PSC_UNSTATED && record->kind == PSC_PRESSURE && level > THIN_AIR);
   if (converter->warned_of_air || !(likely || record->air == PSC_WITH_AIR)) return PSC_OK;
   converter->warned_of_air = true;
   psc_note(record->scope,
@@ -91,17 +94,28 @@ static psc_status warn_of_air(psc_converter *converter, const psc_record *record
   return PSC_OK;
 }
 
-/* An absolute pressure cannot be less than the air's. */
+static bool is_near(slope_range slope, double value) {
+  const double margin = 0.1;
+  return slope.least > value - margin && slope.most < value + margin;
+}
+
+/* An absolute pressure cannot be less than the air's, unless the logger takes an offset from it.
+ * A pressure that plainly copies the barometer, or plainly ignores it, overrules that. */
 static psc_status holds_air(const psc_converter *converter, const psc_record *record, bool *holds) {
+  const double least_response = 0.25;
   *holds = record->air == PSC_WITH_AIR;
-  if (record->air != PSC_UNSTATED) return PSC_OK;
+  if (*holds || record->air == PSC_WITHOUT_AIR) return PSC_OK;
   double level, air;
   PSC_TRY(psc_central_value(record->scope, record->samples, record->count, &level));
   PSC_TRY(psc_central_value(record->scope, converter->air.samples, converter->air.count, &air));
 
-  *holds = level > air - SENSOR_SLACK &&
-           (record->kind == PSC_PRESSURE || !ignores_the_air(converter, record));
-  if (!*holds || record->kind != PSC_PRESSURE)
+  const slope_range slope = response_to_air(converter, record);
+  const bool large_enough = record->air == PSC_WITH_OFFSET_AIR || level > air - PSC_SENSOR_SLACK;
+  if (record->kind != PSC_PRESSURE)
+    *holds = large_enough && slope.most >= least_response;
+  else
+    *holds = large_enough ? !is_near(slope, 0) : is_near(slope, 1);
+  if (!*holds || !large_enough || record->kind != PSC_PRESSURE)
     psc_note(
         record->scope,
         "warning: %s: taking '%s' to be %s; a column 'vented' in the table of loggers settles it",

@@ -65,6 +65,11 @@ static void name_columns(const psc_survey_reader *reader, psc_table_column *colu
   columns[PSC_OBS_DATE] = psc_date_column(steady ? 0 : NEEDS_TIME);
   columns[PSC_OBS_LEVEL] = (psc_table_column){
       .names = "drawdown", .quantity = PSC_UNREAD, .optional = true, .accepts = is_level_heading};
+  columns[PSC_OBS_RATIO] = (psc_table_column){.names = "H/H0",
+                                              .quantity = PSC_PLAIN,
+                                              .optional = true,
+                                              .gaps = true,
+                                              .accepts = psc_is_normalised_heading};
   if (steady) return;
   columns[PSC_OBS_TIME].optional = true;
   columns[PSC_OBS_TIME].needs = NEEDS_TIME;
@@ -72,10 +77,16 @@ static void name_columns(const psc_survey_reader *reader, psc_table_column *colu
   columns[PSC_OBS_TIME].prefers_clock = reader->scale != PSC_ELAPSED;
 }
 
-static psc_status refuse_logger(const psc_sheets *sheets) {
+static void need_values(psc_table_column *columns, unsigned needs) {
+  columns[PSC_OBS_VALUE].needs = columns[PSC_OBS_LEVEL].needs = columns[PSC_OBS_RATIO].needs =
+      needs;
+}
+
+/* A plain table of one well's levels needs no such detour. */
+static psc_status refuse_logger(const psc_sheets *sheets, bool one_well) {
   size_t line;
   PSC_TRY(psc_log_recognise(sheets->texts, &line));
-  if (line == 0) return PSC_OK;
+  if (line == 0 || (one_well && line == 1 && *sheets->texts->text != '<')) return PSC_OK;
   return PSC_FAIL(sheets->texts->scope,
                   "%s:%zu: a logger's file, whose clock times and levels must become elapsed time "
                   "and drawdown; list it in a "
@@ -90,10 +101,10 @@ static psc_status find_shape(const psc_survey_reader *reader, const psc_sheets *
   psc_table *table = &observations->table;
   psc_table_column *columns = table->columns;
   bool held;
-  columns[PSC_OBS_VALUE].needs = columns[PSC_OBS_LEVEL].needs = NEEDS_VALUE;
+  need_values(columns, NEEDS_VALUE);
   PSC_TRY(psc_sheets_hold(sheets, table, &held));
   if (held) return PSC_OK;
-  columns[PSC_OBS_VALUE].needs = columns[PSC_OBS_LEVEL].needs = 0;
+  need_values(columns, 0);
   if (sheets->count == 1) PSC_TRY(psc_sheets_hold(sheets, table, &held));
   if (held) return PSC_OK;
 
@@ -107,12 +118,46 @@ static psc_status find_shape(const psc_survey_reader *reader, const psc_sheets *
   if (observations->wide) return PSC_OK;
   columns[PSC_OBS_FIRST] = by_row;
   columns[PSC_OBS_VALUE] = values;
-  return refuse_logger(sheets);
+  const bool one_well = reader->wells.count == 1;
+  columns[PSC_OBS_FIRST].optional = one_well;
+  if (one_well) need_values(columns, NEEDS_VALUE);
+  return refuse_logger(sheets, one_well);
+}
+
+/* Whether a column that is not read may tell other wells apart, by a distance or by a name. */
+static bool may_tell_wells(const psc_table *table, size_t position, const psc_names *wells) {
+  static const psc_table_column DISTANCE = {.names = "distance|r|radial distance",
+                                            .quantity = PSC_LENGTH};
+  if (psc_heading_factor(&DISTANCE, table->headings[position], &(bool){false}) > 0) return true;
+  bool foreign = false;
+  for (psc_records row = table->body; psc_record_read(&row, table->delimiter);) {
+    if (row.count == 0) continue;
+    const char *cell = position < row.count ? row.cells[position] : "";
+    if (psc_is_missing(cell) || strchr("0123456789+-.", *cell)) return false;
+    foreign |= psc_names_find(wells, cell) == wells->count;
+  }
+  return foreign;
+}
+
+/* With one well in the study, a table need not name it. */
+static psc_status name_only_well(const psc_survey_reader *reader, psc_table *table) {
+  psc_table_column *names = &table->columns[PSC_OBS_FIRST];
+  for (size_t c = 0; c < table->width; c++)
+    if (!psc_table_reads(table, c) && may_tell_wells(table, c, &reader->wells))
+      return PSC_FAIL(table->source.scope,
+                      "%s:%zu: the header has no column 'well', and '%s' may tell several apart; "
+                      "add or rename one",
+                      table->source.path, table->header_line, table->headings[c]);
+  PSC_NEW(table->source.scope, names->texts, table->rows);
+  for (size_t row = 0; row < table->rows; row++) names->texts[row] = reader->wells.names[0];
+  return PSC_OK;
 }
 
 static psc_status read_heading(const psc_table *table, const char *words, size_t position,
                                psc_level_heading *about) {
-  const char *whole = psc_format(table->source.scope, "%s %s", words, table->units[position]);
+  const char *unit = table->units[position];
+  const bool blank = psc_is_missing(unit) || unit[strspn(unit, "-=_:()[]")] == '\0';
+  const char *whole = psc_format(table->source.scope, "%s %s", words, blank ? "" : unit);
   PSC_NEED(whole);
   *about = psc_level_heading_read(whole);
   return PSC_OK;
@@ -143,7 +188,7 @@ static psc_status add_values(psc_observations *observations, size_t position,
 static psc_status place_wells(const psc_survey_reader *reader, psc_observations *observations) {
   psc_table *table = &observations->table;
   table->columns[PSC_OBS_FIRST].found = table->columns[PSC_OBS_VALUE].found =
-      table->columns[PSC_OBS_LEVEL].found = false;
+      table->columns[PSC_OBS_LEVEL].found = table->columns[PSC_OBS_RATIO].found = false;
   for (size_t c = 0; c < table->width; c++) {
     char words[HEADING_SIZE];
     psc_value_column values = {.well = well_in(&reader->wells, table->headings[c], words)};
@@ -228,7 +273,12 @@ psc_status psc_observations_open(psc_survey_reader *reader, psc_observations *ob
   if (observations->wide && observations->value_count == 0)
     return psc_table_lacks(table, PSC_OBS_VALUE);
 
+  const bool normalised = observations->value_count == 0 && table->columns[PSC_OBS_RATIO].found;
+  table->columns[PSC_OBS_RATIO].found = normalised;
   PSC_TRY(psc_survey_fill(reader, table));
+  if (!observations->wide && !table->columns[PSC_OBS_FIRST].found)
+    PSC_TRY(name_only_well(reader, table));
+  if (normalised) PSC_TRY(psc_observations_denormalise(reader, observations));
   if (reader->checking) note_errors_ignored(table);
   return reader->survey->wells ? PSC_OK
                                : psc_table_place(table, table->columns, &reader->problem->mesh.crs);

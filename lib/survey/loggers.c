@@ -2,8 +2,10 @@
 #include "records.h"
 
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
+#include <uninorm.h>
 #include <unistd.h>
 
 enum { WELL, FILE_NAME, TEST, START, ZONE, CHANNEL, VENTED, DATE, COLUMNS };
@@ -32,14 +34,27 @@ static double number_in(const psc_table *table, size_t column, size_t row) {
   return table->columns[column].found ? table->columns[column].numbers[row] : NAN;
 }
 
-/* Paths count from the table's folder, and may have been written on Windows. */
+/* NULL if there is no file of that spelling either. */
+static const char *respelt(psc_scope *scope, const char *path, uninorm_t form) {
+  size_t length = 0;
+  uint8_t *letters = u8_normalize(form, (const uint8_t *)path, strlen(path), NULL, &length);
+  const char *other = letters ? psc_format(scope, "%.*s", (int)length, (char *)letters) : NULL;
+  free(letters);
+  return other && access(other, F_OK) == 0 ? other : NULL;
+}
+
+/* Paths count from the table's folder. They may have been written on Windows, or on a Mac, which
+ * spells accents apart from their letters. */
 static const char *path_in(psc_scope *scope, const char *table, const char *name) {
   const char *slash = strrchr(table, '/');
   char *path = psc_format(scope, "%.*s%s", slash && *name != '/' ? (int)(slash + 1 - table) : 0,
                           table, name);
-  for (char *c = path && access(path, F_OK) != 0 ? path : NULL; c && *c; c++)
+  if (!path || access(path, F_OK) == 0) return path;
+  for (char *c = path; *c; c++)
     if (*c == '\\') *c = '/';
-  return path;
+  const char *other = respelt(scope, path, UNINORM_NFC);
+  if (!other) other = respelt(scope, path, UNINORM_NFD);
+  return other ? other : path;
 }
 
 psc_status psc_logger_files(psc_job *job, const char *path, const char *sheet, psc_list *paths) {
@@ -58,13 +73,23 @@ psc_status psc_logger_files(psc_job *job, const char *path, const char *sheet, p
 
 static psc_status make_request(psc_survey_reader *reader, psc_scope *scope, const psc_table *table,
                                size_t row, psc_log_request *request) {
-  *request =
-      (psc_log_request){.calendar = &reader->calendar, .column = text_in(table, CHANNEL, row)};
-  if (!text_in(table, ZONE, row)) return PSC_OK;
+  *request = (psc_log_request){.calendar = &reader->calendar,
+                               .column = text_in(table, CHANNEL, row),
+                               .well = text_in(table, WELL, row)};
+  if (!isnan(number_in(table, VENTED, row)))
+    request->air = number_in(table, VENTED, row) != 0 ? PSC_WITHOUT_AIR : PSC_WITH_AIR;
+  const char *name = text_in(table, ZONE, row);
+  if (!name) return PSC_OK;
+
   psc_zone *zone;
   PSC_NEW(scope, zone, 1);
-  PSC_TRY_AT(scope, reader->source, psc_zone_load(scope, text_in(table, ZONE, row), zone));
+  PSC_TRY_AT(scope, reader->source, psc_clock_zone_load(scope, name, zone));
   request->zone = zone;
+  if (psc_zone_with_summer(name))
+    psc_note(
+        scope,
+        "%s:%zu: this clock is taken to stay on %s all year; if it follows summer time, write %s",
+        reader->source, table->lines[row], name, psc_zone_with_summer(name));
   return PSC_OK;
 }
 
@@ -95,6 +120,8 @@ static psc_status read_file(psc_converter *converter, psc_scope *scope, const ps
   psc_log_request request;
   PSC_NEED(path);
   PSC_TRY(make_request(reader, scope, table, row, &request));
+  request.level_unit = &reader->problem->table_units.level;
+  request.time_unit = &reader->problem->table_units.time;
   PSC_TRY(psc_record_read_log(reader->job, scope, path, &request, record));
   if (record->kind == PSC_AIR_PRESSURE && !request.column)
     return PSC_FAIL(scope,
@@ -107,8 +134,6 @@ static psc_status read_file(psc_converter *converter, psc_scope *scope, const ps
   if (text_in(table, TEST, row))
     PSC_TRY(
         psc_survey_find_test(reader, table->lines[row], text_in(table, TEST, row), &record->test));
-  if (!isnan(number_in(table, VENTED, row)))
-    record->air = number_in(table, VENTED, row) != 0 ? PSC_WITHOUT_AIR : PSC_WITH_AIR;
   if (record->scale == PSC_ELAPSED && !isnan(number_in(table, START, row))) {
     for (size_t k = 0; k < record->count; k++)
       record->samples[k].time += number_in(table, START, row);
@@ -151,10 +176,10 @@ static psc_status join(const psc_survey_reader *reader, psc_record *whole, const
   return PSC_OK;
 }
 
-static bool go_together(const psc_table *table, size_t a, size_t b) {
-  const psc_table_column *wells = &table->columns[WELL], *tests = &table->columns[TEST];
-  return strcmp(wells->texts[a], wells->texts[b]) == 0 &&
-         (!tests->found || strcmp(tests->texts[a], tests->texts[b]) == 0);
+static bool name_the_same(const psc_names *names, const psc_table_column *column, size_t a,
+                          size_t b) {
+  return !column->found ||
+         psc_names_find(names, column->texts[a]) == psc_names_find(names, column->texts[b]);
 }
 
 /* Takes the file of row `first`, and the later ones of the same well and test. */
@@ -165,7 +190,9 @@ static psc_status read_well(psc_converter *converter, const psc_table *table, si
   PSC_NEED(scope);
   PSC_TRY(read_file(converter, scope, table, first, &whole));
   for (size_t row = first + 1; row < table->rows; row++) {
-    if (!go_together(table, first, row)) continue;
+    if (done[row] || !name_the_same(&converter->reader->wells, &table->columns[WELL], first, row) ||
+        !name_the_same(&converter->reader->tests, &table->columns[TEST], first, row))
+      continue;
     done[row] = true;
     PSC_TRY(read_file(converter, scope, table, row, &part));
     PSC_TRY(join(converter->reader, &whole, &part));

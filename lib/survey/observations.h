@@ -14,6 +14,7 @@ enum {
   PSC_OBS_USE,
   PSC_OBS_DATE,
   PSC_OBS_LEVEL,
+  PSC_OBS_RATIO,
   PSC_OBS_COLUMNS
 };
 
@@ -33,6 +34,11 @@ typedef struct {
 
 /* Finds the header, the shape and the columns of values, and reads the rows. */
 psc_status psc_observations_open(psc_survey_reader *reader, psc_observations *observations);
+/* A heading such as H/H0. */
+bool psc_is_normalised_heading(const void *unused, const char *heading);
+/* Makes the table's column of such ratios its drawdowns. */
+psc_status psc_observations_denormalise(const psc_survey_reader *reader,
+                                        psc_observations *observations);
 /* For tables with clock times, levels, or a column a well. */
 psc_status psc_observations_convert(psc_survey_reader *reader,
                                     const psc_observations *observations);

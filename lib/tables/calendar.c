@@ -203,17 +203,36 @@ static double stated_lead(psc_calendar *calendar, const char *path, double offse
   return offset - calendar->offset;
 }
 
+/* The zone of rows that state no offset. A local clock needs its own only beside other zones. */
+static psc_status find_zone(psc_scope *scope, const psc_calendar *calendar,
+                            const psc_stamps *column, psc_zone *zone) {
+  const psc_clock_hint *hint = &column->hint;
+  *zone = column->zone ? *column->zone : calendar->zone;
+  if (column->zone || (calendar->zone.count == 0 && !calendar->zoned_file)) return PSC_OK;
+  if (hint->zone == PSC_UNKNOWN_ZONE)
+    psc_note(
+        scope,
+        "warning: %s: its time zone '%s' is unknown or has several meanings, so the study's is "
+        "used; if that is wrong, write it as an offset such as UTC-6",
+        column->path, hint->zone_name);
+  if (hint->zone == PSC_LOCAL_ZONE && *hint->zone_name)
+    PSC_TRY_AT(scope, column->path, psc_clock_zone_load(scope, hint->zone_name, zone));
+  return PSC_OK;
+}
+
 static psc_status apply_zones(psc_scope *scope, psc_calendar *calendar, const psc_stamps *column,
                               double *moments) {
-  const psc_zone *zone = column->zone ? column->zone : &calendar->zone;
+  psc_zone zone;
+  PSC_TRY(find_zone(scope, calendar, column, &zone));
   walk last = {NAN, NAN, false};
   for (size_t row = 0; row < column->count; row++) {
-    const psc_stamp *stamp = column->stamps[row].has_zone ? &column->stamps[row] : &column->hint;
+    const psc_stamp *stamp = &column->stamps[row];
     if (isnan(moments[row])) continue;
-    if (stamp->has_zone && !column->zone) {
-      moments[row] -= stated_lead(calendar, column->path, 60.0 * stamp->offset);
-    } else if (zone->count > 0) {
-      PSC_TRY(follow_zone(scope, zone, column, row, moments[row], &last));
+    if ((stamp->has_zone || column->hint.zone == PSC_FIXED_ZONE) && !column->zone) {
+      const int minutes = stamp->has_zone ? stamp->offset : column->hint.offset;
+      moments[row] -= stated_lead(calendar, column->path, 60.0 * minutes);
+    } else if (zone.count > 0) {
+      PSC_TRY(follow_zone(scope, &zone, column, row, moments[row], &last));
       moments[row] -= stated_lead(calendar, column->path, last.offset);
     } else if (!calendar->bare_file) {
       calendar->bare_file = column->path;

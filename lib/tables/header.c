@@ -5,6 +5,8 @@
 
 enum { MOST_LINES_ABOVE = 2000 };
 
+static const psc_table_column ANY_LENGTH = {.quantity = PSC_LENGTH};
+
 /* Where blanks separate the cells, "time (min)" falls in two. Put such cells together again. */
 static void rejoin_units(psc_records *records) {
   size_t kept = 0;
@@ -170,7 +172,7 @@ static psc_status assign(const psc_table *table, psc_table_column *column) {
   if (twice && (best.quality > PSC_DOUBTFUL || column->factor > 0))
     return PSC_FAIL(source->scope, "%s:%zu: two columns could be '%.*s'; rename one", source->path,
                     table->header_line, (int)strcspn(column->names, "|"), column->names);
-  if (column->factor > 0) return PSC_OK;
+  if (column->factor != 0) return PSC_OK;
   return PSC_FAIL(source->scope, "%s:%zu: unknown unit '%s' in column '%s'; use %s", source->path,
                   table->header_line, best.unit, table->headings[column->position],
                   psc_unit_examples(column->quantity));
@@ -200,12 +202,12 @@ static bool says_nothing(const char *unit) {
 /* Dashes, units of any kind, and patterns such as hh:mm. */
 static bool is_all_units(const psc_records *row) {
   for (size_t c = 0; c < row->count; c++) {
-    const psc_heading cell =
-        psc_heading_unit(&(psc_table_column){.quantity = PSC_LENGTH}, row->cells[c], PSC_BY_NAME);
+    const psc_heading cell = psc_heading_unit(&ANY_LENGTH, row->cells[c], PSC_BY_NAME);
     const bool of_clock =
-        !strchr("0123456789+-", *row->cells[c]) && psc_clock_words(row->cells[c], &(psc_stamp){0});
+        !strchr("0123456789+-", *row->cells[c]) && psc_is_clock_text(row->cells[c]);
     bool unit = says_nothing(cell.unit) || of_clock;
-    for (psc_quantity q = PSC_ANGLE; q <= PSC_TRANSMISSIVITY; q++)
+    unit |= psc_unit_factor(PSC_ANGLE, cell.unit) != 0 && !strpbrk(cell.unit, "0123456789");
+    for (psc_quantity q = PSC_LENGTH; q <= PSC_TRANSMISSIVITY; q++)
       unit |= psc_unit_factor(q, cell.unit) > 0;
     if (!unit) return false;
   }
@@ -216,8 +218,7 @@ static bool is_all_units(const psc_records *row) {
 static double factor_below(const psc_table_column *column, const psc_records *below) {
   if (!column->found || column->quantity < PSC_LENGTH || column->position >= below->count) return 0;
   const char *cell = below->cells[column->position];
-  if (column->date && !strchr("0123456789+-", *cell) && psc_clock_words(cell, &(psc_stamp){0}))
-    return 0;
+  if (column->date && !strchr("0123456789+-", *cell) && psc_is_clock_text(cell)) return 0;
   if (*cell >= '0' && *cell <= '9') return -1;
   const psc_heading unit = psc_heading_unit(column, cell, PSC_BY_NAME);
   const double factor = psc_unit_factor(column->quantity, unit.unit);
@@ -240,6 +241,11 @@ static psc_status take_unit_row(psc_table *table) {
     const double factor = factor_below(column, &below);
     column->has_unit |= factor > 0;
     if (factor > 0) column->factor = factor;
+    if (column->found && column->quantity == PSC_ANGLE && column->position < below.count) {
+      const psc_heading unit =
+          psc_heading_unit(&ANY_LENGTH, below.cells[column->position], PSC_BY_NAME);
+      if (psc_unit_factor(PSC_ANGLE, unit.unit) < 0) column->factor = -1;
+    }
   }
   table->body = below;
   return copy_cells(table, &below, &table->units);
@@ -260,6 +266,7 @@ psc_status psc_header_find(const psc_source_text *source, psc_table *table) {
   try_line(table, &table->body, &best.line, best.delimiter);
   table->header_line = table->body.line;
   table->width = table->body.count;
+  table->written_width = table->body.written;
   PSC_TRY(copy_cells(table, &table->body, &table->headings));
 
   for (size_t c = 0; c < table->column_count; c++) PSC_TRY(assign(table, &table->columns[c]));

@@ -31,7 +31,7 @@ psc_heading psc_heading_unit(const psc_table_column *column, const char *rest, p
   const bool measured = column->quantity >= PSC_LENGTH;
   if (bracketed && !measured) result.unit[0] = '\0';
   const bool known = result.unit[0] == '\0' || psc_unit_factor(column->quantity, result.unit) > 0;
-  if (!known && column->date && psc_clock_words(rest, &(psc_stamp){0}))
+  if (!known && column->date && psc_is_clock_text(rest))
     return (psc_heading){.quality = bracketed ? quality : PSC_DOUBTFUL};
   if (trailing || (!known && !bracketed))
     result.quality = measured && quality == PSC_BY_NAME ? PSC_DOUBTFUL : PSC_NO_MATCH;
@@ -51,6 +51,36 @@ static psc_heading read_names(const psc_table_column *column, const char *headin
   return best;
 }
 
+/* All that follows the name of a longitude or latitude is its unit, since it may hold a hemisphere.
+ */
+static psc_heading read_angle(const char *names, const char *heading) {
+  for (const char *name = names; *name;) {
+    const size_t length = strcspn(name, "|");
+    const char *rest = after_name(heading, name, length);
+    name += length + (name[length] == '|');
+    if (!rest) continue;
+
+    psc_heading angle = {.quality = PSC_AS_ANGLE};
+    rest += strspn(rest, " _/,?");
+    if (strncmp(rest, "in ", 3) == 0 || strncmp(rest, "in_", 3) == 0) rest += 3;
+    size_t kept = 0;
+    for (const char *c = rest; *c && kept + 1 < sizeof angle.unit; c++)
+      if (!strchr("()[]", *c)) angle.unit[kept++] = *c;
+    if (!*rest || strchr("([", *rest) || psc_unit_factor(PSC_ANGLE, angle.unit) != 0) return angle;
+  }
+  return (psc_heading){.quality = PSC_NO_MATCH};
+}
+
+/* Under "x", a number or a compass point alone does not make degrees. */
+static bool says_degrees(const char *unit) {
+  static const char *const signs[] = {"deg", "\u00b0", "dd", "dms", "wgs84"};
+  for (const char *at = unit; *at; at++)
+    for (size_t k = 0; k < PSC_COUNT(signs); k++)
+      if (strncasecmp(at, signs[k], strlen(signs[k])) == 0)
+        return psc_unit_factor(PSC_ANGLE, unit) != 0;
+  return false;
+}
+
 psc_heading psc_heading_read(const psc_table_column *column, const char *heading) {
   if (column->accepts)
     return (psc_heading){.quality = column->accepts(column->context, heading) ? PSC_BY_NAME
@@ -58,12 +88,9 @@ psc_heading psc_heading_read(const psc_table_column *column, const char *heading
 
   const psc_heading named = read_names(column, heading);
   if (!column->in_degrees) return named;
-  if (named.quality != PSC_NO_MATCH && psc_unit_factor(PSC_ANGLE, named.unit) > 0)
-    return (psc_heading){.quality = PSC_AS_ANGLE};
-  const psc_table_column angle = {.names = column->in_degrees, .quantity = PSC_ANGLE};
-  return read_names(&angle, heading).quality != PSC_NO_MATCH
-             ? (psc_heading){.quality = PSC_AS_ANGLE}
-             : named;
+  psc_heading angle = read_angle(column->names, heading);
+  if (!says_degrees(angle.unit)) angle = read_angle(column->in_degrees, heading);
+  return angle.quality != PSC_NO_MATCH ? angle : named;
 }
 
 double psc_heading_factor(const psc_table_column *column, const char *heading, bool *has_unit) {
@@ -79,8 +106,7 @@ bool psc_is_date_heading(const void *unused, const char *heading) {
                                        "timestamp", "time stamp", "time_stamp"};
   if (strncasecmp(heading, "start", 5) == 0 && is_gap(heading[5])) heading += 6;
   for (size_t k = 0; k < PSC_COUNT(starts); k++)
-    if (strncasecmp(heading, starts[k], strlen(starts[k])) == 0)
-      return psc_clock_words(heading, &(psc_stamp){0});
+    if (strncasecmp(heading, starts[k], strlen(starts[k])) == 0) return psc_is_clock_text(heading);
   return false;
 }
 

@@ -57,6 +57,10 @@ static char *copy_cell(psc_records *records, char delimiter, char *start) {
   return to + 1;
 }
 
+static void drop_empty_end(psc_records *records) {
+  while (records->count > 0 && *records->cells[records->count - 1] == '\0') records->count--;
+}
+
 bool psc_record_read(psc_records *records, char delimiter) {
   if (*records->next == '\0') return false;
   records->line = records->next_line;
@@ -70,6 +74,18 @@ bool psc_record_read(psc_records *records, char delimiter) {
   }
   records->next += *records->next == '\n';
   records->next_line++;
-  while (records->count > 0 && *records->cells[records->count - 1] == '\0') records->count--;
+  records->written = records->count;
+  drop_empty_end(records);
   return true;
+}
+
+/* A spreadsheet that saves text gives every row as many cells as the widest has. */
+void psc_record_drop_notes(const psc_source_text *source, psc_records *records, char delimiter,
+                           size_t width, size_t written) {
+  if (records->count <= width || delimiter == ' ') return;
+  const char *next = records->cells[width];
+  const bool may_be_decimals = delimiter == ',' && *next && !next[strspn(next, "0123456789")];
+  if (!source->sheet && (records->written != written || may_be_decimals)) return;
+  records->count = width;
+  drop_empty_end(records);
 }

@@ -26,15 +26,31 @@ static bool is_remark(const reader *r, const char *line) {
                                                 : r->records.count > 1));
 }
 
+/* A note beside the table may reach below its last row. */
+static bool is_under_headings(const reader *r) {
+  for (size_t c = 0; c < r->records.count; c++)
+    if (*r->records.cells[c] && (c >= r->table->width || *r->table->headings[c])) return true;
+  return false;
+}
+
+/* Other columns of a sheet may hold anything, such as a second table. */
+static bool is_in_columns(const reader *r) {
+  for (size_t c = 0; c < r->records.count; c++)
+    if (*r->records.cells[c] && psc_table_reads(r->table, c)) return true;
+  return false;
+}
+
 static bool next_row(reader *r) {
   for (const char *line = r->records.next;; line = r->records.next) {
     const size_t number = r->records.next_line;
     if (!psc_record_read(&r->records, r->table->delimiter)) return false;
+    psc_record_drop_notes(r->source, &r->records, r->table->delimiter, r->table->width,
+                          r->table->written_width);
     if (is_remark(r, line)) {
       /* Its quotes, if any, open nothing. */
       r->records.next = line + strcspn(line, "\n");
       r->records.next_line = number;
-    } else if (r->records.count > 0) {
+    } else if (r->source->sheet ? is_in_columns(r) : is_under_headings(r)) {
       return true;
     }
   }
@@ -104,6 +120,17 @@ static psc_status store_name(const reader *r, psc_table_column *column, size_t r
   return column->texts[row] ? PSC_OK : PSC_FAILED;
 }
 
+/* Under a heading that says west or south, a cell's own hemisphere still holds. */
+static const char *parse_angle(const psc_table_column *column, const char *cell, double *value) {
+  const char *fault = psc_angle_parse(cell, value);
+  if (fault || column->factor > 0) return fault;
+  if (strpbrk(cell, "NSEW"))
+    *value = -*value;
+  else if (*value < 0)
+    return "has a minus under a heading that says west or south; drop one of the two";
+  return NULL;
+}
+
 static psc_status store_number(const reader *r, psc_table_column *column, size_t row) {
   const char *cell = cell_of(r, column), *fault = NULL;
   double value = NAN;
@@ -112,7 +139,7 @@ static psc_status store_number(const reader *r, psc_table_column *column, size_t
   } else if (column->quantity == PSC_SWITCH) {
     fault = parse_switch(&r->marks, cell, &value);
   } else if (column->quantity == PSC_ANGLE) {
-    fault = psc_angle_parse(cell, &value);
+    fault = parse_angle(column, cell, &value);
   } else {
     fault = psc_number_parse(&r->marks, cell, &value);
   }
@@ -155,10 +182,13 @@ static psc_status survey(reader *r) {
       return PSC_FAIL(r->source->scope, "%s:%zu: more rows than the limit of %d; thin the table",
                       r->source->path, r->records.line, PSC_MAX_READINGS);
     for (const psc_table_column *column = table->columns;
-         column < table->columns + table->column_count; column++)
+         column < table->columns + table->column_count; column++) {
+      if (column->found) PSC_TRY(psc_cell_check(r->source, r->records.line, cell_of(r, column)));
       if (is_stored(column) && column->quantity != PSC_NAME && !column->lenient)
         psc_marks_notice(&r->marks, cell_of(r, column));
+    }
   }
+  psc_text_note_hidden(r->source, table->header_line);
   if (table->rows > 0) return PSC_OK;
   return PSC_FAIL(r->source->scope, "%s:%zu: there are no rows under the header", r->source->path,
                   table->header_line);
@@ -210,10 +240,10 @@ static psc_status resolve_clock(const psc_table *table, psc_table_column *column
   const size_t places[] = {column->date->found ? column->date->position : column->position,
                            column->position};
   for (size_t k = 0; k < PSC_COUNT(places); k++) {
-    const char *heading = table->headings[places[k]];
-    psc_clock_words(heading + strcspn(heading, " _,(["), &all.hint);
-    psc_clock_words(table->units[places[k]], &all.hint);
+    psc_hint_from_heading(table->headings[places[k]], &all.hint);
+    psc_hint_from_heading(table->units[places[k]], &all.hint);
   }
+  psc_hint_from_preamble(table->source.text, table->header_line, &all.hint);
 
   column->scale = psc_stamps_scale(&all);
   column->shows_hours = psc_stamps_show_hours(&all);

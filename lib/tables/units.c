@@ -1,4 +1,6 @@
 /* Units, and their sizes in SI. */
+#include "phrases.h"
+
 #include <permscope/tables.h>
 
 #include <ctype.h>
@@ -13,6 +15,8 @@ typedef struct {
 #define GALLON 3.785411784e-3 /* US */
 #define IMPERIAL_GALLON 4.54609e-3
 #define PASCAL (1 / 9806.65) /* fresh water weighs 9806.65 N/m3 */
+#define PSI (6894.757293168 * PASCAL)
+#define MERCURY 13.5951 /* times as dense as water */
 
 static const unit LENGTHS[] = {{" m metre metres meter meters ", 1},
                                {" cm ", 0.01},
@@ -21,24 +25,17 @@ static const unit LENGTHS[] = {{" m metre metres meter meters ", 1},
                                {" ft foot feet ", FOOT},
                                {" in inch inches ", 0.0254},
                                {NULL, 0}};
-static const unit HEADS[] = {
-    {" mh2o mws mwc mwk mce mbd mbgl mbgs mbtoc mbmp masl mamsl maod mod mahd ", 1},
-    {" cmh2o cmws cmwc ", 0.01},
-    {" mmh2o mmws mmwc ", 0.001},
-    {" fth2o ftwc ", FOOT},
-    {" inh2o inwc ", 0.0254},
-    {" pa ", PASCAL},
-    {" hpa mbar mb millibar ", 100 * PASCAL},
-    {" kpa ", 1e3 * PASCAL},
-    {" dbar ", 1e4 * PASCAL},
-    {" bar ", 1e5 * PASCAL},
-    {" mpa ", 1e6 * PASCAL},
-    {" psi psia psig ", 6894.757293168 * PASCAL},
-    {" mmhg torr ", 133.322387415 * PASCAL},
-    {" inhg ", 3386.389 * PASCAL},
-    {NULL, 0}};
-static const unit ANGLES[] = {{" deg degree degrees \u00b0 \u00b0n \u00b0e dd dms wgs84 ", 1},
-                              {NULL, 0}};
+static const unit PRESSURES[] = {{" pa pascal pascals n/m2 ", PASCAL},
+                                 {" hpa mbar mbars mb millibar millibars ", 100 * PASCAL},
+                                 {" kpa kilopascal kilopascals kn/m2 ", 1e3 * PASCAL},
+                                 {" dbar decibar decibars ", 1e4 * PASCAL},
+                                 {" bar bars bara barg ", 1e5 * PASCAL},
+                                 {" mpa n/mm2 ", 1e6 * PASCAL},
+                                 {" kg/cm2 kgf/cm2 kp/cm2 ", 98066.5 * PASCAL},
+                                 {" psi psia psig lb/in2 lbf/in2 ", PSI},
+                                 {" psf lb/ft2 lbf/ft2 ", PSI / 144},
+                                 {" torr ", 0.001 * MERCURY},
+                                 {NULL, 0}};
 static const unit AREAS[] = {{" m2 ", 1}, {" cm2 ", 1e-4}, {" ft2 ", FOOT *FOOT}, {NULL, 0}};
 static const unit TIMES[] = {{" s sec secs second seconds ", 1},
                              {" min mins minute minutes ", 60},
@@ -103,12 +100,66 @@ static double rate_of_flow(char *simple) {
   return strchr(simple, '/') ? per_time(VOLUMES, simple) : look_up(RATES, simple);
 }
 
-/* "m H2O" and "in Hg" may come as two words. */
-static double head_of_water(char *simple) {
-  char *slash = strchr(simple, '/');
-  if (slash) memmove(slash, slash + 1, strlen(slash));
-  const double factor = look_up(HEADS, simple);
-  return factor > 0 || slash ? factor : look_up(LENGTHS, simple);
+static const char BETWEEN_WORDS[] = "/+-";
+
+/* What the words after a unit multiply it by, or 0 if any of them is not understood. After a word
+ * such as "below" comes the name of a datum, which may be anything. */
+static double qualify(const char *words, bool of_length) {
+  static const char OF_ANY[] = "abs|absolute|gauge|gage|rel|relative|raw|corrected|compensated";
+  static const char OF_LENGTH[] =
+      "of|h2o|h20|h\u2082o|water|fresh|freshwater|column|head|ws|wc|wk|wg|ce|mp|toc|gok|pok|rok|"
+      "depth|down|up|88|29|" PSC_BELOW_DATUM "|" PSC_ABOVE_DATUM;
+  static const char BEFORE_DATUM[] = "below|above|under|over|from|to|unter|\u00fcber|ueber|tov";
+  double factor = 1;
+  for (size_t length; *words; words += length) {
+    const bool apart = strchr(BETWEEN_WORDS, *words) != NULL;
+    words += strspn(words, BETWEEN_WORDS);
+    length = strcspn(words, BETWEEN_WORDS);
+    if (length == 0 || (apart && psc_is_listed(OF_ANY, words, length))) continue;
+    if (!of_length) {
+      if (!apart || !psc_is_listed("a|g", words, length)) return 0;
+    } else if (apart && (psc_is_listed(BEFORE_DATUM, words, length) ||
+                         (words[length] && psc_is_listed("u|\u00fc", words, length)))) {
+      return factor;
+    } else if (psc_is_listed("hg|mercury", words, length)) {
+      factor = MERCURY;
+    } else if (!psc_is_listed(OF_LENGTH, words, length)) {
+      return 0;
+    }
+  }
+  return factor;
+}
+
+/* A length or a pressure, and then what it is of or from: "mH2O", "in Hg", "ft below M.P.". */
+static double head_of_water(const char *simple) {
+  enum { LONGEST_UNIT = 12 };
+  for (size_t length = strnlen(simple, LONGEST_UNIT); length > 0; length--) {
+    char name[LONGEST_UNIT + 1];
+    snprintf(name, sizeof name, "%.*s", (int)length, simple);
+    const double height = look_up(LENGTHS, name);
+    const double factor = height > 0 ? height : look_up(PRESSURES, name);
+    const double qualified = factor > 0 ? factor * qualify(simple + length, height > 0) : 0;
+    if (qualified > 0) return qualified;
+  }
+  return 0;
+}
+
+/* -1 for degrees that count west or south. A word with a digit is taken for a datum, as WGS84 is.
+ */
+static double degrees(const char *simple) {
+  static const char MARKS[] = "/,:+-'\"\u00b0\u00ba"; /* byte by byte */
+  static const char WORDS[] =
+      "deg|degs|degree|degrees|grad|decimal|dec|dd|dms|positive|gps|wgs|nad|"
+      "etrs|gda|epsg|n|north|e|east|degn|dege";
+  double sign = *simple ? 1 : 0;
+  for (size_t length; *(simple += strspn(simple, MARKS)); simple += length) {
+    length = strcspn(simple, MARKS);
+    if (psc_is_listed("w|west|s|south|degw", simple, length))
+      sign = -1;
+    else if (!psc_is_listed(WORDS, simple, length) && !isdigit((unsigned char)simple[length - 1]))
+      return 0;
+  }
+  return sign;
 }
 
 double psc_unit_factor(psc_quantity quantity, const char *text) {
@@ -116,7 +167,7 @@ double psc_unit_factor(psc_quantity quantity, const char *text) {
   simplify(text, simple, sizeof simple);
   switch (quantity) {
   case PSC_ANGLE:
-    return look_up(ANGLES, simple);
+    return degrees(simple);
   case PSC_LENGTH:
     return look_up(LENGTHS, simple);
   case PSC_TIME:
@@ -138,6 +189,8 @@ double psc_unit_factor(psc_quantity quantity, const char *text) {
 
 const char *psc_unit_examples(psc_quantity quantity) {
   switch (quantity) {
+  case PSC_ANGLE:
+    return "degrees, as in 'longitude (deg)' or 'longitude (\u00b0W)'";
   case PSC_LENGTH:
     return "m, cm, mm, km, ft or in";
   case PSC_TIME:

@@ -24,10 +24,10 @@ typedef struct {
 
 static psc_status start_workbook(void *context, const char *name, const char **attributes) {
   contents *c = context;
-  if (strcmp(name, "workbookPr") == 0) {
-    const char *flag = psc_xml_attribute(attributes, "date1904");
-    c->book.from_1904 = *flag == '1' || *flag == 't';
-  }
+  /* Extensions have elements of the same names, without these attributes. */
+  if (strcmp(name, "workbookPr") == 0) c->book.from_1904 |= psc_xml_flag(attributes, "date1904");
+  if (strcmp(name, "calcPr") == 0)
+    c->book.wants_calculation |= psc_xml_flag(attributes, "fullCalcOnLoad");
   if (strcmp(name, "sheet") != 0) return PSC_OK;
   if (c->sheet_count == MOST_SHEETS)
     return PSC_FAIL(c->scope, "%s: more sheets than the limit of %d", c->book.archive.path,

@@ -27,9 +27,10 @@ typedef enum { PSC_AS_NUMBER, PSC_AS_DATE, PSC_AS_CLOCK } psc_cell_style;
 typedef struct {
   psc_archive archive;
   bool from_1904;
-  psc_list strings; /* size_t: where each starts in `letters` */
-  psc_list letters; /* char */
-  psc_list styles;  /* psc_cell_style */
+  bool wants_calculation; /* its writer left the formulas to the next spreadsheet */
+  psc_list strings;       /* size_t: where each starts in `letters` */
+  psc_list letters;       /* char */
+  psc_list styles;        /* psc_cell_style */
 } psc_workbook;
 
 /* A sheet as text between tabs, each row on the line of its number. */

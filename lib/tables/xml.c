@@ -29,6 +29,11 @@ const char *psc_xml_attribute(const char **attributes, const char *name) {
   return "";
 }
 
+bool psc_xml_flag(const char **attributes, const char *name) {
+  const char *value = psc_xml_attribute(attributes, name);
+  return strcmp(value, "1") == 0 || strcmp(value, "true") == 0 || strcmp(value, "on") == 0;
+}
+
 size_t psc_xml_line(const psc_xml *xml) {
 #if XML_MAJOR_VERSION * 100 + XML_MINOR_VERSION >= 209
   return (size_t)XML_GetCurrentLineNumber64(xml->parser);

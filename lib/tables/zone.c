@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 #include <time.h>
 
 enum { MOST_CHANGES = 1024, WEEK = 7 * PSC_DAY };
@@ -47,7 +48,7 @@ static void tabulate(psc_zone *zone) {
   }
 }
 
-psc_status psc_zone_load(psc_scope *scope, const char *name, psc_zone *zone) {
+psc_status psc_clock_zone_load(psc_scope *scope, const char *name, psc_zone *zone) {
   *zone = (psc_zone){.name = name, .count = 1};
   PSC_NEW(scope, zone->from, MOST_CHANGES);
   PSC_NEW(scope, zone->offset, MOST_CHANGES);
@@ -74,6 +75,28 @@ psc_status psc_zone_load(psc_scope *scope, const char *name, psc_zone *zone) {
   else
     unsetenv("TZ");
   tzset();
+  return PSC_OK;
+}
+
+const char *psc_zone_with_summer(const char *name) {
+  static const char *const ZONES[][2] = {{"WET", "Europe/Lisbon"},
+                                         {"CET", "Europe/Brussels"},
+                                         {"MET", "Europe/Brussels"},
+                                         {"MEZ", "Europe/Berlin"},
+                                         {"EET", "Europe/Athens"}};
+  for (size_t z = 0; z < PSC_COUNT(ZONES); z++)
+    if (strcasecmp(name, ZONES[z][0]) == 0) return ZONES[z][1];
+  return NULL;
+}
+
+psc_status psc_zone_load(psc_scope *scope, const char *name, psc_zone *zone) {
+  const char *place = psc_zone_with_summer(name);
+  psc_clock_hint pair = {0};
+  psc_hint_from_heading(name, &pair);
+  if (!place && pair.zone == PSC_LOCAL_ZONE && *pair.zone_name && psc_offset_parse(name, &(int){0}))
+    place = pair.zone_name;
+  PSC_TRY(psc_clock_zone_load(scope, place ? place : name, zone));
+  zone->name = name;
   return PSC_OK;
 }
 

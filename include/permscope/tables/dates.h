@@ -18,7 +18,6 @@ typedef struct {
   int16_t date[3]; /* as written */
   int16_t offset;  /* minutes ahead of UTC */
   uint8_t order;   /* where the spelling settles it */
-  char lead;       /* 'h' or 'm', where a heading says hh:mm or mm:ss */
   bool has_date, has_time, has_seconds, has_zone;
 } psc_stamp;
 
@@ -28,11 +27,32 @@ bool psc_stamp_parse(const char *cell, psc_stamp *stamp);
 bool psc_stamp_from_number(double number, psc_stamp *stamp);
 bool psc_is_serial_day(double days);
 double psc_serial_moment(double days);
-/* Whether the text only describes a clock, as "Date Time, GMT-04:00" or "dd/mm/yyyy" do. The order,
- * the lead and the zone that it names go into `hint`. */
-bool psc_clock_words(const char *text, psc_stamp *hint);
-/* An offset such as +02:00, UTC-4 or CEST, in minutes. Returns where it ends, or NULL. */
+/* An offset such as +02:00, UTC-4, UTC + 9.5 or CEST, in minutes. Returns where it ends, or NULL.
+ */
 const char *psc_offset_parse(const char *text, int *minutes);
+
+typedef enum {
+  PSC_NO_ZONE,
+  PSC_FIXED_ZONE,  /* one offset */
+  PSC_LOCAL_ZONE,  /* with summer time, as "CET/CEST" and "Europe/Berlin" have */
+  PSC_UNKNOWN_ZONE /* such as CST, which is several */
+} psc_zone_kind;
+
+/* What headings, and the lines above them, say of a column's clock. */
+typedef struct {
+  psc_date_order order;
+  char lead; /* 'h' or 'm', for hh:mm or mm:ss */
+  psc_zone_kind zone;
+  int offset; /* of a fixed zone, in minutes ahead of UTC */
+  char
+      zone_name[48]; /* of a local one in the tz database, or empty; of an unknown one as written */
+} psc_clock_hint;
+
+/* Whether the text only describes a clock, as "Date Time, GMT-04:00" or "dd/mm/yyyy" do. */
+bool psc_is_clock_text(const char *text);
+void psc_hint_from_heading(const char *heading, psc_clock_hint *hint);
+/* Takes a zone from the lines before `header_line`, unless the hint has one. */
+void psc_hint_from_preamble(const char *text, size_t header_line, psc_clock_hint *hint);
 
 /* NaN if there is no such day. */
 double psc_day_moment(int year, int month, int day);
@@ -46,7 +66,12 @@ typedef struct {
   double *from, *offset;
 } psc_zone;
 
+/* The zone of a place: CET, EET and WET have summer time, as in the tz database. */
 psc_status psc_zone_load(psc_scope *scope, const char *name, psc_zone *zone);
+/* The zone of one clock: those three are fixed offsets, like any other abbreviation. */
+psc_status psc_clock_zone_load(psc_scope *scope, const char *name, psc_zone *zone);
+/* The name in the tz database that one of the three stands for, or NULL. */
+const char *psc_zone_with_summer(const char *name);
 double psc_zone_offset(const psc_zone *zone, double utc);
 
 /* Puts all tables of a study on one clock: UTC if the zone is given, and else the clock of the
@@ -65,7 +90,7 @@ typedef struct {
   size_t count;
   psc_stamp *stamps;
   const size_t *lines;
-  psc_stamp hint;       /* from the heading */
+  psc_clock_hint hint;
   const psc_zone *zone; /* of this file alone, or NULL */
   bool as_written;      /* no offset is applied */
   bool one_series;      /* so that no time comes twice */

@@ -18,14 +18,16 @@ typedef enum {
   PSC_DRAWDOWN
 } psc_level_kind;
 
-typedef enum { PSC_UNSTATED, PSC_WITH_AIR, PSC_WITHOUT_AIR } psc_air_share;
+/* Whether the air's pressure is in the values. Older Leveloggers hold it, less 9.5 m of water. */
+typedef enum { PSC_UNSTATED, PSC_WITH_AIR, PSC_WITHOUT_AIR, PSC_WITH_OFFSET_AIR } psc_air_share;
 
 typedef struct {
   psc_level_kind kind;
   psc_air_share air;
   double factor;  /* to metres of fresh water; 0 without a known unit */
-  bool odd_unit;  /* brackets hold something that is no unit of level */
+  bool odd_unit;  /* it has a unit that is not understood in full, or two that differ */
   bool odd_words; /* it says more than what a level is and how it is measured */
+  bool other;     /* it names another quantity, such as a temperature */
 } psc_level_heading;
 
 psc_level_heading psc_level_heading_read(const char *heading);

@@ -25,5 +25,6 @@ psc_status psc_xml_feed(psc_xml *xml, const char *bytes, size_t size, bool last)
 size_t psc_xml_line(const psc_xml *xml);
 /* An attribute's value, or "". */
 const char *psc_xml_attribute(const char **attributes, const char *name);
+bool psc_xml_flag(const char **attributes, const char *name);
 
 #endif
