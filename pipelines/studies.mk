@@ -12,10 +12,14 @@ study = PATH="$(TOOL_PATH):$$PATH" $(unbuilt) $(MAKE) $(call parallel,$(JOBS)) -
   RESULTS=$(call shell_word,$(RESULTS)) REFERENCE=$(call shell_word,$(REFERENCE)) OUT=$(call shell_word,$(RESULTS))/$(or $2,$1)
 
 STUDIES := demo two-blocks nested-blocks forward-errors facies oude-korendijk lauswiesen
-.PHONY: $(STUDIES) two-blocks-basis paper
+.PHONY: $(STUDIES) two-blocks-basis paper tour
 
 $(STUDIES): all
 	+@$(call study,$@) $(STAGE)
+
+tour: all
+	+@$(call study,tour,tour/level-set) summary
+	+@$(call study,tour)
 
 # Case 2 takes the basis of case 1, which two Makes must not build at once.
 nested-blocks: two-blocks-basis

@@ -135,6 +135,7 @@ const psc_setting_row psc_setting_table[] = {
     {"NEXT_WELL_FLAGS", PSC_SETTING_FLAGS, .groups = PSC_GROUP_RANKING},
     {"TITLE", PSC_SETTING_TEXT, "--title", .groups = PSC_GROUP_REPORT},
     {"REPORT_UNITS", PSC_SETTING_TEXT, "--units", .groups = PSC_GROUP_REPORT},
+    {"COMPARE", PSC_SETTING_FILE, "--compare", .groups = PSC_GROUP_REPORT},
     {"REPORT_FLAGS", PSC_SETTING_FLAGS, .groups = PSC_GROUP_REPORT},
 
     /* How it runs; these change no result */

@@ -23,6 +23,7 @@ report.doing = drawing the report
 report.file = $(REPORT)
 report.inputs = $(checked) $(maps) $(chains) $(summary) $(uniform) $(forecast) $(ranking) $(kl) $(errors) $(report_problem) \
   $(if $(chains),$(truth))
+report.tables = $(tables.report)
 report.outputs = $(addprefix $(basename $(REPORT))-figures/,*.png *.csv)
 report.command = report $(if $(chains),$(report_posterior),$(if $(uniform),$(addprefix --data ,$(data)))) \
   $(addprefix --problem ,$(report_problem)) $(addprefix --uniform ,$(uniform)) $(addprefix --kl ,$(kl)) \

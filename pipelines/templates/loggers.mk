@@ -12,8 +12,6 @@ BAROMETER = barometer.csv
 # TIME_ZONE = Europe/Berlin
 # If day and month cannot be told apart: dmy or mdy.
 # DATE_ORDER = dmy
-# If the levels were rising or falling steadily before the start:
-# TREND = yes
 
 # The system of the wells' x and y, which places the maps in out/maps. Latitude and longitude are
 # projected to it, or else to their zone of UTM.
@@ -24,8 +22,16 @@ AQUIFER = auto
 # Wells that have a radius in their table store water and have a skin, and their own readings count.
 FINITE_WELLS = yes
 # THICKNESS = 12
+# If the wells' table has screens, a table of the layers places them.
+# LAYERS = layers.csv
+# A straight barrier or river that nobody has mapped is weighed too; or say none, barrier or river.
+# UNMAPPED_BOUNDARY = auto
 # RIVERS = rivers.csv
 # OUTLINE = outline.csv
+
+# The weather, tides, a neighbour's daily pumping and a trend are fitted with the aquifer, each as far
+# as the readings show it; or say none, or some of barometer, tide, daily and trend.
+BACKGROUND = auto
 
 # Readings drift and share their errors, so that denser ones add little. Keep this many a decade.
 ERROR_MODEL = correlated
@@ -42,7 +48,10 @@ STORAGE_VARIANCE = auto
 # The chains run until they have converged, or for this long. SAMPLER = laplace is a quick look.
 TIME_BUDGET = 10min
 
-# The mesh comes from the wells. It is printed and saved in out/plan.mk; override any of it here.
+# The report uses the units of your tables, unless you name others.
+# REPORT_UNITS = ft min gpm
+
+# The mesh comes from the wells. It is saved in out/plan.mk; override any of it here.
 # CELL_SIZE = 2
 
 # Predict a test without fitting it, to see how far the map can be trusted.
