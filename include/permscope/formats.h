@@ -2,8 +2,8 @@
 #ifndef PERMSCOPE_FORMATS_H
 #define PERMSCOPE_FORMATS_H
 
+#include <permscope/mode.h>
 #include <permscope/netcdf.h>
-#include <permscope/posterior.h>
 
 /* Every kind but the bases carries its mesh. */
 void psc_io_mesh(psc_file *file, psc_mesh *mesh);

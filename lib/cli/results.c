@@ -52,20 +52,12 @@ psc_status psc_inference_load(psc_tool *tool, const psc_inference_flags *flags,
     psc_problem problem;
     psc_prior prior;
     psc_summary summary;
-    psc_analysis uniform;
   } * in;
   PSC_NEW(tool->scope, in, 1);
-  *study = (psc_inference){&in->problem, &in->prior, &in->chains, &in->summary,
-                           flags->uniform ? &in->uniform : NULL};
+  *study = (psc_inference){
+      .problem = &in->problem, .prior = &in->prior, .chains = &in->chains, .summary = &in->summary};
   PSC_TRY(psc_chains_load(tool, &flags->chains, flags->problem, &in->chains, &in->problem));
   PSC_TRY(load_prior(tool, flags->prior, study, &in->prior));
-
-  if (flags->uniform)
-    PSC_TRY(psc_analysis_read(tool->job, flags->uniform, &in->problem, &in->uniform));
-  if (flags->uniform && in->prior.aquifer != PSC_ANY_AQUIFER &&
-      psc_analysis_single(&in->uniform)->kind != in->prior.aquifer)
-    return PSC_FAIL(tool->scope, "%s: chose another kind of aquifer than the chains have",
-                    flags->uniform);
   return psc_summary_load(tool, flags->summary, &in->chains, &in->summary);
 }
 

@@ -27,7 +27,7 @@ typedef struct {
        PSC_INPUT,                                                                                  \
        &(flags).uniform,                                                                           \
        "FILE",                                                                                     \
-       "from aquifer-fit: carries the other kinds of aquifer that fit",                            \
+       "accepted, but not needed: the chains carry every candidate",                               \
        .required = false},                                                                         \
   {                                                                                                \
     "--summary", PSC_INPUT, &(flags).summary, "FILE",                                              \
