@@ -13,6 +13,7 @@ typedef struct {
   void (*whiten)(void *state, bool transposed, double *values);
   double (*replicate)(void *state, psc_random *random, double *replicated, double *log_densities);
   double (*information)(const void *state, psc_unknown unknown); /* may be NULL */
+  void (*background_left)(const void *state, psc_random *random, double *left, double *efficiency);
 } psc_error_ops;
 
 extern const psc_error_ops psc_independent_errors;
@@ -21,19 +22,22 @@ extern const psc_error_ops psc_independent_errors;
  * exp(its unknown), and is absent if that unknown is not stated.
  *
  *   white  PSC_LOG_WHITE_ERROR  new for each reading; given sigmas fix it, or weigh it if inferred
- *   drift  PSC_LOG_DRIFT_ERROR  the logger's drift and the rest level; one for each curve
- *   model  PSC_LOG_MODEL_ERROR  times d: what the model cannot represent; one for each curve
- *   lag    PSC_LOG_LAG_ERROR    times t dd/dt: a factor on a curve's time, the same all along it
- *   rate   PSC_LOG_RATE_ERROR   times d: a factor on the rates of a test, the same in all its
- * curves
+ *   drift  PSC_LOG_DRIFT_ERROR  the logger's drift and the rest level; one for each series
+ *   model  PSC_LOG_MODEL_ERROR  times the series's envelope: what the model cannot represent
+ *   lag    PSC_LOG_LAG_ERROR    times t dd/dt: a factor on a series's time, the same all along it
+ *   rate   PSC_LOG_RATE_ERROR   times d: a factor on the rates of a test, in all its series
  *
- * A pumped well has no lag. Its model term has the size PSC_LOG_WELL_ERROR, and is raised for as
- * long as the well is slow to answer.
+ * A pumped well has no lag, and its model term has the size PSC_LOG_WELL_ERROR. What is not known
+ * of the background (problem/background.h) is one more term.
  *
  * Drift and model fade as exp(-gap / memory), over gaps of psc_reading_clock, with the memory
- * exp(PSC_LOG_ERROR_MEMORY). The model's term belongs to the aquifer, so the true drawdown of a new
- * test is d (1 + sd z), with z standard normal. The others belong to the measuring. */
+ * exp(PSC_LOG_ERROR_MEMORY). The model's term belongs to the aquifer, and the others to the
+ * measuring. */
 extern const psc_error_ops psc_correlated_errors;
+
+/* The true drawdown of a new test is d (1 + sd z), with z standard normal. This is that sd: 0 if
+ * `at` has no model term. */
+double psc_model_error_sd(const psc_parameters *at, bool pumped_well);
 
 /* An innovation has Student's density, and counts half at `wild` times its scale. However well
  * it can be made to fit, a model is no truer than `least_model`, or half that in a pumped well. */
@@ -73,5 +77,14 @@ double psc_replicate(psc_likelihood *likelihood, psc_random *random, double *rep
                      double *log_densities);
 /* The expected curvature of the misfit in one of the error model's own unknowns; else 0. */
 double psc_error_information(const psc_likelihood *likelihood, psc_unknown unknown);
+/* Given the readings, a draw of the background, or its mean if `random` is NULL. `left` is by
+ * reading: what is still to be taken off the observed values. `efficiency` is by well: the
+ * barometric one, where psc_has_efficiency. Both are 0 without a background, and may be NULL. */
+void psc_background_left(const psc_likelihood *likelihood, psc_random *random, double *left,
+                         double *efficiency);
+/* By sample of the problem's whole records, their background with `left` added, which is by
+ * reading and may be NULL. */
+psc_status psc_records_background(psc_scope *scope, const psc_problem *problem, const double *left,
+                                  double **background);
 
 #endif

@@ -7,57 +7,67 @@
 
 #include <permscope/errors.h>
 
-/* Each state is standard normal before any reading. The first two fade along a curve. */
-enum { DRIFT, MODEL, LAG, RATE, STATES, FADING_STATES = LAG };
+/* Each state is standard normal before any reading. The first two fade along a series. The last
+ * are the z of problem/background.h: constant states, through which the filter applies Woodbury's
+ * identity one reading at a time. */
+enum { DRIFT, MODEL, LAG, RATE, BACKGROUND, STATES = BACKGROUND + PSC_BACKGROUND_RANK };
+enum { FADING_STATES = LAG };
 
-/* The states as two vectors, the fading and the lasting, so that any processor takes two at once.
- */
+/* The states in pairs, so that any processor takes two at once. */
 typedef double pair __attribute__((vector_size(2 * sizeof(double))));
 
-typedef struct {
-  pair fading, lasting;
+typedef union {
+  struct {
+    pair fading, lasting, major, minor; /* the last two are the background's */
+  };
+  double of[STATES];
 } states;
+_Static_assert(sizeof(states) == 4 * sizeof(pair), "the pairs hold every state");
 
-static inline double entry(states a, size_t state) {
-  return state < FADING_STATES ? a.fading[state] : a.lasting[state - FADING_STATES];
+#define EACH_STATE(i) _Pragma("GCC unroll 8") for (size_t i = 0; (i) < STATES; (i)++)
+#define INLINE static inline __attribute__((always_inline))
+
+INLINE states scaled(double factor, states a) {
+  return (states){{factor * a.fading, factor * a.lasting, factor * a.major, factor * a.minor}};
 }
 
-static inline states scaled(double factor, states a) {
-  return (states){factor * a.fading, factor * a.lasting};
+INLINE states plus(states a, double factor, states b) {
+  return (states){{a.fading + factor * b.fading, a.lasting + factor * b.lasting,
+                   a.major + factor * b.major, a.minor + factor * b.minor}};
 }
 
-static inline states plus(states a, double factor, states b) {
-  return (states){a.fading + factor * b.fading, a.lasting + factor * b.lasting};
+INLINE states times(states a, states b) {
+  return (states){
+      {a.fading * b.fading, a.lasting * b.lasting, a.major * b.major, a.minor * b.minor}};
 }
 
-static inline states times(states a, states b) {
-  return (states){a.fading * b.fading, a.lasting * b.lasting};
-}
-
-static inline double dot_states(states a, states b) {
-  const pair sums = a.fading * b.fading + a.lasting * b.lasting;
+INLINE double dot_states(states a, states b) {
+  const pair sums =
+      (a.fading * b.fading + a.lasting * b.lasting) + (a.major * b.major + a.minor * b.minor);
   return sums[0] + sums[1];
 }
 
 /* A symmetric matrix times a vector. */
-static inline states apply(const states rows[STATES], states a) {
-  return plus(plus(scaled(entry(a, 0), rows[0]), entry(a, 1), rows[1]), 1,
-              plus(scaled(entry(a, 2), rows[2]), entry(a, 3), rows[3]));
+INLINE states apply(const states rows[STATES], states a) {
+  states even = scaled(a.of[0], rows[0]), odd = scaled(a.of[1], rows[1]);
+#pragma GCC unroll 4
+  for (size_t i = 2; i < STATES; i += 2) {
+    even = plus(even, a.of[i], rows[i]);
+    odd = plus(odd, a.of[i + 1], rows[i + 1]);
+  }
+  return plus(even, 1, odd);
 }
-
-static const states IDENTITY[STATES] = {
-    {{1, 0}, {0, 0}}, {{0, 1}, {0, 0}}, {{0, 0}, {1, 0}}, {{0, 0}, {0, 1}}};
 
 /* What is known of the states; or a gradient by that. */
 typedef struct {
   states mean, covariance[STATES];
-} knowledge;
+} filter_state;
 
 /* A reading's error is load . states + white noise. */
 typedef struct {
-  knowledge before;
-  states keep;               /* of each state, since the reading before */
-  states load, spread;       /* spread = covariance load */
+  states load, spread; /* spread = covariance load */
+  double kept;         /* of the fading states, since the reading before */
+  bool opens_series, opens_test;
   double white;              /* a variance */
   double expected, variance; /* of the error, given earlier readings */
   /* Once it is read: */
@@ -65,22 +75,46 @@ typedef struct {
   double trust;                         /* from 1 if it is sound to 0 if it is wild */
 } filter_step;
 
-/* Carries `known` to a step whose keep, load and white are set, and predicts its error. */
-static inline void filter_predict(const knowledge *restrict known, filter_step *restrict step) {
-  knowledge *before = &step->before;
-  before->mean = times(step->keep, known->mean);
-  for (size_t i = 0; i < STATES; i++) {
-    const double keep = entry(step->keep, i);
-    before->covariance[i] =
-        plus(times(scaled(keep, step->keep), known->covariance[i]), 1 - keep * keep, IDENTITY[i]);
-  }
+/* The share of each state that a step keeps from the reading before. */
+INLINE states filter_keep(const filter_step *step) {
+  const double lasts = !step->opens_series;
+  return (states){
+      {{step->kept, step->kept}, {lasts, !step->opens_test}, {lasts, lasts}, {lasts, lasts}}};
+}
 
-  step->spread = apply(before->covariance, step->load);
-  step->expected = dot_states(step->load, before->mean);
+/* Only the rate's error outlasts a series. */
+static inline void filter_open_series(bool opens_test, filter_state *known) {
+  const double rate = known->mean.of[RATE], variance = known->covariance[RATE].of[RATE];
+  *known = (filter_state){0};
+  EACH_STATE(i) known->covariance[i].of[i] = 1;
+  if (opens_test) return;
+  known->mean.of[RATE] = rate;
+  known->covariance[RATE].of[RATE] = variance;
+}
+
+INLINE void filter_fade(double kept, filter_state *known) {
+  const double fresh = 1 - kept * kept;
+  known->mean.fading *= kept;
+  EACH_STATE(i) known->covariance[i].fading *= kept;
+  known->covariance[DRIFT] = scaled(kept, known->covariance[DRIFT]);
+  known->covariance[MODEL] = scaled(kept, known->covariance[MODEL]);
+  known->covariance[DRIFT].fading += (pair){fresh, 0};
+  known->covariance[MODEL].fading += (pair){0, fresh};
+}
+
+/* Carries `known` to a step whose load, white and what it keeps are set, and predicts its error. */
+INLINE void filter_predict(filter_state *restrict known, filter_step *restrict step) {
+  if (step->opens_series)
+    filter_open_series(step->opens_test, known);
+  else
+    filter_fade(step->kept, known);
+
+  step->spread = apply(known->covariance, step->load);
+  step->expected = dot_states(step->load, known->mean);
   step->variance = dot_states(step->load, step->spread) + step->white;
 }
 
-static inline void filter_read(psc_error_tails tails, double error, filter_step *step) {
+INLINE void filter_read(psc_error_tails tails, double error, filter_step *step) {
   step->innovation = error - step->expected;
   step->precision = 1 / step->variance;
   step->square = step->innovation * step->innovation * step->precision;
@@ -88,18 +122,17 @@ static inline void filter_read(psc_error_tails tails, double error, filter_step 
   step->trust = 1 / (1 + wildness * wildness);
 }
 
-/* Doubt widens the covariance, so a filter that a wild first reading has misled soon recovers. */
-static inline double filter_narrowing(const filter_step *step) {
+/* Mistrust widens the covariance, so a filter that a wild first reading has misled soon recovers.
+ */
+INLINE double filter_narrowing(const filter_step *step) {
   return step->trust * step->precision * (1 - (1 - step->trust) * step->square);
 }
 
-static inline void filter_update(const filter_step *restrict step, knowledge *restrict known) {
+INLINE void filter_update(const filter_step *restrict step, filter_state *restrict known) {
   const double narrowing = filter_narrowing(step);
-  known->mean =
-      plus(step->before.mean, step->trust * (step->innovation * step->precision), step->spread);
-  for (size_t i = 0; i < STATES; i++)
-    known->covariance[i] =
-        plus(step->before.covariance[i], -narrowing, scaled(entry(step->spread, i), step->spread));
+  known->mean = plus(known->mean, step->trust * (step->innovation * step->precision), step->spread);
+  EACH_STATE(i)
+  known->covariance[i] = plus(known->covariance[i], -narrowing * step->spread.of[i], step->spread);
 }
 
 typedef struct {
@@ -108,10 +141,10 @@ typedef struct {
 } step_gradient;
 
 /* Turns `by` from the gradient by what is known after a fitted reading into that by what was known
- * before it, with the reading's own misfit added. */
-static inline step_gradient filter_update_reversed(psc_error_tails tails,
-                                                   const filter_step *restrict step,
-                                                   knowledge *restrict by) {
+ * `before` it, with the reading's own misfit added. */
+INLINE step_gradient filter_update_reversed(psc_error_tails tails, const filter_step *restrict step,
+                                            const filter_state *restrict before,
+                                            filter_state *restrict by) {
   const double trust = step->trust, square = step->square, precision = step->precision;
   const double pull = step->innovation * precision, shift = trust * pull;
   const double narrowing = filter_narrowing(step);
@@ -131,29 +164,30 @@ static inline step_gradient filter_update_reversed(psc_error_tails tails,
 
   const states by_spread =
       plus(plus(scaled(shift, by->mean), -2 * narrowing, turned), by_variance, step->load);
-  const states by_load =
-      plus(plus(apply(step->before.covariance, by_spread), by_variance, step->spread), -by_error,
-           step->before.mean);
+  const states by_load = plus(plus(apply(before->covariance, by_spread), by_variance, step->spread),
+                              -by_error, before->mean);
   const states half_load = scaled(0.5, step->load);
   by->mean = plus(by->mean, -by_error, step->load);
-  for (size_t i = 0; i < STATES; i++)
-    by->covariance[i] = plus(plus(by->covariance[i], entry(by_spread, i), half_load),
-                             entry(half_load, i), by_spread);
+  EACH_STATE(i)
+  by->covariance[i] =
+      plus(plus(by->covariance[i], by_spread.of[i], half_load), half_load.of[i], by_spread);
   return (step_gradient){by_error, by_variance, by_load};
 }
 
 /* Carries `by` back to the reading before. Returns the gradient by ln keep of the fading states. */
-static inline double filter_predict_reversed(const filter_step *restrict step,
-                                             knowledge *restrict by) {
+INLINE double filter_predict_reversed(const filter_step *restrict step,
+                                      const filter_state *restrict before,
+                                      filter_state *restrict by) {
   double by_log_keep = 0;
   for (size_t i = 0; i < FADING_STATES; i++)
-    by_log_keep += entry(by->mean, i) * entry(step->before.mean, i) +
-                   2 * (dot_states(by->covariance[i], step->before.covariance[i]) -
-                        entry(by->covariance[i], i));
+    by_log_keep +=
+        by->mean.of[i] * before->mean.of[i] +
+        2 * (dot_states(by->covariance[i], before->covariance[i]) - by->covariance[i].of[i]);
 
-  by->mean = times(by->mean, step->keep);
-  for (size_t i = 0; i < STATES; i++)
-    by->covariance[i] = times(by->covariance[i], scaled(entry(step->keep, i), step->keep));
+  const states keep = filter_keep(step);
+  by->mean = times(by->mean, keep);
+  EACH_STATE(i)
+  by->covariance[i] = times(by->covariance[i], scaled(keep.of[i], keep));
   return by_log_keep;
 }
 

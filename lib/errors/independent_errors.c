@@ -10,6 +10,7 @@ static const double PRIOR_READINGS = 1, PRIOR_SHARE = 1e-4;
 
 typedef struct {
   const psc_readings *readings;
+  size_t wells;
   bool inferred;
   double *weights;       /* 1 / sigma, or 0 for a reading that is not fitted */
   double degrees, floor; /* readings and sum of squares, the prior's included */
@@ -24,6 +25,7 @@ static psc_status start(psc_scope *scope, const psc_problem *problem, void **sta
   independent *errors;
   PSC_NEW(scope, errors, 1);
   *errors = (independent){.readings = readings,
+                          .wells = problem->point_count,
                           .inferred = readings->infer_sigma && readings->observed,
                           .precision = 1};
   *state = errors;
@@ -94,4 +96,19 @@ static double replicate(void *state, psc_random *random, double *replicated,
   return factor;
 }
 
-const psc_error_ops psc_independent_errors = {start, misfit, whiten, replicate, NULL};
+/* These errors take the background's mean as it is, so the readings say no more of it. */
+static void background_left(const void *state, psc_random *random, double *left,
+                            double *efficiency) {
+  const independent *errors = state;
+  const psc_efficiencies *given = &errors->readings->background.efficiency;
+  if (left) psc_zero(errors->readings->count, left);
+  if (efficiency) psc_zero(errors->wells, efficiency);
+  for (size_t well = 0; efficiency && given->mean && well < errors->wells; well++) {
+    const double *loads = given->loads + well * PSC_BACKGROUND_RANK;
+    const double sd = hypot(given->sd[well], sqrt(psc_dot(PSC_BACKGROUND_RANK, loads, loads)));
+    efficiency[well] = given->mean[well] + (random ? sd * psc_normal(random) : 0);
+  }
+}
+
+const psc_error_ops psc_independent_errors = {start,     misfit, whiten,
+                                              replicate, NULL,   background_left};

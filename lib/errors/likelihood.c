@@ -31,3 +31,8 @@ double psc_error_information(const psc_likelihood *likelihood, psc_unknown unkno
   return likelihood->ops->information ? likelihood->ops->information(likelihood->state, unknown)
                                       : 0;
 }
+
+void psc_background_left(const psc_likelihood *likelihood, psc_random *random, double *left,
+                         double *efficiency) {
+  likelihood->ops->background_left(likelihood->state, random, left, efficiency);
+}

@@ -3,9 +3,10 @@
 
 #include <permscope/problem/curves.h>
 
+#include <gsl/gsl_sort_double.h>
 #include <lapacke.h>
 
-enum { WELLS = 3, TESTS = 2, FIRST = PSC_LOG_WHITE_ERROR, SIZES = 6 };
+enum { WELLS = 3, TESTS = 2, FIRST = PSC_LOG_WHITE_ERROR, SIZES = 6, RANK = PSC_BACKGROUND_RANK };
 static const double TRUE_SIZES[SIZES] = {0.002, 0.004, 0.05, 0.03, 0.2, 2};
 
 /* Drawdowns with the shape of Theis's, for a factor on T and one on S. */
@@ -71,10 +72,48 @@ static double *simulate(psc_scope *scope, psc_problem *problem, uint64_t seed) {
   return truth;
 }
 
+/* A background of 1 cm or so, in which each well's barometric efficiency is its first state. */
+static void add_background(psc_scope *scope, psc_readings *readings) {
+  psc_background *background = &readings->background;
+  background->loads = random_doubles(scope, readings->count * RANK, 0.01, 21);
+  background->variance = doubles(scope, readings->count);
+  for (size_t r = 0; r < readings->count; r++) background->variance[r] = 1e-6 * (double)(r % 3);
+  background->efficiency = (psc_efficiencies){doubles(scope, WELLS), doubles(scope, WELLS),
+                                              doubles(scope, (size_t)WELLS * RANK),
+                                              psc_alloc(scope, WELLS, sizeof(size_t))};
+  for (size_t well = 0; well < WELLS; well++) background->efficiency.loads[well * RANK] = 1;
+}
+
+/* By the sums that define it, for the even steps in ln t of make_tests. */
+static double *dense_envelope(psc_scope *scope, const psc_readings *readings,
+                              const double *values) {
+  const size_t n = readings->count, stride = (size_t)WELLS * TESTS;
+  const double *t = readings->time, step = log(t[0] / t[stride]);
+  double *envelope = doubles(scope, n);
+  for (size_t i = 0; i < n; i++) {
+    double total = 0;
+    for (size_t j = i % stride; j < n; j += stride) {
+      const bool last = j < stride, first = j + stride >= n;
+      double three[] = {last ? 0 : fabs(values[j - stride]), fabs(values[j]),
+                        first ? 0 : fabs(values[j + stride])};
+      gsl_sort(three, 1, 3);
+      const double weight =
+          fmin((first || last ? 1 : 2) * step, 1) * exp(-2 * fabs(log(t[i] / t[j])));
+      envelope[i] += weight * three[1];
+      total += weight;
+    }
+    envelope[i] /= total;
+  }
+  return envelope;
+}
+
 /* The covariance of make_tests's errors, term by term. */
 static double *dense_covariance(psc_scope *scope, const psc_readings *readings, const double *d) {
   const size_t n = readings->count, stride = (size_t)WELLS * TESTS;
   const double *size = TRUE_SIZES, *t = readings->time;
+  const double *envelope =
+      dense_envelope(scope, readings, readings->observed ? readings->observed : d);
+  const double *loads = readings->background.loads;
   double *slope = doubles(scope, n), *matrix = doubles(scope, n * n);
   for (size_t r = 0; r < n; r++) {
     const size_t a = r >= stride ? r - stride : r, b = r + stride < n ? r + stride : r;
@@ -88,14 +127,17 @@ static double *dense_covariance(psc_scope *scope, const psc_readings *readings, 
       *entry = pow(size[3], 2) * d[i] * d[j] + (i == j) * pow(size[0], 2);
       if (readings->point[i] != readings->point[j]) continue;
       *entry += exp(-fabs(log(t[i] / t[j])) / size[5]) *
-                    (pow(size[1], 2) + pow(size[2], 2) * d[i] * d[j]) +
+                    (pow(size[1], 2) + pow(size[2], 2) * envelope[i] * envelope[j]) +
                 pow(size[4], 2) * slope[i] * slope[j];
+      *entry += psc_dot(RANK, loads + i * RANK, loads + j * RANK) +
+                (i == j) * readings->background.variance[i];
     }
   return matrix;
 }
 
 static void light_tails_give_the_dense_gaussian(void **state) {
   psc_problem *problem = make_tests(*state, 3);
+  add_background(*state, &problem->readings);
   const double *truth = simulate(*state, problem, 1);
   const size_t n = problem->readings.count;
   double *factor = dense_covariance(*state, &problem->readings, truth);
@@ -112,10 +154,52 @@ static void light_tails_give_the_dense_gaussian(void **state) {
   assert_below(largest_difference(n, errors, solved), 1e-4 * psc_largest(n, solved));
 }
 
+/* Given errors e with the covariance K, a state with the loads u has the mean u' K^-1 e and the
+ * variance 1 - u' K^-1 u. */
+static void the_background_has_the_dense_posterior(void **state) {
+  enum { DRAWS = 2000 };
+  psc_problem *problem = make_tests(*state, 2);
+  psc_readings *readings = &problem->readings;
+  add_background(*state, readings);
+  const double *truth = simulate(*state, problem, 13), *loads = readings->background.loads;
+  const size_t n = readings->count, stride = (size_t)WELLS * TESTS;
+  double *matrix = dense_covariance(*state, readings, truth), *solved = doubles(*state, 2 * n);
+  for (size_t r = 0; r < n; r++) {
+    solved[r] = readings->observed[r] - truth[r];
+    solved[n + r] = r % stride == 0 ? loads[r * RANK] : 0;
+  }
+  assert_int_equal(LAPACKE_dposv(LAPACK_COL_MAJOR, 'L', (int)n, 2, matrix, (int)n, solved, (int)n),
+                   0);
+
+  psc_likelihood likelihood = light_tailed(*state, problem);
+  double *left = doubles(*state, n), efficiency[WELLS], mean = 0, variance = 1, found = 0;
+  misfit_of(&likelihood, truth);
+  psc_background_left(&likelihood, NULL, left, efficiency);
+  for (size_t i = 0; i < n; i++) {
+    double expected = 0;
+    for (size_t j = i % stride; j < n; j += stride)
+      expected += psc_dot(RANK, loads + i * RANK, loads + j * RANK) * solved[j];
+    assert_near(left[i], expected, 1e-6);
+  }
+  for (size_t r = 0; r < n; r += stride) {
+    mean += loads[r * RANK] * solved[r];
+    variance -= loads[r * RANK] * solved[n + r];
+  }
+  assert_near(efficiency[0], mean, 1e-4);
+
+  psc_random random = psc_random_at(14, 0, PSC_STREAM_RECORD, 0);
+  for (size_t k = 0; k < DRAWS; k++) {
+    psc_background_left(&likelihood, &random, NULL, efficiency);
+    found += pow(efficiency[0] - mean, 2) / DRAWS;
+  }
+  assert_near(found / variance, 1, 0.1);
+}
+
 static void draws_have_the_dense_covariance(void **state) {
   enum { DRAWS = 4000 };
   psc_problem *problem = make_tests(*state, 1);
   const size_t n = problem->readings.count;
+  add_background(*state, &problem->readings);
   const double *truth = curves_at(*state, &problem->readings, 0, 0);
   const double *expected = dense_covariance(*state, &problem->readings, truth);
   double *found = doubles(*state, n * n), *draw = doubles(*state, n);
@@ -132,6 +216,18 @@ static void draws_have_the_dense_covariance(void **state) {
     for (size_t j = 0; j < n; j++)
       assert_near(found[i * n + j], expected[i * n + j],
                   0.1 * sqrt(expected[i * n + i] * expected[j * n + j]));
+}
+
+static void a_forecast_has_the_likelihoods_model_term(void **state) {
+  (void)state;
+  double model = log(0.03), well = log(0.1);
+  psc_parameters at = {0};
+  assert_near(psc_model_error_sd(&at, false), 0, 1e-12);
+  at.values[PSC_LOG_MODEL_ERROR] = &model;
+  assert_near(psc_model_error_sd(&at, true), 0.035, 1e-12);
+  at.values[PSC_LOG_WELL_ERROR] = &well;
+  assert_near(psc_model_error_sd(&at, false), 0.04, 1e-12);
+  assert_near(psc_model_error_sd(&at, true), 0.105, 1e-12);
 }
 
 static void check_gradient(psc_scope *scope, psc_problem *problem, double *predicted) {
@@ -168,6 +264,7 @@ static void gradients_are_exact_on_awkward_readings(void **state) {
   psc_readings *readings = &problem->readings;
   readings->time[readings->count - 1] = 0;
   readings->time[12] = readings->time[18];
+  add_background(*state, readings);
   double *predicted = simulate(*state, problem, 5);
   for (size_t r = 0; r < readings->count; r++) {
     readings->use[r] = r % 7 != 3 && r % 6 != 1;
@@ -376,47 +473,9 @@ static void the_clock_restarts_at_marked_changes_only(void **state) {
   assert_near(clock_across(*state, 0, 1, 0.1), log(6), 1e-12);
 }
 
-/* Well 0 is pumped in the first test, and shows nothing for its first 100 s. */
-static void a_late_start_is_doubted_and_has_a_gradient(void **state) {
-  static size_t zero[1];
-  psc_problem *problem = make_tests(*state, 3);
-  psc_readings *readings = &problem->readings;
-  const size_t n = readings->count;
-  double *predicted = simulate(*state, problem, 3), *gradient = doubles(*state, n);
-  for (size_t r = 0; r < n; r += (size_t)WELLS * TESTS) {
-    predicted[r] += 1;
-    readings->observed[r] = readings->time[r] < 100 ? 0 : readings->observed[r] + 1;
-  }
-  psc_likelihood unaware = light_tailed(*state, problem);
-  problem->pumping = (psc_pumping){1, zero, zero, (double[]){0}, (double[]){1}, NULL};
-  MUST(*state,
-       psc_scalar_prior_new(*state, 1, log(0.02), 1, &problem->scalar_priors[PSC_LOG_WELL_ERROR]));
-  psc_likelihood aware = light_tailed(*state, problem), robust = likelihood_of(*state, problem);
-  assert_below(misfit_of(&aware, predicted), misfit_of(&unaware, predicted) - 100);
-  /* So a wide casing, which would predict that silence, gains next to nothing. */
-  double *silent = doubles(*state, n);
-  for (size_t r = 0; r < n; r++)
-    silent[r] = readings->observed[r] == 0 && readings->time[r] > 40 ? 0 : predicted[r];
-  assert_below(misfit_of(&aware, predicted), misfit_of(&aware, silent) + 2);
-
-  double size = log(0.02), by_size = 0, slope = 0;
-  const psc_parameters at = {.values[PSC_LOG_WELL_ERROR] = &size};
-  const double *direction = random_doubles(*state, n, 0.01, 1);
-  psc_misfit(&robust, &at, predicted, gradient,
-             &(psc_parameters){.values[PSC_LOG_WELL_ERROR] = &by_size});
-  for (int sign = 1; sign >= -1; sign -= 2) {
-    size += sign * 1e-6;
-    psc_axpy(n, sign * 1e-6, direction, predicted);
-    slope += sign * psc_misfit(&robust, &at, predicted, NULL, NULL) / 2e-6;
-    size -= sign * 1e-6;
-    psc_axpy(n, -sign * 1e-6, direction, predicted);
-  }
-  assert_true(fabs(by_size) > 0.01);
-  assert_near(by_size + psc_dot(n, gradient, direction), slope, 1e-4);
-}
-
-UNIT_MAIN(UNIT(a_late_start_is_doubted_and_has_a_gradient),
-          UNIT(light_tails_give_the_dense_gaussian), UNIT(draws_have_the_dense_covariance),
+UNIT_MAIN(UNIT(light_tails_give_the_dense_gaussian), UNIT(draws_have_the_dense_covariance),
+          UNIT(a_forecast_has_the_likelihoods_model_term),
+          UNIT(the_background_has_the_dense_posterior),
           UNIT(gradients_are_exact_on_awkward_readings),
           UNIT(held_out_readings_are_predicted_without_themselves),
           UNIT(intervals_do_not_depend_on_the_density_of_readings),

@@ -1,0 +1,29 @@
+/* The readings as the filter of correlated errors takes them: test by test, and series by series.
+ */
+#ifndef PERMSCOPE_ERRORS_FILTER_ORDER_H
+#define PERMSCOPE_ERRORS_FILTER_ORDER_H
+
+#include "envelope.h"
+
+#include <permscope/problem.h>
+
+/* What never changes about a reading. */
+typedef struct {
+  size_t reading, earlier, later; /* its slope is taken between the last two */
+  double per_span;                /* 0 where there is no slope */
+  double gap;                     /* of the clock, since the reading before */
+  double envelope;                /* of the fitted readings of its series, if it is fitted */
+  bool fitted, pumped, opens_series, opens_test;
+} psc_observation;
+
+typedef struct {
+  size_t count, fitted;
+  psc_observation *each;
+  /* A reading that is not fitted takes its envelope from the predictions, by these. */
+  psc_envelope_point *points;
+} psc_filter_order;
+
+psc_status psc_filter_order_new(psc_scope *scope, const psc_problem *problem,
+                                psc_filter_order *order);
+
+#endif
