@@ -56,7 +56,9 @@ static psc_status run(psc_tool *tool) {
        .required = false},
       {"--steady", PSC_FLAG, &problem.steady, "", "solve the steady problem", .required = false},
       {"--tolerance", PSC_NUMBER, &problem.tolerance, "TOL",
-       "relative error of the expansion in time; 0 takes every step", .required = false},
+       "relative error of the expansion in time; 0 takes every step. With layers it is 1e-4 unless "
+       "given, and also sets the resolution in depth",
+       .required = false},
       PSC_SURVEY_OPTIONS(tables, false),
       PSC_AQUIFER_OPTIONS(aquifer),
       {"--no-grid", PSC_FLAG, &problem.gridless, "",
@@ -79,6 +81,7 @@ static psc_status run(psc_tool *tool) {
 
   PSC_TRY(psc_mesh_read(tool->job, mesh, &problem.mesh));
   PSC_TRY(psc_site_load(tool, &tables, &aquifer, &problem));
+  if (problem.stack.count > 0 && !psc_given(tool, "--tolerance")) problem.tolerance = 1e-4;
   psc_experiment experiment; /* set up only to refuse now what no later stage could solve */
   PSC_TRY(psc_experiment_new(tool->scope, &problem, &experiment));
   PSC_TRY(psc_problem_write(tool->job, output, &problem));
