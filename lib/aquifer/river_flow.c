@@ -54,9 +54,10 @@ double psc_river_piece_conductance(const psc_problem *problem, const psc_river_p
                                    size_t piece, const psc_parameters *at) {
   const psc_bed *bed = &pieces->beds[piece];
   const size_t cell = bed->place.j * problem->mesh.x.n + bed->place.i;
-  const double *log_anisotropy = psc_values_of(problem, at, PSC_LOG_ANISOTROPY);
+  const double *log_anisotropy = psc_values_of(problem, at, PSC_LOG_ANISOTROPY),
+               *log_inferred = psc_values_of(problem, at, PSC_LOG_BED_CONDUCTANCE);
   const double stretch = log_anisotropy ? exp(*log_anisotropy / 2) : 1;
   const double across = pieces->active[cell] * exp(at->log_kappa[cell]) *
                         (bed->across_x * stretch + (1 - bed->across_x) / stretch);
-  return bed->conductance / (1 + bed->conductance * bed->kink / across);
+  return psc_bed_conductance(bed, log_inferred ? exp(*log_inferred) : 0, across);
 }

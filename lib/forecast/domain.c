@@ -13,10 +13,11 @@ static const double WIDEST_REACH = 3e5;
 static const double GROWTH = 1.5;
 /* Around a focus, cells widen by this share of their distance from it. */
 static const double GRADE = 0.7;
-/* A well's cell is this share of the correlation length; a line's, of its distance from a well. */
-static const double OF_LENGTH = 1. / 3, OF_DISTANCE = 0.1;
+/* A well's cell is this share of the correlation length; an outline's, of its distance from a well.
+ * A river's is finer, and so are those on the way to it: its depletion is then good to 1 %. */
+static const double OF_LENGTH = 1. / 3, OF_DISTANCE = 0.1, OF_RIVER_DISTANCE = 0.045;
 static const double LEAST_TOLERANCE = 1e-4;
-enum { MOST_NEW_CELLS = 80 };
+enum { MOST_NEW_CELLS = 80, FOCI_TO_A_RIVER = 16 };
 
 typedef struct {
   double at[2], finest;
@@ -101,24 +102,33 @@ static bool is_open(const psc_problem *problem, size_t side) {
   return problem->test_count > 0 && !problem->steady && axis->pad[side % 2] > 0;
 }
 
-/* One focus on each line, where it comes nearest to a pumped well. */
+/* Foci on each line, where it comes nearest to a pumped well, and on the way there from that well.
+ */
 static void focus_lines(const psc_problem *problem, const psc_lines *lines, bool ring,
                         needs *wanted) {
-  focus nearest = {.finest = INFINITY};
+  psc_vertex from = {0}, to = {0};
+  double least = INFINITY;
   for (size_t v = 0; v < lines->count; v++) {
     const size_t next = (v + 1) % lines->count;
     const bool last = v + 1 == lines->count || lines->line[next] != lines->line[v];
     for (size_t p = 0; (ring || !last) && p < problem->pumping.count; p++) {
       const size_t w = problem->pumping.well[p];
-      const psc_vertex at =
-          psc_nearest_on_segment(psc_vertex_at(lines, v), psc_vertex_at(lines, next),
-                                 (psc_vertex){problem->x[w], problem->y[w]});
-      const double finest = OF_DISTANCE * hypot(at.x - problem->x[w], at.y - problem->y[w]);
-      if (finest < nearest.finest) nearest = (focus){{at.x, at.y}, finest};
+      const psc_vertex well = {problem->x[w], problem->y[w]},
+                       at = psc_nearest_on_segment(psc_vertex_at(lines, v),
+                                                   psc_vertex_at(lines, next), well);
+      if (hypot(at.x - well.x, at.y - well.y) >= least) continue;
+      least = hypot(at.x - well.x, at.y - well.y);
+      from = well;
+      to = at;
     }
     if (!last && !ring) continue;
-    wanted->foci[wanted->count++] = nearest;
-    nearest.finest = INFINITY;
+    for (size_t k = 0; k < (ring ? 1 : FOCI_TO_A_RIVER); k++) {
+      const double back = (double)k / FOCI_TO_A_RIVER;
+      wanted->foci[wanted->count++] =
+          (focus){{to.x + back * (from.x - to.x), to.y + back * (from.y - to.y)},
+                  (ring ? OF_DISTANCE : OF_RIVER_DISTANCE) * least};
+    }
+    least = INFINITY;
   }
 }
 
@@ -143,7 +153,7 @@ static psc_status find_needs(psc_scope *scope, const psc_draws *draws, const psc
 
   *wanted = (needs){.ends = {INFINITY, -INFINITY, INFINITY, -INFINITY}};
   PSC_NEW(scope, wanted->foci,
-          problem->point_count + problem->rivers.count + problem->outline.count);
+          problem->point_count + FOCI_TO_A_RIVER * problem->rivers.count + problem->outline.count);
   for (size_t w = 0; w < problem->point_count; w++) {
     if (!used[w]) continue;
     const focus well = {{problem->x[w], problem->y[w]}, OF_LENGTH * fmin(length[0], length[1])};

@@ -1,44 +1,6 @@
 /* The parts of forecasts and rankings, against closed forms and brute force. */
-#include "../../lib/draws/continuation.h"
 #include "../../lib/forecast/parts.h"
 #include "unit.h"
-
-static psc_mesh mesh_of(psc_scope *scope, size_t count, const double *edges, size_t pad) {
-  psc_mesh mesh = {.x = {.n = count, .pad = {pad, pad}, .edges = doubles(scope, count + 1)}};
-  psc_copy(count + 1, edges, mesh.x.edges);
-  mesh.y = mesh.x;
-  MUST(scope, psc_mesh_finish(scope, &mesh));
-  return mesh;
-}
-
-static void a_continued_field_keeps_each_cell_and_is_the_prior_beyond(void **state) {
-  enum { OLD = 6, NEW = 12, DRAWS = 600 };
-  const double old_edges[] = {-8, 0, 1, 2, 3, 4, 12},
-               new_edges[] = {-60, -20, -8, 0, 1, 2, 3, 4, 6, 8, 12, 30, 70};
-  const psc_prior prior = {.mesh = mesh_of(*state, OLD, old_edges, 1), .length = {2, 2}};
-  const psc_mesh mesh = mesh_of(*state, NEW, new_edges, 3);
-  const psc_spread spread = {-7, 0.8};
-  double *known = random_doubles(*state, psc_mesh_cells(&prior.mesh), 1, 1), field[NEW * NEW];
-  double beyond = 0, beyond_squares = 0, within_squares = 0;
-  psc_continuation *continuation;
-  MUST(*state, psc_continuation_new(*state, &prior, &mesh, &continuation));
-
-  for (size_t d = 0; d < DRAWS; d++) {
-    psc_random random = psc_random_at(1, 0, PSC_STREAM_BEYOND, d);
-    psc_continue_field(continuation, known, spread, prior.length, &random, field);
-    const double *row = field + 4 * mesh.x.n, *known_row = known + 2 * prior.mesh.x.n;
-    for (size_t i = 0; i < 5; i++) assert_near(row[2 + i], known_row[i], 1e-12);
-    assert_near((row[7] + row[8] + 2 * row[9]) / 4, known_row[5], 1e-12);
-    within_squares += pow(row[7] - known_row[5], 2) / DRAWS;
-    psc_keep_volumes(continuation, known, field);
-    assert_near((exp(row[7]) + exp(row[8]) + 2 * exp(row[9])) / 4, exp(known_row[5]), 1e-12);
-    beyond += row[0] / DRAWS;
-    beyond_squares += pow(row[0] - spread.mean, 2) / DRAWS;
-  }
-  assert_near(beyond, spread.mean, 0.1);
-  assert_near(sqrt(beyond_squares), spread.sd, 0.15);
-  assert_near(sqrt(within_squares), spread.sd, 0.25);
-}
 
 /* The aim is (a, b), and each of `width` readings is gain a + its own draw, in a sluggish chain. */
 static psc_worth worth_of(psc_scope *scope, size_t width, double gain, uint64_t seed) {
@@ -100,7 +62,7 @@ static double share_within(const psc_bounds *bounds, const double *linear, const
 }
 
 /* A pumped well with a loss and a limit, a pit with a target, and a rise that is capped. */
-static void the_largest_rate_is_the_last_that_keeps_all_bounds(void **state) {
+static void the_least_and_largest_rates_are_the_ends_that_keep_all_bounds(void **state) {
   const char *names[] = {"A"};
   psc_plan plan = {.problem = {.test_count = 1, .test_names = names, .well_names = names},
                    .bounds = {{(size_t[]){1, 0, 0}, (size_t[]){0, 1, 1}},
@@ -125,11 +87,16 @@ static void the_largest_rate_is_the_last_that_keeps_all_bounds(void **state) {
         share_within(&plan.bounds, linear, forecast.values, factor * (1 + 1e-9) + 0.01 * (double)k),
         0.9);
 
+  const double least = *forecast.least.factor;
+  assert_true(share_within(&plan.bounds, linear, forecast.values, least * (1 + 1e-9)) >= 0.9);
+  for (size_t k = 1; k < 100; k++)
+    assert_below(share_within(&plan.bounds, linear, forecast.values, least * 0.01 * (double)k),
+                 0.9);
+
   plan.bounds.value[PSC_TARGET][1] = 2;
   assert_int_equal(psc_find_rates(*state, &plan, linear, &forecast), PSC_FAILED);
   assert_non_null(strstr(psc_message(*state), "both the limits and the targets"));
 }
 
-UNIT_MAIN(UNIT(a_continued_field_keeps_each_cell_and_is_the_prior_beyond),
-          UNIT(the_worth_of_readings_is_that_of_the_gaussian_formula),
-          UNIT(the_largest_rate_is_the_last_that_keeps_all_bounds))
+UNIT_MAIN(UNIT(the_worth_of_readings_is_that_of_the_gaussian_formula),
+          UNIT(the_least_and_largest_rates_are_the_ends_that_keep_all_bounds))

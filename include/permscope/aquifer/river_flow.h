@@ -5,6 +5,13 @@
 
 #include <permscope/moments.h>
 
+/* In m2/s: the bed and the kink in series. `inferred` is the conductance of a metre of bed, or 0
+ * for that of the map, and `across` the transmissivity across the river. */
+static inline double psc_bed_conductance(const psc_bed *bed, double inferred, double across) {
+  const double own = bed->length * (inferred > 0 ? inferred : bed->conductance);
+  return own / (1 + own * bed->kink / across);
+}
+
 typedef struct {
   size_t count;
   psc_bed *beds;
