@@ -30,9 +30,9 @@ sample() {
   local name=$1
   shift
   problem-gen --mesh mesh.nc --boundary all=head:0 --storage 0.001 --wells wells.csv --pumping pumping.csv \
-    --observations readings.csv --sigma 0.002 --aquifer confined --tolerance 1e-4 "${SITE[@]}" -o "$name-problem.nc"
+    --observations readings.csv --sigma 0.002 --aquifer "${AQUIFER:-confined}" --tolerance 1e-4 "${SITE[@]}" -o "$name-problem.nc"
   prior-gen --mesh mesh.nc --mean -6.907755 "$@" -o "$name-prior.nc"
-  pcn-sample --problem "$name-problem.nc" --prior "$name-prior.nc" --steps 60 --warmup 0 --thin 1 --beta 1 -o "$name.nc"
+  pcn-sample --problem "$name-problem.nc" --prior "$name-prior.nc" --steps "${STEPS:-60}" --warmup 0 --thin 1 --beta 1 -o "$name.nc"
 }
 
 PLAN=(--wells new.csv --pumping plan.csv --readings asked.csv)
@@ -61,6 +61,81 @@ matches_theis() {
   for warning in 'have not converged' 'lasts 3600 times as long' 'well farm is 923 m from' 'skin or the loss of well N'; do
     grep "^Warning: .*$warning" said
   done
+}
+
+# At 8 m after a day, where the test says nothing: its readings are not fitted.
+from_the_prior() {
+  sed -i '1s/$/,use/; 2,$s/$/,0/' readings.csv
+  STEPS=2000 sample field --variance 0 "$@"
+  printf 'well,start,rate\nP,0,0.002\n' >plan.csv
+  printf 'well,time (d),limit (m),target (m)\nA,1,4,0.5\n' >asked.csv
+  forecast "${FIELD[@]}" --pumping plan.csv --readings asked.csv --draws 2000 --no-maps --csv forecast.csv \
+    --limits-csv limits.csv -o f.nc >said
+}
+
+@test "a forecast's interval and rates are the exact ones of a log-normal T" {
+  from_the_prior --mean-sd 0.2
+  # The drawdown, where ln T lies Z sds from its mean.
+  exact() { awk "BEGIN { print $(theis 0.002 8 "$(awk "BEGIN { print $DAY * exp(0.2 * $1) }")") / exp(0.2 * $1) }"; }
+  near() { holds "($1 / ($2) - 1) ^ 2 < 0.025 ^ 2"; }
+  near "$(column forecast.csv 5)" "$(exact 1.96)"
+  near "$(column forecast.csv 6)" "$(exact -1.96)"
+  near "$(column limits.csv 8)" "0.002 * 4 / $(exact -1.645)"
+  near "$(column limits.csv 10)" "0.002 * 0.5 / $(exact 1.645)"
+  paste <(column limits.csv 11-16 | tr , '\n') <(printf '%s\n' '4 0' '4 -1.96' '4 1.96' '0.5 0' '0.5 -1.96' '0.5 1.96') |
+    while read -r rate bound z; do near "$rate" "0.002 * $bound / $(exact "$z")"; done
+  grep '^Least rate: .* meets all targets at once with 95 % confidence' said
+}
+
+@test "a forecast has the model's error, with its floor of 1 %" {
+  SITE=(--error-model correlated)
+  from_the_prior --mean-sd 1e-5
+  paste <(values f.nc predicted) <(values field.nc log_model_error) | awk -v exact="$(theis 0.002 8 $DAY)" '
+    { sd = exp($2) + 0.01; squares += (log($1 / exact) / sd + sd / 2) ^ 2 }
+    END { print squares / NR; exit NR != 2000 || (squares / NR - 1) ^ 2 > 0.15 ^ 2 }'
+}
+
+@test "a plan's clock times are those of the study's zone" {
+  printf 'well,start,rate (L/s)\nP,2025-03-30 01:00,5\n' >plan.csv
+  printf 'well,time\nA,2025-03-30 03:30\n' >asked.csv
+  forecast "${UNIFORM[@]}" --pumping plan.csv --readings asked.csv --time-zone Europe/Berlin --csv forecast.csv
+  [ "$(column forecast.csv 3)" = 5400 ]
+}
+
+@test "the water table is judged beside a pumped well, and a short plan among the tested wells draws no warning" {
+  AQUIFER=unconfined SITE=(--thickness 8 --delayed-storage 0.1,100)
+  sample field --variance 0 --mean-sd 1e-5
+  printf 'well,x,y,radius,skin\nN,5,5,0.1,20\n' >new.csv
+  printf 'well,time\nN,3600\n' >asked.csv
+  printf 'well,start,rate\nN,0,0.002\n' >plan.csv
+  forecast "${FIELD[@]}" "${PLAN[@]}" --csv forecast.csv >said
+  holds "$(column forecast.csv 4) > 4"
+  run ! grep '^Warning: \(the water\|the plan\|well N is [0-9]\|no test\)' said
+  printf 'well,start,rate\nN,0,0.1\n' >plan.csv
+  forecast "${FIELD[@]}" "${PLAN[@]}" | grep '^Warning: the water table moves by'
+}
+
+@test "a forecast is at the depth of its screen" {
+  printf 'well,x,y,screen top,screen bottom\nnew,0,-14,1,2\n' >new.csv
+  printf 'well,time\nnew,3600\n' >asked.csv
+  forecast "${UNIFORM[@]}" --wells new.csv --pumping pumping.csv --readings asked.csv | grep "^Warning: the screens .* ignored"
+
+  printf 'layer,top,bottom,kind,Kh,Kv,Ss\nupper,0,5,aquifer,2e-4,2e-4,2e-4\nclay,5,10,aquitard,1e-12,1e-12,1e-6\n' >layers.csv
+  printf 'lower,10,20,aquifer,,1e-4,\n' >>layers.csv
+  printf 'well,x,y,screen top,screen bottom\nP,0,0,10,20\nA,8,0,,\nB,0,-14,,\n' >wells.csv
+  SITE=(--layers layers.csv --no-grid)
+  sample field --variance 0 --mean-sd 1e-5
+  printf 'well,x,y,screen top,screen bottom\nhigh,0,-14,1,2\nlow,0,-14,15,15\nN,0,10,0,5\n' >new.csv
+  printf 'test,well,start,rate\nbelow,P,0,0.002\nabove,N,0,0.002\n' >plan.csv
+  printf 'well,time\nhigh,3600\nlow,3600\n' >asked.csv
+  forecast "${FIELD[@]}" "${PLAN[@]}" --csv forecast.csv -o f.nc
+  # The clay parts two aquifers of the same T and S.
+  holds "$(difference largest <(column forecast.csv 4) <(printf '%s\n' 0 "$(theis 0.002 24 3600)" "$(theis 0.002 14 3600)" 0)) < 0.003"
+
+  sed -i s/15,15/15,25/ new.csv
+  refuses 1 "new.csv:3: the screen of well 'low'.*outside the layers" forecast "${FIELD[@]}" "${PLAN[@]}" -o out.nc
+  printf 'well,x,y,screen top,screen bottom\nA,8,0,1,2\n' >new.csv
+  refuses 1 "new.csv:2: the study has well 'A' open from 10 to 20 m" forecast "${FIELD[@]}" "${PLAN[@]}" -o out.nc
 }
 
 @test "a plan may have dates, and each column without a unit is named" {

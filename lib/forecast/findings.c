@@ -206,7 +206,7 @@ static psc_status tell_errors(psc_text *text, const psc_draws *draws) {
   PSC_NEW(text->scope, sizes, draws->count);
   for (size_t d = 0; d < draws->count; d++) {
     const psc_parameters at = psc_draw_parameters(&draws->draws[d]);
-    sizes[d] = psc_own_error_sd(&at, false);
+    sizes[d] = psc_model_error_sd(&at, false);
   }
   const double size = psc_range_of(draws->count, sizes, 1, sizes).median;
   PSC_TRY(psc_append(text, "The intervals are of the true %s. ",

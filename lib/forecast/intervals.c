@@ -16,19 +16,12 @@ psc_status psc_take_draws(psc_scope *scope, const psc_inference *study, const ps
                         most, draws);
 }
 
-double psc_own_error_sd(const psc_parameters *at, bool pumped_well) {
-  const double *size =
-      at->values[pumped_well && at->values[PSC_LOG_WELL_ERROR] ? PSC_LOG_WELL_ERROR
-                                                               : PSC_LOG_MODEL_ERROR];
-  return size ? exp(*size) + (pumped_well ? 0.005 : 0.01) : 0;
-}
-
 /* Log-normal with a mean of 1. Neighbouring draws take opposite ones, which keeps their noise out
  * of the mean. */
 double psc_model_error_factor(const psc_draws *draws, size_t draw, uint64_t seed, size_t curve,
                               bool pumped_well) {
   const psc_parameters at = psc_draw_parameters(&draws->draws[draw]);
-  const double sd = (draw % 2 ? -1 : 1) * psc_own_error_sd(&at, pumped_well);
+  const double sd = (draw % 2 ? -1 : 1) * psc_model_error_sd(&at, pumped_well);
   psc_random random = psc_random_at(seed, curve, PSC_STREAM_MODEL_ERROR, draw / 2);
   return exp(sd * psc_normal(&random) - sd * sd / 2);
 }

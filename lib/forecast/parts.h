@@ -13,7 +13,6 @@
 /* As psc_draws_take, but fails if there are too few for an interval. */
 psc_status psc_take_draws(psc_scope *scope, const psc_inference *study, const psc_problem *site,
                           size_t most, psc_draws *draws);
-double psc_own_error_sd(const psc_parameters *at, bool pumped_well);
 /* The error of the model itself, as a factor on one curve of one draw. */
 double psc_model_error_factor(const psc_draws *draws, size_t draw, uint64_t seed, size_t curve,
                               bool pumped_well);

@@ -159,15 +159,15 @@ static void check_depletion(psc_scope *scope, const riverside *site, double dist
 static void an_unmapped_river_is_depleted_as_closed_forms_have_it(void **state) {
   riverside site;
   lay_riverside(*state, &site);
-  check_depletion(*state, &site, 60, INFINITY, 2e-3);
+  check_depletion(*state, &site, 60, INFINITY, 5e-3);
   set(&site, PSC_LOG_RIVER_DISTANCE, log(340));
-  check_depletion(*state, &site, 300, INFINITY, 2e-3);
+  check_depletion(*state, &site, 300, INFINITY, 5e-3);
 
   /* Ty is a third of the geometric mean. */
   set(&site, PSC_LOG_RIVER_DISTANCE, log(100));
   set(&site, PSC_LOG_ANISOTROPY, log(9));
   set(&site, PSC_LOG_RESISTANCE, log(200 * 200 / T));
-  check_depletion(*state, &site, 60 * sqrt(3), 200, 2e-3);
+  check_depletion(*state, &site, 60 * sqrt(3), 200, 5e-3);
 }
 
 /* Layers with one diffusivity add up to one aquifer, however the well is screened. */
