@@ -33,14 +33,35 @@ static lanes balancing_shift(const psc_profile *profile, const psc_layer_modes *
   return lanes_sqrt(least * (least + USUAL_EIGENVALUE));
 }
 
+/* What a tight sublayer adds to its even and its odd conductance, in units of 4 Kv / h, and the
+ * slopes of that by ln y, where y = x^2 = p Ss h^2 / 4 Kv. The exact ones are x tanh x and x coth x. */
+typedef struct {
+  lanes value[2], slope[2];
+} boundary_layer;
+
+UNROLLED boundary_layer boundary_layer_of(const psc_sublayer *sub, lanes storage, double vertical) {
+  const double least = 1e-6; /* below this y the terms are exact to rounding */
+  const lanes y = lanes_max(storage * (sub->thickness * sub->thickness / (4 * vertical)), lanes_of(least));
+  const lanes x = lanes_sqrt(y), fall = lanes_exp(lanes_max(-2 * x, lanes_of(-100)));
+  const lanes even = x * (1 - fall) / (1 + fall), odd = y / even;
+  boundary_layer added = {{even, odd - 1}, {(even + y - even * even) / 2, (odd + y - odd * odd) / 2}};
+  for (size_t t = 0; t < sub->terms; t++) {
+    const lanes drawn = sub->share[t] * sub->stiffness[t] / (sub->stiffness[t] + 4 * y);
+    added.value[t % 2] -= sub->share[t] * drawn * y;
+    added.slope[t % 2] -= drawn * drawn * y;
+  }
+  return added;
+}
+
 /* Also gives, for each term, its response to a source of its own while the faces are held, and its
  * `coupling` to them. */
 static void condense(const psc_profile *profile, const psc_layer_modes *modes, lanes sigma, size_t index,
                      rung *ladder, lanes *held, lanes *coupling) {
   const psc_sublayer *sub = &profile->sublayers[index];
   const double conductance = profile->vertical[sub->layer] / sub->thickness;
+  const lanes storage = ((const lanes *)modes->storage)[sub->layer];
   const lanes mass = sigma * profile->horizontal[sub->layer] * sub->thickness,
-              sink = ((const lanes *)modes->storage)[sub->layer] * sub->thickness + mass;
+              sink = storage * sub->thickness + mass;
   const lanes scale = lanes_sqrt(mass) / 2;
   lanes by_parity[2] = {ZERO, lanes_of(4 * conductance)};
   for (size_t t = 0; t < sub->terms; t++) {
@@ -49,6 +70,11 @@ static void condense(const psc_profile *profile, const psc_layer_modes *modes, l
     held[sub->first + t] = mass * response;
     coupling[sub->first + t] = scale * drawn;
     by_parity[t % 2] += sub->share[t] * drawn * sink;
+  }
+
+  if (sub->tight) {
+    const boundary_layer added = boundary_layer_of(sub, storage, profile->vertical[sub->layer]);
+    for (size_t t = 0; t < 2; t++) by_parity[t] += 4 * conductance * added.value[t];
   }
 
   rung *r = &ladder[index];

@@ -8,22 +8,27 @@ static const double DEFAULT_TOLERANCE = 1e-4, FINEST_TOLERANCE = 1e-7;
 static const double SLACK = 1e-7; /* of the whole thickness */
 
 typedef struct {
-  double at_screen;  /* the first thickness at the end of a pumped screen, in well radii */
+  double at_screen;  /* the first thickness at the end of a pumped screen, as a share of it */
   double at_top;     /* under the top, as a share of the first layer */
   double at_contact; /* in an aquitard, as a share of it */
   double growth;
   size_t terms;
   size_t read_terms; /* of a sublayer in which a piezometer's screen ends */
+  bool refined;
 } grading;
 
+/* The error is under a hundred tolerances. At the end of a screen it falls only as the thickness.
+ */
 static grading grading_for(double tolerance) {
-  const double decades =
-      log10(DEFAULT_TOLERANCE / fmin(fmax(tolerance, FINEST_TOLERANCE), DEFAULT_TOLERANCE));
-  const size_t more = (size_t)lround(decades);
-  if (more > 0)
-    return (grading){
-        pow(0.1, decades), 0.1 * pow(0.3, decades), 0.2 * pow(0.3, decades), 5, 2 + more, 4 + more};
-  return (grading){1, 0.15, 0.1, 6, 2, 4};
+  const double finer = fmin(fmax(tolerance, FINEST_TOLERANCE) / DEFAULT_TOLERANCE, 1);
+  const size_t more = (size_t)lround(-log10(finer));
+  return (grading){.at_screen = 0.03 * finer,
+                   .at_top = 0.3 * sqrt(finer),
+                   .at_contact = 0.1 * pow(finer, 0.25),
+                   .growth = 7,
+                   .terms = 2 + more,
+                   .read_terms = 4 + more,
+                   .refined = more > 0};
 }
 
 /* A depth that is a face, and the thickness that sublayers start from on each side of it. */
@@ -57,29 +62,45 @@ static void add_face(outline *o, face added) {
   f->below = fmin(f->below, added.below);
 }
 
-/* Drawdown creeps into an aquitard from its faces, and down from a top that yields water. */
+/* Whether a well's screen, or with `pumped` a pumped well's, lies within these depths in part. */
+static bool is_entered(const outline *o, double top, double bottom, bool pumped) {
+  for (size_t w = 0; w < o->problem->point_count; w++) {
+    const psc_depths open = psc_open_depths(o->problem, w);
+    if ((pumped ? o->roles[w].pumped : o->roles[w].used) && open.top < bottom - o->slack &&
+        open.bottom > top + o->slack)
+      return true;
+  }
+  return false;
+}
+
+/* Drawdown creeps down from a top that yields water, and into an aquitard from its faces. A tight
+ * sublayer is exact for that, unless the heads within it are wanted. */
 static void add_contacts(outline *o) {
   const psc_stack *stack = &o->problem->stack;
   for (size_t k = 0; k < stack->count; k++) {
     const double thickness = stack->bottom[k] - stack->top[k];
-    const double start =
-        stack->kind[k] == PSC_AQUITARD_LAYER ? o->grading.at_contact * thickness : INFINITY;
-    add_face(o, (face){stack->top[k], INFINITY, k == 0 ? o->grading.at_top * thickness : start});
+    double start = INFINITY, from_top = k == 0 ? o->grading.at_top * thickness : INFINITY;
+    if (stack->kind[k] == PSC_AQUITARD_LAYER) {
+      if (o->grading.refined || is_entered(o, stack->top[k], stack->bottom[k], false))
+        start = o->grading.at_contact * thickness;
+      from_top = k > 0 ? start : INFINITY;
+    }
+    add_face(o, (face){stack->top[k], INFINITY, from_top});
     add_face(o, (face){stack->bottom[k], k + 1 < stack->count ? start : INFINITY, INFINITY});
   }
 }
 
-/* A line source shows no detail finer than a share of the way to the nearest other well. */
-static double width_of(const outline *o, size_t well) {
+/* The flow around a screen has the scale of its length. A point is seen from the nearest well. */
+static double scale_of(const outline *o, size_t well, psc_depths open) {
   const psc_problem *problem = o->problem;
-  if (psc_has_radius(problem, well)) return problem->bores.radius[well];
+  if (open.bottom - open.top > o->slack) return open.bottom - open.top;
   double nearest = INFINITY;
   for (size_t w = 0; w < problem->point_count; w++) {
     const double distance =
         hypot(problem->x[w] - problem->x[well], problem->y[w] - problem->y[well]);
     if (o->roles[w].used && distance > 0) nearest = fmin(nearest, distance);
   }
-  return nearest / 10;
+  return nearest;
 }
 
 /* Flow turns around the end of a screen, unless the base or an aquitard beyond it is in the way. */
@@ -95,6 +116,29 @@ static void add_screen_end(outline *o, double depth, bool is_bottom, double star
   add_face(o, (face){depth, start, start});
 }
 
+/* In an aquitard the head can fall tenfold within a metre, so a piezometer needs thin sublayers. */
+static void add_piezometer_end(outline *o, double depth) {
+  const psc_stack *stack = &o->problem->stack;
+  for (size_t k = 0; k < stack->count; k++) {
+    const double start = o->grading.at_contact * (stack->bottom[k] - stack->top[k]);
+    if (stack->kind[k] == PSC_AQUITARD_LAYER && stack->top[k] + o->slack < depth &&
+        depth < stack->bottom[k] - o->slack)
+      add_face(o, (face){depth, start, start});
+  }
+}
+
+static void add_well(outline *o, size_t well) {
+  const psc_depths open = psc_open_depths(o->problem, well);
+  if (o->roles[well].pumped) {
+    const double start = o->grading.at_screen * scale_of(o, well, open);
+    add_screen_end(o, open.top, false, start);
+    add_screen_end(o, open.bottom, true, start);
+  } else if (o->roles[well].used) {
+    add_piezometer_end(o, open.top);
+    add_piezometer_end(o, open.bottom);
+  }
+}
+
 static int by_depth(const void *a, const void *b) {
   const double first = ((const face *)a)->depth, second = ((const face *)b)->depth;
   return (first > second) - (first < second);
@@ -103,13 +147,7 @@ static int by_depth(const void *a, const void *b) {
 static psc_status find_outline(psc_scope *scope, outline *o) {
   PSC_NEW(scope, o->faces, o->problem->stack.count + 1 + 2 * o->problem->point_count);
   add_contacts(o);
-  for (size_t w = 0; w < o->problem->point_count; w++) {
-    if (!o->roles[w].pumped) continue;
-    const psc_depths open = psc_open_depths(o->problem, w);
-    const double start = o->grading.at_screen * width_of(o, w);
-    add_screen_end(o, open.top, false, start);
-    add_screen_end(o, open.bottom, true, start);
-  }
+  for (size_t w = 0; w < o->problem->point_count; w++) add_well(o, w);
   qsort(o->faces, o->count, sizeof *o->faces, by_depth);
 
   /* Growth goes on past a face that is near. */
@@ -162,15 +200,19 @@ static bool is_read_within(const outline *o, double top, double bottom) {
 
 static void add_sublayer(const outline *o, double top, double bottom, psc_sublayers *s) {
   const size_t terms = is_read_within(o, top, bottom) ? o->grading.read_terms : o->grading.terms;
+  const psc_stack *stack = &o->problem->stack;
   size_t layer = 0;
-  while (o->problem->stack.bottom[layer] < (top + bottom) / 2) layer++;
-  s->sublayers[s->count++] = (psc_sublayer){.layer = layer,
-                                            .first = s->unknowns,
-                                            .terms = terms,
-                                            .top = top,
-                                            .thickness = bottom - top,
-                                            .stiffness = s->elements[terms].stiffness,
-                                            .share = s->elements[terms].share};
+  while (stack->bottom[layer] < (top + bottom) / 2) layer++;
+  s->sublayers[s->count++] =
+      (psc_sublayer){.layer = layer,
+                     .first = s->unknowns,
+                     .terms = terms,
+                     .top = top,
+                     .thickness = bottom - top,
+                     .stiffness = s->elements[terms].stiffness,
+                     .share = s->elements[terms].share,
+                     .tight = stack->kind[layer] == PSC_AQUITARD_LAYER &&
+                              !is_entered(o, stack->top[layer], stack->bottom[layer], true)};
   s->unknowns += terms;
 }
 

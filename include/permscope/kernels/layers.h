@@ -17,11 +17,15 @@ enum { PSC_MOST_LANES = 8, PSC_MOST_TERMS = 8 };
  *
  *     Kv / h ((v - u)^2 + sum of stiffness[i] (s[i] - share[i] (v +- u) / 2)^2),
  *
- * with the plus for even terms. */
+ * with the plus for even terms.
+ *
+ * Drawdown creeps into an aquitard through a boundary layer that polynomials miss. So the faces of
+ * a `tight` sublayer also get the exact conductances for vertical flow, less those of its terms. */
 typedef struct {
   size_t layer, first, terms; /* `first` is the index of its first unknown */
   double top, thickness;
   const double *stiffness, *share;
+  bool tight;
 } psc_sublayer;
 
 /* Where a well is open. Unknowns are heads times sqrt(Kh h), which makes B the identity. */
