@@ -14,6 +14,8 @@ typedef struct {
 typedef struct {
   const psc_problem *problem;
   double *clock;
+  size_t *points;   /* in their order */
+  series *at_point; /* those of one test that are still to be appended */
   size_t *fitted;   /* room for one series */
   double *envelope; /* by reading */
 } workspace;
@@ -76,14 +78,22 @@ static series series_of(const psc_curves *curves, size_t c) {
   return (series){curves->starts[c + 1] - curves->starts[c], curves->order + curves->starts[c]};
 }
 
-/* Series that are held out come last in their test, and so learn its rate from all the others. */
+/* The filter trusts a reading by those before it, so its order must not be that of a table's rows.
+ * Series that are held out come last in their test, and so learn its rate from all the others. */
 static void append_test(const workspace *w, const psc_curves *curves, size_t first, size_t end,
                         psc_filter_order *order) {
   psc_observation *opening = order->each + order->count;
-  for (size_t c = first; c < end; c++)
-    if (list_fitted(w, series_of(curves, c)) > 0) append_series(w, series_of(curves, c), order);
-  for (size_t c = first; c < end; c++)
-    if (list_fitted(w, series_of(curves, c)) == 0) append_series(w, series_of(curves, c), order);
+  for (size_t c = first; c < end; c++) {
+    const series s = series_of(curves, c);
+    w->at_point[w->problem->readings.point[*s.readings]] = s;
+  }
+  for (size_t pass = 0; pass < 2; pass++)
+    for (size_t k = 0; k < w->problem->point_count; k++) {
+      series *s = &w->at_point[w->points[k]];
+      if (s->count == 0 || (pass == 0 && list_fitted(w, *s) == 0)) continue;
+      append_series(w, *s, order);
+      s->count = 0;
+    }
   opening->opens_test = true;
 }
 
@@ -100,6 +110,8 @@ psc_status psc_filter_order_new(psc_scope *scope, const psc_problem *problem,
   PSC_NEED(scratch);
   PSC_NEW(scratch, w.fitted, readings->count);
   PSC_NEW(scratch, w.envelope, readings->count);
+  PSC_NEW(scratch, w.at_point, problem->point_count);
+  PSC_TRY(psc_points_in_order(scratch, problem, &w.points));
   PSC_TRY(psc_curves_new(scratch, readings, &curves));
   PSC_TRY(psc_reading_clock(scratch, problem, &w.clock));
 

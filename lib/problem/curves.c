@@ -3,6 +3,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* A change is marked if it is this share of the rate, and the smaller share of the well's largest.
  */
@@ -16,7 +17,7 @@ static const double AGE_LEFT = 0.02;
 
 typedef struct {
   size_t test, point, index;
-  double time;
+  double time, value;
 } event;
 
 static int by_curve_and_time(const void *left, const void *right) {
@@ -24,6 +25,7 @@ static int by_curve_and_time(const void *left, const void *right) {
   if (a->test != b->test) return a->test < b->test ? -1 : 1;
   if (a->point != b->point) return a->point < b->point ? -1 : 1;
   if (a->time != b->time) return a->time < b->time ? -1 : 1;
+  if (a->value != b->value) return a->value < b->value ? -1 : 1;
   return (a->index > b->index) - (a->index < b->index);
 }
 
@@ -37,7 +39,8 @@ psc_status psc_curves_new(psc_scope *scope, const psc_readings *readings, psc_cu
   event *sorted;
   PSC_NEW(scratch, sorted, readings->count);
   for (size_t r = 0; r < readings->count; r++)
-    sorted[r] = (event){readings->test[r], readings->point[r], r, readings->time[r]};
+    sorted[r] = (event){readings->test[r], readings->point[r], r, readings->time[r],
+                        readings->observed ? readings->observed[r] : 0};
   qsort(sorted, readings->count, sizeof *sorted, by_curve_and_time);
 
   for (size_t k = 0; k < readings->count; k++) {
@@ -47,6 +50,28 @@ psc_status psc_curves_new(psc_scope *scope, const psc_readings *readings, psc_cu
   }
   curves->starts[curves->count] = readings->count;
   psc_scope_free(scratch);
+  return PSC_OK;
+}
+
+typedef struct {
+  const char *name;
+  size_t index;
+} named;
+
+static int by_name(const void *left, const void *right) {
+  return strcmp(((const named *)left)->name, ((const named *)right)->name);
+}
+
+psc_status psc_points_in_order(psc_scope *scope, const psc_problem *problem, size_t **order) {
+  named *points;
+  PSC_NEW(scope, points, problem->point_count);
+  PSC_NEW(scope, *order, problem->point_count);
+  for (size_t p = 0; p < problem->point_count; p++) {
+    const char *name = problem->well_names ? problem->well_names[p] : NULL;
+    points[p] = (named){name ? name : "", p};
+  }
+  if (problem->well_names) qsort(points, problem->point_count, sizeof *points, by_name);
+  for (size_t p = 0; p < problem->point_count; p++) (*order)[p] = points[p].index;
   return PSC_OK;
 }
 
@@ -66,8 +91,8 @@ static bool is_marked(double rate, double before, double largest) {
 }
 
 /* Adds the restarts of the well whose rows run from `first` to before `end`. */
-static void add_restarts(const psc_pumping *pumping, size_t first, size_t end, event *restarts,
-                         size_t *count) {
+static void add_restarts(const psc_pumping *pumping, size_t first, size_t end,
+                         psc_restart *restarts, size_t *count) {
   const double largest = psc_largest(end - first, pumping->rate + first);
   double since = 0, volume = 0;
   bool begun = false;
@@ -82,27 +107,36 @@ static void add_restarts(const psc_pumping *pumping, size_t first, size_t end, e
                          is_marked(rate_ahead(pumping, p, end, LASTING * age), before, largest);
     if (!slug && !(begun ? changes : rate != 0)) continue;
 
-    restarts[(*count)++] = (event){.test = pumping->test[p], .time = start};
+    restarts[(*count)++] = (psc_restart){pumping->test[p], pumping->well[p], start};
     begun = true;
     since = start;
     volume = 0;
   }
 }
 
-static size_t list_restarts(const psc_pumping *pumping, event *restarts) {
-  size_t count = 0;
+static int by_test_and_time(const void *left, const void *right) {
+  const psc_restart *a = left, *b = right;
+  if (a->test != b->test) return a->test < b->test ? -1 : 1;
+  if (a->time != b->time) return a->time < b->time ? -1 : 1;
+  return (a->well > b->well) - (a->well < b->well);
+}
+
+psc_status psc_restarts_new(psc_scope *scope, const psc_pumping *pumping, psc_restart **restarts,
+                            size_t *count) {
+  PSC_NEW(scope, *restarts, pumping->count);
+  *count = 0;
   for (size_t first = 0, end = 0; first < pumping->count; first = end) {
     while (end < pumping->count && pumping->test[end] == pumping->test[first] &&
            pumping->well[end] == pumping->well[first])
       end++;
-    add_restarts(pumping, first, end, restarts, &count);
+    add_restarts(pumping, first, end, *restarts, count);
   }
-  qsort(restarts, count, sizeof *restarts, by_curve_and_time);
-  return count;
+  qsort(*restarts, *count, sizeof **restarts, by_test_and_time);
+  return PSC_OK;
 }
 
 /* Times one test's readings. They and its restarts are in the order of time. */
-static void time_test(const event *readings, size_t count, const event *restarts,
+static void time_test(const event *readings, size_t count, const psc_restart *restarts,
                       size_t restart_count, double *clock) {
   const double begin = restart_count > 0 ? restarts[0].time : 0;
   size_t k = 0;
@@ -132,13 +166,14 @@ psc_status psc_reading_clock(psc_scope *scope, const psc_problem *problem, doubl
   psc_scope *scratch = psc_scope_child(scope);
   PSC_NEED(scratch);
 
-  event *sorted, *restarts;
+  event *sorted;
+  psc_restart *restarts;
+  size_t restart_count;
   PSC_NEW(scratch, sorted, readings->count);
-  PSC_NEW(scratch, restarts, problem->pumping.count);
   for (size_t r = 0; r < readings->count; r++)
     sorted[r] = (event){.test = readings->test[r], .index = r, .time = readings->time[r]};
   qsort(sorted, readings->count, sizeof *sorted, by_curve_and_time);
-  const size_t restart_count = list_restarts(&problem->pumping, restarts);
+  PSC_TRY(psc_restarts_new(scratch, &problem->pumping, &restarts, &restart_count));
 
   for (size_t first = 0, end = 0, restart = 0; first < readings->count; first = end) {
     const size_t test = sorted[first].test;

@@ -5,6 +5,9 @@
 
 /* A logger's long series keeps this many readings a decade of time: far more than a fit can use. */
 enum { LONG_SERIES = 1000, PER_DECADE = 100 };
+/* From one spring tide to the next: a record at rest of this length tells the constituents apart.
+ */
+static const double TIDAL_CYCLE = 15.0 * PSC_DAY;
 
 psc_status psc_converter_new(psc_survey_reader *reader, psc_converter *converter) {
   *converter = (psc_converter){.reader = reader, .measured = true};
@@ -100,25 +103,44 @@ static psc_status clean(const psc_survey_reader *reader, psc_scope *scope, psc_h
   return PSC_OK;
 }
 
+/* Sample `k` as a drawdown in its test's own time. */
+static psc_sample drawdown_at(const psc_survey_reader *reader, const psc_stretch *stretch,
+                              const psc_rest *rest, size_t k) {
+  psc_sample sample = stretch->record->samples[k];
+  sample.value = rest->level +
+                 (rest->slope != 0 ? rest->slope * (sample.time - stretch->onset) : 0) -
+                 sample.value;
+  /* Dates are so large that their differences are only good to a microsecond. */
+  sample.time -= reader->times[stretch->test].origin + stretch->delay;
+  if (reader->scale == PSC_DATED) sample.time = round(sample.time * 1e4) / 1e4;
+  return sample;
+}
+
+static psc_status add_resting(psc_survey_reader *reader, const psc_stretch *stretch,
+                              const psc_rest *rest) {
+  if (!reader->survey->signals || stretch->start == 0) return PSC_OK;
+  const double length = stretch->record->samples[stretch->end - 1].time - stretch->onset;
+  for (size_t k = psc_calm_start(reader, stretch, fmax(length, TIDAL_CYCLE)); k < stretch->start;
+       k++) {
+    const psc_drawdown row = {stretch->record->well, stretch->test,
+                              drawdown_at(reader, stretch, rest, k), rest->open};
+    PSC_TRY(psc_list_add(reader->job->scope, &reader->resting, &row, 1, sizeof row));
+  }
+  return PSC_OK;
+}
+
 static psc_status add_drawdowns(psc_converter *converter, const psc_stretch *stretch,
                                 const psc_rest *rest) {
-  const psc_survey_reader *reader = converter->reader;
+  psc_survey_reader *reader = converter->reader;
   const psc_record *record = stretch->record;
   psc_hydrograph curve = {.well = record->well,
                           .test = stretch->test,
                           .count = stretch->end - stretch->start - stretch->skipped,
                           .times = &reader->times[stretch->test]};
+  PSC_TRY(add_resting(reader, stretch, rest));
   PSC_NEW(record->scope, curve.samples, curve.count);
-  for (size_t k = 0; k < curve.count; k++) {
-    psc_sample *sample = &curve.samples[k];
-    *sample = record->samples[stretch->start + stretch->skipped + k];
-    sample->value = rest->level +
-                    (rest->slope != 0 ? rest->slope * (sample->time - stretch->onset) : 0) -
-                    sample->value;
-    /* Dates are so large that their differences are only good to a microsecond. */
-    sample->time -= curve.times->origin + stretch->delay;
-    if (reader->scale == PSC_DATED) sample->time = round(sample->time * 1e4) / 1e4;
-  }
+  for (size_t k = 0; k < curve.count; k++)
+    curve.samples[k] = drawdown_at(reader, stretch, rest, stretch->start + stretch->skipped + k);
 
   if (record->from_logger && curve.count > LONG_SERIES) thin(&curve);
   if (record->from_logger) PSC_TRY(clean(reader, record->scope, &curve));
@@ -126,6 +148,32 @@ static psc_status add_drawdowns(psc_converter *converter, const psc_stretch *str
     const psc_drawdown row = {record->well, stretch->test, curve.samples[k], rest->open};
     PSC_TRY(psc_list_add(reader->job->scope, &converter->rows, &row, 1, sizeof row));
   }
+  return PSC_OK;
+}
+
+/* A neighbour's pump may have run since before the record began. If the record has another pump's
+ * start, its changes from the first reading are still worth fitting. */
+static psc_status count_from_first(psc_survey_reader *reader, const psc_stretch *stretch,
+                                   psc_rest *rest) {
+  const psc_problem *problem = reader->problem;
+  const psc_record *record = stretch->record;
+  const double origin = reader->times[stretch->test].origin;
+  const psc_sample *first = &record->samples[stretch->start],
+                   *last = &record->samples[stretch->end - 1];
+  for (size_t well = 0; well < problem->point_count && !rest->known; well++) {
+    const double start = origin + psc_pump_start(problem, stretch->test, well);
+    rest->known = start >= first->time && start < last->time && start > stretch->onset;
+  }
+  if (!rest->known) return PSC_OK;
+
+  if (!reader->from_first)
+    PSC_NEW(reader->job->scope, reader->from_first, problem->test_count * problem->point_count);
+  reader->from_first[stretch->test * problem->point_count + record->well] = true;
+  rest->level = first->value;
+  psc_note(record->scope,
+           "%s: a pump was already running when the record of well '%s' began, so its drawdowns "
+           "count from its first reading",
+           first->path, problem->well_names[record->well]);
   return PSC_OK;
 }
 
@@ -179,6 +227,7 @@ psc_status psc_record_convert(psc_converter *converter, const psc_record *record
     if (stretch.start == stretch.end) continue;
 
     if (converter->measured) PSC_TRY(psc_rest_find(converter, &stretch, &rest));
+    if (!rest.known) PSC_TRY(count_from_first(converter->reader, &stretch, &rest));
     if (!rest.known && dated_log && stretch.end == record->count &&
         record->samples->time > stretch.onset + PSC_HOUR / 2.0)
       return refuse_dates(reader, record, "well after");
@@ -188,9 +237,18 @@ psc_status psc_record_convert(psc_converter *converter, const psc_record *record
   return within == 0 && dated_log ? refuse_dates(reader, record, "before") : PSC_OK;
 }
 
+static void turn_over(const psc_list *drawdowns, size_t first) {
+  psc_drawdown *rows = drawdowns->items;
+  for (size_t r = first; r < drawdowns->count; r++)
+    if (rows[r].open) rows[r].sample.value *= -1;
+}
+
 void psc_converter_orient(psc_converter *converter, size_t first) {
+  const psc_list *resting = &converter->reader->resting;
+  const size_t first_resting = converter->oriented;
   psc_drawdown *rows = converter->rows.items;
   double agreeing = 0, opposed = 0;
+  converter->oriented = resting->count;
   for (size_t r = first; r < converter->rows.count; r++) {
     const double along =
         rows[r].open ? rows[r].sample.value * converter->reader->times[rows[r].test].sign : 0;
@@ -199,8 +257,8 @@ void psc_converter_orient(psc_converter *converter, size_t first) {
   }
   if (!(opposed > 1.5 * agreeing)) return;
 
-  for (size_t r = first; r < converter->rows.count; r++)
-    if (rows[r].open) rows[r].sample.value *= -1;
+  turn_over(&converter->rows, first);
+  turn_over(resting, first_resting);
   psc_note(converter->reader->job->scope,
            "%s: the rates show that these values %s as the water falls", rows[first].sample.path,
            converter->sense > 0 ? "rise" : "fall");
@@ -219,7 +277,10 @@ psc_status psc_converter_finish(psc_converter *converter) {
   if (count > PSC_MAX_READINGS)
     return PSC_FAIL(scope, "%s: %zu readings; the limit is %d", reader->source, count,
                     PSC_MAX_READINGS);
-  if (converter->before > 0)
+  if (converter->air.count > 0)
+    PSC_TRY(psc_list_add(scope, &reader->air, converter->air.samples, converter->air.count,
+                         sizeof(psc_sample)));
+  if (converter->before > 0 && !reader->survey->signals)
     psc_note(scope, "%s: skipped %zu reading%s from before the start", reader->source,
              converter->before, converter->before == 1 ? "" : "s");
 

@@ -43,11 +43,12 @@ typedef struct {
 /* The drawdowns so far, and what the records share. */
 typedef struct {
   psc_survey_reader *reader;
-  psc_list rows;  /* psc_drawdown */
-  psc_record air; /* without samples if there is no barometer */
-  double *rests;  /* by well: the last rest level that was found, or NaN */
-  size_t before;  /* readings before a start */
-  double sense;   /* that the last record was taken to have */
+  psc_list rows;   /* psc_drawdown */
+  psc_record air;  /* without samples if there is no barometer */
+  double *rests;   /* by well: the last rest level that was found, or NaN */
+  size_t oriented; /* the resting rows whose sign is settled */
+  size_t before;   /* readings before a start */
+  double sense;    /* that the last record was taken to have */
   bool measured, has_sigma, warned_of_air;
 } psc_converter;
 
@@ -88,6 +89,14 @@ typedef struct {
 } psc_rest;
 
 psc_status psc_rest_find(psc_converter *converter, const psc_stretch *stretch, psc_rest *rest);
+/* The first of the samples that show the well at rest: at most `reach` before the onset, and not in
+ * another test's pumping or before the logger was handled. There must be one. */
+size_t psc_calm_start(const psc_survey_reader *reader, const psc_stretch *stretch, double reach);
+
+static inline bool psc_counts_from_first(const psc_survey_reader *reader, size_t test,
+                                         size_t well) {
+  return reader->from_first && reader->from_first[test * reader->problem->point_count + well];
+}
 
 /* One well's drawdowns in one test, in the order of time. */
 typedef struct {

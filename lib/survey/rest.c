@@ -10,6 +10,7 @@ static const double LAST_MINUTES = 600;
 enum { FEWEST_READINGS = 5 };
 /* In metres. A step of this size at rest is a logger being lowered or lifted. */
 static const double HANDLED = 0.2;
+static const double FASTEST_TIDE = 2.0 / PSC_HOUR; /* m/s */
 /* Shares of a well's drawdown: a trend that matters, and a "drawdown" at rest that is not noise. */
 static const double NOTABLE_TREND = 0.05, NOTABLE_OFFSET = 0.02;
 static const double LEAST_CHANGE = 0.005;
@@ -28,22 +29,23 @@ static const psc_sample *extreme_of(const psc_stretch *stretch, double from) {
   return extreme;
 }
 
-/* Whether the level steps between reading `k` and the one before. Neither is a lone spike. */
+/* Whether the level steps between reading `k` and the one before. Neither is a lone spike, nor part
+ * of a tide's steady rise or fall. */
 static bool is_handled(const psc_stretch *stretch, size_t k) {
   const psc_sample *samples = stretch->record->samples;
   const psc_sample *earlier = &samples[psc_max(k, 2) - 2],
                    *later = &samples[psc_min(k + 1, stretch->start - 1)];
-  return fabs(samples[k].value - samples[k - 1].value) > HANDLED &&
-         fabs(later->value - samples[k - 1].value) > HANDLED &&
+  const double step = samples[k].value - samples[k - 1].value;
+  const double beside = (later->value - earlier->value - step) / step;
+  const bool tidal =
+      beside > 0.5 && fabs(step) < FASTEST_TIDE * (samples[k].time - samples[k - 1].time);
+  return fabs(step) > HANDLED && !tidal && fabs(later->value - samples[k - 1].value) > HANDLED &&
          fabs(samples[k].value - earlier->value) > HANDLED;
 }
 
-/* The first of the readings that show the well at rest: as far back as the test is long, and not
- * into another test's pumping or past the logger's handling. */
-static size_t calm_start(const psc_survey_reader *reader, const psc_stretch *stretch) {
+size_t psc_calm_start(const psc_survey_reader *reader, const psc_stretch *stretch, double reach) {
   const psc_sample *samples = stretch->record->samples;
-  double earliest =
-      stretch->onset - fmax(samples[stretch->end - 1].time - stretch->onset, PSC_HOUR);
+  double earliest = stretch->onset - reach;
   for (const psc_test_times *other = reader->times;
        reader->scale != PSC_ELAPSED && other < reader->times + reader->problem->test_count;
        other++) {
@@ -93,18 +95,20 @@ static psc_status heed_trend(const psc_survey_reader *reader, const psc_stretch 
   /* A line may be drawn out to ten times its length. */
   const bool long_enough =
       10 * (last->time - record->samples[first].time) >= extreme->time - stretch->onset;
+  const bool is_fitted = reader->survey->signals && stretch->start - first >= FEWEST_READINGS;
   if (reader->survey->trend && line.known && long_enough) {
     *rest = line;
   } else if (reader->survey->trend) {
     psc_note(record->scope,
              "warning: %s:%u: well '%s' has too short a record before the start to show a trend",
              last->path, last->line, well);
-  } else if (fabs(change) > least_change &&
+  } else if (!is_fitted && fabs(change) > least_change &&
              fabs(line.slope) * (extreme->time - stretch->onset) > NOTABLE_TREND * drawdown) {
     psc_note(record->scope,
              "warning: %s:%u: the level in well '%s' moves by %.2g m before pumping starts; check "
              "the pump's start and both "
-             "clocks, or if it is a steady trend give --trend (TREND = yes)",
+             "clocks, or fit the background with BACKGROUND = auto, or a steady trend alone with "
+             "TREND = yes",
              last->path, last->line, well, fabs(change));
   }
   return PSC_OK;
@@ -113,7 +117,8 @@ static psc_status heed_trend(const psc_survey_reader *reader, const psc_stretch 
 static psc_status take_from_before(const psc_survey_reader *reader, const psc_stretch *stretch,
                                    psc_rest *rest) {
   const psc_sample *samples = stretch->record->samples;
-  const size_t calm = calm_start(reader, stretch);
+  const size_t calm = psc_calm_start(
+      reader, stretch, fmax(samples[stretch->end - 1].time - stretch->onset, PSC_HOUR));
   size_t first = stretch->start - 1;
   for (; first > calm; first--) {
     const double age = stretch->onset - samples[first - 1].time;
@@ -147,8 +152,8 @@ static psc_status take_from_table(const psc_survey_reader *reader, const psc_str
 }
 
 /* What is called drawdown is 0 at rest, unless its own readings before the start say otherwise. */
-static psc_status doubt_drawdown(const psc_survey_reader *reader, const psc_stretch *stretch,
-                                 psc_rest *rest) {
+static psc_status check_drawdown_at_rest(const psc_survey_reader *reader,
+                                         const psc_stretch *stretch, psc_rest *rest) {
   const psc_record *record = stretch->record;
   psc_rest found = {0};
   *rest = (psc_rest){.known = true};
@@ -188,7 +193,7 @@ psc_status psc_rest_find(psc_converter *converter, const psc_stretch *stretch, p
              "warning: %s:%u: no trend is taken from well '%s', since its rest level is not from "
              "readings before the start",
              first->path, first->line, reader->problem->well_names[record->well]);
-  if (record->kind == PSC_DRAWDOWN) return doubt_drawdown(reader, stretch, rest);
+  if (record->kind == PSC_DRAWDOWN) return check_drawdown_at_rest(reader, stretch, rest);
 
   *rest = (psc_rest){.open = psc_sense_is_open(record->kind)};
   if (stretch->start > 0 && !(source == PSC_REST_TABLE && listed)) {

@@ -4,29 +4,35 @@
 #include <gsl/gsl_sort_double.h>
 #include <math.h>
 
-/* A dated table may be a meter's log, whose rate wavers. Less than this share of a well's largest
- * rate is no change there. */
-static const double WAVERING = 0.1;
+/* A long table may be a meter's log, whose rate wavers. There a change is this share of the well's
+ * largest rate for two rows running, or the larger share for one. */
+static const double WAVERING = 0.1, LEAP = 0.4;
 
 static double drawn(const psc_pumping *pumping, size_t p) {
   return pumping->volume && pumping->volume[p] != 0 ? pumping->volume[p] : pumping->rate[p];
 }
 
-/* Takes the rows of one well in one test. */
-static void add_well(const psc_survey_reader *reader, size_t first, size_t end,
-                     psc_test_times *times) {
-  enum { ROWS_OF_A_LOG = 20 };
-  const psc_pumping *pumping = &reader->problem->pumping;
-  const bool logged = reader->scale != PSC_ELAPSED && end - first >= ROWS_OF_A_LOG;
-  const double least = logged ? WAVERING * psc_largest(end - first, pumping->rate + first) : 0;
+/* The departures are from the mean rate since the last change, as shares of the largest. */
+static bool is_change(double departure, double next_departure) {
+  return fabs(departure) >= LEAP ||
+         (fabs(departure) >= WAVERING && copysign(1, departure) * next_departure >= WAVERING);
+}
 
-  double settled = NAN;
+/* Takes the rows of one well in one test. */
+static void add_well(const psc_pumping *pumping, size_t first, size_t end, psc_test_times *times) {
+  enum { ROWS_OF_A_LOG = 20 };
+  const double *rate = pumping->rate, largest = psc_largest(end - first, rate + first);
+  const bool logged = end - first >= ROWS_OF_A_LOG && largest > 0;
+
+  double mean = 0, rows = 0;
   for (size_t p = first; p < end; p++) {
     const bool slug = pumping->volume && pumping->volume[p] != 0;
-    if (slug || !(fabs(pumping->rate[p] - settled) < least)) {
+    if (slug || !logged || p == first ||
+        is_change((rate[p] - mean) / largest, (rate[psc_min(p + 1, end - 1)] - mean) / largest)) {
       times->changes[times->count++] = pumping->start[p];
-      settled = pumping->rate[p];
+      rows = 0;
     }
+    mean += (rate[p] - mean) / ++rows;
     if (drawn(pumping, p) == 0) continue;
 
     times->mixed |= times->sign * drawn(pumping, p) < 0;
@@ -54,7 +60,7 @@ psc_status psc_schedule_tests(psc_survey_reader *reader) {
     while (end < pumping->count && pumping->test[end] == pumping->test[first] &&
            pumping->well[end] == pumping->well[first])
       end++;
-    add_well(reader, first, end, times);
+    add_well(pumping, first, end, times);
   }
   for (size_t test = 0; test < reader->problem->test_count; test++)
     gsl_sort(reader->times[test].changes, 1, reader->times[test].count);

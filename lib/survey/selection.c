@@ -2,6 +2,7 @@
 #include "survey.h"
 
 #include <permscope/base/random.h>
+#include <permscope/problem/curves.h>
 
 #include <math.h>
 #include <stdlib.h>
@@ -82,6 +83,7 @@ psc_status psc_survey_leave_out_pumped(const psc_survey_reader *reader, bool *ke
 typedef struct {
   double bin[5]; /* test, point, use, the last change of rate, and the interval of log time since */
   double offset; /* from the middle of that interval */
+  double time, value; /* which settle ties, whatever the order of the rows */
   size_t reading;
 } binned;
 
@@ -96,6 +98,8 @@ static int by_bin_and_offset(const void *left, const void *right) {
   const int order = compare_bins(a, b);
   if (order != 0) return order;
   if (a->offset != b->offset) return a->offset < b->offset ? -1 : 1;
+  if (a->time != b->time) return a->time < b->time ? -1 : 1;
+  if (a->value != b->value) return a->value < b->value ? -1 : 1;
   return a->reading < b->reading ? -1 : 1;
 }
 
@@ -108,6 +112,8 @@ static binned bin_of(const psc_survey_reader *reader, size_t r, double per_decad
   return (binned){{(double)readings->test[r], (double)readings->point[r], (double)readings->use[r],
                    since, round(position)},
                   fabs(position - round(position)),
+                  readings->time[r],
+                  readings->observed ? readings->observed[r] : 0,
                   r};
 }
 
@@ -143,7 +149,10 @@ static psc_status hold_out_points(const psc_survey_reader *reader) {
     return PSC_MISUSE(reader->job->scope,
                       "--hold-out-share leaves none of the %.0f observed points to fit", left);
   psc_random random = psc_random_at(0, 0, PSC_STREAM_HOLD_OUT, 0);
-  for (size_t p = 0; p < problem->point_count; p++) {
+  size_t *order;
+  PSC_TRY(psc_points_in_order(reader->job->scope, problem, &order));
+  for (size_t k = 0; k < problem->point_count; k++) {
+    const size_t p = order[k];
     if (!fitted[p]) continue;
     fitted[p] = psc_uniform(&random) * left-- >= wanted;
     wanted -= !fitted[p];

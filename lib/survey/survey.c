@@ -1,6 +1,7 @@
 /* From a study's tables to a problem's wells, rates and readings. */
-#include "survey.h"
+#include "whole_records.h"
 
+#include <permscope/problem/curves.h>
 #include <permscope/tables/places.h>
 
 #include <math.h>
@@ -104,18 +105,39 @@ static psc_status set_frames(psc_survey_reader *reader) {
   return PSC_OK;
 }
 
-static psc_status gather(psc_survey_reader *reader) {
+static psc_status gather(psc_survey_reader *reader, psc_survey_background **background) {
   PSC_TRY(set_frames(reader));
   if (reader->survey->wells) PSC_TRY(psc_wells_read(reader));
   if (reader->survey->wells) PSC_TRY(psc_pumping_read(reader));
   PSC_TRY(psc_observations_read(reader));
   if (reader->survey->wells) PSC_TRY(psc_wells_check_places(reader));
+  PSC_TRY(psc_survey_take_off_background(reader, background));
   PSC_TRY(check_signs(reader));
   psc_survey_note_units(reader);
   return PSC_OK;
 }
 
-static psc_status choose_readings(const psc_survey_reader *reader) {
+/* A series without a level at rest counts from the first reading that is kept. */
+static psc_status count_from_first(const psc_survey_reader *reader) {
+  psc_readings *readings = &reader->problem->readings;
+  psc_curves curves;
+  if (!reader->from_first) return PSC_OK;
+  PSC_NEW(reader->job->scope, readings->background.from_first, readings->count);
+  PSC_TRY(psc_curves_new(reader->job->scope, readings, &curves));
+  for (size_t c = 0; c < curves.count; c++) {
+    const size_t first = curves.order[curves.starts[c]];
+    const double datum = readings->observed[first];
+    if (!psc_counts_from_first(reader, readings->test[first], readings->point[first])) continue;
+    for (size_t k = curves.starts[c]; k < curves.starts[c + 1]; k++) {
+      readings->observed[curves.order[k]] -= datum;
+      readings->background.from_first[curves.order[k]] = 1;
+    }
+  }
+  return PSC_OK;
+}
+
+static psc_status choose_readings(const psc_survey_reader *reader,
+                                  const psc_survey_background *background) {
   psc_problem *problem = reader->problem;
   PSC_TRY(psc_survey_leave_out_pumped(reader, reader->keep));
   if (reader->survey->per_decade > 0 && !problem->steady)
@@ -128,23 +150,27 @@ static psc_status choose_readings(const psc_survey_reader *reader) {
                     "the pumped wells' radii and --finite-wells (FINITE_WELLS = yes)",
                     reader->source);
   PSC_TRY(note_unread_tests(reader));
+  PSC_TRY(count_from_first(reader));
+  PSC_TRY(psc_survey_state_background(reader, background));
   return psc_survey_hold_out(reader);
 }
 
 psc_status psc_survey_read(psc_job *job, const psc_survey *survey, psc_problem *problem) {
   psc_survey_reader reader = {.job = job, .survey = survey, .problem = problem};
-  PSC_TRY(gather(&reader));
-  return choose_readings(&reader);
+  psc_survey_background *background;
+  PSC_TRY(gather(&reader, &background));
+  return choose_readings(&reader, background);
 }
 
 psc_status psc_survey_check(psc_job *job, const psc_survey *survey, const char *drawdowns,
                             const char *records, psc_problem *problem) {
   psc_survey_reader reader = {.job = job, .survey = survey, .problem = problem, .checking = true};
-  PSC_TRY(gather(&reader));
+  psc_survey_background *background;
+  PSC_TRY(gather(&reader, &background));
   if (survey->wells) PSC_TRY(psc_check_layout(&reader));
   if (survey->wells && problem->readings.observed && !problem->steady)
     PSC_TRY(psc_check_series(&reader));
   if (drawdowns) PSC_TRY(psc_drawdowns_write(&reader, drawdowns));
   if (records) PSC_TRY(psc_traces_write(&reader, records));
-  return choose_readings(&reader);
+  return choose_readings(&reader, background);
 }

@@ -11,8 +11,21 @@ typedef struct {
   size_t *starts, *order;
 } psc_curves;
 
-/* Needs only the readings' count, test, point and time. */
+/* Needs only the readings' count, test, point and time. Readings at one time go by any values. */
 psc_status psc_curves_new(psc_scope *scope, const psc_readings *readings, psc_curves *curves);
+
+/* The points in an order that no table's rows decide: by name, if they have names. */
+psc_status psc_points_in_order(psc_scope *scope, const psc_problem *problem, size_t **order);
+
+/* A well's first pumping in a test, a marked change of its rate, or a slug. */
+typedef struct {
+  size_t test, well;
+  double time;
+} psc_restart;
+
+/* Sorted by test and time. */
+psc_status psc_restarts_new(psc_scope *scope, const psc_pumping *pumping, psc_restart **restarts,
+                            size_t *count);
 
 /* By reading, the time on which a response unfolds: ln t since the test began, running fast again
  * after each slug or marked change of rate. It is continuous and never falls. It is 0 at half the

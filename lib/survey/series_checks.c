@@ -1,15 +1,13 @@
-/* Slips that show in the drawdowns. Each is only a warning: an aquifer may be odd. */
+/* Input errors that show in the drawdowns. Each is only a warning: an aquifer may be odd. */
 #include "records.h"
-
-#include <permscope/model.h>
 
 #include <math.h>
 #include <stdlib.h>
 
 /* In sds of a reading. */
 static const double CLEAR = 6;
-enum { MOST_OF_A_KIND = 3 };
-enum { EARLY, BACKWARD, SIGN, NO_STOP, STEPS, SPIKE, JUMP, CAP, LEVELS, LATE, KINDS };
+enum { MOST_OF_A_KIND = 3, FEWEST = 5 };
+enum { EARLY, BACKWARD, SIGN, NO_STOP, STEPS, SPIKE, JUMP, CAP, LEVELS, STILL, KINDS };
 
 typedef struct {
   const psc_survey_reader *reader;
@@ -50,10 +48,11 @@ static void check_order(checker *c, const psc_hydrograph *curve) {
     }
   if (first && 4 * falls < curve->count)
     warn(c, BACKWARD, first,
-         psc_format(c->scope,
-                    "the clock of well '%s' runs backward, from %g s to %g s; check for a slip, "
-                    "and count a recovery from the start of pumping",
-                    well_of(c, curve), first[-1].time, first->time));
+         psc_format(
+             c->scope,
+             "the clock of well '%s' runs backward, from %g s to %g s; check for a typing error, "
+             "and count a recovery from the start of pumping",
+             well_of(c, curve), first[-1].time, first->time));
 }
 
 static psc_status check_rest(checker *c, const psc_hydrograph *curve) {
@@ -110,7 +109,7 @@ static psc_status check_outliers(checker *c, psc_hydrograph *curve) {
       warn(c, SPIKE, sample,
            psc_format(c->scope,
                       "a spike in well '%s': %.4g m is an outlier beside its neighbours, as from a "
-                      "lifted logger or a slip; correct or remove it",
+                      "lifted logger or a typing error; correct or remove it",
                       well_of(c, curve), sample->value));
     else if (marks[k] == PSC_CAPPED)
       warn(c, CAP, sample,
@@ -121,10 +120,11 @@ static psc_status check_outliers(checker *c, psc_hydrograph *curve) {
                well_of(c, curve), sample->value));
     else
       warn(c, JUMP, sample,
-           psc_format(c->scope,
-                      "the drawdown of well '%s' jumps to %.4g m, an outlier; check for a slip, a "
-                      "moved logger, or a change of rate that is missing",
-                      well_of(c, curve), sample->value));
+           psc_format(
+               c->scope,
+               "the drawdown of well '%s' jumps to %.4g m, an outlier; check for a typing error, a "
+               "moved logger, or a change of rate that is missing",
+               well_of(c, curve), sample->value));
   }
   curve->count = kept;
   return PSC_OK;
@@ -203,82 +203,35 @@ static void check_levels(checker *c, const psc_hydrograph *curve) {
                     well_of(c, curve), first->value));
 }
 
-/* Theis's RMS for one well, on a selection of its readings, if the pump started `delay` late. */
-static double misfit_at(const checker *c, const psc_hydrograph *curve, double delay) {
-  enum { FEWEST_FITTED = 8, MOST_FITTED = 60 };
-  psc_problem one = *c->reader->problem;
-  double times[MOST_FITTED + 1], values[MOST_FITTED + 1];
-  size_t wells[MOST_FITTED + 1], tests[MOST_FITTED + 1], uses[MOST_FITTED + 1], count = 0;
-  size_t within = 0; /* the readings under the first rate */
-  while (within < curve->count &&
-         psc_last_change(curve->times, curve->samples[within].time) <= curve->times->onset)
-    within++;
-  for (size_t k = 0; k < within; k += 1 + within / MOST_FITTED, count++) {
-    times[count] = curve->samples[k].time - delay;
-    values[count] = curve->samples[k].value;
-    wells[count] = curve->well;
-    tests[count] = curve->test;
-    uses[count] = 1;
-  }
-
-  psc_aquifer aquifer;
-  one.readings = (psc_readings){.count = count,
-                                .point = wells,
-                                .test = tests,
-                                .use = uses,
-                                .time = times,
-                                .observed = values};
-  return count >= FEWEST_FITTED && psc_theis_fit(c->scope, &one, &aquifer) == PSC_OK ? aquifer.rms
-                                                                                     : INFINITY;
+static bool is_constant(const psc_hydrograph *curve) {
+  for (size_t k = 1; k < curve->count; k++)
+    if (curve->samples[k].value != curve->samples->value) return false;
+  return true;
 }
 
-/* A logger's time may count from its own start. The water then stands still, and then falls as if
- * the pump had only just begun. */
-static void check_late_start(checker *c, const psc_hydrograph *curve) {
-  enum { TRIALS = 4, MOST_RATES = 200 };
-  const double onset = curve->times->onset, much_better = 4;
-  const psc_sample *moved = curve->samples, *end = moved + curve->count;
-  while (moved < end && fabs(moved->value) < CLEAR * curve->noise) moved++;
-  if (moved == end || moved - curve->samples < 2 || moved[-1].time <= onset ||
-      c->reader->problem->pumping.count > MOST_RATES)
-    return;
-
-  const double plain = misfit_at(c, curve, 0);
-  double best = INFINITY, delay = 0;
-  for (int k = -TRIALS; k < TRIALS; k++) {
-    const double gap = fmax(moved->time - moved[-1].time, (moved->time - onset) / 10);
-    const double trial = moved[-1].time - onset + gap * k / TRIALS;
-    const double rms = trial > 0 ? misfit_at(c, curve, trial) : INFINITY;
-    if (rms < best) delay = trial;
-    best = fmin(best, rms);
-  }
-  if (plain > much_better * fmax(best, curve->noise) && isfinite(best))
-    warn(c, LATE, moved,
-         psc_format(c->scope,
-                    "the fit is poor unless the pump started about %.2g min later than %s says: "
-                    "well '%s' stands still until then; check the start, and both clocks",
-                    delay / 60, c->reader->survey->pumping, well_of(c, curve)));
+/* Noise alone has a size of under two sds. */
+static bool is_still(const psc_hydrograph *curve) {
+  return curve->count >= FEWEST && (is_constant(curve) || curve->size < CLEAR / 2 * curve->noise);
 }
 
-/* Under one rate, the level in a pumped well falls fastest at the start, whatever the aquifer. */
-static void check_pumped_start(checker *c, const psc_hydrograph *curve) {
-  const double run_up_seconds = 20, still_share = 0.02, much_faster = 4;
-  const double onset = curve->times->onset,
-               slight = CLEAR * curve->noise + still_share * curve->size;
-  const psc_sample *still = NULL, *moved = curve->samples, *end = moved + curve->count;
-  for (; moved < end && fabs(moved->value) < slight; moved++) still = moved;
-  if (!still || still->time < onset + run_up_seconds) return;
-
-  const double most_pace = slight / (still->time - onset);
-  for (; moved < end && psc_last_change(curve->times, moved->time) <= onset; moved++) {
-    if (fabs(moved->value) < much_faster * most_pace * (moved->time - onset)) continue;
-    warn(c, LATE, still,
+/* A record that never moves is a fault of the logger or of the table, or a well out of reach. */
+static void check_response(checker *c, const psc_hydrograph *first, const psc_hydrograph *end) {
+  const psc_problem *problem = c->reader->problem;
+  bool any = false;
+  for (const psc_hydrograph *curve = first; curve < end; curve++) any |= !is_still(curve);
+  if (!any && isfinite(first->times->onset))
+    warn(c, STILL, first->samples,
          psc_format(c->scope,
-                    "the pumped well '%s' stands still for %.3g s after the start that %s gives; "
-                    "check that start, and the well's clock",
-                    well_of(c, curve), still->time - onset, c->reader->survey->pumping));
-    return;
-  }
+                    "no well responds to test '%s', so nothing can be learnt from it; check the "
+                    "column of values, and the times here and in %s",
+                    problem->test_names[first->test], c->reader->survey->pumping));
+  for (const psc_hydrograph *curve = first; any && curve < end; curve++)
+    if (is_still(curve) && (is_pumped(c, curve) || is_constant(curve)))
+      warn(c, STILL, curve->samples,
+           psc_format(c->scope,
+                      "well '%s' does not respond to test '%s'; check its logger and its column, "
+                      "and remove it if it is clogged or in another aquifer",
+                      well_of(c, curve), problem->test_names[curve->test]));
 }
 
 typedef struct {
@@ -326,7 +279,6 @@ static psc_status gather(checker *c) {
 }
 
 static psc_status check_one(checker *c, psc_hydrograph *curve) {
-  enum { FEWEST = 5 };
   check_order(c, curve);
   psc_record_sort(&(psc_record){.count = curve->count, .samples = curve->samples});
   if (curve->count < FEWEST) return PSC_OK;
@@ -338,7 +290,6 @@ static psc_status check_one(checker *c, psc_hydrograph *curve) {
   if (!responds(curve) || curve->count < FEWEST) return PSC_OK;
   check_steps(c, curve);
   check_levels(c, curve);
-  if (is_pumped(c, curve) && !curve->times->slug) check_pumped_start(c, curve);
   return PSC_OK;
 }
 
@@ -359,8 +310,7 @@ psc_status psc_check_series(const psc_survey_reader *reader) {
       if (responds(curve) && better) strongest = curve;
     }
     if (strongest) check_stop(&c, strongest);
-    if (strongest && !strongest->times->slug && !is_pumped(&c, strongest))
-      check_late_start(&c, strongest);
+    check_response(&c, c.curves + first, c.curves + end);
   }
   psc_scope_free(c.scope);
   return PSC_OK;
