@@ -11,6 +11,18 @@ typedef struct {
   double weights[4];
 } psc_location;
 
+/* The bilinear interpolant of values by node. */
+double psc_interpolate(const psc_mesh *mesh, const psc_location *at, const double *values);
+
+/* A drive is one vector: the head or the inflow at the nodes of each side in turn, and then the
+ * factor of each source, in the order of psc_source_schedule. */
+const psc_axis *psc_side_axis(const psc_mesh *mesh, size_t side);
+/* Where a side's values begin; for PSC_SIDES, where the factors do. */
+size_t psc_drive_start(const psc_mesh *mesh, size_t side);
+size_t psc_drive_size(const psc_problem *problem);
+/* What holds from `time` on; PSC_ALWAYS gives what holds before time 0. */
+void psc_drive_at(const psc_problem *problem, double time, double *drive);
+
 /* What drives the flow and where it is read, for any field and any space. */
 typedef struct {
   const psc_mesh *mesh;
@@ -23,7 +35,10 @@ typedef struct {
   double *point_lift;
 } psc_forcing;
 
+/* That of the problem before anything changes, and that of any drive. */
 psc_status psc_forcing_new(psc_scope *scope, const psc_problem *problem, psc_forcing *forcing);
+psc_status psc_forcing_of(psc_scope *scope, const psc_problem *problem, const double *drive,
+                          psc_forcing *forcing);
 bool psc_node_fixed(const psc_forcing *forcing, size_t i, size_t j);
 
 /* A space of functions `lift + R x` on a folded lattice. Where a call takes `lifted`, x stands for

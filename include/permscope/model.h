@@ -3,7 +3,7 @@
 #define PERMSCOPE_MODEL_H
 
 #include <permscope/aquifer.h>
-#include <permscope/heads.h>
+#include <permscope/heads/superposition.h>
 #include <permscope/model/correction.h>
 #include <permscope/theis.h>
 
@@ -11,7 +11,9 @@
 typedef struct {
   const psc_problem *problem;
   psc_forcing forcing;
-  const psc_aquifer_setup *aquifer; /* or else the spans */
+  /* One of these three: */
+  const psc_aquifer_setup *aquifer;
+  psc_superposition *superposition; /* where the problem has its own conditions */
   psc_spans spans;
 } psc_experiment;
 

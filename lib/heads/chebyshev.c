@@ -1,5 +1,6 @@
-/* A step response as a Chebyshev series in theta = 1 / (1 + shift lambda). Every eigenvalue lambda
- * of every field maps into (0, 1], so the series and its error bound hold before any field is seen.
+/* A step response, or a decay, as a Chebyshev series in theta = 1 / (1 + shift lambda). Every
+ * eigenvalue lambda of every field maps into (0, 1], so the series and its error bound hold before
+ * any field is seen.
  */
 #include <permscope/heads.h>
 
@@ -9,15 +10,17 @@ enum { NODES = 128, MOST_TERMS = 96, PROBES = 9, SHIFTS = 24 };
 
 struct psc_chebyshev {
   double dt, tolerance;
+  bool decay;
   double theta[NODES];
   double transform[NODES][NODES];
 };
 
-psc_status psc_chebyshev_new(psc_scope *scope, double dt, double tolerance,
+psc_status psc_chebyshev_new(psc_scope *scope, double dt, double tolerance, bool decay,
                              psc_chebyshev **series) {
   psc_chebyshev *s;
   PSC_NEW(scope, s, 1);
   s->dt = dt;
+  s->decay = decay;
   s->tolerance = tolerance;
   for (size_t n = 0; n < NODES; n++) {
     const double angle = M_PI * ((double)n + 0.5) / NODES;
@@ -29,13 +32,23 @@ psc_status psc_chebyshev_new(psc_scope *scope, double dt, double tolerance,
   return PSC_OK;
 }
 
-/* u(lag) = x[0] + G(T) x[1], where G = (1 - decay / theta) / (1 - theta). */
+/* What multiplies x[0]. In a decay it is the limit of decay / theta for the fastest modes, which
+ * only a single Euler step leaves above 0. */
+static double first_weight(const psc_chebyshev *s, double lag, double shift) {
+  if (!s->decay) return 1;
+  return lag < 1.5 * s->dt ? shift / s->dt : 0;
+}
+
+/* u(lag) = w x[0] + G(T) x[1], where G = (1 - decay / theta) / (1 - theta) in a step response, and
+ * (decay / theta - w) / theta in a decay. */
 static void expand(const psc_chebyshev *s, double lag, double shift, size_t terms, double *series) {
   double values[NODES];
   for (size_t n = 0; n < NODES; n++) {
     const double theta = s->theta[n], lambda = (1 - theta) / (theta * shift);
     const double log_decay = s->dt > 0 ? -lag / s->dt * log1p(s->dt * lambda) : -lag * lambda;
-    values[n] = -expm1(log_decay + log1p(shift * lambda)) / (1 - theta);
+    const double log_ratio = log_decay + log1p(shift * lambda);
+    values[n] = s->decay ? (exp(log_ratio) - first_weight(s, lag, shift)) / theta
+                         : -expm1(log_ratio) / (1 - theta);
   }
   psc_gemv(terms, NODES, &s->transform[0][0], values, series);
 }
@@ -47,7 +60,7 @@ static size_t terms_needed(const psc_chebyshev *s, double lag, double shift) {
   size_t terms = NODES;
   for (; terms > 1; terms--) {
     tail += fabs(series[terms - 1]);
-    if (!(tail <= s->tolerance * fmax(1, lag / shift))) break;
+    if (!(tail <= s->tolerance * (s->decay ? 1 : fmax(1, lag / shift)))) break;
   }
   return terms;
 }
@@ -70,6 +83,6 @@ size_t psc_chebyshev_length(const psc_chebyshev *series, double first, double la
 
 void psc_chebyshev_fit(const psc_chebyshev *series, double lag, double shift, size_t length,
                        double *coefficients) {
-  coefficients[0] = 1;
+  coefficients[0] = first_weight(series, lag, shift);
   expand(series, lag, shift, length - 1, coefficients + 1);
 }

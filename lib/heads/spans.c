@@ -7,83 +7,137 @@
 /* A factorisation costs about this many solves. */
 enum { FACTOR_COST = 8, MOST_SPANS = 24, MOST_STEPS = 1000000 };
 
+/* A change, as felt at one moment: by the readings of one test at one time. */
 typedef struct {
-  double lag, weight;
-  size_t source, reading;
+  double lag, size;
+  size_t source, moment;
 } step;
 
 typedef struct {
-  psc_scope *scope;
+  size_t test, reading;
+  double time;
+} timed_reading;
+
+typedef struct {
+  psc_scope *scope, *passing; /* for the spans, and for all else */
   const psc_problem *problem;
+  size_t change_count;
+  const psc_change *changes;
+  timed_reading *readings; /* by test and time */
+  size_t moments, *firsts; /* each moment's first among them */
   psc_chebyshev *series;
   step *steps; /* by lag */
   size_t count, sources;
 } span_builder;
 
-/* Counts the steps, and lists them too if there is a list. */
-static size_t list_steps(const psc_problem *problem, step *steps) {
-  const psc_readings *readings = &problem->readings;
-  const psc_pumping *pumping = &problem->pumping;
-  size_t count = 0;
+static int by_moment(const void *left, const void *right) {
+  const timed_reading *a = left, *b = right;
+  if (a->test != b->test) return a->test < b->test ? -1 : 1;
+  if (a->time != b->time) return a->time < b->time ? -1 : 1;
+  return (a->reading > b->reading) - (a->reading < b->reading);
+}
+
+static psc_status list_moments(span_builder *builder) {
+  const psc_readings *readings = &builder->problem->readings;
+  timed_reading *sorted;
+  PSC_NEW(builder->passing, sorted, readings->count);
+  PSC_NEW(builder->passing, builder->firsts, readings->count + 1);
   for (size_t r = 0; r < readings->count; r++)
-    for (size_t p = 0; p < psc_max(pumping->count, 1); p++) {
-      step next = {readings->time[r], 1, PSC_BACKGROUND, r};
-      if (pumping->count > 0) {
-        if (pumping->test[p] != readings->test[r]) continue;
-        next.lag -= pumping->start[p];
-        next.weight = psc_rate_change(pumping, p);
-        next.source = pumping->well[p];
-      }
-      if (problem->dt > 0) next.lag = round(next.lag / problem->dt) * problem->dt;
-      if (problem->steady) next.lag = 1;
+    sorted[r] = (timed_reading){readings->test[r], r, readings->time[r]};
+  qsort(sorted, readings->count, sizeof *sorted, by_moment);
+  for (size_t k = 0; k < readings->count; k++)
+    if (k == 0 || sorted[k].test != sorted[k - 1].test || sorted[k].time != sorted[k - 1].time)
+      builder->firsts[builder->moments++] = k;
+  builder->firsts[builder->moments] = readings->count;
+  builder->readings = sorted;
+  return PSC_OK;
+}
+
+/* Counts the steps, and lists them too if there is a list. */
+static size_t list_steps(const span_builder *builder, step *steps) {
+  const psc_problem *problem = builder->problem;
+  size_t count = 0;
+  for (size_t moment = 0; moment < builder->moments; moment++) {
+    const timed_reading *now = &builder->readings[builder->firsts[moment]];
+    for (const psc_change *c = builder->changes; c < builder->changes + builder->change_count;
+         c++) {
+      double lag = now->time - c->start;
+      if (problem->dt > 0) lag = round(lag / problem->dt) * problem->dt;
       /* A reading at the moment of a step, to rounding, has not felt it yet. */
-      if (next.lag <= 1e-12 * readings->time[r] || next.weight == 0) continue;
-      if (steps) steps[count] = next;
+      const bool felt = problem->steady || lag > 1e-12 * now->time;
+      if (!felt || c->test != now->test || c->size == 0) continue;
+      if (steps) steps[count] = (step){problem->steady ? 1 : lag, c->size, c->source, moment};
       count++;
     }
+  }
   return count;
 }
 
 static int by_lag(const void *left, const void *right) {
   const step *a = left, *b = right;
   if (a->lag != b->lag) return a->lag < b->lag ? -1 : 1;
-  if (a->reading != b->reading) return a->reading < b->reading ? -1 : 1;
+  if (a->moment != b->moment) return a->moment < b->moment ? -1 : 1;
   return (a->source > b->source) - (a->source < b->source);
 }
 
-static psc_source *source_in(psc_span *span, size_t source) {
+static size_t source_in(psc_span *span, size_t source) {
   size_t s = 0;
   while (s < span->source_count && span->sources[s].source != source) s++;
   if (s == span->source_count) span->sources[span->source_count++].source = source;
-  return &span->sources[s];
+  return s;
 }
 
+static bool is_decay(const span_builder *builder) {
+  return builder->changes->source == PSC_INITIAL;
+}
+
+static void expand(const span_builder *builder, const psc_span *span, double lag, double *series) {
+  if (!span->powers) {
+    psc_chebyshev_fit(builder->series, lag, span->shift, span->length, series);
+    return;
+  }
+  const size_t taken = (size_t)round(lag / span->shift);
+  for (size_t n = 0; n < span->length; n++)
+    series[n] = is_decay(builder) ? n + 1 == taken : n < taken;
+}
+
+/* `rows` is by source and moment, and counts from 1: 0 stands for a moment that feels nothing. */
+static psc_status list_responses(const span_builder *builder, const size_t *rows,
+                                 psc_source *source) {
+  size_t count = 0;
+  for (size_t moment = 0; moment < builder->moments; moment++)
+    if (rows[moment] > 0) count += builder->firsts[moment + 1] - builder->firsts[moment];
+  PSC_NEW(builder->scope, source->responses, count);
+  for (size_t moment = 0; moment < builder->moments; moment++)
+    for (size_t k = builder->firsts[moment]; rows[moment] > 0 && k < builder->firsts[moment + 1];
+         k++) {
+      const size_t r = builder->readings[k].reading;
+      source->responses[source->count++] = (psc_response){
+          (uint32_t)r, (uint32_t)builder->problem->readings.point[r], (uint32_t)(rows[moment] - 1)};
+    }
+  return PSC_OK;
+}
+
+/* However often a source has changed, a reading takes one row of coefficients from it. */
 static psc_status fill_span(const span_builder *builder, const step *steps, size_t count,
                             psc_span *span) {
-  size_t lags = 0;
-  PSC_NEW(builder->scope, span->sources, builder->problem->pumping.count + 1);
-  for (size_t k = 0; k < count; k++) {
-    source_in(span, steps[k].source)->count++;
-    lags += k == 0 || steps[k].lag != steps[k - 1].lag;
+  size_t *rows, row_count = 0;
+  double *series;
+  PSC_NEW(builder->scope, span->sources, builder->sources);
+  PSC_NEW(builder->passing, rows, builder->sources * builder->moments);
+  PSC_NEW(builder->passing, series, span->length);
+  for (const step *s = steps; s < steps + count; s++) {
+    size_t *row = &rows[source_in(span, s->source) * builder->moments + s->moment];
+    if (*row == 0) *row = ++row_count;
   }
-  for (size_t s = 0; s < span->source_count; s++) {
-    PSC_NEW(builder->scope, span->sources[s].responses, span->sources[s].count);
-    span->sources[s].count = 0;
+  PSC_NEW(builder->scope, span->coefficients, row_count * span->length);
+  for (const step *s = steps; s < steps + count; s++) {
+    if (s == steps || s->lag != s[-1].lag) expand(builder, span, s->lag, series);
+    const size_t row = rows[source_in(span, s->source) * builder->moments + s->moment] - 1;
+    psc_axpy(span->length, s->size, series, span->coefficients + row * span->length);
   }
-  PSC_NEW(builder->scope, span->coefficients, lags * span->length);
-  for (size_t k = 0, lag = 0; k < count; k++) {
-    if (k == 0 || steps[k].lag != steps[k - 1].lag) {
-      double *row = span->coefficients + lag++ * span->length;
-      if (!span->powers)
-        psc_chebyshev_fit(builder->series, steps[k].lag, span->shift, span->length, row);
-      for (size_t n = 0; span->powers && n < (size_t)round(steps[k].lag / span->shift); n++)
-        row[n] = 1;
-    }
-    psc_source *source = source_in(span, steps[k].source);
-    source->responses[source->count++] = (psc_response){
-        (uint32_t)steps[k].reading, (uint32_t)builder->problem->readings.point[steps[k].reading],
-        (uint32_t)(lag - 1), steps[k].weight};
-  }
+  for (size_t s = 0; s < span->source_count; s++)
+    PSC_TRY(list_responses(builder, rows + s * builder->moments, &span->sources[s]));
   return PSC_OK;
 }
 
@@ -126,7 +180,8 @@ static psc_status choose_spans(span_builder *builder, psc_spans *chosen, size_t 
     best = (double)(FACTOR_COST + builder->sources * length);
   }
   if (!problem->steady && problem->tolerance > 0) {
-    PSC_TRY(psc_chebyshev_new(builder->scope, problem->dt, problem->tolerance, &builder->series));
+    PSC_TRY(psc_chebyshev_new(builder->passing, problem->dt, problem->tolerance, is_decay(builder),
+                              &builder->series));
     const size_t most = (size_t)fmin(1 + log10(last / first), MOST_SPANS);
     for (size_t parts = 1; parts <= most; parts++) {
       psc_span spans[MOST_SPANS];
@@ -147,33 +202,49 @@ static psc_status choose_spans(span_builder *builder, psc_spans *chosen, size_t 
                   last, problem->tolerance);
 }
 
-static size_t count_sources(const psc_pumping *pumping) {
-  size_t count = 0;
-  for (size_t p = 0; p < pumping->count; p++) {
+static size_t count_sources(size_t count, const psc_change *changes) {
+  size_t sources = 0;
+  for (size_t c = 0; c < count; c++) {
     size_t earlier = 0;
-    while (pumping->well[earlier] != pumping->well[p]) earlier++;
-    count += earlier == p;
+    while (changes[earlier].source != changes[c].source) earlier++;
+    sources += earlier == c;
   }
-  return psc_max(count, 1);
+  return sources;
 }
 
-psc_status psc_spans_new(psc_scope *scope, const psc_problem *problem, psc_spans *chosen) {
+psc_status psc_spans_of(psc_scope *scope, const psc_problem *problem, size_t count,
+                        const psc_change *changes, psc_spans *chosen) {
   *chosen = (psc_spans){0};
   span_builder builder = {.scope = scope,
                           .problem = problem,
-                          .count = list_steps(problem, NULL),
-                          .sources = count_sources(&problem->pumping)};
-  if (builder.count == 0) return PSC_OK;
-  psc_scope *passing = psc_scope_child(scope);
-  PSC_NEED(passing);
-  PSC_NEW(passing, builder.steps, builder.count);
-  list_steps(problem, builder.steps);
+                          .change_count = count,
+                          .changes = changes,
+                          .sources = count_sources(count, changes)};
+  PSC_NEED(builder.passing = psc_scope_child(scope));
+  PSC_TRY(list_moments(&builder));
+  builder.count = list_steps(&builder, NULL);
+  PSC_NEW(builder.passing, builder.steps, builder.count);
+  list_steps(&builder, builder.steps);
   qsort(builder.steps, builder.count, sizeof *builder.steps, by_lag);
+
   size_t ends[MOST_SPANS] = {0};
   PSC_NEW(scope, chosen->spans, MOST_SPANS);
-  PSC_TRY(choose_spans(&builder, chosen, ends));
+  if (builder.count > 0) PSC_TRY(choose_spans(&builder, chosen, ends));
   for (size_t s = 0, start = 0; s < chosen->count; start = ends[s++])
     PSC_TRY(fill_span(&builder, builder.steps + start, ends[s] - start, &chosen->spans[s]));
-  psc_scope_free(passing);
+  psc_scope_free(builder.passing);
   return PSC_OK;
+}
+
+psc_status psc_spans_new(psc_scope *scope, const psc_problem *problem, psc_spans *chosen) {
+  const psc_pumping *pumping = &problem->pumping;
+  if (pumping->count == 0)
+    return psc_spans_of(scope, problem, 1, &(psc_change){.source = PSC_BACKGROUND, .size = 1},
+                        chosen);
+  psc_change *changes;
+  PSC_NEW(scope, changes, pumping->count);
+  for (size_t p = 0; p < pumping->count; p++)
+    changes[p] = (psc_change){pumping->test[p], pumping->well[p], pumping->start[p],
+                              psc_rate_change(pumping, p)};
+  return psc_spans_of(scope, problem, pumping->count, changes, chosen);
 }

@@ -49,8 +49,8 @@ static void clear(const stepper *m, void *vector) {
 static void first_load(const stepper *m, const psc_span *span, size_t source, bool lifted,
                        void *load) {
   const psc_solver *solver = &m->solver;
-  const double strength = span->shift * m->per_storage;
-  if (source == PSC_BACKGROUND) {
+  const double strength = source == PSC_INITIAL ? 1 : span->shift * m->per_storage;
+  if (source == PSC_BACKGROUND || source == PSC_INITIAL) {
     solver->ops->set_load(solver->state, strength, lifted, load);
   } else {
     clear(m, load);
@@ -113,11 +113,11 @@ static bool predict(void *state, const psc_parameters *at, double *predicted) {
       step_forward(m, span, factor, source->source, solves);
       solves += span->length;
       for (const psc_response *r = source->responses; r < source->responses + source->count; r++) {
-        const double *series = span->coefficients + r->lag * span->length;
+        const double *series = span->coefficients + r->row * span->length;
         const double *values = m->at_points + r->point * span->length;
         double sum = 0;
         for (size_t k = 0; k < span->length; k++) sum += series[k] * values[k];
-        predicted[r->reading] += r->weight * sum;
+        predicted[r->reading] += sum;
       }
     }
   }
@@ -150,6 +150,7 @@ static double step_adjoint(stepper *m, const psc_span *span, size_t factor, size
     if (k > 0) ops->apply_mass(state, m->adjoint, false, m->load);
   }
 
+  if (source == PSC_INITIAL) return 0; /* which the storage does not divide */
   first_load(m, span, source, false, m->load);
   return ops->dot(state, m->adjoint, m->load);
 }
@@ -164,8 +165,8 @@ static void adjoint(void *state, const double *weights, psc_parameters *by) {
          source++) {
       psc_zero(m->forcing->point_count * span->length, m->at_points);
       for (const psc_response *r = source->responses; r < source->responses + source->count; r++) {
-        const double *series = span->coefficients + r->lag * span->length;
-        const double weight = r->weight * weights[r->reading];
+        const double *series = span->coefficients + r->row * span->length;
+        const double weight = weights[r->reading];
         for (size_t k = 0; k < span->length; k++)
           m->at_points[r->point * span->length + k] += weight * series[k];
       }

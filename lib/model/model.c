@@ -23,7 +23,10 @@ psc_status psc_experiment_new(psc_scope *scope, const psc_problem *problem,
   PSC_TRY(psc_forcing_new(scope, problem, &experiment->forcing));
   if (psc_is_aquifer_problem(problem))
     return psc_aquifer_setup_new(scope, problem, &experiment->forcing, &experiment->aquifer);
-  return psc_spans_new(scope, problem, &experiment->spans);
+  if (!psc_has_conditions(&problem->conditions))
+    return psc_spans_new(scope, problem, &experiment->spans);
+  PSC_NEW(scope, experiment->superposition, 1);
+  return psc_superposition_new(scope, problem, experiment->superposition);
 }
 
 psc_status psc_experiment_loosen(psc_scope *scope, const psc_experiment *own, double tolerance,
@@ -45,9 +48,13 @@ psc_status psc_experiment_loosen(psc_scope *scope, const psc_experiment *own, do
 psc_status psc_model_new(psc_scope *scope, const psc_experiment *experiment, psc_model_spec spec,
                          psc_model **model) {
   PSC_NEW(scope, *model, 1);
-  PSC_TRY(experiment->aquifer ? psc_aquifer_model_new(scope, experiment->aquifer, spec, *model)
-                              : psc_stepping_new(scope, experiment->problem, &experiment->forcing,
-                                                 &experiment->spans, spec, *model));
+  if (experiment->aquifer)
+    PSC_TRY(psc_aquifer_model_new(scope, experiment->aquifer, spec, *model));
+  else if (experiment->superposition)
+    PSC_TRY(psc_superposed_model_new(scope, experiment->superposition, spec, *model));
+  else
+    PSC_TRY(psc_stepping_new(scope, experiment->problem, &experiment->forcing, &experiment->spans,
+                             spec, *model));
   return spec.correction ? psc_model_correct(scope, experiment->problem, spec.correction, *model)
                          : PSC_OK;
 }

@@ -168,7 +168,28 @@ static void a_failed_field_leaves_the_model_usable(void **state) {
   }
 }
 
-UNIT_MAIN(UNIT(every_boundary_kind_on_every_side_matches_the_baseline),
+/* In a closed box a uniform recharge raises all heads by its integral over time. */
+static void a_source_that_steps_often_is_solved_once(void **state) {
+  enum { STEPS = 100 };
+  psc_problem *problem = make_problem(*state, make_mesh(*state, 12, 12, 0, 0, 0), 2, 7, 0.013, 1);
+  size_t sources[STEPS] = {0};
+  double starts[STEPS], *factors = random_doubles(*state, STEPS, 1, 1);
+  for (size_t k = 0; k < STEPS; k++) starts[k] = (double)k / STEPS;
+  problem->recharge = 3;
+  problem->conditions.schedule = (psc_source_schedule){STEPS, sources, starts, factors};
+  assert_int_equal(make_experiment(*state, problem)->superposition->count, 1);
+
+  const double *heads = predict(*state, problem, FINE, random_doubles(*state, 144, 1, 2));
+  for (size_t r = 0; r < problem->readings.count; r++) {
+    double rise = 0;
+    for (size_t k = 0; k < STEPS; k++)
+      rise += 3 * factors[k] * fmin(fmax(problem->readings.time[r] - starts[k], 0), 1.0 / STEPS);
+    assert_near(heads[r], rise, 1e-4);
+  }
+}
+
+UNIT_MAIN(UNIT(a_source_that_steps_often_is_solved_once),
+          UNIT(every_boundary_kind_on_every_side_matches_the_baseline),
           UNIT(the_error_follows_the_tolerance), UNIT(it_converges_at_second_order),
           UNIT(an_inflow_through_layers_gives_their_resistance),
           UNIT(a_closed_box_stores_what_the_plume_gives), UNIT(drawdown_and_recovery_follow_theis),

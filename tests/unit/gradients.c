@@ -52,22 +52,24 @@ static void model_adjoint(void *state, double *weights, double *gradient) {
       &(psc_parameters){.log_kappa = gradient, .values[PSC_LOG_STORAGE] = gradient + m->cells});
 }
 
+static void check_model(psc_scope *scope, const psc_problem *problem, psc_model_spec spec) {
+  const size_t cells = psc_mesh_cells(&problem->mesh);
+  spec.gradient = true;
+  model_map m = {make_model(scope, problem, spec), cells};
+  check_adjoint(
+      scope, (differentiable){cells + 1, problem->readings.count, &m, model_forward, model_adjoint},
+      0.7, 3e-3);
+}
+
 static void check_models(psc_scope *scope, const psc_problem *problem) {
   const size_t cells = psc_mesh_cells(&problem->mesh);
   psc_basis bases[2];
   MUST(scope, psc_basis_new(scope, &problem->mesh, 3, NULL, &bases[0]));
   MUST(scope,
        psc_basis_new(scope, &problem->mesh, 2, random_doubles(scope, cells, 1, 9), &bases[1]));
-  const psc_model_spec specs[] = {{.kind = PSC_FINE, .basis = NULL, .gradient = true},
-                                  {.kind = PSC_FROZEN, .basis = &bases[0], .gradient = true},
-                                  {.kind = PSC_FROZEN, .basis = &bases[1], .gradient = true}};
-  for (size_t k = 0; k < PSC_COUNT(specs); k++) {
-    model_map m = {make_model(scope, problem, specs[k]), cells};
-    check_adjoint(
-        scope,
-        (differentiable){cells + 1, problem->readings.count, &m, model_forward, model_adjoint}, 0.7,
-        3e-3);
-  }
+  check_model(scope, problem, FINE);
+  for (size_t k = 0; k < PSC_COUNT(bases); k++)
+    check_model(scope, problem, (psc_model_spec){.kind = PSC_FROZEN, .basis = &bases[k]});
 }
 
 static void models_stepped_exact_plain_and_steady(void **state) {
@@ -82,6 +84,58 @@ static void models_stepped_exact_plain_and_steady(void **state) {
   check_models(*state, problem);
   problem->steady = true;
   check_models(*state, problem);
+}
+
+static void models_with_own_conditions(void **state) {
+  psc_problem *problem = make_case_one(*state, 24, 3);
+  psc_conditions *own = &problem->conditions;
+  problem->sides[PSC_TOP] = (psc_boundary){PSC_FLUX, {0.4}};
+  own->initial_head = random_doubles(*state, psc_mesh_nodes(&problem->mesh), 1, 1);
+  own->grid_count = 1;
+  own->grids = random_doubles(*state, psc_mesh_cells(&problem->mesh), 20, 2);
+  own->schedule =
+      (psc_source_schedule){2, (size_t[]){1, 2}, (double[]){0.03, 0.018}, (double[]){2, -1}};
+  own->boundary =
+      (psc_boundary_table){3, (size_t[]){PSC_LEFT, PSC_LEFT, PSC_TOP}, (double[]){0.04, 0.04, 0.01},
+                           (double[]){0.2, 0.7, 0}, (double[]){1, 3, -2}};
+  check_models(*state, problem);
+  check_model(*state, problem, (psc_model_spec){.halvings = 1});
+
+  own->initial_head = NULL;
+  own->steady_start = true;
+  problem->dt = 0;
+  check_models(*state, problem);
+}
+
+static void a_corrected_model(void **state) {
+  psc_problem *problem = make_case_one(*state, 15, 3);
+  problem->mesh = make_mesh(*state, 15, 12, 3, 3, 0);
+  const psc_prior *prior = make_prior(*state, problem->mesh, 0.3, 0.25, 0);
+  psc_model_spec spec = {.kind = PSC_FROZEN, .basis = make_basis(*state, prior, 2, 0)};
+  psc_prior_map centre;
+  psc_correction correction;
+  MUST(*state, psc_prior_map_new(*state, prior, &centre));
+  psc_prior_draw(&centre, 1, PSC_STREAM_FIELD, 0, doubles(*state, psc_prior_dimension(prior)));
+  MUST(*state, psc_correction_fit(*state, make_experiment(*state, problem), spec, &centre, 1000, 1,
+                                  &correction));
+  const psc_model_spec bare = spec;
+  spec.correction = &correction;
+  check_model(*state, problem, spec);
+
+  /* It has the fine model's value at the centre, and its slope by the field and by the storage. */
+  const size_t cells = psc_mesh_cells(&problem->mesh), readings = problem->readings.count;
+  const double *field = centre.at.log_kappa;
+  assert_below(largest_difference(readings, predict(*state, problem, spec, field),
+                                  predict(*state, problem, FINE, field)),
+               1e-12);
+  psc_axpy(cells, 0.02, prior_field(*state, prior, 2), centre.at.log_kappa);
+  problem->storage *= 1.01;
+  const double *fine = predict(*state, problem, FINE, field);
+  double *error = predict(*state, problem, bare, field);
+  psc_axpy(readings, -1, fine, error);
+  psc_axpy(readings, 1, correction.offset, error);
+  assert_below(largest_difference(readings, predict(*state, problem, spec, field), fine),
+               0.03 * psc_largest(readings, error));
 }
 
 static void models_of_pumping_tests(void **state) {
@@ -176,5 +230,6 @@ static void whole_posteriors(void **state) {
   }
 }
 
-UNIT_MAIN(UNIT(models_stepped_exact_plain_and_steady), UNIT(models_of_pumping_tests), UNIT(priors),
+UNIT_MAIN(UNIT(models_stepped_exact_plain_and_steady), UNIT(models_with_own_conditions),
+          UNIT(a_corrected_model), UNIT(models_of_pumping_tests), UNIT(priors),
           UNIT(whole_posteriors))
