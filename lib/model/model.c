@@ -1,5 +1,6 @@
 /* Chooses how a problem is solved. */
 #include <permscope/model.h>
+#include <permscope/model/timing.h>
 
 size_t psc_model_most_halvings(const psc_problem *problem, psc_model_kind kind) {
   if (kind != PSC_FINE) return 0;
@@ -55,6 +56,7 @@ psc_status psc_model_new(psc_scope *scope, const psc_experiment *experiment, psc
   else
     PSC_TRY(psc_stepping_new(scope, experiment->problem, &experiment->forcing, &experiment->spans,
                              spec, *model));
+  PSC_TRY(psc_model_retime(scope, experiment->problem, *model));
   return spec.correction ? psc_model_correct(scope, experiment->problem, spec.correction, *model)
                          : PSC_OK;
 }
