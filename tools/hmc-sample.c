@@ -1,5 +1,5 @@
 #include <permscope/cli.h>
-#include <permscope/posterior/guide.h>
+#include <permscope/guide.h>
 
 #include <string.h>
 
@@ -16,7 +16,7 @@ static const char *const GUIDES[] = {"auto", "model", "loose", "frozen", "halved
 
 /* Of all that decides the draws, beside the posterior and the schedule. */
 static uint64_t fingerprint(size_t choice, const psc_hmc_spec *spec) {
-  const double own[] = {(double)choice, (double)spec->replicas, (double)spec->most_leaps,
+  const double own[] = {(double)choice, (double)spec->replicas, (double)spec->most_steps,
                         spec->acceptance};
   uint64_t hash = psc_hash_values(PSC_HASH_START, own, PSC_COUNT(own));
   hash = psc_hash_values(hash, spec->metric->centre, spec->metric->dimension);
@@ -43,7 +43,7 @@ static psc_status run(psc_tool *tool) {
   psc_chain_flags chain = {
       .steps = 800, .warmup = 200, .thin = 1, .seed = 1, .checkpoint_seconds = 15, .average = true};
   const char *map = NULL;
-  size_t choice = PSC_GUIDE_AUTO, replicas = 1, leaps = PSC_MOST_LEAPS;
+  size_t choice = PSC_GUIDE_AUTO, replicas = 1, most_steps = PSC_MOST_LEAPFROG_STEPS;
   double acceptance = PSC_ACCEPTANCE_AIM, duration = 0;
   const psc_option options[] = {
       PSC_INVERSION_OPTIONS(inversion),
@@ -62,7 +62,8 @@ static psc_status run(psc_tool *tool) {
        "mean duration of a trajectory, where 6.3 is a period of a Gaussian; auto, the default, "
        "tunes it in the warm-up",
        .automatic = true},
-      {"--max-leaps", PSC_WHOLE, &leaps, "N", "most gradients in a trajectory", .least = 1,
+      {"--max-leaps", PSC_WHOLE, &most_steps, "N",
+       "most leapfrog steps in a trajectory, each of which takes a gradient", .least = 1,
        .most = 100000},
       PSC_CHAIN_OPTIONS(chain)};
   psc_schedule schedule;
@@ -85,7 +86,7 @@ static psc_status run(psc_tool *tool) {
   psc_sampler sampler;
   psc_hmc_spec spec = psc_guide_spec(&guide, posterior);
   spec.replicas = replicas;
-  spec.most_leaps = leaps;
+  spec.most_steps = most_steps;
   spec.acceptance = acceptance;
   spec.duration = duration;
   PSC_TRY(psc_hmc_new(tool->scope, spec, schedule, &sampler));

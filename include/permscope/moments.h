@@ -53,7 +53,7 @@ const psc_block_kernels *psc_moments_kernels(psc_model_spec spec, size_t shifts)
 
 /* For the fine model and every multiscale one; with a gradient for those that have one. */
 psc_status psc_moments_new(psc_scope *scope, const psc_forcing *forcing,
-                           const psc_moment_request *plan, psc_model_spec spec,
+                           const psc_moment_request *request, psc_model_spec spec,
                            psc_moments **moments);
 /* Fills [pair][shift][term]. False if a matrix cannot be factored. */
 bool psc_moments_solve(psc_moments *moments, const psc_medium *medium, double *values);

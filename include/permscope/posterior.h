@@ -1,4 +1,4 @@
-/* A prior, a model and data, joined into a target; its mode and its curvature. */
+/* A prior, a model and data, joined into a target; and surrogates of that. */
 #ifndef PERMSCOPE_POSTERIOR_H
 #define PERMSCOPE_POSTERIOR_H
 
@@ -84,46 +84,13 @@ bool psc_surrogate_evaluate(psc_surrogate *surrogate, const double *latent, doub
 void psc_add_tilts(psc_posterior *of, const double *weights, double sign, double *work,
                    double *tilt, double *field_tilt);
 void psc_surrogate_untilt(psc_surrogate *surrogate);
+/* Gives a level set's interfaces another width than the prior's. */
+void psc_surrogate_blur(psc_surrogate *surrogate, double width);
 /* Shifts it to have the predictions of `exact` at `latent`, and drops any tilt. */
 psc_status psc_surrogate_shift(psc_scope *scope, psc_surrogate *surrogate, psc_posterior *exact,
                                const double *latent);
 /* Shifts and tilts it to have the predictions and the gradient of `better` at `latent`. */
 psc_status psc_surrogate_match(psc_scope *scope, psc_surrogate *surrogate, psc_surrogate *better,
                                const double *latent);
-
-/* The data's Gauss-Newton curvature in the latent variables, rows' rows. */
-typedef struct {
-  size_t count;
-  double *rows;
-} psc_gauss_newton;
-
-psc_status psc_gauss_newton_at(psc_scope *scope, psc_posterior *posterior, const double *latent,
-                               psc_gauss_newton *curvature);
-
-/* Sets a metric's directions from the data's curvature plus the TV term's, which is smoothed by at
- * least `smoothing` and averaged over `states`. */
-psc_status psc_metric_fit(psc_scope *scope, psc_posterior *posterior, double smoothing,
-                          const psc_gauss_newton *data, const double *states, size_t count,
-                          psc_metric *metric);
-
-typedef struct {
-  psc_metric metric; /* centred on the mode */
-  psc_gauss_newton data;
-  double energy; /* minus the log density */
-  size_t evaluations;
-} psc_mode;
-
-/* Marks the latent values that the search sets by their evidence: the fields' hyperparameters. */
-psc_status psc_mode_held(psc_scope *scope, const psc_prior *prior, bool **held);
-/* Start 0 is the prior's centre; others are random. */
-psc_status psc_mode_find(psc_scope *scope, psc_posterior *exact, uint64_t seed, uint64_t start,
-                         psc_mode *mode);
-/* Finishes the best of the starts: gives a level set its texture, and fits the final metric. The TV
- * term's curvature is averaged nearby, since flat regions exaggerate it at the mode itself. */
-psc_status psc_mode_widen(psc_scope *scope, psc_posterior *exact, psc_mode *mode);
-/* As psc_metric_fit, with the data's curvature averaged over the states too. */
-psc_status psc_metric_refit(psc_scope *scope, psc_surrogate *surrogate, const psc_mode *mode,
-                            const double *states, size_t count, psc_random *random,
-                            psc_metric *metric);
 
 #endif

@@ -13,7 +13,8 @@ typedef struct {
   bool (*evaluate)(void *state, const double *latent, double *potential, double *gradient);
 } psc_target;
 
-/* A Gaussian close to the target, with the precision H = I + heat V' diag(curvatures) V. */
+/* A Gaussian close to the target, with the precision H = I + beta V' diag(curvatures) V at the
+ * inverse temperature beta. */
 typedef struct {
   size_t dimension, capacity; /* V has `capacity` orthonormal rows; unused ones have curvature 0 */
   double *centre, *directions, *curvatures;
@@ -25,9 +26,9 @@ psc_status psc_metric_new(psc_scope *scope, size_t dimension, psc_metric *metric
 psc_status psc_metric_clone(psc_scope *scope, const psc_metric *from, psc_metric *to);
 size_t psc_metric_rank(const psc_metric *metric);
 /* x = H^power x */
-void psc_metric_apply(const psc_metric *metric, double heat, double power, double *x);
+void psc_metric_apply(const psc_metric *metric, double beta, double power, double *x);
 /* x' H x / 2 */
-double psc_metric_energy(const psc_metric *metric, double heat, const double *x);
+double psc_metric_energy(const psc_metric *metric, double beta, const double *x);
 /* A draw from the Gaussian, `spread` times as far from its centre. */
 void psc_metric_draw(const psc_metric *metric, psc_random *random, double spread, double *latent);
 
@@ -52,7 +53,7 @@ typedef struct {
   bool accepted;
   bool failed; /* the proposal overflowed or could not be factored */
   bool diverged;
-  bool cut_short; /* the trajectory wanted more leaps than it may have */
+  bool cut_short; /* the trajectory wanted more leapfrog steps than it may have */
   size_t evaluations;
   size_t exchanges_tried, exchanges_made;
   double step_size;
@@ -122,49 +123,5 @@ psc_status psc_pcn_new(psc_scope *scope, psc_pcn_spec spec, psc_schedule schedul
  * latent values that `held` marks, unless it is NULL, stay at the centre. */
 psc_status psc_laplace_new(psc_scope *scope, psc_target target, const psc_metric *metric,
                            const bool *held, psc_schedule schedule, psc_sampler *sampler);
-
-enum { PSC_WITNESSES = 12 };
-
-/* What HMC's warm-up asks of those who know the target. Any function may be NULL. */
-typedef struct {
-  void *state;
-  /* Sets the metric's directions from the curvature at `count` states. */
-  psc_status (*fit)(psc_scope *scope, void *state, const double *states, size_t count,
-                    psc_random *random, psc_metric *metric);
-  /* May replace the guide, after guides have `misled` so many windows. The `count` witnesses are
-   * states of the last window; before the first has ended there are none. */
-  psc_status (*steer)(psc_scope *scope, void *state, size_t misled, const double *witnesses,
-                      size_t count, psc_target *guide);
-  /* What a value of the target costs, in gradients of the guide. */
-  double (*target_cost)(const void *state);
-} psc_coach;
-
-enum { PSC_MAX_REPLICAS = 32, PSC_MOST_LEAPS = 200 };
-#define PSC_ACCEPTANCE_AIM 0.8
-
-typedef struct {
-  psc_target target; /* decides acceptance, and needs no gradient */
-  psc_target guide;  /* steers the trajectories */
-  const psc_metric *metric;
-  psc_coach coach;
-  size_t replicas; /* more than one for parallel tempering */
-  size_t most_leaps;
-  double acceptance; /* what the step size is tuned for */
-  double duration;   /* of an average trajectory, where 2 pi is a period; 0: tuned */
-  /* The target has walls of about this curvature, which no metric can follow; 0 for none. */
-  double walls;
-} psc_hmc_spec;
-
-psc_status psc_hmc_new(psc_scope *scope, psc_hmc_spec spec, psc_schedule schedule,
-                       psc_sampler *sampler);
-
-/* What a chain has settled on, and met since its warm-up. */
-typedef struct {
-  bool misled; /* by some guide */
-  double duration;
-  double exchange_rates[PSC_MAX_REPLICAS]; /* with the next hotter replica */
-} psc_hmc_outcome;
-
-psc_hmc_outcome psc_hmc_outcome_of(const psc_sampler *sampler);
 
 #endif

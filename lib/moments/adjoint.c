@@ -14,12 +14,12 @@ typedef struct {
 } retreat;
 
 static void inject_weights(const retreat *r, size_t term, void *load) {
-  const psc_moment_request *plan = r->m->plan;
-  for (size_t pair = 0; pair < plan->pair_count; pair++)
+  const psc_moment_request *request = r->m->request;
+  for (size_t pair = 0; pair < request->pair_count; pair++)
     for (size_t slot = 0; slot < r->group->count; slot++) {
       const double weight = r->weights[psc_moment_place(r->m, r->group, pair, slot) + term];
-      psc_block_inject(&r->m->solver, load, r->m->vector_of[plan->source[pair]], slot,
-                       plan->point[pair],
+      psc_block_inject(&r->m->solver, load, r->m->vector_of[request->source[pair]], slot,
+                       request->point[pair],
                        (term == 0 ? 1 : r->group->factor.shifts.of[slot]) * weight);
     }
 }
@@ -38,12 +38,13 @@ static void *spread_weights(const retreat *r, size_t term, double scale, void *m
   const psc_block_kernels *kernels = m->solver.kernels;
   const size_t width = m->solver.shape.width;
   memset(matrix, 0, width * width * psc_pack_bytes(kernels));
-  for (size_t pair = 0; pair < m->plan->pair_count; pair++) {
-    const size_t a = m->vector_of[m->plan->source[pair]], b = m->vector_of[m->plan->point[pair]];
+  for (size_t pair = 0; pair < m->request->pair_count; pair++) {
+    const size_t a = m->vector_of[m->request->source[pair]],
+                 b = m->vector_of[m->request->point[pair]];
     for (size_t slot = 0; slot < r->group->count; slot++) {
       const double *weights = r->weights + psc_moment_place(m, r->group, pair, slot);
       const double value = scale * (a == b ? 1 : 0.5) * r->group->factor.shifts.of[slot] *
-                           weight_of_product(weights, m->plan->terms, term);
+                           weight_of_product(weights, m->request->terms, term);
       for (size_t lane = 0; lane < PSC_LANES; lane++) {
         psc_pack_set(kernels, matrix, psc_pack_place(kernels, a * PSC_LANES + lane, width, b, slot),
                      value);

@@ -19,16 +19,16 @@ psc_status psc_block_solver_new(psc_scope *scope, const psc_block_kernels *kerne
                          .shape = {fold->qx, fold->qy, fold->block, fold->size / PSC_LANES, width}};
   /* Coarse functions vanish on fixed heads by themselves. */
   PSC_TRY(psc_dissection_new(scope, fold, system->fine ? system->space.forcing->fixed : free,
-                             &solver->plan));
+                             &solver->request));
 
   size_t pivots = 0;
-  for (size_t f = 0; f < solver->plan.front_count; f++)
-    pivots = psc_max(pivots, solver->plan.fronts[f].pivots);
-  PSC_TRY(
-      psc_packs_new(scope, solver, psc_max(pivots * width, solver->plan.work_size), &solver->work));
+  for (size_t f = 0; f < solver->request.front_count; f++)
+    pivots = psc_max(pivots, solver->request.fronts[f].pivots);
+  PSC_TRY(psc_packs_new(scope, solver, psc_max(pivots * width, solver->request.work_size),
+                        &solver->work));
   PSC_TRY(psc_packs_new(scope, solver, fold->matrix_size / PSC_LANES, &solver->matrix));
   PSC_TRY(psc_packs_new(scope, solver, solver->shape.rows, &solver->live));
-  psc_block_repeat(solver, solver->shape.rows, solver->plan.live, solver->live);
+  psc_block_repeat(solver, solver->shape.rows, solver->request.live, solver->live);
   return PSC_OK;
 }
 
@@ -40,8 +40,8 @@ void psc_block_repeat(const psc_block_solver *solver, size_t count, const double
 psc_status psc_block_factor_new(psc_scope *scope, const psc_block_solver *solver,
                                 psc_block_factor *factor) {
   for (size_t slot = 0; slot < solver->kernels->slots; slot++)
-    PSC_NEW(scope, factor->tiles[slot], 16 * psc_triangle(solver->plan.side));
-  return psc_packs_new(scope, solver, solver->plan.factor_size, &factor->panels);
+    PSC_NEW(scope, factor->tiles[slot], 16 * psc_triangle(solver->request.side));
+  return psc_packs_new(scope, solver, solver->request.factor_size, &factor->panels);
 }
 
 void psc_block_clear(const psc_block_solver *solver, void *block) {
@@ -57,19 +57,19 @@ static void add_slot(const psc_block_kernels *kernels, const psc_move *moves, si
 bool psc_block_factorise(const psc_block_solver *solver, psc_block_factor *factor) {
   const psc_block_kernels kernels = *solver->kernels;
   const psc_system *system = solver->system;
-  const psc_dissection *plan = &solver->plan;
+  const psc_dissection *request = &solver->request;
   kernels.shift(system->space.fold.matrix_size / PSC_LANES, system->flow, &factor->shifts,
                 system->storage, solver->matrix);
-  if (!kernels.factor(plan->fronts, plan->front_count, solver->matrix, solver->live, factor->panels,
-                      solver->work))
+  if (!kernels.factor(request->fronts, request->front_count, solver->matrix, solver->live,
+                      factor->panels, solver->work))
     return false;
 
   for (size_t slot = 0; slot < kernels.slots; slot++) {
     double *tiles = factor->tiles[slot];
-    psc_zero(16 * psc_triangle(plan->side), tiles);
-    add_slot(&kernels, plan->from_update, plan->update_moves, solver->work, slot, tiles);
-    add_slot(&kernels, plan->from_matrix, plan->matrix_moves, solver->matrix, slot, tiles);
-    if (!psc_factor_creases(plan, tiles)) return false;
+    psc_zero(16 * psc_triangle(request->side), tiles);
+    add_slot(&kernels, request->from_update, request->update_moves, solver->work, slot, tiles);
+    add_slot(&kernels, request->from_matrix, request->matrix_moves, solver->matrix, slot, tiles);
+    if (!psc_factor_creases(request, tiles)) return false;
   }
   return true;
 }
@@ -84,28 +84,28 @@ static void clear_rows(const psc_block_solver *solver, const uint32_t *rows, siz
 static void solve_creases(const psc_block_solver *solver, const double *tiles, size_t vector,
                           size_t slot, void *block) {
   const psc_block_kernels kernels = *solver->kernels;
-  const psc_dissection *plan = &solver->plan;
+  const psc_dissection *request = &solver->request;
   const size_t width = solver->shape.width;
-  psc_zero(4 * plan->side, plan->crease);
-  for (const psc_move *move = plan->from_vector; move < plan->from_vector + plan->vector_moves;
-       move++)
-    plan->crease[move->to] +=
+  psc_zero(4 * request->side, request->crease);
+  for (const psc_move *move = request->from_vector;
+       move < request->from_vector + request->vector_moves; move++)
+    request->crease[move->to] +=
         psc_pack_get(&kernels, block, psc_pack_place(&kernels, move->from, width, vector, slot));
 
-  plan->kernels->solve_tiles(plan->side, tiles, plan->crease);
-  for (const psc_move *move = plan->from_vector; move < plan->from_vector + plan->vector_moves;
-       move++)
+  request->kernels->solve_tiles(request->side, tiles, request->crease);
+  for (const psc_move *move = request->from_vector;
+       move < request->from_vector + request->vector_moves; move++)
     psc_pack_set(&kernels, block, psc_pack_place(&kernels, move->from, width, vector, slot),
-                 plan->crease[move->to]);
+                 request->crease[move->to]);
 }
 
 static void clear_fixed_creases(const psc_block_solver *solver, void *block) {
-  const psc_front *root = &solver->plan.fronts[solver->plan.front_count - 1];
+  const psc_front *root = &solver->request.fronts[solver->request.front_count - 1];
   const size_t width = solver->shape.width, slots = solver->kernels->slots;
   for (size_t at = 0; at < root->border * PSC_LANES; at++) {
     const size_t place =
         (size_t)root->rows[root->pivots + at / PSC_LANES] * PSC_LANES + at % PSC_LANES;
-    if (solver->plan.live[place] != 0) continue;
+    if (solver->request.live[place] != 0) continue;
     for (size_t k = 0; k < width * slots; k++)
       psc_pack_set(solver->kernels, block,
                    psc_pack_place(solver->kernels, place, width, k / slots, k % slots), 0);
@@ -114,17 +114,17 @@ static void clear_fixed_creases(const psc_block_solver *solver, void *block) {
 
 void psc_block_solve(const psc_block_solver *solver, const psc_block_factor *factor, bool sparse,
                      void *block) {
-  const psc_dissection *plan = &solver->plan;
+  const psc_dissection *request = &solver->request;
   const size_t width = solver->shape.width;
-  solver->kernels->forward(plan->fronts, plan->front_count, factor->panels, width, sparse, block,
-                           solver->work);
+  solver->kernels->forward(request->fronts, request->front_count, factor->panels, width, sparse,
+                           block, solver->work);
   for (size_t slot = 0; slot < solver->kernels->slots; slot++)
     for (size_t vector = 0; vector < width; vector++)
       solve_creases(solver, factor->tiles[slot], vector, slot, block);
 
   clear_fixed_creases(solver, block);
-  clear_rows(solver, plan->trimmed, plan->trimmed_count, block);
-  solver->kernels->backward(plan->fronts, plan->front_count, factor->panels, width, block,
+  clear_rows(solver, request->trimmed, request->trimmed_count, block);
+  solver->kernels->backward(request->fronts, request->front_count, factor->panels, width, block,
                             solver->work);
 }
 

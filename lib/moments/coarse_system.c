@@ -139,8 +139,8 @@ static bool assemble(psc_system *system, const psc_medium *medium) {
   project(system, &(psc_cell_values){medium->along_x, medium->along_y, medium->leakance},
           system->flow);
   project(system, &(psc_cell_values){.mass = medium->capacity}, system->storage);
-  for (size_t b = 0; b < system->plan->bed_count; b++) {
-    const psc_location *place = &system->plan->beds[b].place;
+  for (size_t b = 0; b < system->request->bed_count; b++) {
+    const psc_location *place = &system->request->beds[b].place;
     evaluate(coarse, place, coarse->matrix);
     psc_system_add_bed(system, place->i / coarse->rx, place->j / coarse->ry, medium->beds[b],
                        coarse->matrix);
@@ -203,8 +203,8 @@ static void adjoint(psc_system *system, const double *by_flow, const double *by_
   projection_adjoint(system, by_storage, &(psc_cell_values){.mass = by->capacity});
 
   const coarse_system *coarse = system->state;
-  for (size_t b = 0; b < system->plan->bed_count; b++) {
-    const psc_location *place = &system->plan->beds[b].place;
+  for (size_t b = 0; b < system->request->bed_count; b++) {
+    const psc_location *place = &system->request->beds[b].place;
     evaluate(coarse, place, coarse->matrix);
     by->beds[b] = psc_system_bed_adjoint(system, place->i / coarse->rx, place->j / coarse->ry,
                                          by_flow, coarse->matrix);
@@ -214,13 +214,13 @@ static void adjoint(psc_system *system, const double *by_flow, const double *by_
 static const psc_system_ops COARSE = {assemble, adjoint};
 
 psc_status psc_coarse_system_new(psc_scope *scope, const psc_forcing *forcing,
-                                 const psc_moment_request *plan, psc_model_spec spec,
+                                 const psc_moment_request *request, psc_model_spec spec,
                                  psc_system *system) {
   const psc_mesh *mesh = forcing->mesh;
   coarse_system *coarse;
   PSC_NEW(scope, coarse, 1);
   PSC_TRY(psc_locals_new(scope, psc_model_locals(spec.kind), spec.basis, mesh, &coarse->locals));
-  PSC_TRY(psc_system_start(scope, forcing, plan,
+  PSC_TRY(psc_system_start(scope, forcing, request,
                            psc_fold_of(mesh->x.coarse, mesh->y.coarse, spec.basis->functions),
                            system));
   coarse->forcing = forcing;

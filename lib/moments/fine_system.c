@@ -30,8 +30,8 @@ static bool assemble(psc_system *system, const psc_medium *medium) {
       system->flow);
   fine->kernels->assemble_medium(&fine->grid, &(psc_cell_values){.mass = folded->capacity},
                                  system->storage);
-  for (size_t b = 0; b < system->plan->bed_count; b++) {
-    const psc_location *place = &system->plan->beds[b].place;
+  for (size_t b = 0; b < system->request->bed_count; b++) {
+    const psc_location *place = &system->request->beds[b].place;
     psc_system_add_bed(system, place->i, place->j, medium->beds[b], place->weights);
   }
   return true;
@@ -50,8 +50,8 @@ static void adjoint(psc_system *system, const double *by_flow, const double *by_
   unfold_values(fine, folded->along_y, by->along_y);
   unfold_values(fine, folded->capacity, by->capacity);
   unfold_values(fine, folded->leakance, by->leakance);
-  for (size_t b = 0; b < system->plan->bed_count; b++) {
-    const psc_location *place = &system->plan->beds[b].place;
+  for (size_t b = 0; b < system->request->bed_count; b++) {
+    const psc_location *place = &system->request->beds[b].place;
     by->beds[b] = psc_system_bed_adjoint(system, place->i, place->j, by_flow, place->weights);
   }
 }
@@ -59,11 +59,11 @@ static void adjoint(psc_system *system, const double *by_flow, const double *by_
 static const psc_system_ops FINE = {assemble, adjoint};
 
 psc_status psc_fine_system_new(psc_scope *scope, const psc_forcing *forcing,
-                               const psc_moment_request *plan, psc_system *system) {
+                               const psc_moment_request *request, psc_system *system) {
   const psc_mesh *mesh = forcing->mesh;
   const psc_fold fold = psc_fold_of(mesh->x.n, mesh->y.n, 1);
   fine_system *fine;
-  PSC_TRY(psc_system_start(scope, forcing, plan, fold, system));
+  PSC_TRY(psc_system_start(scope, forcing, request, fold, system));
   PSC_NEW(scope, fine, 1);
   *fine = (fine_system){.kernels = psc_kernels_best(), .cells = psc_mesh_cells(mesh)};
   system->ops = &FINE;

@@ -48,7 +48,7 @@ const psc_block_kernels *psc_moments_kernels(psc_model_spec spec, size_t shifts)
 }
 
 static void enlist(psc_moments *m, const size_t *points, size_t *width) {
-  for (size_t pair = 0; pair < m->plan->pair_count; pair++) {
+  for (size_t pair = 0; pair < m->request->pair_count; pair++) {
     if (m->vector_of[points[pair]] != SIZE_MAX) continue;
     m->vector_of[points[pair]] = *width;
     m->wells[(*width)++] = points[pair];
@@ -60,12 +60,12 @@ static psc_status choose_wells(psc_scope *scope, size_t points, psc_moments *m, 
   PSC_NEW(scope, m->vector_of, points);
   for (size_t p = 0; p < points; p++) m->vector_of[p] = SIZE_MAX;
   size_t sources = 0;
-  enlist(m, m->plan->source, &sources);
+  enlist(m, m->request->source, &sources);
   *width = sources;
-  enlist(m, m->plan->point, width);
+  enlist(m, m->request->point, width);
 
-  m->doubled = m->plan->terms > 1 && (double)*width <= DOUBLING_PAYS * (double)sources;
-  m->length = m->doubled ? m->plan->terms / 2 : m->plan->terms;
+  m->doubled = m->request->terms > 1 && (double)*width <= DOUBLING_PAYS * (double)sources;
+  m->length = m->doubled ? m->request->terms / 2 : m->request->terms;
   if (!m->doubled) *width = sources;
   return PSC_OK;
 }
@@ -88,10 +88,10 @@ static psc_status group_shifts(psc_scope *scope, bool gradient, psc_moments *m) 
     }
 
     group->first = g * slots;
-    group->count = psc_min(slots, m->plan->shift_count - group->first);
+    group->count = psc_min(slots, m->request->shift_count - group->first);
     for (size_t slot = 0; slot < slots; slot++)
       group->factor.shifts.of[slot] =
-          m->plan->shifts[group->first + psc_min(slot, group->count - 1)];
+          m->request->shifts[group->first + psc_min(slot, group->count - 1)];
   }
   return PSC_OK;
 }
@@ -116,7 +116,7 @@ static psc_status check_memory(psc_scope *scope, const psc_mesh *mesh, psc_model
   const psc_fold fold = spec.kind == PSC_FINE
                             ? psc_fold_of(mesh->x.n, mesh->y.n, 1)
                             : psc_fold_of(mesh->x.coarse, mesh->y.coarse, spec.basis->functions);
-  const size_t shifts = spec.gradient ? m->plan->shift_count : 1,
+  const size_t shifts = spec.gradient ? m->request->shift_count : 1,
                blocks = spec.gradient ? shifts * m->length + PSC_SPARE_BLOCKS : 4;
   const size_t arrays =
       8 * fold.matrix_size + blocks * width * fold.size + 16 * psc_mesh_cells(mesh);
@@ -125,20 +125,20 @@ static psc_status check_memory(psc_scope *scope, const psc_mesh *mesh, psc_model
 }
 
 psc_status psc_moments_new(psc_scope *scope, const psc_forcing *forcing,
-                           const psc_moment_request *plan, psc_model_spec spec,
+                           const psc_moment_request *request, psc_model_spec spec,
                            psc_moments **moments) {
   const psc_block_kernels *kernels =
-      plan->kernels ? plan->kernels : psc_moments_kernels(spec, plan->shift_count);
+      request->kernels ? request->kernels : psc_moments_kernels(spec, request->shift_count);
   psc_moments *m;
   size_t width;
   PSC_NEW(scope, m, 1);
-  m->plan = plan;
-  m->group_count = (plan->shift_count + kernels->slots - 1) / kernels->slots;
+  m->request = request;
+  m->group_count = (request->shift_count + kernels->slots - 1) / kernels->slots;
   PSC_TRY(choose_wells(scope, forcing->point_count, m, &width));
   PSC_TRY(check_memory(scope, forcing->mesh, spec, m, width));
 
-  PSC_TRY(spec.kind == PSC_FINE ? psc_fine_system_new(scope, forcing, plan, &m->system)
-                                : psc_coarse_system_new(scope, forcing, plan, spec, &m->system));
+  PSC_TRY(spec.kind == PSC_FINE ? psc_fine_system_new(scope, forcing, request, &m->system)
+                                : psc_coarse_system_new(scope, forcing, request, spec, &m->system));
   PSC_TRY(psc_block_solver_new(scope, kernels, &m->system, width, &m->solver));
   PSC_TRY(group_shifts(scope, spec.gradient, m));
   *moments = m;
@@ -147,13 +147,13 @@ psc_status psc_moments_new(psc_scope *scope, const psc_forcing *forcing,
 
 static void read_moments(const psc_moments *m, const psc_shift_group *group, const void *block,
                          size_t term, double *values) {
-  const psc_moment_request *plan = m->plan;
-  for (size_t pair = 0; pair < plan->pair_count; pair++)
+  const psc_moment_request *request = m->request;
+  for (size_t pair = 0; pair < request->pair_count; pair++)
     for (size_t slot = 0; slot < group->count; slot++)
       values[psc_moment_place(m, group, pair, slot) + term] =
           (term == 0 ? 1 : group->factor.shifts.of[slot]) *
-          psc_block_read(&m->solver, block, m->vector_of[plan->source[pair]], slot,
-                         plan->point[pair]);
+          psc_block_read(&m->solver, block, m->vector_of[request->source[pair]], slot,
+                         request->point[pair]);
 }
 
 /* C_a C_b = (C_(a + b) + C_(a - b)) / 2 turns the product of x[a] and M x[b] into a moment. */
@@ -162,8 +162,9 @@ static void double_moments(const psc_moments *m, const psc_shift_group *group, c
   const psc_block_kernels *kernels = m->solver.kernels;
   const size_t width = m->solver.shape.width;
   kernels->gram(&m->solver.shape, x, image, m->small);
-  for (size_t pair = 0; pair < m->plan->pair_count; pair++) {
-    const size_t a = m->vector_of[m->plan->source[pair]], b = m->vector_of[m->plan->point[pair]];
+  for (size_t pair = 0; pair < m->request->pair_count; pair++) {
+    const size_t a = m->vector_of[m->request->source[pair]],
+                 b = m->vector_of[m->request->point[pair]];
     for (size_t slot = 0; slot < group->count; slot++) {
       const size_t place =
           psc_pack_place(kernels, psc_max(a, b) * PSC_LANES, width, psc_min(a, b), slot);
@@ -216,23 +217,24 @@ bool psc_moments_solve(psc_moments *m, const psc_medium *medium, double *values)
   psc_restore_denormals(saved);
 
   return solved &&
-         psc_all_finite(m->plan->pair_count * m->plan->shift_count * m->plan->terms, values);
+         psc_all_finite(m->request->pair_count * m->request->shift_count * m->request->terms,
+                        values);
 }
 
 static double flops_of_a_shift(const psc_moments *m) {
   const psc_fold *fold = &m->system.space.fold;
   const double width = (double)m->solver.shape.width, products = m->doubled ? 2 * width : 0;
   return (double)m->length * width *
-         (m->solver.plan.solve_flops + 2 * (double)fold->matrix_size +
+         (m->solver.request.solve_flops + 2 * (double)fold->matrix_size +
           (5 + products) * (double)fold->size);
 }
 
 double psc_moments_flops(const psc_moments *m) {
   return m->system.flops +
-         (double)m->plan->shift_count * (m->solver.plan.factor_flops + flops_of_a_shift(m));
+         (double)m->request->shift_count * (m->solver.request.factor_flops + flops_of_a_shift(m));
 }
 
 double psc_moments_cost(const psc_moments *m) {
-  const double of_a_group = m->solver.plan.factor_flops / FACTOR_PACE + flops_of_a_shift(m);
+  const double of_a_group = m->solver.request.factor_flops / FACTOR_PACE + flops_of_a_shift(m);
   return m->system.flops / FACTOR_PACE + (double)m->group_count * of_a_group;
 }

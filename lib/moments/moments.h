@@ -7,7 +7,7 @@
 
 /* The shifts that share packs. */
 typedef struct {
-  size_t first, count; /* among the plan's; spare slots repeat the last */
+  size_t first, count; /* among the request's; spare slots repeat the last */
   psc_block_factor factor;
   void *x[PSC_MOST_MOMENTS];
 } psc_shift_group;
@@ -15,7 +15,7 @@ typedef struct {
 enum { PSC_SPARE_BLOCKS = 4 };
 
 struct psc_moments {
-  const psc_moment_request *plan;
+  const psc_moment_request *request;
   psc_system system;
   psc_block_solver solver;
   /* With a vector from both wells of every pair, their products give two moments for each solve.
@@ -54,7 +54,7 @@ static inline psc_by_slot psc_shifts_times(const psc_shift_group *group, double 
 /* The place of a pair's first moment for a slot's shift. */
 static inline size_t psc_moment_place(const psc_moments *m, const psc_shift_group *group,
                                       size_t pair, size_t slot) {
-  return (pair * m->plan->shift_count + group->first + slot) * m->plan->terms;
+  return (pair * m->request->shift_count + group->first + slot) * m->request->terms;
 }
 
 /* Far from a well the vectors underflow, which some processors do slowly. Between these two calls

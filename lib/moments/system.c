@@ -2,8 +2,8 @@
 #include "system.h"
 
 psc_status psc_system_start(psc_scope *scope, const psc_forcing *forcing,
-                            const psc_moment_request *plan, psc_fold fold, psc_system *system) {
-  *system = (psc_system){.plan = plan};
+                            const psc_moment_request *request, psc_fold fold, psc_system *system) {
+  *system = (psc_system){.request = request};
   PSC_TRY(psc_space_start(scope, forcing, fold, &system->space));
   PSC_NEW(scope, system->flow, fold.matrix_size);
   PSC_NEW(scope, system->storage, fold.matrix_size);

@@ -16,7 +16,7 @@ typedef struct {
 struct psc_system {
   const psc_system_ops *ops;
   void *state;
-  const psc_moment_request *plan;
+  const psc_moment_request *request;
   psc_space space;        /* only its lattice and its points */
   double *flow, *storage; /* A and M */
   bool fine;
@@ -24,7 +24,7 @@ struct psc_system {
 };
 
 psc_status psc_system_start(psc_scope *scope, const psc_forcing *forcing,
-                            const psc_moment_request *plan, psc_fold fold, psc_system *system);
+                            const psc_moment_request *request, psc_fold fold, psc_system *system);
 /* Adds a bed in lattice cell (i, j), where `weights` are those of that cell's unknowns. */
 void psc_system_add_bed(const psc_system *system, size_t i, size_t j, double conductance,
                         const double *weights);
@@ -33,9 +33,9 @@ double psc_system_bed_adjoint(const psc_system *system, size_t i, size_t j, cons
                               const double *weights);
 
 psc_status psc_fine_system_new(psc_scope *scope, const psc_forcing *forcing,
-                               const psc_moment_request *plan, psc_system *system);
+                               const psc_moment_request *request, psc_system *system);
 psc_status psc_coarse_system_new(psc_scope *scope, const psc_forcing *forcing,
-                                 const psc_moment_request *plan, psc_model_spec spec,
+                                 const psc_moment_request *request, psc_model_spec spec,
                                  psc_system *system);
 
 #endif

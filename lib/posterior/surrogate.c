@@ -64,6 +64,11 @@ void psc_surrogate_untilt(psc_surrogate *surrogate) {
   psc_zero(cells_of(surrogate), surrogate->field_tilt);
 }
 
+void psc_surrogate_blur(psc_surrogate *surrogate, double width) {
+  surrogate->posterior->parameters.width = width;
+  surrogate->posterior->current = false;
+}
+
 static psc_status unsolvable(psc_scope *scope) {
   return PSC_FAIL(scope, "the model cannot be solved at the mode; check the prior's mean");
 }

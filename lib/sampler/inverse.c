@@ -30,7 +30,7 @@ void psc_inverse_update(psc_inverse *inverse, const psc_metric *metric) {
     inverse->directions[i] = (float)metric->directions[precise * dimension + i];
 }
 
-static void apply_rough(const psc_inverse *inverse, double heat, double *x) {
+static void apply_rough(const psc_inverse *inverse, double beta, double *x) {
   const size_t dimension = inverse->precise.dimension;
   for (size_t i = 0; i < dimension; i++) {
     inverse->given[i] = (float)x[i];
@@ -44,7 +44,7 @@ static void apply_rough(const psc_inverse *inverse, double heat, double *x) {
     cblas_sgemv(CblasRowMajor, CblasNoTrans, (int)rows, (int)dimension, 1, block, (int)dimension,
                 inverse->given, 1, 1, overlaps, 1);
     for (size_t k = 0; k < rows; k++)
-      overlaps[k] *= (float)(1 / (1 + heat * inverse->curvatures[first + k]) - 1);
+      overlaps[k] *= (float)(1 / (1 + beta * inverse->curvatures[first + k]) - 1);
     cblas_sgemv(CblasRowMajor, CblasTrans, (int)rows, (int)dimension, 1, block, (int)dimension,
                 overlaps, 1, 1, inverse->change, 1);
   }
@@ -52,14 +52,14 @@ static void apply_rough(const psc_inverse *inverse, double heat, double *x) {
   for (size_t i = 0; i < dimension; i++) x[i] += inverse->change[i];
 }
 
-void psc_inverse_apply(const psc_inverse *inverse, double heat, double *x) {
+void psc_inverse_apply(const psc_inverse *inverse, double beta, double *x) {
   if (inverse->rough == 0) {
-    psc_metric_apply(&inverse->precise, heat, -1, x);
+    psc_metric_apply(&inverse->precise, beta, -1, x);
     return;
   }
 
   /* One half of the stiff part shrinks what is rounded, and the other what rounding leaves. */
-  psc_metric_apply(&inverse->precise, heat, -0.5, x);
-  apply_rough(inverse, heat, x);
-  psc_metric_apply(&inverse->precise, heat, -0.5, x);
+  psc_metric_apply(&inverse->precise, beta, -0.5, x);
+  apply_rough(inverse, beta, x);
+  psc_metric_apply(&inverse->precise, beta, -0.5, x);
 }

@@ -16,6 +16,6 @@ psc_status psc_inverse_new(psc_scope *scope, const psc_metric *metric, psc_inver
 /* Follows a change in the metric. */
 void psc_inverse_update(psc_inverse *inverse, const psc_metric *metric);
 /* x = H^-1 x */
-void psc_inverse_apply(const psc_inverse *inverse, double heat, double *x);
+void psc_inverse_apply(const psc_inverse *inverse, double beta, double *x);
 
 #endif

@@ -2,13 +2,18 @@
 
 #include <math.h>
 
-/* One stiff direction that is left out shortens every step, so the fewest outweigh the memory. */
-enum { MOST_DIRECTIONS = 600, FEWEST_DIRECTIONS = 160, MOST_ENTRIES = 4000000 };
+static const struct {
+  size_t most_directions;   /* of a metric */
+  size_t most_entries;      /* in those, which bounds their memory */
+  size_t fewest_directions; /* whatever their memory: one that is left out shortens every step */
+} TUNING = {.most_directions = 600, .most_entries = 4000000, .fewest_directions = 160};
 
 psc_status psc_metric_new(psc_scope *scope, size_t dimension, psc_metric *metric) {
-  const size_t affordable = psc_max(FEWEST_DIRECTIONS, MOST_ENTRIES / psc_max(dimension, 1));
-  *metric = (psc_metric){.dimension = dimension,
-                         .capacity = psc_min(dimension, psc_min(MOST_DIRECTIONS, affordable))};
+  const size_t affordable =
+      psc_max(TUNING.fewest_directions, TUNING.most_entries / psc_max(dimension, 1));
+  *metric =
+      (psc_metric){.dimension = dimension,
+                   .capacity = psc_min(dimension, psc_min(TUNING.most_directions, affordable))};
   PSC_NEW(scope, metric->centre, dimension);
   PSC_NEW(scope, metric->directions, metric->capacity * dimension);
   PSC_NEW(scope, metric->curvatures, metric->capacity);
@@ -31,22 +36,22 @@ size_t psc_metric_rank(const psc_metric *metric) {
   return rank;
 }
 
-void psc_metric_apply(const psc_metric *metric, double heat, double power, double *x) {
+void psc_metric_apply(const psc_metric *metric, double beta, double power, double *x) {
   const size_t rank = psc_metric_rank(metric);
   psc_gemv(rank, metric->dimension, metric->directions, x, metric->work);
   for (size_t k = 0; k < rank; k++) {
-    const double precision = 1 + heat * metric->curvatures[k];
+    const double precision = 1 + beta * metric->curvatures[k];
     metric->work[k] *= (power == -1 ? 1 / precision : pow(precision, power)) - 1;
   }
   psc_add_rows(rank, metric->dimension, 1, metric->directions, metric->work, x);
 }
 
-double psc_metric_energy(const psc_metric *metric, double heat, const double *x) {
+double psc_metric_energy(const psc_metric *metric, double beta, const double *x) {
   const size_t rank = psc_metric_rank(metric);
   psc_gemv(rank, metric->dimension, metric->directions, x, metric->work);
   double twice = psc_dot(metric->dimension, x, x);
   for (size_t k = 0; k < rank; k++)
-    twice += heat * metric->curvatures[k] * metric->work[k] * metric->work[k];
+    twice += beta * metric->curvatures[k] * metric->work[k] * metric->work[k];
   return twice / 2;
 }
 

@@ -5,9 +5,12 @@
 
 #include <math.h>
 
-static const double FIRST_BETA = 0.1, TUNED_ACCEPTANCE = 0.3;
-/* Robbins and Monro's (1951) gains for log beta: (step + delay) ^ -decay. */
-static const double GAIN_DELAY = 10, GAIN_DECAY = 0.55;
+static const struct {
+  double first_beta; /* of a chain that tunes it */
+  double acceptance; /* what it is tuned for */
+  double delay;      /* Robbins and Monro's (1951) gain for log beta is (step + delay) ^ -decay */
+  double decay;      /* over a half, so that it settles */
+} TUNING = {.first_beta = 0.1, .acceptance = 0.3, .delay = 10, .decay = 0.55};
 
 typedef struct {
   double target, screen;
@@ -90,8 +93,8 @@ static psc_transition step(psc_sampler *sampler, uint64_t index) {
   }
 
   if (spec->beta == 0 && index < sampler->schedule.warmup) {
-    const double gain = pow((double)index + GAIN_DELAY, -GAIN_DECAY);
-    chain->beta = fmin(1, chain->beta * exp(gain * (transition.accepted - TUNED_ACCEPTANCE)));
+    const double gain = pow((double)index + TUNING.delay, -TUNING.decay);
+    chain->beta = fmin(1, chain->beta * exp(gain * (transition.accepted - TUNING.acceptance)));
   }
   return transition;
 }
@@ -103,7 +106,7 @@ psc_status psc_pcn_new(psc_scope *scope, psc_pcn_spec spec, psc_schedule schedul
   const size_t dimension = spec.target.dimension;
   pcn *chain;
   PSC_NEW(scope, chain, 1);
-  *chain = (pcn){.spec = spec, .beta = spec.beta > 0 ? spec.beta : FIRST_BETA};
+  *chain = (pcn){.spec = spec, .beta = spec.beta > 0 ? spec.beta : TUNING.first_beta};
   *sampler = (psc_sampler){.ops = &PCN, .state = chain, .schedule = schedule};
   PSC_NEW(scope, sampler->position, dimension);
   PSC_NEW(scope, chain->proposal, dimension);

@@ -3,10 +3,12 @@
 
 #include <math.h>
 
-enum { ATTEMPTS = 60, SPARE_DIRECTIONS = 5 };
-/* In nats for each informed direction: three times what the metric expects. */
-static const double FARTHEST = 1.5;
-static const double DRAWING_IN = 0.85;
+static const struct {
+  size_t attempts;   /* at a start */
+  double drawing_in; /* the factor on the spread after each that fails */
+  double farthest;   /* the ceiling, in nats a direction: three times what the metric expects */
+  size_t spare_directions; /* that it counts beside the informed ones */
+} TUNING = {.attempts = 60, .drawing_in = 0.85, .farthest = 1.5, .spare_directions = 5};
 
 void psc_sampler_keep(psc_sampler *sampler, const char *name, double *values, size_t count) {
   sampler->slots[sampler->slot_count++] = (psc_slot){name, values, count, false};
@@ -20,14 +22,14 @@ void psc_sampler_keep_elastic(psc_sampler *sampler, const char *name, double *va
 double psc_ceiling(const psc_metric *metric, double spread, const psc_target *target) {
   double central;
   if (!target->evaluate(target->state, metric->centre, &central, NULL)) return INFINITY;
-  return central +
-         FARTHEST * spread * spread * (double)(psc_metric_rank(metric) + SPARE_DIRECTIONS);
+  return central + TUNING.farthest * spread * spread *
+                       (double)(psc_metric_rank(metric) + TUNING.spare_directions);
 }
 
 static bool draw_under(double ceiling, psc_random *random, const psc_metric *metric, double spread,
                        size_t count, const psc_target *targets, double *latent,
                        double *potentials) {
-  for (size_t attempt = 0; attempt < ATTEMPTS; attempt++) {
+  for (size_t attempt = 0; attempt < TUNING.attempts; attempt++) {
     if (metric) {
       psc_metric_draw(metric, random, spread, latent);
     } else {
@@ -38,7 +40,7 @@ static bool draw_under(double ceiling, psc_random *random, const psc_metric *met
     size_t t = 0;
     while (t < count && targets[t].evaluate(targets[t].state, latent, &potentials[t], NULL)) t++;
     if (t == count && potentials[0] <= ceiling) return true;
-    spread *= DRAWING_IN;
+    spread *= TUNING.drawing_in;
   }
   return false;
 }

@@ -5,9 +5,6 @@
 
 #include <math.h>
 
-static const double DIVERGENT = 1000;
-enum { REFINEMENT = 3, MOST_REFINEMENTS = 3 };
-
 typedef enum { ARRIVED, DIVERGED, FAILED } ending;
 
 static psc_status particle_new(psc_scope *scope, size_t dimension, psc_particle *particle) {
@@ -19,8 +16,8 @@ static psc_status particle_new(psc_scope *scope, size_t dimension, psc_particle 
 }
 
 psc_status psc_dynamics_new(psc_scope *scope, psc_target guide, const psc_metric *metric,
-                            psc_dynamics *d) {
-  *d = (psc_dynamics){.guide = guide};
+                            const psc_hmc_tuning *tuning, psc_dynamics *d) {
+  *d = (psc_dynamics){.guide = guide, .tuning = tuning};
   PSC_TRY(psc_metric_clone(scope, metric, &d->metric));
   PSC_TRY(psc_inverse_new(scope, &d->metric, &d->inverse));
   PSC_TRY(particle_new(scope, guide.dimension, &d->trial));
@@ -34,11 +31,11 @@ bool psc_dynamics_evaluate(const psc_dynamics *d, psc_point point) {
   return d->guide.evaluate(d->guide.state, point.latent, &point.potential->guided, point.gradient);
 }
 
-static void kick(const psc_dynamics *d, psc_particle *particle, double heat, double time) {
+static void kick(const psc_dynamics *d, psc_particle *particle, double beta, double time) {
   const size_t dimension = d->metric.dimension;
   const double *latent = particle->point.latent, *gradient = particle->point.gradient;
-  for (size_t i = 0; i < dimension; i++) d->force[i] = latent[i] + heat * gradient[i];
-  psc_inverse_apply(&d->inverse, heat, d->force);
+  for (size_t i = 0; i < dimension; i++) d->force[i] = latent[i] + beta * gradient[i];
+  psc_inverse_apply(&d->inverse, beta, d->force);
   for (size_t i = 0; i < dimension; i++)
     particle->velocity[i] += time * (latent[i] - d->metric.centre[i] - d->force[i]);
 }
@@ -53,71 +50,75 @@ static void rotate(const psc_dynamics *d, psc_particle *particle, double angle) 
   }
 }
 
-static double energy_at_rest(const psc_dynamics *d, psc_point point, double heat) {
-  return heat * point.potential->guided +
+static double energy_at_rest(const psc_dynamics *d, psc_point point, double beta) {
+  return beta * point.potential->guided +
          psc_dot(d->metric.dimension, point.latent, point.latent) / 2;
 }
 
-/* Moves `to` along a course from `from`: forwards for a `sense` of 1, and backwards for -1. */
-static ending travel(const psc_dynamics *d, const psc_particle *from, psc_course course,
-                     double sense, psc_particle *to, size_t *evaluations) {
-  const double heat = course.heat, time = sense * course.step_size;
-  const double highest = from->energy + DIVERGENT;
+/* Moves `to` along a trajectory from `from`: forwards for a `sense` of 1, and backwards for -1. */
+static ending integrate(const psc_dynamics *d, const psc_particle *from, psc_trajectory trajectory,
+                        double sense, psc_particle *to, size_t *evaluations) {
+  const double beta = trajectory.beta, time = sense * trajectory.step_size;
+  const double highest = from->energy + d->tuning->divergent;
   psc_copy(psc_point_size(d->metric.dimension), from->point.latent, to->point.latent);
   psc_copy(d->metric.dimension, from->velocity, to->velocity);
 
-  for (size_t leap = 0; leap < course.leaps; leap++) {
-    kick(d, to, heat, leap == 0 ? time / 2 : time);
+  for (size_t k = 0; k < trajectory.steps; k++) {
+    kick(d, to, beta, k == 0 ? time / 2 : time);
     rotate(d, to, time);
     ++*evaluations;
     if (!psc_dynamics_evaluate(d, to->point)) return FAILED;
-    if (energy_at_rest(d, to->point, heat) > highest) return DIVERGED;
+    if (energy_at_rest(d, to->point, beta) > highest) return DIVERGED;
   }
-  kick(d, to, heat, time / 2);
+  kick(d, to, beta, time / 2);
 
   to->energy =
-      energy_at_rest(d, to->point, heat) + psc_metric_energy(&d->metric, heat, to->velocity);
+      energy_at_rest(d, to->point, beta) + psc_metric_energy(&d->metric, beta, to->velocity);
   return to->energy <= highest ? ARRIVED : DIVERGED;
 }
 
-static psc_course refined(psc_course course) {
-  course.step_size /= REFINEMENT;
-  course.leaps *= REFINEMENT;
-  return course;
+static psc_trajectory refined(const psc_dynamics *d, psc_trajectory trajectory) {
+  trajectory.step_size /= (double)d->tuning->refinement;
+  trajectory.steps *= d->tuning->refinement;
+  return trajectory;
 }
 
-static void launch(psc_dynamics *d, psc_point from, psc_course course, psc_random *random) {
+static void draw_velocity(psc_dynamics *d, psc_point from, psc_trajectory trajectory,
+                          psc_random *random) {
   const size_t dimension = d->metric.dimension;
-  const double heat = course.heat;
+  const double beta = trajectory.beta;
   double *velocity = d->start.velocity;
   psc_normals(random, dimension, velocity);
-  psc_scale(dimension, course.spread, velocity);
-  d->start.energy = energy_at_rest(d, from, heat) + psc_dot(dimension, velocity, velocity) / 2;
-  psc_metric_apply(&d->metric, heat, -0.5, velocity);
+  psc_scale(dimension, trajectory.spread, velocity);
+  d->start.energy = energy_at_rest(d, from, beta) + psc_dot(dimension, velocity, velocity) / 2;
+  psc_metric_apply(&d->metric, beta, -0.5, velocity);
   psc_copy(psc_point_size(dimension), from.latent, d->start.point.latent);
 }
 
 /* A trajectory that diverges is tried again in smaller steps, so that narrow regions are entered
  * and left (delayed rejection: Modi, Barnett and Carpenter 2024). That is reversible if the way
- * back would have needed the same steps, so each coarser course must diverge from the end too. */
-psc_journey psc_dynamics_propose(psc_dynamics *d, psc_point from, psc_course course,
-                                 psc_random *random, psc_transition *transition) {
+ * back would have needed the same steps, so each coarser trajectory must diverge from the end too.
+ */
+psc_trajectory_result psc_dynamics_propose(psc_dynamics *d, psc_point from,
+                                           psc_trajectory trajectory, psc_random *random,
+                                           psc_transition *transition) {
   size_t *evaluations = &transition->evaluations, refinements = 0;
-  launch(d, from, course, random);
-  psc_course fine = course;
-  ending end = travel(d, &d->start, fine, 1, &d->trial, evaluations);
-  while (end != ARRIVED && refinements < MOST_REFINEMENTS && fine.leaps <= course.most_leaps) {
-    fine = refined(fine);
+  draw_velocity(d, from, trajectory, random);
+  psc_trajectory fine = trajectory;
+  ending end = integrate(d, &d->start, fine, 1, &d->trial, evaluations);
+  while (end != ARRIVED && refinements < d->tuning->most_refinements &&
+         fine.steps <= trajectory.most_steps) {
+    fine = refined(d, fine);
     refinements++;
-    end = travel(d, &d->start, fine, 1, &d->trial, evaluations);
+    end = integrate(d, &d->start, fine, 1, &d->trial, evaluations);
   }
   transition->failed = end == FAILED;
   transition->diverged = end != ARRIVED;
 
-  psc_journey journey = {.energy = d->start.energy, .rise = INFINITY};
-  if (end != ARRIVED) return journey;
-  for (; course.leaps < fine.leaps; course = refined(course))
-    if (travel(d, &d->trial, course, -1, &d->ghost, evaluations) == ARRIVED) return journey;
-  journey.rise = (d->trial.energy - d->start.energy) / (course.spread * course.spread);
-  return journey;
+  psc_trajectory_result result = {.energy = d->start.energy, .rise = INFINITY};
+  if (end != ARRIVED) return result;
+  for (; trajectory.steps < fine.steps; trajectory = refined(d, trajectory))
+    if (integrate(d, &d->trial, trajectory, -1, &d->ghost, evaluations) == ARRIVED) return result;
+  result.rise = (d->trial.energy - d->start.energy) / (trajectory.spread * trajectory.spread);
+  return result;
 }

@@ -4,6 +4,8 @@
 
 #include "inverse.h"
 
+#include <permscope/sampler/hmc.h>
+
 /* One value by the target, and one by the guide. */
 typedef struct {
   double exact, guided;
@@ -31,6 +33,7 @@ typedef struct {
 
 typedef struct {
   psc_target guide;
+  const psc_hmc_tuning *tuning;
   psc_metric metric;
   psc_inverse inverse;
   psc_particle trial; /* where a trajectory has ended */
@@ -39,24 +42,26 @@ typedef struct {
 } psc_dynamics;
 
 typedef struct {
-  double heat, step_size;
+  double beta; /* the inverse temperature */
+  double step_size;
   double spread; /* of the velocity. Above 1 the whole density is flattened, the prior's too. */
-  size_t leaps;
-  size_t most_leaps; /* of a try that may be repeated in smaller steps; 0 for none */
-} psc_course;
+  size_t steps;
+  size_t most_steps; /* of a try that may be repeated in smaller steps; 0 for none */
+} psc_trajectory;
 
 typedef struct {
   double energy; /* at the start, by the guide */
   double rise;   /* in that; infinite if the end is no valid proposal */
-} psc_journey;
+} psc_trajectory_result;
 
 psc_status psc_dynamics_new(psc_scope *scope, psc_target guide, const psc_metric *metric,
-                            psc_dynamics *dynamics);
+                            const psc_hmc_tuning *tuning, psc_dynamics *dynamics);
 /* Sets the point's gradient and guided potential. */
 bool psc_dynamics_evaluate(const psc_dynamics *dynamics, psc_point point);
-/* Follows a course from a point, with a fresh velocity. Notes in `transition` what it cost, and
+/* Follows a trajectory from a point, with a fresh velocity. Notes in `transition` what it cost, and
  * whether it failed or diverged. */
-psc_journey psc_dynamics_propose(psc_dynamics *dynamics, psc_point from, psc_course course,
-                                 psc_random *random, psc_transition *transition);
+psc_trajectory_result psc_dynamics_propose(psc_dynamics *dynamics, psc_point from,
+                                           psc_trajectory trajectory, psc_random *random,
+                                           psc_transition *transition);
 
 #endif

@@ -9,9 +9,12 @@
 
 #include <math.h>
 
-enum { FOLDS = 4 };
-/* The chain's weight in the geometric mean: over a half, since a short chain spreads too little. */
-static const double SHARE = 0.6;
+static const struct {
+  size_t folds; /* of the cross-validation */
+  double
+      share; /* the chain's in the geometric mean; over a half, as a short one spreads too little */
+} TUNING = {.folds = 4, .share = 0.6};
+
 /* Beside the first, an axis with less variance than this is rounding. */
 static const double ROUNDING = 1e-10;
 
@@ -77,8 +80,9 @@ static psc_status cross_validate(psc_scope *scope, const cloud *c, double *varia
   double *centred, *along, total = 0;
   PSC_NEW(scope, centred, c->count * c->rank);
   PSC_NEW(scope, along, c->axes);
-  for (size_t fold = 0; fold < FOLDS; fold++) {
-    const size_t first = c->count * fold / FOLDS, last = c->count * (fold + 1) / FOLDS;
+  for (size_t fold = 0; fold < TUNING.folds; fold++) {
+    const size_t first = c->count * fold / TUNING.folds,
+                 last = c->count * (fold + 1) / TUNING.folds;
     double *axes;
     PSC_TRY(axes_without(scope, c, first, last, centred, &axes));
     for (size_t s = c->count - (last - first); s < c->count; s++) {
@@ -149,9 +153,9 @@ psc_status psc_metric_widen(psc_scope *parent, psc_metric *metric, const double 
   PSC_TRY(whiten(scope, metric, states, &c));
   PSC_TRY(cross_validate(scope, &c, factors));
   make_falling(c.axes + 1, factors);
-  *excess = pow(fmax(factors[0], 1), (1 - SHARE) / 2);
+  *excess = pow(fmax(factors[0], 1), (1 - TUNING.share) / 2);
   /* A chain that has not yet crossed a direction looks narrow in it, so nothing is narrowed. */
-  for (size_t j = 0; j <= c.axes; j++) factors[j] = pow(fmax(factors[j], 1), SHARE);
+  for (size_t j = 0; j <= c.axes; j++) factors[j] = pow(fmax(factors[j], 1), TUNING.share);
 
   PSC_NEW(scope, centred, count * c.rank);
   PSC_TRY(axes_without(scope, &c, count, count, centred, &axes));

@@ -1,7 +1,7 @@
 /* The choice of a guide. The prior's centre stands in for the mode, and its draws for a chain's. */
 #include "unit.h"
 
-#include <permscope/posterior/guide.h>
+#include <permscope/guide.h>
 
 #include <gsl/gsl_statistics_double.h>
 
@@ -20,7 +20,7 @@ static psc_guide *guide_for(psc_scope *scope, double sigma, psc_guide_choice cho
 }
 
 static const double *states_of(psc_scope *scope, const psc_guide *guide, uint64_t seed) {
-  return random_doubles(scope, PSC_WITNESSES * guide->mode->metric.dimension, 1, seed);
+  return random_doubles(scope, PSC_TEST_POINTS * guide->mode->metric.dimension, 1, seed);
 }
 
 static void the_grid_is_halved_only_where_the_noise_hides_it(void **state) {
@@ -31,7 +31,7 @@ static void the_grid_is_halved_only_where_the_noise_hides_it(void **state) {
 
 static void the_stated_error_is_that_on_fresh_states(void **state) {
   psc_guide *guide = guide_for(*state, 0.01, PSC_GUIDE_HALVED);
-  MUST(*state, psc_guide_move(guide, 0, states_of(*state, guide, 1), PSC_WITNESSES));
+  MUST(*state, psc_guide_move(guide, 0, states_of(*state, guide, 1), PSC_TEST_POINTS));
 
   double errors[100];
   for (size_t k = 0; k < PSC_COUNT(errors); k++) {
@@ -51,7 +51,7 @@ static void a_move_depends_on_no_earlier_one(void **state) {
     for (size_t moves = 1; moves <= 2; moves++) {
       psc_guide *guide = guide_for(*state, 0.03, choices[c]);
       for (size_t left = moves; left-- > 0;)
-        MUST(*state, psc_guide_move(guide, 0, states_of(*state, guide, left), PSC_WITNESSES));
+        MUST(*state, psc_guide_move(guide, 0, states_of(*state, guide, left), PSC_TEST_POINTS));
       assert_true(guide->chosen != guide->nearest);
       assert_true(choices[c] == PSC_GUIDE_AUTO || strstr(guide->name, "built in the warm-up"));
       assert_true(psc_surrogate_evaluate(guide->chosen, states_of(*state, guide, 7), NULL));
@@ -61,14 +61,14 @@ static void a_move_depends_on_no_earlier_one(void **state) {
   }
 }
 
-static void guides_that_mislead_twice_give_way_to_the_model(void **state) {
+static void guides_that_fail_twice_give_way_to_the_model(void **state) {
   psc_guide *guide = guide_for(*state, 0.1, PSC_GUIDE_AUTO);
-  MUST(*state, psc_guide_move(guide, 1, states_of(*state, guide, 1), PSC_WITNESSES));
+  MUST(*state, psc_guide_move(guide, 1, states_of(*state, guide, 1), PSC_TEST_POINTS));
   assert_true(guide->chosen != guide->nearest && !guide->dropped);
-  MUST(*state, psc_guide_move(guide, 2, states_of(*state, guide, 1), PSC_WITNESSES));
+  MUST(*state, psc_guide_move(guide, 2, states_of(*state, guide, 1), PSC_TEST_POINTS));
   assert_true(guide->chosen == guide->nearest && guide->dropped);
 }
 
 UNIT_MAIN(UNIT(the_grid_is_halved_only_where_the_noise_hides_it),
           UNIT(the_stated_error_is_that_on_fresh_states), UNIT(a_move_depends_on_no_earlier_one),
-          UNIT(guides_that_mislead_twice_give_way_to_the_model))
+          UNIT(guides_that_fail_twice_give_way_to_the_model))

@@ -1,6 +1,8 @@
 /* The samplers on targets whose answers are known in closed form. */
 #include "unit.h"
 
+#include <permscope/sampler/hmc.h>
+
 #include <gsl/gsl_math.h>
 
 enum { DIMENSION = 6 };
@@ -119,7 +121,7 @@ static psc_hmc_spec hmc_spec(toy *target, toy *guide, const psc_metric *metric) 
                         .guide = target_of(guide),
                         .metric = metric,
                         .replicas = 1,
-                        .most_leaps = 50,
+                        .most_steps = 50,
                         .acceptance = 0.8};
 }
 
@@ -134,10 +136,10 @@ static void hmc_along_a_biased_guide_is_exact(void **state) {
   assert_near(o.energy, 0.9 + DIMENSION, 0.15);
 }
 
-static psc_status fall_back(psc_scope *scope, void *fallback, size_t misled,
-                            const double *witnesses, size_t count, psc_target *guide) {
-  (void)scope, (void)witnesses, (void)count;
-  if (misled) *guide = *(psc_target *)fallback;
+static psc_status fall_back(psc_scope *scope, void *fallback, size_t failures,
+                            const double *test_points, size_t count, psc_target *guide) {
+  (void)scope, (void)test_points, (void)count;
+  if (failures) *guide = *(psc_target *)fallback;
   return PSC_OK;
 }
 
@@ -151,7 +153,7 @@ static void several_trajectories_a_step_stay_exact_under_a_wrong_guide(void **st
   const psc_metric metric = metric_at(*state, 1.2, 4);
   psc_hmc_spec spec = hmc_spec(&truth, &guide, &metric);
   psc_sampler sampler;
-  spec.coach.target_cost = dear;
+  spec.adaptation.target_cost = dear;
   MUST(*state, psc_hmc_new(*state, spec, SCHEDULE, &sampler));
   const outcome o = sample(*state, &sampler, 15000);
   check_posterior(&o);
@@ -167,10 +169,10 @@ static void hmc_drops_a_guide_only_if_it_misleads(void **state) {
   for (size_t k = 0; k < 2; k++) {
     psc_hmc_spec spec = hmc_spec(&truth, &guides[k], &metric);
     psc_sampler sampler;
-    spec.coach = (psc_coach){.state = &fallback, .steer = fall_back};
+    spec.adaptation = (psc_adaptation){.state = &fallback, .choose_guide = fall_back};
     MUST(*state, psc_hmc_new(*state, spec, SCHEDULE, &sampler));
     const outcome o = sample(*state, &sampler, 5000);
-    assert_int_equal(psc_hmc_outcome_of(&sampler).misled, k);
+    assert_int_equal(psc_hmc_outcome_of(&sampler).guide_failed, k);
     check_posterior(&o);
   }
 }
@@ -203,13 +205,13 @@ static void tempering_along_a_biased_guide_is_exact(void **state) {
   check_posterior(&o);
 
   /* Both replicas are normal, so the rate is a mean over independent pairs. */
-  const double heat = exp(-sqrt(2)), precision = 1 + 4 * heat;
+  const double beta = exp(-sqrt(2)), precision = 1 + 4 * beta;
   psc_random random = psc_random_at(1, 0, PSC_STREAM_FIELD, 0);
   double rate = 0;
   for (size_t k = 0; k < 20000; k++) {
     const double cold = 1.2 + psc_normal(&random) / sqrt(5) - 1.5;
-    const double hot = 6 * heat / precision + psc_normal(&random) / sqrt(precision) - 1.5;
-    rate += fmin(1, exp((1 - heat) * 2 * (cold * cold - hot * hot))) / 20000;
+    const double hot = 6 * beta / precision + psc_normal(&random) / sqrt(precision) - 1.5;
+    rate += fmin(1, exp((1 - beta) * 2 * (cold * cold - hot * hot))) / 20000;
   }
   assert_near(psc_hmc_outcome_of(&sampler).exchange_rates[0], rate, 0.03);
   assert_near(2 * o.exchanged, rate, 0.03);
@@ -237,7 +239,7 @@ static void second_tries_enter_a_funnel_and_keep_it_exact(void **state) {
                                .guide = target,
                                .metric = &metric,
                                .replicas = 1,
-                               .most_leaps = retries ? 1000 : 22};
+                               .most_steps = retries ? 1000 : 22};
     MUST(*state, psc_hmc_new(*state, spec, (psc_schedule){.seed = 3}, &sampler));
     const outcome o = sample(*state, &sampler, 40000);
     diverged[retries] = o.diverged;
@@ -267,7 +269,7 @@ static void a_given_duration_holds_and_cuts_are_counted(void **state) {
     psc_hmc_spec spec = hmc_spec(&truth, &truth, &metric);
     psc_sampler sampler;
     spec.duration = 20;
-    spec.most_leaps = most;
+    spec.most_steps = most;
     MUST(*state, psc_hmc_new(*state, spec, SCHEDULE, &sampler));
     const outcome o = sample(*state, &sampler, 500);
     assert_near(o.evaluations, most == 5 ? 5 : 20, 1);
@@ -315,9 +317,9 @@ static psc_sampler beside_a_wall(psc_scope *scope, const psc_metric *metric,
   const psc_hmc_spec spec = {.target = target,
                              .guide = target,
                              .metric = metric,
-                             .coach.fit = fit_wall,
+                             .adaptation.fit = fit_wall,
                              .replicas = 1,
-                             .most_leaps = 200,
+                             .most_steps = 200,
                              .acceptance = 0.8,
                              .walls = 2 / (WALL_WIDTH * WALL_WIDTH)};
   psc_sampler sampler;
@@ -337,7 +339,7 @@ static void a_wall_does_not_freeze_its_direction(void **state) {
   assert_below(1000, o.first[PSC_ESS_BULK]);
 }
 
-static void chains_beside_a_wall_are_spread_by_heat(void **state) {
+static void chains_beside_a_wall_are_spread_by_a_higher_temperature(void **state) {
   enum { CHAINS = 300, WARMUP = 200, HOT_STEPS = 12 };
   const psc_metric metric = metric_at(*state, -0.5, 400);
   double square = 0;
@@ -370,7 +372,7 @@ static void a_start_in_a_well_without_probability_is_given_up(void **state) {
                                .guide = target,
                                .metric = &metric,
                                .replicas = 1,
-                               .most_leaps = 20,
+                               .most_steps = 20,
                                .acceptance = 0.8};
     MUST(*state, psc_hmc_new(*state, spec, (psc_schedule){1, chain, 100}, &sampler));
     assert_near(sample(*state, &sampler, 10).first[PSC_MEAN], 1, 0.05);
@@ -404,6 +406,6 @@ UNIT_MAIN(UNIT(pcn_tunes_beta_in_the_warm_up_only),
           UNIT(a_metric_that_is_far_too_narrow_is_widened),
           UNIT(a_given_duration_holds_and_cuts_are_counted),
           UNIT(chains_start_at_their_full_spread), UNIT(a_wall_does_not_freeze_its_direction),
-          UNIT(chains_beside_a_wall_are_spread_by_heat),
+          UNIT(chains_beside_a_wall_are_spread_by_a_higher_temperature),
           UNIT(a_start_in_a_well_without_probability_is_given_up),
           UNIT(laplace_draws_its_gaussian_given_what_is_held))

@@ -1,13 +1,14 @@
 /* Fits a metric: the leading eigenvectors of the data's curvature plus the TV term's. */
-#include <permscope/posterior.h>
+#include <permscope/curvature.h>
 
 #include <math.h>
 
-enum { DENSE_UP_TO = 1000 };
-/* Weaker curvature is left to the kicks. */
-static const double WEAKEST = 0.15;
-/* In typical slopes: it tames the rare cell that is flat in one of the states. */
-static const double SMOOTHING = 0.1;
+static const struct {
+  size_t dense_up_to; /* the dimension up to which the whole matrix is formed */
+  double weakest;     /* weaker curvature is left to the kicks */
+  double
+      smoothing; /* in typical slopes: it tames the rare cell that is flat in one of the states */
+} TUNING = {.dense_up_to = 1000, .weakest = 0.15, .smoothing = 0.1};
 
 typedef struct {
   psc_posterior *posterior;
@@ -19,7 +20,7 @@ typedef struct {
 static psc_status average_tv(psc_scope *scope, hessian *h, double smoothing, const double *states,
                              size_t count) {
   psc_posterior *posterior = h->posterior;
-  smoothing = fmax(SMOOTHING * posterior->tv.typical_slope, smoothing);
+  smoothing = fmax(TUNING.smoothing * posterior->tv.typical_slope, smoothing);
   PSC_NEW(scope, h->tensors, 3 * psc_mesh_cells(posterior->tv.mesh));
   for (size_t s = 0; s < count; s++) {
     psc_posterior_parameters(posterior, states + s * h->dimension);
@@ -56,7 +57,7 @@ static psc_status apply(psc_scope *scope, const hessian *h, size_t count, const 
 static void adopt(size_t size, const double *values, const double *mixing, const double *basis,
                   psc_metric *metric) {
   size_t rank = 0;
-  while (rank < psc_min(size, metric->capacity) && values[rank] > WEAKEST) rank++;
+  while (rank < psc_min(size, metric->capacity) && values[rank] > TUNING.weakest) rank++;
 
   psc_metric_prune(metric, INFINITY);
   psc_copy(rank, values, metric->curvatures);
@@ -123,7 +124,7 @@ static psc_status fit_subspace(psc_scope *scope, const hessian *h, psc_metric *m
 }
 
 static psc_status diagonalise(psc_scope *scope, const hessian *h, psc_metric *metric) {
-  if (h->tensors && h->dimension > DENSE_UP_TO) return fit_subspace(scope, h, metric);
+  if (h->tensors && h->dimension > TUNING.dense_up_to) return fit_subspace(scope, h, metric);
   if (h->tensors || h->data.count >= h->dimension) return fit_whole(scope, h, metric);
   return fit_rows(scope, h, metric);
 }

@@ -1,5 +1,5 @@
-#ifndef PERMSCOPE_POSTERIOR_MIRROR_H
-#define PERMSCOPE_POSTERIOR_MIRROR_H
+#ifndef PERMSCOPE_MODE_MIRROR_H
+#define PERMSCOPE_MODE_MIRROR_H
 
 #include <permscope/posterior.h>
 

@@ -1,19 +1,29 @@
 /* The data's curvature averaged over a chain's states. For standard normal e the mean of
  * (J' e)(J' e)' is J' J, so each row costs one adjoint solve. */
-#include <permscope/posterior.h>
+#include <permscope/curvature.h>
 
 #include <math.h>
 
-enum { SKETCHES = 512, MOST_ENTRIES = 2000000, MOST_STATES = 128, PROBED_STATES = 8, PROBES = 2 };
-
-/* Sketches add noise, and are worth it only where the curvature differs from the mode's by this. */
-static const double DEPARTURE = 1.3;
-/* Beyond this the posterior is a thin, curved sheet. Steps must then be short anyway, and a metric
- * that is heavy across the sheet at one place would brake the motion along it everywhere else. */
-static const double CURVED = 2;
+static const struct {
+  size_t most_rows;     /* of a sketch */
+  size_t most_entries;  /* in those rows, which bounds their memory */
+  size_t most_states;   /* that they are spread over */
+  size_t probed_states; /* at which the curvature is first compared with the mode's */
+  size_t probes;        /* rows at each of those */
+  double departure;     /* sketches add noise, and are worth it only beyond this ratio of the two */
+  double curved;        /* beyond this ratio the posterior counts as a curved sheet */
+} TUNING = {.most_rows = 512,
+            .most_entries = 2000000,
+            .most_states = 128,
+            .probed_states = 8,
+            .probes = 2,
+            .departure = 1.3,
+            .curved = 2};
 
 typedef struct {
   psc_surrogate *surrogate;
+  const psc_metric *mode_metric;
+  const psc_gauss_newton *mode_data;
   size_t dimension;
   psc_random *random;
   double *noise;
@@ -66,25 +76,26 @@ static double trace_in(const psc_metric *metric, const psc_gauss_newton *curvatu
 }
 
 /* How many times as stiff as the mode the states are, in the mode's own metric. */
-static psc_status measure_departure(psc_scope *scope, const sketcher *s, const psc_mode *mode,
-                                    const double *states, size_t count, double *ratio) {
+static psc_status measure_departure(psc_scope *scope, const sketcher *s, const double *states,
+                                    size_t count, double *ratio) {
   psc_gauss_newton probes = {0};
   double *work;
-  PSC_NEW(scope, probes.rows, (size_t)PROBED_STATES * PROBES * s->dimension);
+  PSC_NEW(scope, probes.rows, TUNING.probed_states * TUNING.probes * s->dimension);
   PSC_NEW(scope, work, s->dimension);
-  sketch(s, states, count, PROBED_STATES, PROBES, &probes);
+  sketch(s, states, count, TUNING.probed_states, TUNING.probes, &probes);
 
-  const double here = trace_in(&mode->metric, &probes, work) / fmax((double)probes.count, 1);
-  const double there = trace_in(&mode->metric, &mode->data, work);
+  const double here = trace_in(s->mode_metric, &probes, work) / fmax((double)probes.count, 1);
+  const double there = trace_in(s->mode_metric, s->mode_data, work);
   *ratio = here == there ? 1 : here / fmax(there, 1e-3 * here);
   return PSC_OK;
 }
 
-static psc_status blend(psc_scope *scope, const sketcher *s, const psc_mode *mode,
-                        const double *states, size_t count, psc_gauss_newton *blended) {
-  const psc_gauss_newton *at_mode = &mode->data;
-  const size_t most = psc_max(1, psc_min(SKETCHES, MOST_ENTRIES / s->dimension));
-  const size_t used = psc_max(1, psc_min(count, psc_min(MOST_STATES, most))), each = most / used;
+static psc_status blend(psc_scope *scope, const sketcher *s, const double *states, size_t count,
+                        psc_gauss_newton *blended) {
+  const psc_gauss_newton *at_mode = s->mode_data;
+  const size_t most = psc_max(1, psc_min(TUNING.most_rows, TUNING.most_entries / s->dimension));
+  const size_t used = psc_max(1, psc_min(count, psc_min(TUNING.most_states, most))),
+               each = most / used;
   const size_t known = at_mode->count * s->dimension;
   PSC_NEW(scope, blended->rows, known + used * each * s->dimension);
   blended->count = at_mode->count;
@@ -93,31 +104,38 @@ static psc_status blend(psc_scope *scope, const sketcher *s, const psc_mode *mod
   /* Sketches that do not far outnumber the informed directions distort the spectrum. Only then does
    * the mode count for much, since it may be unlike any state of a chain. */
   const double sketches = (double)(blended->count - at_mode->count);
-  const double informed = (double)psc_min(at_mode->count, psc_metric_rank(&mode->metric));
+  const double informed = (double)psc_min(at_mode->count, psc_metric_rank(s->mode_metric));
   const double weight = 2 * informed * informed / fmax(sketches, 1), total = weight + sketches;
   if (known > 0) psc_axpy(known, sqrt(weight), at_mode->rows, blended->rows);
   psc_scale(blended->count * s->dimension, 1 / sqrt(fmax(total, 1)), blended->rows);
   return PSC_OK;
 }
 
-psc_status psc_metric_refit(psc_scope *parent, psc_surrogate *surrogate, const psc_mode *mode,
+psc_status psc_metric_refit(psc_scope *parent, psc_surrogate *surrogate,
+                            const psc_metric *mode_metric, const psc_gauss_newton *mode_data,
                             const double *states, size_t count, psc_random *random,
                             psc_metric *metric) {
   psc_scope *scope = psc_scope_child(parent);
   PSC_NEED(scope);
-  sketcher s = {.surrogate = surrogate, .dimension = metric->dimension, .random = random};
+  sketcher s = {.surrogate = surrogate,
+                .mode_metric = mode_metric,
+                .mode_data = mode_data,
+                .dimension = metric->dimension,
+                .random = random};
   PSC_NEW(scope, s.noise,
           psc_max(surrogate->posterior->experiment->problem->readings.count,
                   surrogate->posterior->prior->known.count));
 
   double ratio;
-  psc_gauss_newton data = mode->data;
-  PSC_TRY(measure_departure(scope, &s, mode, states, count, &ratio));
-  if (ratio > DEPARTURE || ratio < 1 / DEPARTURE)
-    PSC_TRY(blend(scope, &s, mode, states, count, &data));
-  /* The sampler softens a level set's metric by its walls. */
-  if (ratio > CURVED && surrogate->posterior->prior->facies == 0)
-    psc_scale(data.count * s.dimension, pow(CURVED / ratio, 0.25), data.rows);
+  psc_gauss_newton data = *mode_data;
+  PSC_TRY(measure_departure(scope, &s, states, count, &ratio));
+  if (ratio > TUNING.departure || ratio < 1 / TUNING.departure)
+    PSC_TRY(blend(scope, &s, states, count, &data));
+  /* Where the posterior is a thin, curved sheet, steps must be short anyway. A metric that is heavy
+   * across the sheet at one place would brake the motion along it everywhere else. A level set's
+   * metric is softened by the sampler, for its walls. */
+  if (ratio > TUNING.curved && surrogate->posterior->prior->facies == 0)
+    psc_scale(data.count * s.dimension, pow(TUNING.curved / ratio, 0.25), data.rows);
 
   PSC_TRY(psc_metric_fit(scope, surrogate->posterior, surrogate->smoothing, &data, states, count,
                          metric));

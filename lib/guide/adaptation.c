@@ -1,19 +1,21 @@
 /* What a posterior and its guide tell HMC, which knows neither. */
-#include <permscope/posterior/guide.h>
+#include <permscope/guide.h>
 
+/* The curvature of a level set's walls, times the square of its interfaces' width. */
 static const double WALL_STIFFNESS = 2;
 
 static psc_status fit(psc_scope *scope, void *state, const double *states, size_t count,
                       psc_random *random, psc_metric *metric) {
   const psc_guide *guide = state;
-  return psc_metric_refit(scope, guide->chosen, guide->mode, states, count, random, metric);
+  return psc_metric_refit(scope, guide->chosen, &guide->mode->metric, &guide->mode->data, states,
+                          count, random, metric);
 }
 
-static psc_status steer(psc_scope *scope, void *state, size_t misled, const double *witnesses,
-                        size_t count, psc_target *target) {
+static psc_status choose_guide(psc_scope *scope, void *state, size_t failures,
+                               const double *test_points, size_t count, psc_target *target) {
   (void)scope;
   psc_guide *guide = state;
-  PSC_TRY(psc_guide_move(guide, misled, witnesses, count));
+  PSC_TRY(psc_guide_move(guide, failures, test_points, count));
   *target = psc_surrogate_target(guide->chosen);
   return PSC_OK;
 }
@@ -21,7 +23,7 @@ static psc_status steer(psc_scope *scope, void *state, size_t misled, const doub
 static double target_cost(const void *state) {
   const psc_guide *guide = state;
   return psc_model_cost(guide->exact->model) /
-         psc_leap_cost(guide, psc_model_cost(guide->chosen->posterior->model));
+         psc_leapfrog_cost(guide, psc_model_cost(guide->chosen->posterior->model));
 }
 
 /* The data let a new body start to appear, and then stop it within an interface's width. */
@@ -33,9 +35,9 @@ psc_hmc_spec psc_guide_spec(psc_guide *guide, psc_posterior *exact) {
   return (psc_hmc_spec){.target = psc_posterior_target(exact),
                         .guide = psc_surrogate_target(guide->chosen),
                         .metric = &guide->mode->metric,
-                        .coach = {guide, fit, steer, target_cost},
+                        .adaptation = {guide, fit, choose_guide, target_cost},
                         .walls = walls_of(exact->prior),
                         .replicas = 1,
-                        .most_leaps = PSC_MOST_LEAPS,
+                        .most_steps = PSC_MOST_LEAPFROG_STEPS,
                         .acceptance = PSC_ACCEPTANCE_AIM};
 }

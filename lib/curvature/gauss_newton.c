@@ -1,13 +1,23 @@
 /* The data inform far fewer directions than there are readings or unknowns. So find the range of
  * the whitened Jacobian J from random directions, and take one adjoint solve for each vector of it.
  */
-#include <permscope/posterior.h>
+#include <permscope/curvature.h>
 
 #include <math.h>
 
-enum { MOST_ROWS = 400, FEWEST_ROWS = 20, MOST_ENTRIES = 24000000, PATIENCE = 4 };
-/* Stop when what is left of J has about this squared Frobenius norm, in units of the prior. */
-static const double NEGLIGIBLE = 0.5, NUDGE = 1e-6;
+static const struct {
+  size_t most_rows;    /* of the curvature */
+  size_t most_entries; /* in those rows, which bounds their memory */
+  size_t fewest_rows;  /* that are allowed whatever their memory */
+  double negligible; /* the squared Frobenius norm of what may be left of J, in the prior's units */
+  size_t patience;   /* so many directions in a row must find no more than that */
+  double nudge;      /* for differences */
+} TUNING = {.most_rows = 400,
+            .most_entries = 24000000,
+            .fewest_rows = 20,
+            .negligible = 0.5,
+            .patience = 4,
+            .nudge = 1e-6};
 
 /* Lists orthonormal vectors that span J's range, as far as it matters. */
 static psc_status find_range(psc_scope *scope, psc_posterior *posterior, const double *latent,
@@ -20,20 +30,21 @@ static psc_status find_range(psc_scope *scope, psc_posterior *posterior, const d
   PSC_NEW(scope, overlaps, most);
   psc_copy(readings, posterior->predicted, centre);
   psc_random random = psc_random_at(0, 0, PSC_STREAM_SKETCH, 0);
-  for (size_t quiet = 0; *count < most && quiet < PATIENCE;) {
+  for (size_t quiet = 0; *count < most && quiet < TUNING.patience;) {
     double *image = range + *count * readings;
     psc_normals(&random, dimension, nudged);
-    for (size_t i = 0; i < dimension; i++) nudged[i] = latent[i] + NUDGE * nudged[i];
+    for (size_t i = 0; i < dimension; i++) nudged[i] = latent[i] + TUNING.nudge * nudged[i];
     if (!psc_posterior_evaluate(posterior, nudged, NULL)) break;
-    for (size_t r = 0; r < readings; r++) image[r] = (posterior->predicted[r] - centre[r]) / NUDGE;
+    for (size_t r = 0; r < readings; r++)
+      image[r] = (posterior->predicted[r] - centre[r]) / TUNING.nudge;
     psc_whiten(&posterior->likelihood, false, image);
     for (size_t pass = 0; pass < 2; pass++) {
       psc_gemv(*count, readings, range, image, overlaps);
       psc_add_rows(*count, readings, -1, range, overlaps, image);
     }
     const double square = psc_dot(readings, image, image);
-    quiet = square < NEGLIGIBLE ? quiet + 1 : 0;
-    if (square < 1e-6 * NEGLIGIBLE) continue;
+    quiet = square < TUNING.negligible ? quiet + 1 : 0;
+    if (square < 1e-6 * TUNING.negligible) continue;
     psc_scale(readings, 1 / sqrt(square), image);
     ++*count;
   }
@@ -73,8 +84,9 @@ psc_status psc_gauss_newton_at(psc_scope *parent, psc_posterior *posterior, cons
                                psc_gauss_newton *curvature) {
   const size_t dimension = psc_prior_dimension(posterior->prior);
   const size_t readings = posterior->experiment->problem->readings.count;
-  const size_t affordable = psc_max(FEWEST_ROWS, MOST_ENTRIES / psc_max(dimension, readings));
-  const size_t most = psc_min(psc_min(dimension, readings), psc_min(MOST_ROWS, affordable));
+  const size_t affordable =
+      psc_max(TUNING.fewest_rows, TUNING.most_entries / psc_max(dimension, readings));
+  const size_t most = psc_min(psc_min(dimension, readings), psc_min(TUNING.most_rows, affordable));
   *curvature = (psc_gauss_newton){0};
   PSC_NEW(parent, curvature->rows,
           (most + PSC_UNKNOWNS + posterior->prior->known.count) * dimension);

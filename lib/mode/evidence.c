@@ -1,16 +1,19 @@
 /* Near a mode the data are y = R z + noise, with the rows R of the curvature. Hyperparameters only
  * scale R's columns, so their evidence is a normal density (MacKay 1992). It is climbed with the
  * average information in place of the Hessian (Gilmour, Thompson and Cullis 1995). */
-#include <permscope/posterior/evidence.h>
+#include "evidence.h"
 
 #include <math.h>
 
-enum { MOST_HYPERS = 8, ITERATIONS = 4 };
-/* In sds of the prior. The linear model holds only so far. */
-static const double LONGEST_STEP = 0.4, NUDGE = 1e-5;
-/* Rows that are weaker than this tell little of their residuals. */
-static const double RIDGE = 1e-2;
-static const double NEGLIGIBLE_NATS = 0.01;
+enum { MOST_HYPERS = 8 };
+
+static const struct {
+  size_t iterations;   /* on one linear model */
+  double longest_step; /* in sds of the prior; the linear model holds only so far */
+  double nudge;        /* for differences */
+  double ridge;        /* rows that are weaker than this tell little of their residuals */
+  double negligible;   /* a step that gains fewer nats is not taken */
+} TUNING = {.iterations = 4, .longest_step = 0.4, .nudge = 1e-5, .ridge = 1e-2, .negligible = 0.01};
 
 typedef struct {
   psc_posterior *posterior;
@@ -22,6 +25,16 @@ typedef struct {
   /* Work space: */
   double *scaled, *axes, *values, *along, *slopes, *responses;
 } climb;
+
+psc_status psc_mode_held(psc_scope *scope, const psc_prior *prior, bool **held) {
+  PSC_NEW(scope, *held, psc_prior_dimension(prior));
+  for (size_t u = 0; u < PSC_UNKNOWNS; u++) {
+    if (psc_unknown_table[u].subject != PSC_OF_FIELDS) continue;
+    for (size_t k = 0; k < psc_scalar_prior_dimension(&prior->scalar_priors[u]); k++)
+      (*held)[psc_prior_offset(prior, u) + k] = true;
+  }
+  return PSC_OK;
+}
 
 static psc_status climb_new(psc_scope *scope, const psc_gauss_newton *data, const bool *held,
                             climb *c) {
@@ -62,7 +75,7 @@ static psc_status recover_data(psc_scope *scope, climb *c) {
   PSC_TRY(diagonalise(scope, c, c->jacobian));
   psc_gemv(c->rows, c->dimension, c->jacobian, c->latent, c->y);
   psc_gemv(c->rows, c->rows, c->axes, c->y, c->along);
-  for (size_t r = 0; r < c->rows; r++) c->along[r] /= c->values[r] + RIDGE;
+  for (size_t r = 0; r < c->rows; r++) c->along[r] /= c->values[r] + TUNING.ridge;
   psc_add_rows(c->rows, c->rows, 1, c->axes, c->along, c->y);
   return PSC_OK;
 }
@@ -99,13 +112,13 @@ static psc_status weigh(psc_scope *scope, climb *c) {
 /* Returns the evidence's slope along hyperparameter h, and sets the data's response to it. */
 static double differentiate(climb *c, size_t h) {
   double *hyper = &c->latent[c->places[h]];
-  *hyper += NUDGE;
+  *hyper += TUNING.nudge;
   find_scales(c, c->slopes);
-  *hyper -= NUDGE;
+  *hyper -= TUNING.nudge;
 
   double slope = -*hyper;
   for (size_t i = 0; i < c->dimension; i++) {
-    const double stretch = (c->slopes[i] - c->scales[i]) / NUDGE;
+    const double stretch = (c->slopes[i] - c->scales[i]) / TUNING.nudge;
     slope += stretch * (c->mode[i] * c->mode[i] - c->informed[i]);
     c->slopes[i] = stretch * c->mode[i];
   }
@@ -125,7 +138,7 @@ static psc_status step_up(psc_scope *scope, climb *c) {
   psc_gemv(m, m, axes, slopes, along);
   for (size_t h = 0; h < m; h++) along[h] /= 1 + values[h];
   psc_add_rows(m, m, 1, axes, along, step);
-  const double share = fmin(1, LONGEST_STEP / psc_largest(m, step));
+  const double share = fmin(1, TUNING.longest_step / psc_largest(m, step));
   for (size_t h = 0; h < m; h++) c->latent[c->places[h]] += share * step[h];
   return PSC_OK;
 }
@@ -147,7 +160,7 @@ psc_status psc_evidence_step(psc_scope *parent, psc_posterior *posterior,
   find_scales(&c, c.first_scales);
   PSC_TRY(recover_data(scope, &c));
   PSC_TRY(weigh(scope, &c));
-  for (size_t iteration = 0; iteration < ITERATIONS; iteration++) {
+  for (size_t iteration = 0; iteration < TUNING.iterations; iteration++) {
     /* The latent vector follows the linear mode, and so keeps fitting the data. */
     const double before = c.log_evidence;
     PSC_TRY(step_up(scope, &c));
@@ -155,7 +168,7 @@ psc_status psc_evidence_step(psc_scope *parent, psc_posterior *posterior,
     PSC_TRY(weigh(scope, &c));
     psc_axpy(c.dimension, 1, c.mode, c.latent);
 
-    if (!(c.log_evidence > before + NEGLIGIBLE_NATS)) break;
+    if (!(c.log_evidence > before + TUNING.negligible)) break;
     *change += c.log_evidence - before;
     psc_copy(c.dimension, c.latent, latent);
   }

@@ -1,5 +1,4 @@
-/* L-BFGS (Liu and Nocedal 1989) in coordinates that a metric whitens. */
-#include "descent.h"
+#include <permscope/optimise/lbfgs.h>
 
 #include <lbfgs.h>
 #include <math.h>
@@ -9,26 +8,12 @@ enum { MEMORY = 20 };
 static const double UNSOLVABLE = 1e300;
 
 typedef struct {
-  const psc_objective *objective;
+  psc_objective objective;
   const psc_metric *metric;
   double *latent, *best;
   double first, lowest, slope;
   size_t evaluations;
 } search;
-
-bool psc_objective_evaluate(const psc_objective *objective, const double *latent, double *energy,
-                            double *gradient) {
-  psc_posterior *posterior = objective->surrogate->posterior;
-  const size_t dimension = psc_prior_dimension(posterior->prior);
-  if (!psc_surrogate_evaluate(objective->surrogate, latent, gradient)) return false;
-
-  *energy = objective->surrogate->weight.potential + psc_dot(dimension, latent, latent) / 2 +
-            psc_prior_blur(&posterior->parameters, objective->blur_weight, posterior->by.log_kappa,
-                           gradient);
-  for (size_t i = 0; i < dimension; i++)
-    gradient[i] = objective->held[i] ? 0 : gradient[i] + latent[i];
-  return true;
-}
 
 static double evaluate_whitened(void *state, const double *whitened, double *gradient, int n,
                                 double step) {
@@ -38,14 +23,16 @@ static double evaluate_whitened(void *state, const double *whitened, double *gra
   psc_copy(dimension, whitened, s->latent);
   psc_metric_apply(s->metric, 1, -0.5, s->latent);
   for (size_t i = 0; i < dimension; i++)
-    s->latent[i] = s->metric->centre[i] + (s->objective->held[i] ? 0 : s->latent[i]);
+    s->latent[i] = s->metric->centre[i] + (s->objective.held[i] ? 0 : s->latent[i]);
 
   double energy;
   s->evaluations++;
-  if (!psc_objective_evaluate(s->objective, s->latent, &energy, gradient)) {
+  if (!s->objective.evaluate(s->objective.state, s->latent, &energy, gradient)) {
     psc_zero(dimension, gradient);
     return UNSOLVABLE;
   }
+  for (size_t i = 0; i < dimension; i++)
+    if (s->objective.held[i]) gradient[i] = 0;
   psc_metric_apply(s->metric, 1, -0.5, gradient);
 
   if (isinf(s->lowest)) s->first = energy;
@@ -68,11 +55,13 @@ static void release_vector(void *vector) {
   lbfgs_free(vector);
 }
 
-psc_status psc_minimise(psc_scope *parent, const psc_objective *objective, double slope,
-                        size_t most_iterations, psc_metric *metric, psc_minimum *descent) {
+psc_status psc_lbfgs_descend(psc_scope *parent, psc_objective objective,
+                             psc_lbfgs_settings settings, psc_metric *metric,
+                             psc_descent *descent) {
   psc_scope *scope = psc_scope_child(parent);
   PSC_NEED(scope);
-  search s = {.objective = objective, .metric = metric, .lowest = INFINITY, .slope = slope};
+  search s = {
+      .objective = objective, .metric = metric, .lowest = INFINITY, .slope = settings.slope};
   PSC_NEW(scope, s.latent, metric->dimension);
   PSC_NEW(scope, s.best, metric->dimension);
   double *whitened = lbfgs_malloc((int)metric->dimension);
@@ -80,18 +69,18 @@ psc_status psc_minimise(psc_scope *parent, const psc_objective *objective, doubl
   PSC_TRY(psc_defer(scope, release_vector, whitened));
   psc_zero(metric->dimension, whitened);
 
-  lbfgs_parameter_t settings;
-  lbfgs_parameter_init(&settings);
-  settings.m = MEMORY;
-  settings.max_iterations = (int)most_iterations;
-  settings.linesearch = LBFGS_LINESEARCH_BACKTRACKING_WOLFE;
-  lbfgs((int)metric->dimension, whitened, NULL, evaluate_whitened, is_flat, &s, &settings);
+  lbfgs_parameter_t parameters;
+  lbfgs_parameter_init(&parameters);
+  parameters.m = MEMORY;
+  parameters.max_iterations = (int)settings.most_iterations;
+  parameters.linesearch = LBFGS_LINESEARCH_BACKTRACKING_WOLFE;
+  lbfgs((int)metric->dimension, whitened, NULL, evaluate_whitened, is_flat, &s, &parameters);
 
   /* However it has stopped, the lowest point that it saw stands. */
   if (isinf(s.lowest))
     return PSC_FAIL(scope, "the gradient overflows; check the prior's mean and the sigmas");
   psc_copy(metric->dimension, s.best, metric->centre);
-  *descent = (psc_minimum){s.first - s.lowest, s.evaluations};
+  *descent = (psc_descent){s.first - s.lowest, s.evaluations};
   psc_scope_free(scope);
   return PSC_OK;
 }
