@@ -18,8 +18,8 @@ bool psc_is_aquifer_problem(const psc_problem *problem);
 /* How often a guide can merge the cells, and gain by it. */
 size_t psc_aquifer_most_halvings(const psc_problem *problem);
 psc_status psc_aquifer_setup_new(psc_scope *scope, const psc_problem *problem,
-                                 const psc_forcing *forcing, const psc_aquifer_setup **plan);
-psc_status psc_aquifer_model_new(psc_scope *scope, const psc_aquifer_setup *plan,
+                                 const psc_forcing *forcing, const psc_aquifer_setup **setup);
+psc_status psc_aquifer_model_new(psc_scope *scope, const psc_aquifer_setup *setup,
                                  psc_model_spec spec, psc_model *model);
 
 #endif

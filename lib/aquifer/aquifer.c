@@ -22,7 +22,7 @@ struct psc_aquifer_setup {
 };
 
 typedef struct {
-  const psc_aquifer_setup *plan;
+  const psc_aquifer_setup *setup;
   psc_gridded *gridded; /* either may be NULL */
   psc_exact *exact;
   psc_stacked *stacked; /* NULL without layers */
@@ -40,11 +40,11 @@ bool psc_is_aquifer_problem(const psc_problem *problem) {
 }
 
 psc_status psc_aquifer_setup_new(psc_scope *scope, const psc_problem *problem,
-                                 const psc_forcing *forcing, const psc_aquifer_setup **plan) {
+                                 const psc_forcing *forcing, const psc_aquifer_setup **setup) {
   psc_aquifer_setup *made;
   PSC_NEW(scope, made, 1);
   *made = (psc_aquifer_setup){.problem = problem, .forcing = forcing};
-  *plan = made;
+  *setup = made;
   PSC_TRY(psc_transform_new(scope, problem, &made->transform));
   PSC_TRY(psc_loss_steps_new(scope, problem, &made->transform, &made->loss_steps));
   return psc_network_new(scope, problem, &made->transform, &made->network);
@@ -58,8 +58,8 @@ static double log_value(const psc_problem *problem, const psc_parameters *at, ps
 }
 
 static bool set_layer(aquifer *m, const psc_parameters *at) {
-  const psc_problem *problem = m->plan->problem;
-  const psc_contour *contour = &m->plan->transform.contour;
+  const psc_problem *problem = m->setup->problem;
+  const psc_contour *contour = &m->setup->transform.contour;
   psc_layer *layer = &m->layer;
   const double log_storage = problem->steady ? 0 : psc_log_storage_of(problem, at);
   layer->log_kappa = at->log_kappa;
@@ -83,8 +83,8 @@ static bool set_layer(aquifer *m, const psc_parameters *at) {
 }
 
 static void set_wells(aquifer *m, const psc_parameters *at) {
-  const psc_problem *problem = m->plan->problem;
-  const psc_network *network = &m->plan->network;
+  const psc_problem *problem = m->setup->problem;
+  const psc_network *network = &m->setup->network;
   const double *casings = at->values[PSC_LOG_CASING_RADIUS];
   for (const size_t *well = network->used; well < network->used + network->used_count; well++) {
     if (!psc_has_radius(problem, *well)) continue;
@@ -95,17 +95,17 @@ static void set_wells(aquifer *m, const psc_parameters *at) {
 }
 
 static size_t transfer_of(const aquifer *m, size_t share) {
-  return m->plan->network.pair_of_share[share] * m->plan->transform.contour.count;
+  return m->setup->network.pair_of_share[share] * m->setup->transform.contour.count;
 }
 
 static bool predict(void *state, const psc_parameters *at, double *predicted) {
   aquifer *m = state;
-  const psc_transform *transform = &m->plan->transform;
-  const size_t readings = m->plan->problem->readings.count;
+  const psc_transform *transform = &m->setup->transform;
+  const size_t readings = m->setup->problem->readings.count;
   if (!set_layer(m, at)) return false;
   set_wells(m, at);
 
-  memset(m->bare, 0, m->plan->network.pair_count * transform->contour.count * sizeof *m->bare);
+  memset(m->bare, 0, m->setup->network.pair_count * transform->contour.count * sizeof *m->bare);
   if (m->gridded && !psc_gridded_forward(m->gridded, &m->layer, m->bare)) return false;
   if (m->exact) psc_exact_forward(m->exact, &m->layer, m->coupling.areas, m->bare);
   if (m->stacked && !psc_stacked_forward(m->stacked, at, &m->layer, m->coupling.areas, m->bare))
@@ -123,8 +123,8 @@ static bool predict(void *state, const psc_parameters *at, double *predicted) {
 }
 
 static void readings_adjoint(aquifer *m, const double *weights, psc_parameters *by) {
-  const psc_transform *transform = &m->plan->transform;
-  const size_t size = m->plan->network.read_count * transform->contour.count;
+  const psc_transform *transform = &m->setup->transform;
+  const size_t size = m->setup->network.read_count * transform->contour.count;
   memset(m->by_coupled, 0, size * sizeof *m->by_coupled);
   for (size_t s = 0; s < transform->count; s++) {
     const psc_share *share = &transform->shares[s];
@@ -135,7 +135,7 @@ static void readings_adjoint(aquifer *m, const double *weights, psc_parameters *
 }
 
 static void storage_adjoint(const aquifer *m, psc_parameters *by) {
-  const psc_contour *contour = &m->plan->transform.contour;
+  const psc_contour *contour = &m->setup->transform.contour;
   const double late_delay = m->delay / contour->last, late_share = 1 / (1 + late_delay);
   double by_storage = m->by_layer.late_storage, by_delayed = by_storage * late_share;
   double by_log_delay = -by_delayed * late_share * late_delay;
@@ -154,13 +154,13 @@ static void storage_adjoint(const aquifer *m, psc_parameters *by) {
 
 static void adjoint(void *state, const double *weights, psc_parameters *by) {
   aquifer *m = state;
-  const psc_problem *problem = m->plan->problem;
+  const psc_problem *problem = m->setup->problem;
   psc_layer *by_layer = &m->by_layer;
   *by_layer = (psc_layer){.log_kappa = by->log_kappa,
                           .storage_field = by->storage_field,
                           .storage = by_layer->storage,
                           .skin = by_layer->skin};
-  memset(by_layer->storage, 0, m->plan->transform.contour.count * sizeof *by_layer->storage);
+  memset(by_layer->storage, 0, m->setup->transform.contour.count * sizeof *by_layer->storage);
   psc_zero(problem->point_count, by_layer->skin);
   psc_zero(problem->point_count, m->by_areas);
 
@@ -183,13 +183,13 @@ static void adjoint(void *state, const double *weights, psc_parameters *by) {
 }
 
 static double flops_off_the_grid(const aquifer *m) {
-  const psc_network *network = &m->plan->network;
+  const psc_network *network = &m->setup->network;
   const size_t coupling =
       8 * network->cased_count * (network->used_count * network->cased_count + network->read_count);
   const size_t exact =
       m->exact ? BESSEL_FLOPS * (network->pair_count + network->cased_count + 1) : 0;
-  return (double)(m->plan->transform.contour.count *
-                  (4 * m->plan->transform.count + coupling + exact));
+  return (double)(m->setup->transform.contour.count *
+                  (4 * m->setup->transform.count + coupling + exact));
 }
 
 static double count_flops(const void *state) {
@@ -207,24 +207,24 @@ static double count_cost(const void *state) {
 static const psc_model_ops AQUIFER = {
     .predict = predict, .adjoint = adjoint, .flops = count_flops, .cost = count_cost};
 
-static psc_status choose_grid(psc_scope *scope, const psc_aquifer_setup *plan, size_t halvings,
+static psc_status choose_grid(psc_scope *scope, const psc_aquifer_setup *setup, size_t halvings,
                               psc_grid_choice *grid) {
-  *grid = (psc_grid_choice){.cells = psc_mesh_cells(&plan->problem->mesh),
-                            .problem = plan->problem,
-                            .forcing = plan->forcing};
-  PSC_TRY(psc_active_shares(scope, plan->problem, &grid->active));
+  *grid = (psc_grid_choice){.cells = psc_mesh_cells(&setup->problem->mesh),
+                            .problem = setup->problem,
+                            .forcing = setup->forcing};
+  PSC_TRY(psc_active_shares(scope, setup->problem, &grid->active));
   if (halvings == 0) return PSC_OK;
 
-  PSC_TRY(psc_merged_new(scope, plan->problem, halvings, &grid->merged));
+  PSC_TRY(psc_merged_new(scope, setup->problem, halvings, &grid->merged));
   grid->problem = &grid->merged->problem;
   grid->forcing = &grid->merged->forcing;
   return PSC_OK;
 }
 
 static psc_status add_suppliers(psc_scope *scope, psc_model_spec spec, aquifer *m) {
-  const psc_problem *problem = m->plan->problem;
-  const psc_contour *contour = &m->plan->transform.contour;
-  const psc_network *network = &m->plan->network;
+  const psc_problem *problem = m->setup->problem;
+  const psc_contour *contour = &m->setup->transform.contour;
+  const psc_network *network = &m->setup->network;
   if (network->pair_count == 0) return PSC_OK;
   if (problem->stack.count > 0)
     PSC_TRY(psc_stacked_new(scope, problem, contour, network, spec.gradient, &m->stacked));
@@ -234,7 +234,7 @@ static psc_status add_suppliers(psc_scope *scope, psc_model_spec spec, aquifer *
   psc_grid_choice grid;
   psc_spectrum *spectrum;
   PSC_NEW(scope, spectrum, 1);
-  PSC_TRY(choose_grid(scope, m->plan, spec.halvings, &grid));
+  PSC_TRY(choose_grid(scope, m->setup, spec.halvings, &grid));
   PSC_TRY(psc_spectrum_new(scope, grid.problem, contour, network, spec, spectrum));
   PSC_TRY(psc_gridded_new(scope, &grid, contour, spectrum, spec, &m->gridded));
   if (!problem->near_field) return PSC_OK;
@@ -251,23 +251,23 @@ static psc_status layer_new(psc_scope *scope, size_t points, size_t wells, psc_l
   return PSC_OK;
 }
 
-psc_status psc_aquifer_model_new(psc_scope *scope, const psc_aquifer_setup *plan,
+psc_status psc_aquifer_model_new(psc_scope *scope, const psc_aquifer_setup *setup,
                                  psc_model_spec spec, psc_model *model) {
-  const size_t wells = plan->problem->point_count, points = plan->transform.contour.count;
+  const size_t wells = setup->problem->point_count, points = setup->transform.contour.count;
   aquifer *m;
   PSC_NEW(scope, m, 1);
-  m->plan = plan;
+  m->setup = setup;
   PSC_TRY(add_suppliers(scope, spec, m));
-  PSC_TRY(psc_coupling_new(scope, &plan->network, &plan->transform.contour, wells, &m->coupling));
-  PSC_TRY(psc_well_losses_new(scope, plan->problem, &plan->transform, &m->coupling,
-                              &plan->loss_steps, &m->losses));
+  PSC_TRY(psc_coupling_new(scope, &setup->network, &setup->transform.contour, wells, &m->coupling));
+  PSC_TRY(psc_well_losses_new(scope, setup->problem, &setup->transform, &m->coupling,
+                              &setup->loss_steps, &m->losses));
   PSC_TRY(layer_new(scope, points, wells, &m->layer));
   PSC_TRY(layer_new(scope, points, wells, &m->by_layer));
 
-  PSC_NEW(scope, m->bare, plan->network.pair_count * points);
-  PSC_NEW(scope, m->coupled, plan->network.pair_count * points);
-  PSC_NEW(scope, m->by_transfer, plan->network.pair_count * points);
-  PSC_NEW(scope, m->by_coupled, plan->network.read_count * points);
+  PSC_NEW(scope, m->bare, setup->network.pair_count * points);
+  PSC_NEW(scope, m->coupled, setup->network.pair_count * points);
+  PSC_NEW(scope, m->by_transfer, setup->network.pair_count * points);
+  PSC_NEW(scope, m->by_coupled, setup->network.read_count * points);
   PSC_NEW(scope, m->by_areas, wells);
   *model = (psc_model){&AQUIFER, m};
   return PSC_OK;

@@ -7,7 +7,7 @@
 typedef struct {
   const psc_block_kernels *kernels;
   const psc_system *system;
-  psc_dissection request;
+  psc_dissection dissection;
   psc_block_shape shape;
   void *matrix, *live, *work; /* packs */
 } psc_block_solver;

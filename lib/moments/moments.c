@@ -32,15 +32,6 @@ static const double DOUBLING_PAYS = 1.6;
 /* A factorisation reaches about this share of the block kernels' speed. */
 static const double FACTOR_PACE = 0.5;
 
-psc_status psc_medium_new(psc_scope *scope, size_t cells, size_t beds, psc_medium *medium) {
-  PSC_NEW(scope, medium->beds, beds);
-  PSC_NEW(scope, medium->along_x, cells);
-  PSC_NEW(scope, medium->along_y, cells);
-  PSC_NEW(scope, medium->capacity, cells);
-  PSC_NEW(scope, medium->leakance, cells);
-  return PSC_OK;
-}
-
 const psc_block_kernels *psc_moments_kernels(psc_model_spec spec, size_t shifts) {
   /* Coarse matrices are too badly conditioned for single precision. */
   const bool single = spec.rough && spec.kind == PSC_FINE;
@@ -225,16 +216,16 @@ static double flops_of_a_shift(const psc_moments *m) {
   const psc_fold *fold = &m->system.space.fold;
   const double width = (double)m->solver.shape.width, products = m->doubled ? 2 * width : 0;
   return (double)m->length * width *
-         (m->solver.request.solve_flops + 2 * (double)fold->matrix_size +
+         (m->solver.dissection.solve_flops + 2 * (double)fold->matrix_size +
           (5 + products) * (double)fold->size);
 }
 
 double psc_moments_flops(const psc_moments *m) {
-  return m->system.flops +
-         (double)m->request->shift_count * (m->solver.request.factor_flops + flops_of_a_shift(m));
+  return m->system.flops + (double)m->request->shift_count *
+                               (m->solver.dissection.factor_flops + flops_of_a_shift(m));
 }
 
 double psc_moments_cost(const psc_moments *m) {
-  const double of_a_group = m->solver.request.factor_flops / FACTOR_PACE + flops_of_a_shift(m);
+  const double of_a_group = m->solver.dissection.factor_flops / FACTOR_PACE + flops_of_a_shift(m);
   return m->system.flops / FACTOR_PACE + (double)m->group_count * of_a_group;
 }

@@ -1,6 +1,15 @@
 /* What the fine and the coarse system share. */
 #include "system.h"
 
+psc_status psc_medium_new(psc_scope *scope, size_t cells, size_t beds, psc_medium *medium) {
+  PSC_NEW(scope, medium->beds, beds);
+  PSC_NEW(scope, medium->along_x, cells);
+  PSC_NEW(scope, medium->along_y, cells);
+  PSC_NEW(scope, medium->capacity, cells);
+  PSC_NEW(scope, medium->leakance, cells);
+  return PSC_OK;
+}
+
 psc_status psc_system_start(psc_scope *scope, const psc_forcing *forcing,
                             const psc_moment_request *request, psc_fold fold, psc_system *system) {
   *system = (psc_system){.request = request};
