@@ -18,20 +18,20 @@ static psc_status take_unknown(psc_scope *scope, const psc_problem *site, psc_un
                                psc_draws *draws) {
   const psc_chain_set *chains = draws->source.chains;
   const psc_scalar_prior *scalar = scalar_prior_in(draws->source, site, unknown);
-  const size_t width = psc_series_width(chains->sampled, unknown),
-               count = psc_max(width, scalar->count);
-  if (count == 0) return PSC_OK;
+  const size_t width = psc_series_width(chains->sampled, unknown), stated_count = scalar->count;
+  const bool of_wells = psc_unknown_table[unknown].extent == PSC_ON_WELLS;
+  if (width + stated_count == 0) return PSC_OK;
+  const size_t count = psc_max(of_wells ? site->point_count : width, stated_count);
 
   double *drawn, *values;
   PSC_NEW(scope, drawn, chains->total * width);
   PSC_NEW(scope, values, draws->count * count);
   if (width > 0) PSC_TRY(psc_chain_set_read(chains, unknown, 0, width, drawn));
-  const bool of_wells = psc_unknown_table[unknown].extent == PSC_ON_WELLS;
   for (psc_draw *draw = draws->draws; draw < draws->draws + draws->count; draw++) {
     draw->values[unknown] = values;
     for (size_t k = 0; k < count; k++) {
-      const bool stated = k >= width || (of_wells && k < scalar->count && scalar->sd[k] == 0);
-      *values++ = stated ? scalar->mean[k] : drawn[draw->index * width + k];
+      const bool stated = k < stated_count && (k >= width || (of_wells && scalar->sd[k] == 0));
+      *values++ = stated ? scalar->mean[k] : k < width ? drawn[draw->index * width + k] : 0;
     }
   }
   return PSC_OK;
