@@ -1,17 +1,19 @@
 #include <permscope/cli.h>
+#include <permscope/cli/conditions.h>
 
 static const psc_about ABOUT = {
     "problem-gen", "state a flow problem and what is observed of it",
-    "The problem is c du/dt - div(kappa grad u) = f from u = 0. It takes backward Euler steps with "
-    "--dt, is steady with --steady, and is otherwise exact in time. With wells it predicts "
-    "drawdowns, so its boundary values and other sources must be zero. Units in a table's header "
-    "are converted to metres and seconds.",
+    "The problem is c du/dt - div(kappa grad u) = f from u = 0, or from --initial-head. It takes "
+    "backward Euler steps with --dt, is steady with --steady, and is otherwise exact in time. With "
+    "wells it predicts drawdowns, so its boundary values and other sources must be zero. Units in "
+    "a table's header are converted to metres and seconds.",
     "problem-gen --mesh mesh.nc --boundary all=head:1.7,-1.4,0 --plume 0.55,0.4,0.1,1 --dt 0.002 "
     "\\\n"
     "    --observations observations.csv -o problem.nc"};
 
 static bool has_background_flow(const psc_problem *problem) {
-  bool any = problem->plume_count > 0 || problem->recharge != 0;
+  bool any = problem->plume_count > 0 || problem->recharge != 0 ||
+             psc_has_conditions(&problem->conditions);
   for (size_t s = 0; s < PSC_SIDES; s++) any |= psc_largest(3, problem->sides[s].value) > 0;
   return any;
 }
@@ -39,6 +41,7 @@ static psc_status run(psc_tool *tool) {
   psc_problem problem = {.storage = 1, .tolerance = 1e-6};
   psc_survey_flags tables = {0};
   psc_aquifer_flags aquifer = {0};
+  psc_condition_flags conditions = {0};
   psc_texts boundaries = {0};
   psc_numbers plumes = {0};
   const psc_option options[] = {
@@ -51,6 +54,7 @@ static psc_status run(psc_tool *tool) {
       {"--plume", PSC_NUMBERS, &plumes, "X,Y,SD,HEIGHT", "a Gaussian source", .repeats = true,
        .least = 4, .most = 4},
       {"--recharge", PSC_NUMBER, &problem.recharge, "F", "a uniform source", .required = false},
+      PSC_CONDITION_OPTIONS(conditions),
       {"--storage", PSC_POSITIVE, &problem.storage, "C", "the storage c", .required = false},
       {"--dt", PSC_POSITIVE, &problem.dt, "DT", "time step; every time must be a multiple of it",
        .required = false},
@@ -73,13 +77,14 @@ static psc_status run(psc_tool *tool) {
   problem.plume_count = plumes.rows;
   problem.plumes = plumes.values;
   problem.readings.infer_sigma = psc_given(tool, "--sigma") && tables.survey.sigma == 0;
+  PSC_TRY(psc_mesh_read(tool->job, mesh, &problem.mesh));
+  PSC_TRY(psc_conditions_load(tool, &conditions, &problem));
   PSC_TRY(check_flags(tool, &problem, &aquifer));
   if (tables.survey.wells && has_background_flow(&problem))
     return PSC_MISUSE(tool->scope,
                       "--wells: a drawdown does not depend on other sources or on boundary values; "
-                      "drop --plume and --recharge, and use head:0 or noflow");
+                      "drop --plume, --recharge and the like, and use head:0 or noflow");
 
-  PSC_TRY(psc_mesh_read(tool->job, mesh, &problem.mesh));
   PSC_TRY(psc_site_load(tool, &tables, &aquifer, &problem));
   if (problem.stack.count > 0 && !psc_given(tool, "--tolerance")) problem.tolerance = 1e-4;
   psc_experiment experiment; /* set up only to refuse now what no later stage could solve */
