@@ -28,9 +28,9 @@ typedef struct {
 
 typedef struct {
   psc_draw_source source;
-  size_t count;
-  psc_draw *draws; /* equally likely, in the order of the chains */
-  bool uniform;    /* each has one transmissivity and one storage */
+  size_t count, wells; /* the second is of the site: a draw has values for so many */
+  psc_draw *draws;     /* equally likely, in the order of the chains */
+  bool uniform;        /* each has one transmissivity and one storage */
   uint64_t fingerprint;
 } psc_draws;
 

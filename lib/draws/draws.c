@@ -100,7 +100,8 @@ static psc_status take_spreads(psc_scope *scope, psc_draws *draws) {
 psc_status psc_draws_take(psc_scope *scope, psc_draw_source source, const psc_problem *site,
                           size_t most, psc_draws *draws) {
   const psc_chain_set *chains = source.chains;
-  *draws = (psc_draws){.source = source, .count = psc_min(most, chains->total)};
+  *draws = (psc_draws){
+      .source = source, .count = psc_min(most, chains->total), .wells = site->point_count};
   PSC_NEW(scope, draws->draws, draws->count);
   for (size_t k = 0; k < draws->count; k++)
     draws->draws[k].index = k * chains->total / draws->count;

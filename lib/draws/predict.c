@@ -22,6 +22,7 @@ typedef struct {
   psc_model *model;
   psc_continuation *continuation; /* NULL on the chains' own mesh, or if there is no field */
   double *log_kappa, *storage_field, *predicted;
+  double *by_point[PSC_UNKNOWNS]; /* where the problem has more points than the draws have wells */
 } worker;
 
 static const psc_mesh *sampled_mesh(const psc_draws *draws) {
@@ -34,10 +35,17 @@ static psc_status prepare(psc_scope *scope, const void *job, void **state) {
   *state = w;
   w->job = *(sweep *const *)job;
   const psc_draws *draws = w->job->draws;
-  const psc_mesh *mesh = &w->job->experiment.problem->mesh;
+  const psc_problem *problem = w->job->experiment.problem;
+  const psc_mesh *mesh = &problem->mesh;
   PSC_NEW(scope, w->log_kappa, psc_mesh_cells(mesh));
-  PSC_NEW(scope, w->predicted, w->job->experiment.problem->readings.count);
+  PSC_NEW(scope, w->predicted, problem->readings.count);
   if (w->job->storage_field) PSC_NEW(scope, w->storage_field, psc_mesh_cells(mesh));
+  for (size_t u = 0; u < PSC_UNKNOWNS && problem->point_count > draws->wells; u++) {
+    if (psc_unknown_table[u].extent != PSC_ON_WELLS) continue;
+    PSC_NEW(scope, w->by_point[u], problem->point_count);
+    const psc_scalar_prior *stated = &problem->scalar_priors[u];
+    if (stated->count > 0) psc_copy(stated->count, stated->mean, w->by_point[u]);
+  }
   if (!draws->uniform && !psc_mesh_same(mesh, sampled_mesh(draws))) {
     if (!draws->source.prior) return PSC_FAIL(scope, "the chains lie on another mesh");
     PSC_TRY(psc_continuation_new(scope, draws->source.prior, mesh, &w->continuation));
@@ -83,6 +91,11 @@ static void run(void *state, size_t item) {
   const psc_problem *problem = job->experiment.problem;
   const psc_draw *draw = &job->draws->draws[job->first + item];
   psc_parameters at = psc_draw_parameters(draw);
+  for (size_t u = 0; u < PSC_UNKNOWNS; u++) {
+    if (!at.values[u] || !w->by_point[u]) continue;
+    psc_copy(job->draws->wells, at.values[u], w->by_point[u]);
+    at.values[u] = w->by_point[u];
+  }
   bearing seen;
   keep_boundary_in_place(problem, psc_draw_boundary(job->draws, draw), &seen, &at);
 
