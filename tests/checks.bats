@@ -1,5 +1,5 @@
 #!/usr/bin/env bats
-# The check names each slip with its place, and is silent on sound data.
+# The check names each input error with its place, and is silent on sound data.
 # shellcheck disable=SC2016 # sed and awk have dollars of their own
 load common
 
@@ -34,7 +34,7 @@ warns() {
   survey-check "${TABLES[@]}" | grep 'nothing looks wrong'
 }
 
-@test "each slip is named with its file and line" {
+@test "each input error is named with its file and line" {
   finds readings '2i OA,0,0.3' "readings.csv:2: well 'OA' shows a drawdown of 0.3 m before any pumping"
   finds readings '50s/,5880,/,588,/' "readings.csv:50: the clock of well 'OA' runs backward"
   finds readings '/OB/s/,([0-9.]+)$/,-\1/' "readings.csv:[0-9]+: well 'OB' has the other sign"

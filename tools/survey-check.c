@@ -1,15 +1,16 @@
 #include <permscope/cli.h>
+#include <permscope/survey/test_kinds.h>
 
 #include <string.h>
 
 static const psc_about ABOUT = {
     "survey-check", "read a study's tables and loggers, and say what looks wrong",
     "Names the file, line and likely cause of input errors such as drawdown before pumping, a "
-    "clock that "
-    "runs "
-    "backward, a well of the other sign, a recovery with no stop, spikes, or a well far from the "
-    "rest. What "
-    "cannot be read is an error; the rest are warnings, and leave the exit code 0.",
+    "clock that runs backward, a well of the other sign, a recovery with no stop, spikes, or a "
+    "well "
+    "far from the rest. It also names tests that are not modelled. What cannot be read or solved "
+    "is "
+    "an error; the rest are warnings, and leave the exit code 0.",
     "survey-check --wells wells.csv --pumping pumping.csv --loggers loggers.csv --barometer "
     "baro.csv \\\n"
     "    --drawdowns drawdowns.csv"};
@@ -49,16 +50,34 @@ static void sum_up(const psc_problem *problem, const psc_text *warnings) {
     puts("; nothing looks wrong");
 }
 
+static psc_status check_fitted(psc_scope *scope, const char *path, const psc_problem *problem) {
+  size_t fitted = 0;
+  if (!problem->readings.observed)
+    return PSC_FAIL(scope, "%s: has no column '%s' to fit", path,
+                    problem->test_count > 0 ? "drawdown" : "head");
+  for (size_t r = 0; r < problem->readings.count; r++) fitted += problem->readings.use[r];
+  if (fitted == 0) return PSC_FAIL(scope, "%s: no reading is left to fit; hold out fewer", path);
+
+  /* A plain study takes its mesh from this fit. */
+  if (problem->test_count > 0 && !problem->near_field && !problem->steady)
+    PSC_TRY_AT(scope, path, psc_theis_fit(scope, problem, &(psc_aquifer){0}));
+  return PSC_OK;
+}
+
 static psc_status run(psc_tool *tool) {
   psc_survey_flags tables = {0};
   psc_aquifer_flags aquifer = {0};
   psc_problem problem = {.storage = 1};
   const char *drawdowns = NULL, *records = NULL, *output = NULL;
+  bool fit = false;
   const psc_option options[] = {
       PSC_SURVEY_OPTIONS(tables, false),
       PSC_AQUIFER_OPTIONS(aquifer),
       {"--no-grid", PSC_FLAG, &problem.gridless, "", "as for problem-gen", .required = false},
       {"--steady", PSC_FLAG, &problem.steady, "", "the readings have no times", .required = false},
+      {"--dt", PSC_POSITIVE, &problem.dt, "DT", "as for problem-gen", .required = false},
+      {"--fit", PSC_FLAG, &fit, "", "the readings are to be fitted, so they must have values",
+       .required = false},
       {"--sigma", PSC_POSITIVE, &tables.survey.sigma, "SD|auto", "as for problem-gen",
        .automatic = true},
       {"--drawdowns", PSC_OUTPUT, &drawdowns, "FILE",
@@ -81,6 +100,10 @@ static psc_status run(psc_tool *tool) {
   if (psc_survey_check(&job, &tables.survey, drawdowns, records, &problem) != PSC_OK)
     return PSC_FAIL(tool->scope, "%s", psc_message(job.scope));
   PSC_TRY(psc_site_complete(tool, &aquifer, &problem));
+  const char *source = tables.survey.loggers ? tables.survey.loggers : tables.survey.observations;
+  if (fit) PSC_TRY(check_fitted(tool->scope, source, &problem));
+  if (psc_check_test_kinds(job.scope, source, &problem) != PSC_OK)
+    return PSC_FAIL(tool->scope, "%s", psc_message(job.scope));
 
   sum_up(&problem, &warnings);
   return output ? save(tool->scope, output, &warnings) : PSC_OK;

@@ -38,8 +38,8 @@ typedef struct {
  * then go unchecked. */
 psc_status psc_survey_read(psc_job *job, const psc_survey *survey, psc_problem *problem);
 
-/* Reads the tables likewise, and warns of what looks like a slip. It also writes, where a path is
- * not NULL, the drawdowns before any is left out, and the raw records for a plot. */
+/* Reads the tables likewise, and warns of what looks like an input error. It also writes, where a
+ * path is not NULL, the drawdowns before any is left out, and the raw records for a plot. */
 psc_status psc_survey_check(psc_job *job, const psc_survey *survey, const char *drawdowns,
                             const char *records, psc_problem *problem);
 /* Adds the path of each file that a table of loggers names. */

@@ -1,6 +1,7 @@
 /* The table of layers: their depths, their kinds, and what is known of them. */
 #include "depths.h"
 
+#include <gsl/gsl_sort.h>
 #include <math.h>
 #include <string.h>
 #include <strings.h>
@@ -58,7 +59,7 @@ static psc_status take_storage_units(const psc_table *table) {
   return PSC_OK;
 }
 
-static psc_status take_kind(const psc_table *table, size_t k, psc_stack *stack) {
+static psc_status take_kind(const psc_table *table, size_t row, size_t k, psc_stack *stack) {
   static const struct {
     const char *name;
     psc_layer_kind kind;
@@ -67,50 +68,54 @@ static psc_status take_kind(const psc_table *table, size_t k, psc_stack *stack) 
       {"confined aquifer", PSC_AQUIFER_LAYER}, {"aquitard", PSC_AQUITARD_LAYER},
       {"unconfined", PSC_UNCONFINED_LAYER},    {"unconfined aquifer", PSC_UNCONFINED_LAYER},
       {"phreatic", PSC_UNCONFINED_LAYER}};
-  const char *name = table->columns[KIND].texts[k];
+  const char *name = table->columns[KIND].texts[row];
   size_t known = 0;
   while (known < PSC_COUNT(KINDS) && strcasecmp(name, KINDS[known].name) != 0) known++;
   if (known == PSC_COUNT(KINDS))
     return PSC_FAIL(table->source.scope,
                     "%s:%zu: unknown kind '%.60s'; use aquifer, aquitard or unconfined",
-                    table->source.path, table->lines[k], name);
+                    table->source.path, table->lines[row], name);
 
   stack->kind[k] = KINDS[known].kind;
   if (k == 0 || stack->kind[k] != PSC_UNCONFINED_LAYER) return PSC_OK;
   return PSC_FAIL(table->source.scope,
-                  "%s:%zu: only the first layer can be unconfined, as its top is the water table; "
-                  "call '%s' an aquifer, or start the table with it",
-                  table->source.path, table->lines[k], stack->names[k]);
+                  "%s:%zu: only the top layer can be unconfined, as its top is the water table; "
+                  "call '%s' an aquifer, or leave out the layers above it",
+                  table->source.path, table->lines[row], stack->names[k]);
 }
 
-static psc_status take_depths(const psc_table *table, size_t k, psc_stack *stack) {
+static psc_status read_depths(const psc_table *table, size_t row, double *top, double *bottom) {
   psc_scope *scope = table->source.scope;
-  const char *path = table->source.path, *what = psc_format(scope, "layer '%s'", stack->names[k]);
-  const size_t line = table->lines[k];
+  const psc_table_column *names = &table->columns[NAME];
+  const char *what =
+      names->found ? psc_format(scope, "layer '%s'", names->texts[row]) : "the layer";
   PSC_NEED(what);
-  PSC_TRY(
-      psc_depths_in(table, table->columns + DEPTHS, k, what, &stack->top[k], &stack->bottom[k]));
-  if (isnan(stack->top[k]))
-    return PSC_FAIL(scope, "%s:%zu: %s has no top and bottom; give them as depths below ground",
-                    path, line, what);
+  PSC_TRY(psc_depths_in(table, table->columns + DEPTHS, row, what, top, bottom));
+  if (!isnan(*top)) return PSC_OK;
+  return PSC_FAIL(scope, "%s:%zu: %s has no top and bottom; give them as depths below ground",
+                  table->source.path, table->lines[row], what);
+}
 
+static psc_status join_to_layer_above(const psc_table *table, size_t row, size_t k,
+                                      psc_stack *stack) {
+  psc_scope *scope = table->source.scope;
+  const char *path = table->source.path, *name = stack->names[k];
+  const size_t line = table->lines[row];
   const double gap = k > 0 ? stack->top[k] - stack->bottom[k - 1] : 0;
-  if (k > 0 && stack->bottom[k] <= stack->top[k - 1])
-    return PSC_FAIL(scope, "%s:%zu: %s lies above '%s'; list the layers from the top down", path,
-                    line, what, stack->names[k - 1]);
   if (fabs(gap) > PSC_SAME_DEPTH)
-    return PSC_FAIL(scope,
-                    "%s:%zu: %s starts at %g m and '%s' ends at %g m, so they %s; each layer must "
-                    "start where the one above ends",
-                    path, line, what, stack->top[k], stack->names[k - 1], stack->bottom[k - 1],
-                    gap > 0 ? "leave a gap" : "overlap");
+    return PSC_FAIL(
+        scope,
+        "%s:%zu: layer '%s' starts at %g m and '%s' ends at %g m, so they %s; each layer must "
+        "start where the one above ends",
+        path, line, name, stack->top[k], stack->names[k - 1], stack->bottom[k - 1],
+        gap > 0 ? "leave a gap" : "overlap");
   if (k > 0) stack->top[k] = stack->bottom[k - 1];
   if (stack->bottom[k] - stack->top[k] > PSC_SAME_DEPTH) return PSC_OK;
-  return PSC_FAIL(scope, "%s:%zu: %s has no thickness; remove it", path, line, what);
+  return PSC_FAIL(scope, "%s:%zu: layer '%s' has no thickness; remove it", path, line, name);
 }
 
 /* An empty cell leaves the value to be inferred. No ground reaches 1 in any of them, in SI. */
-static psc_status take_known(const psc_table *table, size_t k, psc_stack *stack) {
+static psc_status take_known(const psc_table *table, size_t row, size_t k, psc_stack *stack) {
   static const char *const LABELS[] = {[KH] = "Kh", [KV] = "Kv", [SS] = "Ss", [SY] = "Sy"};
   static const char *const UNITS[] = {[KH] = " m/s", [KV] = " m/s", [SS] = " 1/m", [SY] = ""};
   double yield = 0;
@@ -119,10 +124,10 @@ static psc_status take_known(const psc_table *table, size_t k, psc_stack *stack)
                      [SS] = &stack->specific_storage[k],
                      [SY] = &yield};
   for (size_t c = KH; c <= SY; c++) {
-    const double value = table->columns[c].found ? table->columns[c].numbers[k] : NAN;
+    const double value = table->columns[c].found ? table->columns[c].numbers[row] : NAN;
     if (value <= 0 || value >= 1)
       return PSC_FAIL(table->source.scope, "%s:%zu: layer '%s' has a %s of %g%s; %s",
-                      table->source.path, table->lines[k], stack->names[k], LABELS[c], value,
+                      table->source.path, table->lines[row], stack->names[k], LABELS[c], value,
                       UNITS[c],
                       value <= 0 ? "it must be positive, or left empty to be inferred"
                                  : "no ground has so much, so check the unit in its heading");
@@ -134,27 +139,36 @@ static psc_status take_known(const psc_table *table, size_t k, psc_stack *stack)
   else if (yield > 0)
     psc_note(table->source.scope,
              "%s:%zu: the Sy of layer '%s' is not used, as it is not unconfined",
-             table->source.path, table->lines[k], stack->names[k]);
+             table->source.path, table->lines[row], stack->names[k]);
   return PSC_OK;
 }
 
 static psc_status take_layers(const psc_table *table, psc_stack *stack) {
   psc_scope *scope = table->source.scope;
   psc_names names;
+  double tops[PSC_MOST_LAYERS], bottoms[PSC_MOST_LAYERS];
+  size_t downward[PSC_MOST_LAYERS];
+  for (size_t row = 0; row < table->rows; row++)
+    PSC_TRY(read_depths(table, row, &tops[row], &bottoms[row]));
+  gsl_sort_index(downward, tops, 1, table->rows);
+
   PSC_TRY(psc_layers_new(scope, table->rows, stack));
   PSC_TRY(psc_names_new(scope, table->rows, &names));
   for (size_t k = 0; k < table->rows; k++) {
+    const size_t row = downward[k];
     /* Results go by name, and a log may well say "clay" twice. */
-    const char *name = table->columns[NAME].found ? table->columns[NAME].texts[k] : "layer";
+    const char *name = table->columns[NAME].found ? table->columns[NAME].texts[row] : "layer";
     while (name && (psc_names_find(&names, name) < names.count ||
                     (!table->columns[NAME].found && strcmp(name, "layer") == 0)))
       name = psc_format(scope, "%s %zu", name, k + 1);
     PSC_NEED(stack->names[k] = name);
     psc_names_add(&names, name);
 
-    PSC_TRY(take_depths(table, k, stack));
-    PSC_TRY(take_kind(table, k, stack));
-    PSC_TRY(take_known(table, k, stack));
+    stack->top[k] = tops[row];
+    stack->bottom[k] = bottoms[row];
+    PSC_TRY(join_to_layer_above(table, row, k, stack));
+    PSC_TRY(take_kind(table, row, k, stack));
+    PSC_TRY(take_known(table, row, k, stack));
   }
   return PSC_OK;
 }

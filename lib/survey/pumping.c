@@ -186,6 +186,26 @@ static psc_status take_rows(psc_survey_reader *reader, const psc_table *table) {
   return psc_schedule_tests(reader);
 }
 
+/* The table has no rates. Where it gives a level in their place, the message says what to do. */
+static psc_status explain_held_level(const psc_survey_reader *reader, const psc_table *failed) {
+  psc_table_column columns[] = {
+      {.names = "start|start time", .quantity = PSC_TIME},
+      {.names = "drawdown|constant drawdown|head|constant head|level|water level|pressure",
+       .quantity = PSC_HEAD_OF_WATER}};
+  size_t held = 0;
+  if (failed->source.text)
+    PSC_TRY(psc_header_rate(&failed->source,
+                            &(psc_table){.columns = columns, .column_count = PSC_COUNT(columns)},
+                            &held));
+  if (held == 0 || failed->columns[RATE].found) return PSC_FAILED;
+  return PSC_FAIL(reader->job->scope,
+                  "%s: has a level but no column 'rate'. A test at constant drawdown, as of a "
+                  "flowing well, is not modelled as such: list each measured flow here as a rate "
+                  "that starts midway from the one before, and give the held drawdown as the "
+                  "well's readings at the times of measuring",
+                  reader->survey->pumping);
+}
+
 psc_status psc_pumping_read(psc_survey_reader *reader) {
   const char *path = reader->survey->pumping;
   psc_scope *scope = reader->job->scope;
@@ -215,7 +235,7 @@ psc_status psc_pumping_read(psc_survey_reader *reader) {
   columns[DATE] = psc_date_column(0);
   columns[START].date = steady ? NULL : &columns[DATE];
   psc_table table = {.columns = columns, .column_count = COLUMNS};
-  PSC_TRY(psc_survey_open(reader, path, &table));
+  if (psc_survey_open(reader, path, &table) != PSC_OK) return explain_held_level(reader, &table);
   if (!columns[START].found && !steady) {
     columns[START].names = "start|time|elapsed time|from";
     const psc_source_text source = table.source;

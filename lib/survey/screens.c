@@ -106,14 +106,10 @@ static void note_line_sources(const psc_survey_reader *reader) {
   }
 }
 
-/* The one that starts first in the first test that pumps. */
+/* Of those that the first test pumps, the first in the table of wells. */
 static size_t first_pumped_well(const psc_pumping *pumping) {
   size_t first = 0;
-  for (size_t p = 1; p < pumping->count; p++)
-    if (draws(pumping, p) &&
-        (!draws(pumping, first) ||
-         (pumping->test[p] == pumping->test[first] && pumping->start[p] < pumping->start[first])))
-      first = p;
+  while (first + 1 < pumping->count && !draws(pumping, first)) first++;
   return pumping->well[first];
 }
 

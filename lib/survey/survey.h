@@ -35,7 +35,7 @@ typedef struct {
   psc_problem *problem;
   psc_names wells, tests;
   psc_calendar calendar;
-  bool checking; /* slips are looked for */
+  bool checking; /* input errors are looked for */
 
   size_t *well_lines;
   double place_rounding;     /* in metres, of positions that were given in degrees; else 0 */
@@ -94,7 +94,7 @@ psc_status psc_schedule_tests(psc_survey_reader *reader);
 /* The last change of a test before `time`, or 0. */
 double psc_last_change(const psc_test_times *times, double time);
 
-/* These warn of slips. */
+/* These warn of input errors. */
 psc_status psc_check_layout(const psc_survey_reader *reader);
 psc_status psc_check_series(const psc_survey_reader *reader);
 psc_status psc_drawdowns_write(const psc_survey_reader *reader, const char *path);

@@ -62,6 +62,14 @@ static void doubt_radius(const psc_survey_reader *reader, const psc_table *table
     if (!(radius > 0) ||
         (radius >= narrowest && radius <= (has_unit ? widest_dug : widest_drilled)))
       continue;
+    if (size == &table->columns[CASING_RADIUS] && radius < narrowest && has_unit &&
+        radius_in(&table->columns[RADIUS], w) >= narrowest) {
+      psc_note(reader->job->scope,
+               "%s:%zu: taking the casing radius of %g m in well '%s' for the equivalent one of a "
+               "shut-in (pulse) test",
+               reader->survey->wells, table->lines[w], radius, reader->problem->well_names[w]);
+      continue;
+    }
     psc_note(reader->job->scope,
              "warning: %s:%zu: well '%s' has a %.*s of %g m; check the unit in its heading",
              reader->survey->wells, table->lines[w], reader->problem->well_names[w],

@@ -1,4 +1,4 @@
-/* Slips in the wells' positions and the tables' units. */
+/* Input errors in the wells' positions and the tables' units. */
 #include "survey.h"
 
 #include <gsl/gsl_statistics_double.h>
@@ -35,9 +35,8 @@ static psc_status check_far_wells(const psc_survey_reader *reader, const bool *u
     if (!used[w] || distance <= limit) continue;
     psc_note(scope, "warning: %s:%zu: well '%s' is %.4g km from the rest; %s",
              reader->survey->wells, reader->well_lines[w], problem->well_names[w], distance / 1000,
-             hypot(problem->y[w] - x, problem->x[w] - y) <= limit
-                 ? "its x and y seem to be swapped"
-                 : "check its coordinates for a slip");
+             hypot(problem->y[w] - x, problem->x[w] - y) <= limit ? "its x and y seem to be swapped"
+                                                                  : "check its coordinates");
   }
   return PSC_OK;
 }
