@@ -1,7 +1,7 @@
 /* What a study found, and whether it can be trusted. */
 #include "parts.h"
 
-#include <string.h>
+#include <permscope/study/steps.h>
 
 static const struct {
   const char *style, *word, *meaning, *next;
@@ -56,12 +56,14 @@ static void put_results(const psc_report *report) {
   const psc_results *results = &report->spec->summary->results;
   FILE *page = report->page;
   bool placed = false;
-  for (size_t row = 0; row < results->count; row++) placed |= *results->where[row] != '\0';
+  for (size_t row = 0; row < results->count; row++)
+    placed |= *results->where[row] && !psc_is_step_row(results, row);
   fprintf(page,
           "<table id=\"results\"><thead><tr><th>Quantity</th>%s<th class=\"number\">Median</th>"
           "<th class=\"number\">95 %% interval</th><th>Unit</th></tr></thead>\n",
           placed ? "<th>Where</th>" : "");
   for (size_t row = 0; row < results->count; row++) {
+    if (psc_is_step_row(results, row)) continue;
     const psc_shown_unit unit = unit_of_row(report, row);
     fputs("<tr>", page);
     psc_put_cell(page, results->label[row]);

@@ -4,16 +4,108 @@
 #include <permscope/tables.h>
 
 #include <math.h>
+#include <string.h>
 
 enum { MOST_SERIES = 12 };
 /* Times go on a logarithmic axis if they span this factor. */
 static const double WIDE = 30;
 
-static void put_findings(const psc_report *report, const char *id, const char *heading,
-                         const char *text, const char *warnings) {
+static bool has_line(const char *text, const char *line) {
+  const size_t length = strlen(line);
+  for (const char *at = text; (at = strstr(at, line)); at++)
+    if ((at == text || at[-1] == '\n') && (at[length] == '\n' || at[length] == '\0')) return true;
+  return false;
+}
+
+/* The warnings repeat the study's doubts, which the page has shown already. */
+static psc_status put_findings(const psc_report *report, const char *id, const char *heading,
+                               const char *text, const char *warnings) {
+  const psc_summary *summary = report->spec->summary;
+  psc_text own = {.scope = report->scope};
+  char *lines = psc_format(report->scope, "%s", warnings), *rest;
+  PSC_NEED(lines);
+  if (summary && *summary->doubts)
+    PSC_TRY(psc_append(&own, "The doubts at the top of this page hold here too.\n"));
+  for (char *line = strtok_r(lines, "\n", &rest); line; line = strtok_r(NULL, "\n", &rest))
+    if (!summary || !has_line(summary->doubts, line)) PSC_TRY(psc_append(&own, "%s\n", line));
+
   psc_put_part(report->page, id, heading);
-  psc_put_html_warnings(report->page, warnings);
+  if (own.text) psc_put_html_warnings(report->page, own.text);
   psc_put_html_lines(report->page, text);
+  return PSC_OK;
+}
+
+static bool binds(const psc_rate_bound *bound, size_t test) {
+  return bound->rate && bound->rate[test] != 0;
+}
+
+static void put_rates(const psc_report *report, const psc_forecast *forecast) {
+  static const char *const MEANINGS[] = {"Least rate that meets the targets",
+                                         "Largest rate that keeps the limits"};
+  const psc_rate_bound *bounds[] = {&forecast->least, &forecast->largest};
+  const psc_shown_unit unit = report->units.rate;
+  FILE *page = report->page;
+  size_t rows = 0;
+  for (size_t k = 0; k < 2 * forecast->site.test_count; k++) {
+    const psc_rate_bound *bound = bounds[k % 2];
+    const size_t test = k / 2;
+    if (!binds(bound, test)) continue;
+    if (rows++ == 0)
+      fprintf(
+          page,
+          "<table id=\"safe-rates\"><thead><tr><th>Scenario</th><th></th><th class=\"number\">"
+          "With %g %% confidence</th><th class=\"number\">Median</th><th class=\"number\">95 %% "
+          "interval</th><th>Unit</th></tr></thead>\n",
+          100 * forecast->confidence);
+    fputs("<tr>", page);
+    psc_put_cell(page, forecast->site.test_names[test]);
+    psc_put_cell(page, MEANINGS[k % 2]);
+    fprintf(page, "<td class=\"number chosen\">%s</td>",
+            psc_significant(bound->rate[test] / unit.size, 3).text);
+    if (bound->median && bound->lower[test] != 0 && bound->upper[test] != 0)
+      psc_put_estimate(page, bound->median[test], bound->lower[test], bound->upper[test], unit);
+    else
+      fputs("<td></td><td></td>", page);
+    psc_put_cell(page, unit.name);
+    fputs("</tr>\n", page);
+  }
+  if (rows > 0) fputs("</table>\n", page);
+}
+
+static size_t end_of_depletion(const psc_depletion *rows, size_t first) {
+  size_t end = first + 1;
+  while (end < rows->count && rows->test[end] == rows->test[first] &&
+         rows->river[end] == rows->river[first])
+    end++;
+  return end;
+}
+
+static psc_status show_depletion(psc_report *report, const psc_forecast *forecast) {
+  const psc_depletion *rows = &forecast->depletion;
+  size_t panels = 0;
+  for (size_t k = 0; k < rows->count && panels < MOST_SERIES; k = end_of_depletion(rows, k))
+    panels++;
+  if (panels == 0) return PSC_OK;
+
+  psc_figure figure;
+  PSC_TRY(psc_figure_start(report, "depletion", panels, 2, 0.6, &figure));
+  for (size_t k = 0; panels-- > 0; k = end_of_depletion(rows, k)) {
+    const size_t count = end_of_depletion(rows, k) - k;
+    const double *time = rows->time + k;
+    char river[32] = "";
+    if (rows->river[k] > 0) snprintf(river, sizeof river, ", river %zu", rows->river[k]);
+    psc_panel(&figure, PSC_FROM_ZERO, "time", "rate", "Scenario %s%s",
+              forecast->site.test_names[rows->test[k]], river);
+    psc_panel_units(&figure, report->units.long_time, report->units.rate);
+    psc_plot(&figure, (psc_curve){PSC_BAND, "95 % interval", 0, count, time, NULL, rows->lower + k,
+                                  rows->upper + k});
+    psc_plot(&figure,
+             (psc_curve){PSC_LINE, "from the river", 0, count, time, rows->mean + k, NULL, NULL});
+    psc_plot(&figure, (psc_curve){PSC_DASHES, "pumped", PSC_BLACK, count, time, rows->pumped + k,
+                                  NULL, NULL});
+  }
+  return psc_figure_finish(&figure, "Stream depletion",
+                           "The flow that the plan takes from the river, beside what it pumps.");
 }
 
 static void open_series(psc_figure *figure, const psc_problem *site, size_t reading,
@@ -146,14 +238,16 @@ static psc_status show_maps(psc_report *report) {
 
 psc_status psc_show_forecast(psc_report *report) {
   const psc_forecast *forecast = report->spec->forecast;
-  put_findings(report, "forecast", "The forecast", forecast->text, forecast->warnings);
+  PSC_TRY(put_findings(report, "forecast", "The forecast", forecast->text, forecast->warnings));
+  put_rates(report, forecast);
   PSC_TRY(show_series(report));
+  PSC_TRY(show_depletion(report, forecast));
   return forecast->maps.count > 0 ? show_maps(report) : PSC_OK;
 }
 
 psc_status psc_show_ranking(psc_report *report) {
   const psc_ranking *ranking = report->spec->ranking;
-  put_findings(report, "ranking", "Where to drill next", ranking->text, ranking->warnings);
+  PSC_TRY(put_findings(report, "ranking", "Where to drill next", ranking->text, ranking->warnings));
   if (!ranking->map) return PSC_OK;
 
   psc_view view;

@@ -201,12 +201,15 @@ double psc_key_draw(psc_figure *figure) {
   if (figure->key_count == 0) return 0;
   const double width = (double)figure->columns * figure->width,
                top = (double)figure->rows * figure->height;
-  double x = LABEL_ROOM, y = KEY_ROW / 2.0;
+  /* The key of a map's classes starts under that map, which is the last. */
+  const size_t column = figure->panel.colours.classes ? (figure->opened - 1) % figure->columns : 0;
+  const double left = (double)column * figure->width + LABEL_ROOM;
+  double x = left, y = KEY_ROW / 2.0;
   figure->panel = (psc_panel_state){.plot = {.scope = figure->scope}};
   for (const psc_key_entry *entry = figure->key; entry < figure->key + figure->key_count; entry++) {
-    const double room = fmin(psc_text_width(entry->label), width - LABEL_ROOM - 2 * KEY_SAMPLE);
+    const double room = fmin(psc_text_width(entry->label), width - left - 2 * KEY_SAMPLE);
     if (x + KEY_SAMPLE + room + 10 > width) {
-      x = LABEL_ROOM;
+      x = left;
       y += KEY_ROW;
     }
     const bool lone = entry->style == PSC_DOTS || entry->style == PSC_TRIANGLES ||

@@ -19,7 +19,7 @@ static const char STYLE[] =
     "td,th{padding:.2em .7em;border-bottom:1px solid #d8dde3;text-align:left}"
     "th{border-color:#1c2430;vertical-align:bottom}.number{text-align:right}"
     "td.number{white-space:nowrap;font-variant-numeric:tabular-nums}"
-    ".halves td{width:45%}.halves td,.halves th{vertical-align:top}"
+    ".chosen{font-weight:600}.halves td{width:45%}.halves td,.halves th{vertical-align:top}"
     ".halves ul{margin:0;padding-left:1.1em}"
     "pre{background:#f4f6f8;padding:.8em 1em;font-size:.8em;white-space:pre-wrap;"
     "overflow-wrap:anywhere}"

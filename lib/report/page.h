@@ -4,7 +4,7 @@
 #define PERMSCOPE_REPORT_PAGE_H
 
 #include <permscope/report.h>
-#include <permscope/report/units.h>
+#include <permscope/tables/shown_units.h>
 
 typedef struct psc_attachment psc_attachment;
 
@@ -26,6 +26,7 @@ typedef struct {
   psc_view view; /* of the posterior */
   /* By reading, or NULL: what was read, less any background, and the study's own fit to that. */
   const double *observed, *fitted;
+  const double *left; /* the part of that background which the problem's readings still hold */
   const char *folder;
   FILE *page; /* its text, without the pictures */
   psc_attachment *attachments;

@@ -18,15 +18,26 @@ psc_status psc_show_comparison(psc_report *report);
 psc_status psc_show_field(psc_report *report);
 psc_status psc_show_field_in_detail(psc_report *report);
 psc_status psc_show_sections(psc_report *report);
+psc_status psc_show_drawdowns(psc_report *report); /* and the problem */
 psc_status psc_show_residuals(psc_report *report);
 psc_status psc_show_sampling(psc_report *report);
 /* These need the chains too, and the first two the problem. */
 psc_status psc_show_heads(psc_report *report);
-psc_status psc_show_drawdowns(psc_report *report);
+psc_status psc_show_steps(psc_report *report);
 psc_status psc_show_distributions(psc_report *report);
 psc_status psc_show_convergence(psc_report *report);
 
-psc_status psc_show_uniform(psc_report *report);
+/* These need a pumping study's problem; all but the first its readings and a fit. */
+psc_status psc_show_background(psc_report *report);
+psc_status psc_show_diagnostics(psc_report *report);
+psc_status psc_show_recovery(psc_report *report);
+psc_status psc_show_slugs(psc_report *report);
+psc_status psc_show_distances(psc_report *report);
+/* Corrects the report's `observed`, and sets its `left`. */
+psc_status psc_take_off_background(psc_report *report);
+
+psc_status psc_show_candidates(psc_report *report);
+void psc_show_uniform_findings(psc_report *report);
 psc_status psc_show_forecast(psc_report *report);
 psc_status psc_show_ranking(psc_report *report);
 psc_status psc_show_warnings(psc_report *report);

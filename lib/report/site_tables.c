@@ -1,6 +1,7 @@
 /* The wells, the rates and the series, as the study understood them. */
 #include "parts.h"
-#include "periods.h"
+
+#include <permscope/study/periods.h>
 
 #include <math.h>
 

@@ -1,10 +1,11 @@
 /* A test's schedule as an analyst reads it: a few periods, each at one rate. */
-#ifndef PERMSCOPE_REPORT_PERIODS_H
-#define PERMSCOPE_REPORT_PERIODS_H
+#ifndef PERMSCOPE_STUDY_PERIODS_H
+#define PERMSCOPE_STUDY_PERIODS_H
 
 #include <permscope/problem.h>
 
-/* The rate is that of all the test's wells together. It is 0 in a recovery. */
+/* The rate is that of the test's wells together, without a neighbour's that was pumping before the
+ * test. It is 0 in a recovery. */
 typedef struct {
   double start, rate;
   double volume; /* of a slug at its start, or 0 */

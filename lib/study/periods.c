@@ -1,6 +1,5 @@
-#include "periods.h"
-
 #include <permscope/statistics.h>
+#include <permscope/study/periods.h>
 
 #include <math.h>
 
@@ -11,7 +10,7 @@ static const double INSTANT = 1;
 
 /* The total rate after each row of the test, in the order of time. */
 static psc_status list_changes(psc_scope *scope, const psc_pumping *pumping, size_t first,
-                               size_t end, psc_periods *changes) {
+                               size_t end, const bool *counted, psc_periods *changes) {
   psc_sort_item *order;
   PSC_NEW(scope, order, 2 * (end - first));
   PSC_NEW(scope, changes->items, end - first);
@@ -20,7 +19,9 @@ static psc_status list_changes(psc_scope *scope, const psc_pumping *pumping, siz
   double rate = 0;
   for (size_t k = 0; k < end - first; k++) {
     const size_t p = first + order[k].index;
-    if (k == 0 || pumping->start[p] > changes->items[changes->count - 1].start) changes->count++;
+    if (!counted[p - first]) continue;
+    if (changes->count == 0 || pumping->start[p] > changes->items[changes->count - 1].start)
+      changes->count++;
     psc_period *change = &changes->items[changes->count - 1];
     rate += psc_rate_change(pumping, p);
     *change = (psc_period){pumping->start[p], fabs(rate) > rounding ? rate : 0,
@@ -29,17 +30,28 @@ static psc_status list_changes(psc_scope *scope, const psc_pumping *pumping, siz
   return PSC_OK;
 }
 
+/* Marks the rows of the wells that start in the test, or of all if none does. */
+static void choose_wells(const psc_pumping *pumping, size_t first, size_t end, bool *counted,
+                         psc_periods *periods) {
+  for (size_t round = 0; round < 2 && periods->wells == 0; round++)
+    for (size_t p = first; p < end; p++) {
+      const bool next = p == first || pumping->well[p] != pumping->well[p - 1];
+      counted[p - first] = next ? round == 1 || pumping->start[p] >= 0 : counted[p - first - 1];
+      if (next && counted[p - first] && periods->wells++ == 0) periods->well = pumping->well[p];
+    }
+}
+
 psc_status psc_periods_of(psc_scope *scope, const psc_problem *problem, size_t test,
                           psc_periods *periods) {
   const psc_pumping *pumping = &problem->pumping;
   size_t first = 0, end;
   *periods = (psc_periods){0};
   while (first < pumping->count && pumping->test[first] != test) first++;
-  for (end = first; end < pumping->count && pumping->test[end] == test; end++)
-    periods->wells += end == first || pumping->well[end] != pumping->well[end - 1];
-  if (end == first) return PSC_OK;
-  periods->well = pumping->well[first];
-  PSC_TRY(list_changes(scope, pumping, first, end, periods));
+  for (end = first; end < pumping->count && pumping->test[end] == test;) end++;
+  bool *counted;
+  PSC_NEW(scope, counted, end - first);
+  choose_wells(pumping, first, end, counted, periods);
+  PSC_TRY(list_changes(scope, pumping, first, end, counted, periods));
 
   psc_period *items = periods->items;
   const size_t changes = periods->count;

@@ -1,5 +1,5 @@
-#include <permscope/report/units.h>
 #include <permscope/tables.h>
+#include <permscope/tables/shown_units.h>
 
 #include <math.h>
 #include <stdlib.h>
@@ -176,6 +176,7 @@ psc_shown_unit psc_unit_for(const psc_report_units *units, const char *quantity,
               {"s", "", units->time},
               {"s/m2", "", ratio(units->level, units->rate, false)},
               {"s2/m5", "", ratio(units->level, units->rate, true)},
+              {"", "well_efficiency", {"%", 0.01}},
               {"rad", "", {"°", M_PI / 180}}};
   for (size_t k = 0; k < PSC_COUNT(rows); k++)
     if (strcmp(rows[k].si, si) == 0 && strstr(quantity, rows[k].quantity)) return rows[k].unit;

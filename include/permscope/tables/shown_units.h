@@ -1,6 +1,6 @@
-/* The units and the digits in which a report shows numbers. Files stay in SI. */
-#ifndef PERMSCOPE_REPORT_UNITS_H
-#define PERMSCOPE_REPORT_UNITS_H
+/* The units and the digits in which people are shown numbers. Files stay in SI. */
+#ifndef PERMSCOPE_TABLES_SHOWN_UNITS_H
+#define PERMSCOPE_TABLES_SHOWN_UNITS_H
 
 #include <permscope/problem.h>
 
