@@ -1,11 +1,16 @@
 #!/usr/bin/env bats
-# The promises of release 1.0: its scripts work, its studies mean the same, and its runs go on.
-# data/release-1.0/make says how the record that is compared here was made.
+# The promises of releases 1.0 and 1.1: their scripts work, their studies mean the same, and their runs
+# go on. data/release-*/make says how the records that are compared here were made.
+# Suite: long
 load common
 load data/release-1.0/probes
+load data/release-1.1/probes
 
+# A test of the later release has a name that starts with its number.
 setup() {
-  cd "$BATS_TEST_TMPDIR" && tar -xzf "$ROOT/tests/data/release-1.0/record.tar.gz"
+  local release=1.0
+  [[ $BATS_TEST_DESCRIPTION != 1.1:* ]] || release=1.1
+  cd "$BATS_TEST_TMPDIR" && tar -xzf "$ROOT/tests/data/release-$release/record.tar.gz"
 }
 
 # contains ALL SOME: every line of the second file is in the first.
@@ -17,7 +22,7 @@ contains() {
 # agrees SUMMARY MOMENTS: each mean and sd is within five standard errors of the release's, and
 # there are enough effective draws for that to mean something.
 agrees() {
-  moments_of "$1" | awk '
+  moments_of "$1" "$ADDED_SERIES" | awk '
     NR == FNR { mean[$1] = $2; sd[$1] = $3; ess[$1] = $4; next }
     $4 <= 1 { good++; next } # the release has no tail ESS for an area that is often all of the map
     {
@@ -35,10 +40,19 @@ same_posterior() {
   agrees "$1/out/summary.nc" "$1/moments"
 }
 
+# keeps_flags COMMANDS RECORDED: a command may gain flags, but keeps those it had.
+keeps_flags() {
+  awk '
+    /warning|\*\*\*/ { print; bad = 1 }
+    NR == FNR { now[$1] = $0 " "; next }
+    { for (i = 2; i <= NF; i++) if (!index(now[$1], " " $i " " ($i ~ /^-/ && $(i + 1) !~ /^-/ ? $(i + 1) " " : ""))) { print $1, "lacks", $i; bad = 1 } }
+    END { exit bad || NR == FNR }' "$1" "$2"
+}
+
 # goes_on RUN STEPS: each checkpoint resumes with the draws it had, and comes to the release's posterior.
 goes_on() {
   cd runs || return
-  read -ra command <<<"${RUNS[$1]} --problem problem.nc"
+  read -ra command <<<"${RUNS_1_1[$1]:-${RUNS[$1]} --problem problem.nc}"
   values "$1-finished.nc" /posterior/log_kappa >released
   for state in warming sampling finished; do
     chain=$1-$state.nc
@@ -74,12 +88,7 @@ goes_on() {
 }
 
 @test "a study's variables and defaults reach the tools as they did" {
-  # A command may gain flags, but keeps those it had.
-  commands_of "$ROOT/pipelines/stages.mk" | awk '
-    /warning|\*\*\*/ { print; bad = 1 }
-    NR == FNR { now[$1] = $0 " "; next }
-    { for (i = 2; i <= NF; i++) if (!index(now[$1], " " $i " " ($i ~ /^-/ && $(i + 1) !~ /^-/ ? $(i + 1) " " : ""))) { print $1, "lacks", $i; bad = 1 } }
-    END { exit bad || NR == FNR }' - commands
+  keeps_flags <(commands_of "$ROOT/pipelines/stages.mk") commands
 }
 
 @test "every Make target and its variables are still there" {
@@ -146,4 +155,64 @@ goes_on() {
   [ "$(pkg-config --modversion openblas)" = 0.3.21 ] && grep -qw avx2 /proc/cpuinfo || skip 'another BLAS than the record had'
   OPENBLAS_CORETYPE=Haswell snapshots --mesh runs/mesh.nc --functions 2 -o snapshots.nc
   same <(values snapshots.nc reference) <(values "$ROOT/tests/data/release-1.0/snapshots.nc" reference)
+}
+
+@test "1.1: every flag has its choices and its default" {
+  cut -d' ' -f1 flags | uniq | while read -r tool; do flags_of "$tool"; done >now
+  contains now flags
+}
+
+@test "1.1: a study's variables reach the tools as they did" {
+  contains <(study-settings --names) variables
+  keeps_flags <(added_commands_of "$ROOT/pipelines/stages.mk") commands
+}
+
+@test "1.1: every Make target is still there" {
+  for target in aquifer-tests nine-wells pumping-truths lauswiesen-defaults forecast-coverage next-well-gain loggers-week \
+    calibration test-aarch64; do echo "$target:"; done >targets
+  contains <(make -C "$ROOT" --question --print-data-base Makefile | cut -d' ' -f1) targets
+}
+
+@test "1.1: a finished study's files still open" {
+  cd finished/out
+  study=(chain-0.nc --problem problem.nc)
+  summarize "${study[@]}" -o again.nc
+  same <(values summary.nc mean_log_kappa_mean) <(values again.nc mean_log_kappa_mean)
+  forecast "${study[@]}" --prior prior.nc --summary summary.nc --uniform uniform.nc --wells ../forecast-wells.csv \
+    --pumping ../forecast-pumping.csv --readings ../forecast-readings.csv --no-maps --csv again.csv
+  holds "$(difference relative <(column again.csv 4 | head -n 6) <(column forecast.csv 4 | head -n 6)) < 0.1"
+  prior-gen --mesh mesh.nc --uniform uniform.nc --variance 0 -o again.nc
+  report "${study[@]}" --summary summary.nc --uniform uniform.nc --forecast forecast.nc --next-well next-well.nc \
+    --records records.csv -o report.html
+}
+
+@test "1.1: a finished study runs again, keeps its chain, and its files keep their variables and columns" {
+  cp finished/out/chain-0.nc released.nc
+  permscope run finished out/forecast.nc out/next-well.nc out/maps/maps.nc
+  cmp released.nc finished/out/chain-0.nc.stale/*.nc
+  cd finished/out
+  # A pooled study has no mode, and its chains no trajectories.
+  grep -Ev '^map.nc|sample_stats/(energy|cut_short)' ../../layout >../../promised
+  contains <(for file in *.nc maps/*.nc; do layout_of "$file"; done) ../../promised
+  while read -r file header; do [[ $(head -n 1 "$file") == "$header"* ]]; done <../../headers
+}
+
+@test "1.1: a uniform leaky aquifer with real wells has the same posterior" {
+  same_posterior leaky
+}
+
+@test "1.1: a map of a confined aquifer has the same posterior" {
+  same_posterior map
+}
+
+@test "1.1: facies with a texture have the same posterior" {
+  same_posterior texture
+}
+
+@test "1.1: HMC with unknown variance and lengths resumes in and after the warm-up, and extends" {
+  goes_on matern 1200
+}
+
+@test "1.1: HMC on a leaky aquifer resumes in and after the warm-up, and extends" {
+  goes_on leaky 800
 }

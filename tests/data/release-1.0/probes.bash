@@ -34,14 +34,14 @@ numbers_of() {
 DETERMINED=(plain-{mesh,padded,prior,facies,field,problem,heads} padded prior facies white uniform draws picked problem
   steady pumping steady-heads drawdowns gmsfem-heads data)
 
-# A summary's moments, as "NAME:INDEX MEAN SD EFFECTIVE-DRAWS".
+# A summary's moments, as "NAME:INDEX MEAN SD EFFECTIVE-DRAWS". $2 names more series.
 moments_of() {
-  ncdump -p 9,17 "$1" | awk '
+  ncdump -p 9,17 "$1" | awk -v more="${2:-}" '
     /^data:/ { data = 1; next }
     data && $2 == "=" { name = $1 ~ /^(mean|sd|ess_bulk|ess_tail)$/ ? "log_kappa_" $1 : $1; sub(/.*=/, "") }
     data { gsub(/[,;]/, " "); for (i = 1; i <= NF; i++) value[name, size[name]++] = $i }
     END {
-      split("log_kappa mean_log_kappa log_storage noise_scale facies_value facies_area misfit", names)
+      split("log_kappa mean_log_kappa log_storage noise_scale facies_value facies_area misfit " more, names)
       for (k = 1; k in names; k++) for (i = 0; i < size[names[k] "_mean"]; i++) {
         bulk = value[names[k] "_ess_bulk", i] + 0; tail = value[names[k] "_ess_tail", i] + 0
         printf "%s:%d %.6g %.6g %.0f\n", names[k], i, value[names[k] "_mean", i], value[names[k] "_sd", i], bulk < tail ? bulk : tail
