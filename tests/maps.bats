@@ -39,6 +39,69 @@ translate() {
   translate && truncate -s -5 grid && refuses 1 'cut off' "${IMPORT[@]}"
 }
 
+@test "GDAL's masks and side files count, and a sparse file is sound" {
+  HOLE='NODATA at .431215, 5712315.'
+  gdal_translate -q -a_nodata 5 grid.asc holed.tif
+  for internal in YES NO; do
+    gdal_translate -q -of GTiff -a_nodata none -mask mask --config GDAL_TIFF_INTERNAL_MASK $internal holed.tif grid
+    refuses 1 "$HOLE" "${IMPORT[@]}"
+  done
+  rm grid.msk
+  gdal_translate -q -of GTiff -ot Byte -a_nodata none -b 1 -b mask -co ALPHA=YES holed.tif grid
+  refuses 1 "$HOLE" "${IMPORT[@]}"
+
+  beside() { echo "<PAMDataset><PAMRasterBand band=\"1\">$1</PAMRasterBand></PAMDataset>" >grid.aux.xml; }
+  translate && beside '<NoDataValue>5</NoDataValue>' && refuses 1 "$HOLE" "${IMPORT[@]}"
+  translate -ot Int16 -scale 0 200 -100 300 && beside '<Offset>50</Offset><Scale>0.5</Scale>' && imports
+  rm grid.aux.xml
+  translate -srcwin 0 -4 3 6 -a_nodata -1 -co SPARSE_OK=TRUE -co BLOCKYSIZE=1 && imports
+}
+
+@test "a grid's own unit and system count without an EPSG code" {
+  TMERC='+proj=tmerc +k=0.9996 +x_0=500000 +ellps=intl'
+  translate -a_srs "$TMERC +lon_0=9.0001" && refuses 1 'but the mesh in EPSG:32632' "${IMPORT[@]}"
+  read -ra feet < <(awk 'BEGIN { printf "%.6f %.6f %.6f %.6f\n", 431200 / .3048, 5712320 / .3048, 431230 / .3048, 5712300 / .3048 }')
+  translate -a_srs "${TMERC/intl/WGS84} +lon_0=9 +units=ft" -a_ullr "${feet[@]}" && imports
+  translate -a_srs 'LOCAL_CS["site",UNIT["foot",0.3048]]' -a_ullr "${feet[@]}" && imports
+
+  translate -of netCDF -ot Float32 && imports
+  translate -of netCDF -a_srs EPSG:4326 -a_ullr 8 52 9 51 && refuses 1 'in degrees' "${IMPORT[@]}"
+  translate -of netCDF -ot Float32 -a_srs EPSG:32633 && refuses 1 'is in EPSG:32633' "${IMPORT[@]}"
+  ncdump grid | grep -v 'crs_wkt\|spatial_ref' >bare.cdl
+  ncgen -o grid bare.cdl && refuses 1 'is in .*lon_0=15' "${IMPORT[@]}"
+  sed 's/central_meridian = 15/central_meridian = 9/' bare.cdl | ncgen -o grid && imports
+  in_unit() {
+    ncgen -o grid <<<"netcdf g { dimensions: x = 3; y = 2; variables: double x(x), y(y), k(y, x); x:units = \"$1\"; y:units = \"$1\";
+      data: x = 431.205, 431.215, 431.225; y = 5712.305, 5712.315; k = 1, 2, 3, 4, 5, 200; }"
+  }
+  in_unit km && imports
+  in_unit chains && refuses 1 "unknown unit 'chains'" "${IMPORT[@]}"
+
+  translate -of AAIGrid && imports
+  translate -of AAIGrid -a_srs EPSG:32633 && refuses 1 'UTM zone 33N' "${IMPORT[@]}"
+}
+
+@test "an ASCII grid in a system of feet is in feet, as a GeoTIFF is" {
+  mesh-gen --cells 3x2 --extent 300000,300030,60000,60020 --crs EPSG:2263 -o mesh.nc
+  printf '%s\n' '1 2 3' '4 5 200' >matrix.txt
+  for map in map.tif grid.asc; do
+    field-gen --mesh mesh.nc --from matrix.txt -o $map
+    [ "$(gdallocationinfo -valonly -geoloc $map 984330 196900)" = 200 ]
+  done
+  [ "$(gdalsrsinfo -o epsg grid.asc | xargs)" = EPSG:2263 ]
+  cp grid.asc grid && imports
+  rm grid.prj && imports
+}
+
+@test "a system may be bound to WGS 84, but must not be ambiguous" {
+  for code in 25832 31467 2056; do
+    mesh-gen --cells 2x2 --crs "$(gdalsrsinfo -o proj4 EPSG:$code | xargs)" -o out.nc
+    ncdump -h out.nc | grep "EPSG:$code"
+  done
+  refuses 1 'is ambiguous: it fits EPSG:26915' mesh-gen --cells 2x2 --crs '+proj=utm +zone=15 +ellps=GRS80 +units=m' -o out.nc
+  refuses 1 'is ambiguous: it fits EPSG:32650' mesh-gen --cells 2x2 --crs '+proj=utm +zone=50 +ellps=WGS84' -o out.nc
+}
+
 @test "GRASS grids, titled ESRI grids and GDAL's bytes keep their way up" {
   printf '%s\n' 'north: 5712320' 'south: 5712300' 'east:431230' 'west: 431200' 'rows: 2' 'cols: 3' 'multiplier: 0.5' '8 10 400' '2 4 6' >grid && imports
   sed -i 's/ 10 / * /' grid && refuses 1 'grid:8: .*NODATA' "${IMPORT[@]}"
@@ -93,11 +156,33 @@ translate() {
   done
   holds "($(gdallocationinfo -valonly -geoloc out/maps/facies_1_probability.tif 6000060 2100030) - $(values out/summary.nc facies_probability | sed -n $((cells + cell))p)) ^ 2 < 1e-16"
   gdalinfo out/maps/transmissivity.tif | grep "Size is $((columns - 6)),"
+  # CF's own attributes, without the WKT, put a point where the system does.
+  ncdump out/maps/maps.nc | grep -v 'crs_wkt\|spatial_ref' | ncgen -k nc4 -o bare.nc
+  bare=$(gdalsrsinfo -o proj4 NETCDF:bare.nc:transmissivity | xargs)
+  [[ $bare == *'+proj=lcc +lat_0=36.5 +lon_0=-120.5 +lat_1=38.4333'*'+x_0=2000000.0'* ]]
   for map in transmissivity.tif 'maps.nc --variable transmissivity'; do
     # shellcheck disable=SC2086 # a file and its flags
     field-gen --mesh out/mesh.nc --linear --from out/maps/$map -o back.nc
     holds "($(values back.nc log_kappa | sed -n ${cell}p) - ($(values out/summary.nc median | sed -n ${cell}p))) ^ 2 < 1e-16"
   done
+}
+
+@test "maps end at the outline, and hold the conductivity and single draws" {
+  printf '%s\n' well,x,y PW,431205,5712305 OA,431215,5712305 >wells.csv
+  printf '%s\n' x,y 431190,5712290 431221,5712290 431221,5712330 431190,5712330 >outline.csv
+  problem-gen --mesh mesh.nc --wells wells.csv --pumping pumping.csv --observations readings.csv --sigma 0.1 \
+    --outline outline.csv --thickness 20 --storage 0.001 -o problem.nc
+  prior-gen --mesh mesh.nc --mean -7 --variance 0.3 --length 10 -o prior.nc
+  pcn-sample --problem problem.nc --prior prior.nc --steps 40 -o chain.nc
+  summarize chain.nc -o summary.nc
+  map-export --summary summary.nc --problem problem.nc --field chain.nc --draws 2 -o maps.nc
+  at() { gdallocationinfo -valonly -geoloc "$1" "$2" 5712305; }
+  [ "$(at transmissivity.tif 431225)" = nan ]
+  gdalinfo transmissivity.tif | grep 'NoData Value=nan'
+  holds "($(at transmissivity.tif 431215) / $(at conductivity.tif 431215) - 20) ^ 2 < 1e-16"
+  field-gen --from chain.nc --index 0 -o first.tif
+  holds "(log(20 * $(at conductivity_draw_0.tif 431215)) - ($(at first.tif 431215))) ^ 2 < 1e-16"
+  [ "$(at transmissivity_draw_1.tif 431215)" != "$(at transmissivity_draw_0.tif 431215)" ]
 }
 
 @test "files have units and cell areas, and any name" {

@@ -11,8 +11,21 @@
 typedef struct {
   psc_axis x, y;
   double *values; /* NaN where a GeoTIFF has no data */
-  int crs_code;   /* the EPSG's, or 0 */
+  bool in_metres; /* else its file names no unit, and it is in that of the mesh's system */
+  psc_foreign_crs crs;
 } psc_raster;
+
+#define PSC_GRID_IN_DEGREES                                                                        \
+  "the grid is in degrees; project it to the mesh's system, as gdalwarp -t_srs does"
+
+/* Converts the edges to metres. */
+void psc_raster_set_unit(psc_raster *raster, double unit);
+/* Gives it a system, and that system's unit unless it has one. */
+psc_status psc_raster_set_crs(psc_scope *scope, const char *path, const char *definition,
+                              psc_raster *raster);
+/* Refuses it if its system is not the mesh's. `unit` gets the metres in one unit of its edges. */
+psc_status psc_raster_place(psc_scope *scope, const psc_raster *raster, const psc_mesh *mesh,
+                            double *unit);
 
 /* A matrix, or an ASCII grid of ESRI or GRASS, whichever the text is. */
 psc_status psc_raster_parse(const psc_source_text *source, psc_raster *raster);
@@ -31,7 +44,7 @@ psc_status psc_raster_read(psc_job *job, const char *path, const char *variable,
 /* One field for a GIS. */
 typedef struct {
   const char *name, *meaning, *unit;
-  const double *values; /* on the whole mesh */
+  const double *values; /* on the whole mesh; NaN where there is no aquifer */
 } psc_layer;
 
 /* Both leave the padding out. `crs` is NULL for local coordinates. */
@@ -39,7 +52,7 @@ psc_status psc_geotiff_write(psc_scope *scope, const char *path, const psc_mesh 
                              const psc_crs *crs, const psc_layer *layer);
 psc_status psc_layers_write(psc_job *job, const char *path, const psc_mesh *mesh,
                             const psc_crs *crs, const psc_layer *layers, size_t count);
-/* Leaves the padding out. */
+/* Leaves the padding out. The mesh's system goes into a .prj file beside it. */
 psc_status psc_esri_write(psc_scope *scope, const char *path, const psc_mesh *mesh,
                           const double *values);
 /* `variable` may be NULL. Of several draws, takes number `draw`, or refuses if that is SIZE_MAX. */

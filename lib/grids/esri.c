@@ -1,6 +1,6 @@
 /* The ASCII grids of ESRI and GRASS, which GIS programs exchange. Their first row is the highest y.
  */
-#include <permscope/grids.h>
+#include "sidecars.h"
 
 #include <math.h>
 #include <string.h>
@@ -129,16 +129,27 @@ psc_status psc_ascii_grid_parse(const psc_source_text *source, psc_records recor
                   count < nx * ny ? "; is the file cut off?" : "");
 }
 
+static psc_status write_prj(psc_scope *scope, const char *grid, const psc_crs *crs) {
+  const char *path = psc_prj_path(scope, grid);
+  psc_text_file *file;
+  PSC_NEED(path);
+  PSC_TRY(psc_text_file_create(scope, path, &file));
+  fprintf(file->stream, "%s\n", crs->wkt);
+  return psc_text_file_commit(file);
+}
+
 psc_status psc_esri_write(psc_scope *scope, const char *path, const psc_mesh *mesh,
                           const double *values) {
+  psc_crs crs = {.unit = 1};
+  if (mesh->crs) PSC_TRY(psc_crs_find(scope, mesh->crs, &crs));
   const psc_axis *x = &mesh->x, *y = &mesh->y;
   const size_t nx = psc_core_cells(x), ny = psc_core_cells(y);
-  const double dx = (x->edges[x->pad[0] + nx] - psc_core_low(x)) / (double)nx;
-  const double dy = (y->edges[y->pad[0] + ny] - psc_core_low(y)) / (double)ny;
+  const double dx = (x->edges[x->pad[0] + nx] - psc_core_low(x)) / (double)nx / crs.unit;
+  const double dy = (y->edges[y->pad[0] + ny] - psc_core_low(y)) / (double)ny / crs.unit;
   psc_text_file *file;
   PSC_TRY(psc_text_file_create(scope, path, &file));
   fprintf(file->stream, "ncols %zu\nnrows %zu\nxllcorner %.15g\nyllcorner %.15g\n", nx, ny,
-          psc_core_low(x), psc_core_low(y));
+          psc_core_low(x) / crs.unit, psc_core_low(y) / crs.unit);
   if (fabs(dx - dy) <= 1e-7 * dx) {
     fprintf(file->stream, "cellsize %.15g\n", dx);
   } else {
@@ -151,5 +162,6 @@ psc_status psc_esri_write(psc_scope *scope, const char *path, const psc_mesh *me
   for (size_t j = y->pad[0] + ny; j-- > y->pad[0];)
     for (size_t i = 0; i < nx; i++)
       fprintf(file->stream, "%.15g%c", values[j * x->n + x->pad[0] + i], i + 1 < nx ? ' ' : '\n');
-  return psc_text_file_commit(file);
+  PSC_TRY(psc_text_file_commit(file));
+  return mesh->crs ? write_prj(scope, path, &crs) : PSC_OK;
 }

@@ -1,5 +1,5 @@
 /* A grid, or a stack of grids, from any program's netCDF file. */
-#include <permscope/grids.h>
+#include "grid_mapping.h"
 
 #include <math.h>
 #include <netcdf.h>
@@ -63,7 +63,8 @@ static char direction_of(const variable *v, int d) {
 }
 
 /* Edges lie midway between the centres. Without coordinates there are none. */
-static psc_status read_axis(const variable *v, int d, psc_axis *axis, bool *descending) {
+static psc_status read_axis(const variable *v, int d, psc_axis *axis, bool *descending,
+                            double *unit) {
   psc_file *file = v->file;
   const size_t n = axis->n = v->lengths[d];
   int id, rank = 0, dimension = -1;
@@ -79,11 +80,12 @@ static psc_status read_axis(const variable *v, int d, psc_axis *axis, bool *desc
   if (!psc_file_check(file, nc_get_var_double(file->root, id, centres), v->dimension_names[d]))
     return file->status;
 
-  /* Our maps are in their coordinate system's unit. */
-  double unit = 1;
+  /* Our own files are in metres, but for maps in their coordinate system's unit. */
+  *unit = 1;
+  if (!file->kind) PSC_TRY(psc_axis_unit_read(file, id, v->dimension_names[d], unit));
   if (file->kind && psc_io_has_attribute(file, "metres_per_unit"))
-    psc_io_number(file, "metres_per_unit", &unit);
-  for (size_t i = 0; i < n; i++) centres[i] *= unit;
+    psc_io_number(file, "metres_per_unit", unit);
+  for (size_t i = 0; *unit > 0 && i < n; i++) centres[i] *= *unit;
 
   *descending = centres[1] < centres[0];
   for (size_t i = 1; i < n; i++)
@@ -210,6 +212,22 @@ static psc_status find_axes(variable *v, psc_raster_stack *stack) {
   return PSC_OK;
 }
 
+static psc_status place(variable *v, psc_raster *raster) {
+  psc_file *file = v->file;
+  double units[2] = {0, 0};
+  PSC_TRY(read_axis(v, v->axes[0], &raster->x, &v->descending[0], &units[0]));
+  PSC_TRY(read_axis(v, v->axes[1], &raster->y, &v->descending[1], &units[1]));
+  raster->in_metres = units[0] > 0 || units[1] > 0;
+  if (raster->x.edges && raster->y.edges && (units[0] > 0) != (units[1] > 0) &&
+      units[0] + units[1] != 1)
+    return PSC_FAIL(file->scope, "%s: only one of the coordinates has a unit; give both one",
+                    file->path);
+
+  const char *crs;
+  PSC_TRY(psc_grid_mapping_read(file, v->id, units[0], &crs));
+  return crs && raster->x.edges ? psc_raster_set_crs(file->scope, file->path, crs, raster) : PSC_OK;
+}
+
 psc_status psc_raster_stack_open(psc_job *job, const char *path, const char *name,
                                  psc_raster_stack *stack) {
   variable *v;
@@ -219,8 +237,7 @@ psc_status psc_raster_stack_open(psc_job *job, const char *path, const char *nam
   PSC_TRY(psc_file_open(job, path, NULL, &v->file));
   PSC_TRY(choose(v, name));
   PSC_TRY(find_axes(v, stack));
-  PSC_TRY(read_axis(v, v->axes[0], &raster->x, &v->descending[0]));
-  PSC_TRY(read_axis(v, v->axes[1], &raster->y, &v->descending[1]));
+  PSC_TRY(place(v, raster));
   PSC_NEW(job->scope, v->stored, raster->x.n * raster->y.n);
   PSC_NEW(job->scope, raster->values, raster->x.n * raster->y.n);
   return PSC_OK;

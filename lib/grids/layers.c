@@ -1,4 +1,5 @@
 /* Maps for a GIS: GeoTIFF, and netCDF by the CF conventions, both without the padding. */
+#include "grid_mapping.h"
 #include "tiff.h"
 
 #include <math.h>
@@ -20,6 +21,12 @@ static void set_tags(const psc_tiff *file, const psc_mesh *mesh, const psc_crs *
   TIFFSetField(tiff, TIFFTAG_ROWSPERSTRIP, TIFFDefaultStripSize(tiff, 0));
   TIFFSetField(tiff, TIFFTAG_IMAGEDESCRIPTION, description);
   TIFFSetField(tiff, TIFFTAG_SOFTWARE, "permscope " PSC_VERSION);
+
+  static const TIFFFieldInfo NO_DATA = {
+      PSC_GDAL_NODATA,  TIFF_VARIABLE, TIFF_VARIABLE, TIFF_ASCII, FIELD_CUSTOM, 1, 0,
+      "GDALNoDataValue"};
+  if (!TIFFFindField(tiff, PSC_GDAL_NODATA, TIFF_ASCII)) TIFFMergeFieldInfo(tiff, &NO_DATA, 1);
+  TIFFSetField(tiff, PSC_GDAL_NODATA, "nan");
 
   const double unit = crs ? crs->unit : 1;
   TIFFSetField(tiff, TIFFTAG_GEOPIXELSCALE, 3,
@@ -86,11 +93,8 @@ static psc_status write_axis(psc_file *file, const char *name, const psc_axis *a
 }
 
 static void write_system(psc_file *file, const psc_crs *crs) {
-  double unit = crs->unit, code = crs->code;
-  const psc_variable mapping = psc_io_variable(file, "crs", "", PSC_INTEGER, NULL, crs->title);
-  psc_io_block(file, &mapping, NULL, NULL, &code);
-  psc_io_label(file, "crs", "crs_wkt", crs->wkt);
-  psc_io_label(file, "crs", "spatial_ref", crs->wkt);
+  double unit = crs->unit;
+  psc_grid_mapping_write(file, crs);
   psc_io_number(file, "metres_per_unit", &unit);
 }
 

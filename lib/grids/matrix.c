@@ -1,10 +1,11 @@
 /* A bare matrix of numbers, the lowest y first; and how any raster lands on a mesh. */
-#include <permscope/grids.h>
+#include "sidecars.h"
 
 #include <ctype.h>
 #include <math.h>
 #include <string.h>
 #include <strings.h>
+#include <unistd.h>
 
 /* "1,5 2,5" has decimal commas, but "1, 5, 2" has not. */
 static char delimiter_of(const char *line) {
@@ -110,6 +111,19 @@ psc_status psc_raster_parse(const psc_source_text *source, psc_raster *raster) {
   return PSC_OK;
 }
 
+/* ArcInfo's old lists of keywords are no WKT, and PROJ cannot read them. */
+static psc_status read_prj(psc_job *job, const char *path, psc_raster *raster) {
+  const char *prj = psc_prj_path(job->scope, path);
+  psc_source_text source;
+  PSC_NEED(prj);
+  if (access(prj, F_OK) != 0) return PSC_OK;
+  PSC_TRY(psc_text_load(job, prj, &source));
+  if (strpbrk(source.text, "[=:")) return psc_raster_set_crs(job->scope, prj, source.text, raster);
+  psc_note(job->scope, "warning: %s is not WKT, so the grid is taken to be in the mesh's system",
+           prj);
+  return PSC_OK;
+}
+
 psc_status psc_raster_read(psc_job *job, const char *path, const char *variable, size_t index,
                            psc_raster *raster) {
   if (psc_file_is_netcdf(path)) return psc_raster_read_netcdf(job, path, variable, index, raster);
@@ -118,15 +132,22 @@ psc_status psc_raster_read(psc_job *job, const char *path, const char *variable,
   psc_source_text source;
   PSC_TRY(psc_read_bytes(job->scope, path, &bytes, &size));
   PSC_TRY(psc_job_inherit(job, "table", psc_hash(PSC_HASH_START, bytes, size), NULL));
+  psc_sidecars sidecars;
+  PSC_TRY(psc_sidecars_read(job, path, index, &sidecars));
   if (psc_is_tiff(bytes, size))
-    return psc_geotiff_parse(job->scope, path, bytes, size, index, raster);
+    return psc_geotiff_decode(job->scope, path, bytes, size, index, &sidecars, raster);
+
   PSC_TRY(psc_text_decode(job->scope, path, bytes, size, &source));
-  return psc_raster_parse(&source, raster);
+  PSC_TRY(psc_raster_parse(&source, raster));
+  if (!raster->x.edges) return PSC_OK;
+  psc_sidecars_unpack(&sidecars, false, raster->x.n * raster->y.n, raster->values);
+  return sidecars.crs ? psc_raster_set_crs(job->scope, path, sidecars.crs, raster)
+                      : read_prj(job, path, raster);
 }
 
 /* The raster's index for each cell of an axis. Padding takes the nearest value. */
-static psc_status index_axis(psc_scope *scope, char name, const psc_axis *from, const psc_axis *to,
-                             size_t **index) {
+static psc_status index_axis(psc_scope *scope, char name, const psc_axis *from, double unit,
+                             const psc_axis *to, size_t **index) {
   PSC_NEW(scope, *index, to->n);
   const size_t core = psc_core_cells(to);
   const bool covers_padding = from->n == to->n || core % from->n != 0;
@@ -141,12 +162,12 @@ static psc_status index_axis(psc_scope *scope, char name, const psc_axis *from, 
       continue;
     }
     double fraction;
-    const bool inside = psc_axis_locate(from, to->centres[i], &(*index)[i], &fraction);
+    const bool inside = psc_axis_locate(from, to->centres[i] / unit, &(*index)[i], &fraction);
     if (!inside && i >= to->pad[0] && i < to->n - to->pad[1])
       return PSC_FAIL(scope,
                       "covers %c from %.10g to %.10g, but the mesh has a cell at %.10g; change "
                       "mesh-gen --extent",
-                      name, from->edges[0], from->edges[from->n], to->centres[i]);
+                      name, from->edges[0], from->edges[from->n], to->centres[i] / unit);
   }
   return PSC_OK;
 }
@@ -170,21 +191,17 @@ static psc_status fill_holes(psc_scope *scope, const psc_mesh *mesh, double *fie
 
 psc_status psc_raster_spread(psc_scope *scope, const psc_raster *raster, const psc_mesh *mesh,
                              double *field) {
-  char crs[32];
-  snprintf(crs, sizeof crs, "EPSG:%d", raster->crs_code);
-  if (raster->crs_code && mesh->crs && strcmp(crs, mesh->crs) != 0)
-    return PSC_FAIL(scope, "is in %s, but the mesh in %s; convert it, as gdalwarp -t_srs does", crs,
-                    mesh->crs);
-
+  double unit;
+  PSC_TRY(psc_raster_place(scope, raster, mesh, &unit));
   size_t *columns, *rows;
-  PSC_TRY(index_axis(scope, 'x', &raster->x, &mesh->x, &columns));
-  PSC_TRY(index_axis(scope, 'y', &raster->y, &mesh->y, &rows));
+  PSC_TRY(index_axis(scope, 'x', &raster->x, unit, &mesh->x, &columns));
+  PSC_TRY(index_axis(scope, 'y', &raster->y, unit, &mesh->y, &rows));
   for (size_t j = 0; j < mesh->y.n; j++)
     for (size_t i = 0; i < mesh->x.n; i++)
       field[j * mesh->x.n + i] = raster->values[rows[j] * raster->x.n + columns[i]];
   const size_t i = mesh->x.n / 2, j = mesh->y.n / 2;
-  if (raster->x.edges && (raster->x.widths[columns[i]] < 0.99 * mesh->x.widths[i] ||
-                          raster->y.widths[rows[j]] < 0.99 * mesh->y.widths[j]))
+  if (raster->x.edges && (unit * raster->x.widths[columns[i]] < 0.99 * mesh->x.widths[i] ||
+                          unit * raster->y.widths[rows[j]] < 0.99 * mesh->y.widths[j]))
     psc_note(scope, "the grid is finer than the mesh; each cell takes the value at its centre");
   return fill_holes(scope, mesh, field);
 }

@@ -187,8 +187,7 @@ static const char *end_of_part(const char *at, const char *end, bool bracketed) 
 /* A unit in brackets overrules any word outside them. `all` gets the words of every part. */
 static void read_parts(const char *heading, psc_level_heading *level, wording *all) {
   const char *serial = strstr(heading, "(LGR S/N"); /* a HOBO's number and label follow */
-  const char *end = heading + strnlen(heading, HEADING_SIZE - 1);
-  if (serial && serial < end) end = serial;
+  const char *end = serial ? serial : heading + strlen(heading);
 
   unit_claim inside = {0}, outside = {0};
   bool bracketed = false;
@@ -209,7 +208,20 @@ static void read_parts(const char *heading, psc_level_heading *level, wording *a
   level->factor = level->odd_unit ? 0 : claim->factor;
 }
 
-psc_level_heading psc_level_heading_read(const char *heading) {
+/* East Asian keyboards write wide forms of ASCII, from U+FF01 on. */
+static void narrow(const char *text, char plain[HEADING_SIZE]) {
+  size_t length = 0;
+  for (const unsigned char *c = (const unsigned char *)text; *c && length + 1 < HEADING_SIZE; c++) {
+    const bool wide = c[0] == 0xef && (c[1] == 0xbc || c[1] == 0xbd) && c[2] >= 0x80;
+    plain[length++] = (char)(wide ? ' ' + 64 * (c[1] - 0xbc) + (c[2] - 0x80) : *c);
+    if (wide) c += 2;
+  }
+  plain[length] = '\0';
+}
+
+psc_level_heading psc_level_heading_read(const char *written) {
+  char heading[HEADING_SIZE];
+  narrow(written, heading);
   psc_level_heading level = {0};
   wording all = {.text = ""};
   read_parts(heading, &level, &all);

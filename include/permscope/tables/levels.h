@@ -30,7 +30,7 @@ typedef struct {
   bool other;     /* it names another quantity, such as a temperature */
 } psc_level_heading;
 
-psc_level_heading psc_level_heading_read(const char *heading);
+psc_level_heading psc_level_heading_read(const char *written);
 
 /* 1 if the values rise with the water, and -1 if they fall; the likelier, if that is open. */
 static inline double psc_level_sense(psc_level_kind kind) {
