@@ -126,9 +126,9 @@ predicts_the_draws() {
   forward --problem problem.nc --field truth.nc -o fine.nc
   for halvings in 1 2; do
     "${FORWARD[@]}" --field truth.nc --model halved --halvings $halvings
-    errors+=("$(difference rms <(values out.nc predicted) <(values fine.nc predicted))")
+    gaps+=("$(difference rms <(values out.nc predicted) <(values fine.nc predicted))")
   done
-  holds "0 < ${errors[0]} && ${errors[0]} < ${errors[1]} && ${errors[1]} < 0.01"
+  holds "0 < ${gaps[0]} && ${gaps[0]} < ${gaps[1]} && ${gaps[1]} < 0.01"
 }
 
 @test "an exported basis is a partition of unity, and the sum of its separated parts" {

@@ -68,15 +68,15 @@ static size_t terms_needed(const psc_chebyshev *s, double lag, double shift) {
 size_t psc_chebyshev_length(const psc_chebyshev *series, double first, double last, double *shift) {
   size_t fewest = MOST_TERMS + 1;
   for (size_t s = 0; s < SHIFTS; s++) {
-    const double trial = sqrt(first * last) * pow(1.2, -(double)s);
+    const double candidate = sqrt(first * last) * pow(1.2, -(double)s);
     size_t terms = 0;
     for (size_t p = 0; p < PROBES && terms < fewest; p++) {
       const double lag = first * pow(last / first, (double)p / (PROBES - 1));
-      terms = psc_max(terms, terms_needed(series, lag, trial));
+      terms = psc_max(terms, terms_needed(series, lag, candidate));
     }
     if (terms >= fewest) continue;
     fewest = terms;
-    *shift = trial;
+    *shift = candidate;
   }
   return fewest > MOST_TERMS ? SIZE_MAX : fewest + 1;
 }

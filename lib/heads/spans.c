@@ -185,14 +185,14 @@ static psc_status choose_spans(span_builder *builder, psc_spans *chosen, size_t 
     const size_t most = (size_t)fmin(1 + log10(last / first), MOST_SPANS);
     for (size_t parts = 1; parts <= most; parts++) {
       psc_span spans[MOST_SPANS];
-      size_t trial_ends[MOST_SPANS], count;
-      const double cost = split(builder, parts, spans, trial_ends, &count);
+      size_t split_ends[MOST_SPANS], count;
+      const double cost = split(builder, parts, spans, split_ends, &count);
       if (cost >= best) continue;
       best = cost;
       chosen->count = count;
       for (size_t s = 0; s < count; s++) {
         chosen->spans[s] = spans[s];
-        ends[s] = trial_ends[s];
+        ends[s] = split_ends[s];
       }
     }
   }

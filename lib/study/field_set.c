@@ -72,11 +72,20 @@ static psc_status open_grids(psc_job *job, const char *path, const psc_mesh *mes
   return psc_job_inherit(job, "grid", hash, NULL);
 }
 
+static void warn_of_unread(const psc_file *file) {
+  for (size_t u = PSC_LOG_STORAGE; u < PSC_UNKNOWNS; u++)
+    if (psc_unknown_table[u].subject == PSC_OF_FLOW && psc_io_has(file, psc_unknown_table[u].name))
+      psc_note(file->scope,
+               "warning: %s: %s is not read; another program's file gives only log_kappa",
+               file->path, psc_unknown_table[u].name);
+}
+
 psc_status psc_field_set_open(psc_job *job, const char *path, const psc_mesh *mesh,
                               psc_field_set *set) {
   psc_file *file;
   PSC_TRY(psc_file_open(job, path, NULL, &file));
   const bool has_field = psc_io_has(file, "log_kappa");
+  if (!file->kind && has_field) warn_of_unread(file);
   PSC_TRY(psc_file_close(file));
   if (!file->kind && !has_field)
     return PSC_FAIL(job->scope,

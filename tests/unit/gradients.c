@@ -1,6 +1,6 @@
 /* One adjoint test for everything that has an adjoint: <w, J v> = <J' w, v>, with J v from
  * central differences of fourth order. */
-#include "../../lib/posterior/descent.h"
+#include "../../lib/mode/search.h"
 #include "unit.h"
 
 typedef struct {
@@ -187,18 +187,18 @@ static void priors(void **state) {
 }
 
 typedef struct {
-  psc_objective objective;
+  psc_search search;
   double *gradient;
 } searched;
 
 static void posterior_forward(void *state, const double *x, double *y) {
-  const searched *s = state;
-  assert_true(psc_objective_evaluate(&s->objective, x, y, s->gradient));
+  searched *s = state;
+  assert_true(psc_search_energy(&s->search, x, y, s->gradient));
 }
 
 static void posterior_adjoint(void *state, double *weight, double *gradient) {
   const searched *s = state;
-  const size_t dimension = psc_prior_dimension(s->objective.surrogate->posterior->prior);
+  const size_t dimension = s->search.mode->metric.dimension;
   psc_copy(dimension, s->gradient, gradient);
   psc_scale(dimension, *weight, gradient);
 }
@@ -222,8 +222,9 @@ static void whole_posteriors(void **state) {
     surrogate->field_tilt = random_doubles(*state, psc_mesh_cells(&prior->mesh), 1, 3);
     surrogate->shift = random_doubles(*state, problem->readings.count, 0.1, 2);
 
+    psc_mode mode = {.metric.dimension = dimension};
     bool *held = psc_alloc(*state, dimension, sizeof *held);
-    searched s = {{.surrogate = surrogate, .blur_weight = 40, .held = held},
+    searched s = {{.mode = &mode, .cheap = surrogate, .blur_weight = 40, .held = held},
                   doubles(*state, dimension)};
     check_adjoint(*state, (differentiable){dimension, 1, &s, posterior_forward, posterior_adjoint},
                   1, 3e-4);
