@@ -23,6 +23,9 @@ typedef struct {
 /* `log_t` and `log_s` are those of the pumped layer. */
 psc_ground psc_ground_at(const psc_problem *problem, const psc_parameters *at, double log_t,
                          double log_s);
+/* Sets the gradients by those two, and adds to the others. */
+void psc_ground_adjoint(const psc_stack *stack, const psc_ground *by_ground, double *by_log_t,
+                        double *by_log_s, psc_parameters *by);
 
 /* A function of p whose poles are real and negative, as a transfer's are, is fixed by its values at
  * the shifts: a rational function through them has the same inverse transform. */
@@ -57,6 +60,7 @@ typedef struct {
   psc_layer_modes *batches;           /* as many as cover the shifts */
   double *work, *sums;
   size_t pair_count;
+  psc_profile_gradient by; /* after an adjoint, its screens hold the gradients by radius and skin */
 } psc_layered;
 
 /* The problem gives the stack, the wells and the tolerance. */
@@ -74,5 +78,11 @@ bool psc_layered_solve(psc_layered *layered, const psc_ground *ground);
 /* Sets transfer[pair][shift] to the sum of the pair's paths. */
 void psc_layered_transfers(const psc_layered *layered, size_t count, const psc_screen_path *paths,
                            double *transfer);
+/* Of the last solution and these paths, for a model made with `gradient`. Adds to `by_ground`, and
+ * sets the distances and weights of `by_paths`. */
+void psc_layered_adjoint(psc_layered *layered, size_t count, const psc_screen_path *paths,
+                         const double *by_transfer, psc_ground *by_ground, psc_screen_path *by_paths);
+/* Roughly, in one solution for new ground. */
+double psc_layered_flops(const psc_layered *layered);
 
 #endif

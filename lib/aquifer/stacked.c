@@ -1,26 +1,27 @@
 #include "stacked.h"
 
 #include "spacing.h"
-#include "zones.h"
+#include "stack_map.h"
+#include "wells.h"
 
-#include <permscope/layers.h>
-
-/* In m. A steady flow to a river needs no other water, but its modes must decay. */
-static const double FARTHEST = 1e8;
+/* In 1/s. A steady flow from a boundary needs no other water, but its modes must decay. */
+static const double LEAST_LEAKANCE = 1e-19;
 
 struct psc_stacked {
   const psc_problem *problem;
   const psc_network *network;
   size_t points;
   psc_layered layered;
-  psc_exact *one_layer; /* NULL without a grid */
-  psc_complex *flat;    /* its transfers */
+  psc_stack_map *map; /* NULL without a grid */
   psc_zones zones;
   psc_spacing spacing;
-  size_t path_count;
-  psc_screen_path *paths;
-  double *at_shifts;       /* [pair][shift] */
   psc_complex *to_contour; /* [shift][point] */
+  /* At the last prediction: */
+  psc_ground ground, by_ground;
+  size_t path_count;
+  psc_screen_path *paths, *by_paths;
+  double *at_shifts;                       /* [pair][shift] */
+  psc_complex *on_contour, *by_on_contour; /* [pair][point] */
 };
 
 static psc_status find_roles(psc_scope *scope, const psc_problem *problem,
@@ -48,14 +49,16 @@ psc_status psc_stacked_new(psc_scope *scope, const psc_problem *problem, const p
                          problem->tolerance, &shifts));
   PSC_TRY(
       psc_layered_new(scope, problem, roles, &shifts, network->pair_count, gradient, &s->layered));
-  PSC_TRY(psc_zones_new(scope, problem, network, false, &s->zones));
+  PSC_TRY(
+      psc_zones_new(scope, problem, network, !problem->gridless && problem->near_field, &s->zones));
   PSC_TRY(psc_spacing_new(scope, problem, network, &s->spacing));
+  if (!problem->gridless)
+    PSC_TRY(psc_stack_map_new(scope, problem, contour, network, &s->zones, &s->by_ground, &s->map));
 
-  if (!problem->gridless) {
-    PSC_TRY(psc_exact_new(scope, problem, contour, network, NULL, &s->one_layer));
-    PSC_NEW(scope, s->flat, network->pair_count * s->points);
-  }
   PSC_NEW(scope, s->paths, network->pair_count * PSC_PATHS);
+  PSC_NEW(scope, s->by_paths, network->pair_count * PSC_PATHS);
+  PSC_NEW(scope, s->on_contour, network->pair_count * s->points);
+  PSC_NEW(scope, s->by_on_contour, network->pair_count * s->points);
   PSC_NEW(scope, s->at_shifts, network->pair_count * shifts.count);
   PSC_NEW(scope, s->to_contour, shifts.count * s->points);
   for (size_t j = 0; j < shifts.count; j++)
@@ -87,30 +90,108 @@ static void list_paths(psc_stacked *s) {
   }
 }
 
-bool psc_stacked_forward(psc_stacked *s, const psc_parameters *at, const psc_layer *layer,
-                         const double *areas, psc_complex *transfer) {
+void psc_stacked_set(psc_stacked *s, const psc_parameters *at, psc_layer *layer) {
   const psc_problem *problem = s->problem;
   psc_zones_forward(&s->zones, layer);
   const psc_properties *region = &s->zones.zones->is;
   const double log_s = problem->steady ? 0 : psc_log_storage_of(problem, at) + region->log_capacity;
-  psc_ground ground = psc_ground_at(problem, at, region->log_kappa, log_s);
-  if (problem->steady && ground.leakance == 0) {
-    if (layer->images.sign >= 0) return false;
-    ground.leakance = exp(region->log_kappa) / (FARTHEST * FARTHEST);
-  }
+  s->ground = psc_ground_at(problem, at, region->log_kappa, log_s);
 
+  /* Under a closed top, a steady flow spreads through all layers on its way from the boundaries. */
+  const bool closed = problem->steady && s->ground.leakance == 0;
+  if (closed && (s->map || layer->images.sign < 0)) s->ground.leakance = LEAST_LEAKANCE;
+  if (s->map) psc_stack_map_lump(s->map, &s->ground, closed, layer);
+}
+
+bool psc_stacked_transfers(psc_stacked *s, const psc_layer *layer, const double *areas,
+                           psc_complex *transfer) {
+  if (s->problem->steady && s->ground.leakance == 0) return false;
   psc_spacing_set(&s->spacing, layer, layer->log_anisotropy, areas);
   set_screens(s, layer);
-  if (!psc_layered_solve(&s->layered, &ground)) return false;
+  if (!psc_layered_solve(&s->layered, &s->ground)) return false;
+
   list_paths(s);
   psc_layered_transfers(&s->layered, s->path_count, s->paths, s->at_shifts);
   psc_gemm(PSC_NN, s->network->pair_count, 2 * s->points, s->layered.shifts.count, 1, s->at_shifts,
-           (double *)s->to_contour, 1, (double *)transfer);
-  if (!s->one_layer) return true;
-
-  const size_t size = 2 * s->network->pair_count * s->points;
-  psc_zero(size, (double *)s->flat);
-  psc_exact_forward(s->one_layer, layer, areas, s->flat);
-  psc_axpy(size, -1, (double *)s->flat, (double *)transfer);
+           (double *)s->to_contour, 0, (double *)(s->map ? s->on_contour : transfer));
+  if (s->map) psc_stack_map_blend(s->map, layer, areas, s->on_contour, transfer);
   return true;
+}
+
+static void radius_adjoint(const psc_stacked *s, const psc_layer *layer, size_t well,
+                           double by_logarithm, psc_layer *by) {
+  by->log_anisotropy += by_logarithm * s->spacing.bores[well].radius.slope;
+  if (layer->skin[well] < 0) by->skin[well] -= by_logarithm;
+}
+
+static void pair_adjoint(const psc_stacked *s, const psc_layer *layer, const psc_well_pair *wells,
+                         const psc_screen_path *by_paths, psc_layer *by) {
+  const double distance = wells->distance.length;
+  double by_distance = by_paths[PSC_STRAIGHT].distance;
+  if (wells->path_count > 1) {
+    const psc_image by_image = {
+        by_paths[PSC_FROM_IMAGE].distance / (2 * wells->paths[PSC_FROM_IMAGE].distance),
+        by_paths[PSC_STRAIGHT].weight + layer->images.sign * by_paths[PSC_FROM_IMAGE].weight};
+    psc_image_adjoint(s->problem, &layer->images, wells->a, wells->b, by_image, &by->by_images);
+    by_distance += 2 * distance * by_image.excess;
+  }
+  if (wells->inside == SIZE_MAX)
+    by->log_anisotropy += by_distance * distance * wells->distance.slope;
+  else
+    radius_adjoint(s, layer, wells->inside, by_distance * distance, by);
+}
+
+static void geometry_adjoint(const psc_stacked *s, const psc_layer *layer, psc_layer *by) {
+  const psc_screen_path *by_paths = s->by_paths;
+  for (const psc_well_pair *wells = s->spacing.pairs;
+       wells < s->spacing.pairs + s->network->pair_count; by_paths += wells++->path_count)
+    if (wells->path_count > 0) pair_adjoint(s, layer, wells, by_paths, by);
+
+  for (const size_t *well = s->network->used; well < s->network->used + s->network->used_count;
+       well++) {
+    const psc_screen *screen = psc_screen_of(&s->layered, *well),
+                     *by_screen = &s->layered.by.screens[s->layered.screen_of[*well]];
+    if (!screen->cylinder) continue;
+    radius_adjoint(s, layer, *well, by_screen->radius * screen->radius, by);
+    if (layer->skin[*well] >= 0) by->skin[*well] += by_screen->skin;
+  }
+}
+
+void psc_stacked_adjoint(psc_stacked *s, const psc_layer *layer, psc_complex *by_transfer,
+                         psc_layer *by) {
+  const size_t pairs = s->network->pair_count;
+  s->by_ground = (psc_ground){0};
+  for (size_t zone = 0; zone < s->zones.count; zone++)
+    s->zones.zones[zone].by = (psc_properties){0};
+  if (s->map) psc_stack_map_blend_adjoint(s->map, layer, by_transfer, s->by_on_contour, by);
+
+  /* The real part of a product is a plain dot product with the conjugate. */
+  for (size_t at = 0; at < pairs * s->points; at++)
+    s->by_on_contour[at] = conj(s->map ? s->by_on_contour[at] : by_transfer[at]);
+  psc_gemm(PSC_NT, pairs, s->layered.shifts.count, 2 * s->points, 1, (double *)s->by_on_contour,
+           (double *)s->to_contour, 0, s->at_shifts);
+  psc_layered_adjoint(&s->layered, s->path_count, s->paths, s->at_shifts, &s->by_ground,
+                      s->by_paths);
+  geometry_adjoint(s, layer, by);
+}
+
+void psc_stacked_set_adjoint(psc_stacked *s, const psc_layer *layer, psc_layer *by_layer,
+                             psc_parameters *by) {
+  if (s->map) psc_stack_map_lump_adjoint(s->map, layer, by_layer);
+  double by_log_t, by_log_s;
+  psc_ground_adjoint(&s->problem->stack, &s->by_ground, &by_log_t, &by_log_s, by);
+  s->zones.zones->by.log_kappa += by_log_t;
+  s->zones.zones->by.log_capacity += by_log_s;
+  psc_add_gradient(by, PSC_LOG_STORAGE, 0, by_log_s);
+  psc_zones_adjoint(&s->zones, layer, by_layer);
+}
+
+double psc_stacked_flops(const psc_stacked *s) {
+  return psc_layered_flops(&s->layered);
+}
+
+bool psc_stacked_forward(psc_stacked *s, const psc_parameters *at, psc_layer *layer,
+                         const double *areas, psc_complex *transfer) {
+  psc_stacked_set(s, at, layer);
+  return !s->map && psc_stacked_transfers(s, layer, areas, transfer);
 }

@@ -3,6 +3,9 @@
  * The eigenvalues of A can span more than a double resolves, and the smallest matter most. So the
  * matrix that is decomposed is sigma inverse(A + sigma B). The profile is a ladder of conductances,
  * which gives that inverse by sums of positive terms. */
+#ifndef PERMSCOPE_KERNELS_LAYER_MODES_H
+#define PERMSCOPE_KERNELS_LAYER_MODES_H
+
 #include <permscope/kernels/layers.h>
 
 #include "eigen.h"
@@ -146,3 +149,5 @@ static bool find_modes(const psc_profile *profile, const psc_layer_modes *modes,
                            lanes_max(values[k], lanes_of(NEGLIGIBLE)));
   return true;
 }
+
+#endif

@@ -35,3 +35,31 @@ psc_ground psc_ground_at(const psc_problem *problem, const psc_parameters *at, d
   ground.matrix_delay = value_of(problem, at, PSC_LOG_DELAY);
   return ground;
 }
+
+static void add_to(psc_parameters *by, psc_unknown unknown, size_t entry, double value) {
+  if (by->values[unknown]) by->values[unknown][entry] += value;
+}
+
+void psc_ground_adjoint(const psc_stack *stack, const psc_ground *by_ground, double *by_log_t,
+                        double *by_log_s, psc_parameters *by) {
+  for (size_t k = 0; k < stack->count; k++) {
+    const psc_layer_properties *by_layer = &by_ground->layers[k];
+    const double by_ratio = stack->vertical_conductivity[k] > 0 ? 0 : by_layer->vertical;
+    add_to(by, PSC_LOG_VERTICAL_RATIO, k, by_ratio);
+    if (k == stack->pumped) {
+      *by_log_t = by_layer->horizontal + by_ratio;
+      *by_log_s = by_layer->storage;
+    } else {
+      add_to(by, PSC_LOG_CONDUCTIVITY, k, by_layer->horizontal + by_ratio);
+      add_to(by, PSC_LOG_SPECIFIC_STORAGE, k, by_layer->storage);
+    }
+  }
+
+  const double *by_delays = by_ground->drainage_delays;
+  add_to(by, PSC_LOG_RESISTANCE, 0, -by_ground->leakance);
+  add_to(by, PSC_LOG_SPECIFIC_YIELD, 0, by_ground->specific_yield);
+  add_to(by, PSC_LOG_DRAINAGE_DELAY, 0, psc_sum(PSC_DRAINAGE_DELAYS, by_delays));
+  add_to(by, PSC_LOG_DRAINAGE_SPREAD, 0, by_delays[2] - by_delays[0]);
+  add_to(by, PSC_LOG_DELAYED_STORAGE, 0, by_ground->matrix_storage);
+  add_to(by, PSC_LOG_DELAY, 0, by_ground->matrix_delay);
+}

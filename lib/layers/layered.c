@@ -20,6 +20,19 @@ static psc_status batch_new(psc_scope *scope, const psc_profile *profile, size_t
   return PSC_OK;
 }
 
+static psc_status gradient_new(psc_scope *scope, const psc_profile *profile, size_t width,
+                               psc_profile_gradient *by) {
+  PSC_NEW(scope, by->log_horizontal, profile->layer_count);
+  PSC_NEW(scope, by->log_vertical, profile->layer_count);
+  PSC_NEED(by->log_storage = psc_alloc(scope, profile->layer_count * width, sizeof(double)));
+  PSC_NEED(by->top = psc_alloc(scope, width, sizeof(double)));
+  PSC_NEW(scope, by->screens, profile->screen_count);
+  for (size_t s = 0; s < profile->screen_count; s++)
+    PSC_NEW(scope, by->screens[s].mean, profile->screens[s].count);
+  return PSC_OK;
+}
+
+/* All the shifts of a steady state are the same, so one batch serves. */
 static size_t batch_count(const psc_layered *layered) {
   return layered->shifts.poles ? layered->shifts.count / layered->kernels->width : 1;
 }
@@ -49,7 +62,7 @@ psc_status psc_layered_new(psc_scope *scope, const psc_problem *problem, const p
   PSC_NEW(scope, layered->batches, batch_count(layered));
   for (size_t b = 0; b < batch_count(layered); b++)
     PSC_TRY(batch_new(scope, profile, width, &layered->batches[b]));
-  return PSC_OK;
+  return gradient ? gradient_new(scope, profile, width, &layered->by) : PSC_OK;
 }
 
 static bool is_ordinary(double value) {
@@ -130,4 +143,74 @@ void psc_layered_transfers(const psc_layered *layered, size_t count, const psc_s
         transfer[pair * layered->shifts.count + b * width + lane] =
             layered->sums[pair * width + lane];
   }
+}
+
+static void storage_adjoint(const psc_layered *layered, size_t batch, psc_ground *by) {
+  const psc_ground *ground = &layered->ground;
+  const size_t width = layered->kernels->width, pumped = layered->stack->pumped;
+  const double *by_log_storage = layered->by.log_storage, *by_top = layered->by.top;
+  for (size_t lane = 0; lane < width; lane++) {
+    const double p = layered->shifts.p[batch * width + lane],
+                 released = 1 / (1 + p * ground->matrix_delay),
+                 matrix = ground->matrix_storage * released,
+                 by_matrix = by_log_storage[pumped * width + lane] * matrix /
+                             (matrix + ground->layers[pumped].storage);
+    for (size_t k = 0; k < layered->profile.layer_count; k++)
+      by->layers[k].storage += by_log_storage[k * width + lane] - (k == pumped ? by_matrix : 0);
+    by->matrix_storage += by_matrix;
+    by->matrix_delay += by_matrix * (released - 1);
+
+    by->leakance += by_top[lane] * ground->leakance;
+    for (size_t d = 0; d < PSC_DRAINAGE_DELAYS; d++) {
+      const double drained = 1 / (1 + p * ground->drainage_delays[d]),
+                   by_yield =
+                       by_top[lane] * p * ground->specific_yield / PSC_DRAINAGE_DELAYS * drained;
+      by->specific_yield += by_yield;
+      by->drainage_delays[d] += by_yield * (drained - 1);
+    }
+  }
+}
+
+static void clear_gradient(const psc_profile *profile, size_t path_count,
+                           const psc_profile_gradient *by) {
+  psc_zero(profile->layer_count, by->log_horizontal);
+  psc_zero(profile->layer_count, by->log_vertical);
+  memset(by->paths, 0, path_count * sizeof *by->paths);
+  for (size_t s = 0; s < profile->screen_count; s++) {
+    by->screens[s] = (psc_screen){.mean = by->screens[s].mean};
+    psc_zero(profile->screens[s].count, by->screens[s].mean);
+  }
+}
+
+void psc_layered_adjoint(psc_layered *layered, size_t count, const psc_screen_path *paths,
+                         const double *by_transfer, psc_ground *by_ground,
+                         psc_screen_path *by_paths) {
+  const psc_profile *profile = &layered->profile;
+  const size_t width = layered->kernels->width;
+  psc_profile_gradient *by = &layered->by;
+  by->paths = by_paths;
+  clear_gradient(profile, count, by);
+  for (size_t b = 0; b < batch_count(layered); b++) {
+    for (size_t pair = 0; pair < layered->pair_count; pair++)
+      for (size_t lane = 0; lane < width; lane++)
+        layered->sums[pair * width + lane] =
+            by_transfer[pair * layered->shifts.count + b * width + lane];
+    layered->kernels->adjoint(profile, &layered->batches[b], count, paths, layered->sums, by,
+                              layered->work);
+    storage_adjoint(layered, b, by_ground);
+  }
+
+  for (size_t s = 0; s < profile->screen_count; s++)
+    psc_screen_weigh_adjoint(profile, &layered->openings[s], &profile->screens[s], &by->screens[s],
+                             by);
+  for (size_t k = 0; k < profile->layer_count; k++) {
+    by_ground->layers[k].horizontal += by->log_horizontal[k];
+    by_ground->layers[k].vertical += by->log_vertical[k];
+  }
+}
+
+double psc_layered_flops(const psc_layered *layered) {
+  const size_t size = layered->profile.size, bessel = 80;
+  const size_t modes = size * size * (4 * size / 3 + 8 * layered->profile.row_count + 30);
+  return (double)(layered->shifts.count * (modes + bessel * size * (layered->pair_count + 1)));
 }

@@ -91,6 +91,15 @@ psc_status psc_screens_new(psc_scope *scope, const psc_problem *problem, const p
   return number_rows(scope, all_rows, profile);
 }
 
+/* How much of a sublayer's open length its terms cannot represent. */
+static double missed_length_in(const psc_profile *profile, const psc_opening *opening,
+                               size_t index) {
+  const psc_sublayer *first = profile->sublayers + opening->first_sublayer, *sub = first + index;
+  const double *means = opening->means + sub->first - first->first,
+               length = opening->lengths[index];
+  return length * fmax(1 - length / sub->thickness * psc_dot(sub->terms, means, means), 0);
+}
+
 /* The sublayers resolve the share f of an even inflow, at about f times its wavenumber. The rest
  * has the wavenumber that keeps the mean of the logarithms. */
 static void weigh_missed(const psc_profile *profile, const psc_opening *opening,
@@ -98,9 +107,7 @@ static void weigh_missed(const psc_profile *profile, const psc_opening *opening,
   const psc_sublayer *sub = profile->sublayers + opening->first_sublayer;
   double missed_length = 0, missed = 0;
   for (size_t e = 0; e < opening->sublayer_count; e++, sub++) {
-    const double *means = opening->means + sub->first - screen->first, length = opening->lengths[e];
-    const double part =
-        length * fmax(1 - length / sub->thickness * psc_dot(sub->terms, means, means), 0);
+    const double part = missed_length_in(profile, opening, e);
     missed_length += part;
     missed += profile->horizontal[sub->layer] * part;
   }
@@ -125,4 +132,22 @@ void psc_screen_weigh(const psc_profile *profile, const psc_opening *opening, ps
   }
   for (size_t i = 0; i < screen->count; i++) screen->mean[i] /= screen->transmissivity;
   if (screen->cylinder && !screen->one_level) weigh_missed(profile, opening, screen);
+}
+
+void psc_screen_weigh_adjoint(const psc_profile *profile, const psc_opening *opening,
+                              const psc_screen *screen, const psc_screen *by_screen,
+                              const psc_profile_gradient *by) {
+  const psc_sublayer *sub = profile->sublayers + opening->first_sublayer;
+  const double total = screen->transmissivity,
+               by_total = by_screen->transmissivity - psc_sum(screen->count, by_screen->mean) -
+                          2 * by_screen->missed,
+               by_missed =
+                   screen->missed > 0 ? by_screen->missed / (screen->missed * total * total) : 0;
+  for (size_t e = 0; e < opening->sublayer_count; e++, sub++)
+    by->log_horizontal[sub->layer] +=
+        psc_sum(sub->terms, by_screen->mean + sub->first - screen->first) +
+        profile->horizontal[sub->layer] * (by_total * opening->lengths[e] / total +
+                                           by_missed * missed_length_in(profile, opening, e));
+  by->log_vertical[screen->layer] += by_screen->vertical;
+  by->log_horizontal[screen->layer] -= by_screen->vertical;
 }

@@ -19,5 +19,9 @@ psc_status psc_screens_new(psc_scope *scope, const psc_problem *problem, const p
                            const psc_sublayers *sublayers, bool all_rows, psc_layered *layered);
 /* Sets what depends on the profile's conductivities. */
 void psc_screen_weigh(const psc_profile *profile, const psc_opening *opening, psc_screen *screen);
+/* Adds to the gradients by the logarithms of the conductivities. */
+void psc_screen_weigh_adjoint(const psc_profile *profile, const psc_opening *opening,
+                              const psc_screen *screen, const psc_screen *by_screen,
+                              const psc_profile_gradient *by);
 
 #endif

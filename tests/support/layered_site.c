@@ -118,15 +118,17 @@ double *times_between(psc_scope *scope, size_t count, double first, double last)
 }
 
 layered_site one_unit_site(void) {
-  return (layered_site){
-      .layers = 1,
-      .bounds = {0, 40},
-      .ground = {.layers = {{2.3e-4, 2.3e-5, 2e-5}},
-                 .specific_yield = 0.15,
-                 .drainage_delays = {30, 300, 3000}},
-      .well_count = 4,
-      .wells = {{0, 0, 28, 40, 0.15, 0.15, 1}, {15, 0, 30, 34}, {0, 30, 4, 8}, {-80, 0, 18, 22}},
-      .rate = 0.03};
+  return (layered_site){.layers = 1,
+                        .bounds = {0, 40},
+                        .ground = {.layers = {{2.3e-4, 2.3e-5, 2e-5}},
+                                   .specific_yield = 0.15,
+                                   .drainage_delays = {30, 300, 3000}},
+                        .well_count = 4,
+                        .wells = {{0, 0, 28, 40, 0.15, 0.15, 1},
+                                  piezometer(15, 0, 30, 34),
+                                  piezometer(0, 30, 4, 8),
+                                  piezometer(-80, 0, 18, 22)},
+                        .rate = 0.03};
 }
 
 layered_site three_unit_site(void) {
@@ -137,6 +139,9 @@ layered_site three_unit_site(void) {
                  .specific_yield = 0.15,
                  .drainage_delays = {30, 300, 3000}},
       .well_count = 4,
-      .wells = {{0, 0, 20, 27, 0.08, 0.08, 2}, {25, 0, 22, 24}, {25, 0, 4, 6}, {-30, 60, 16, 30}},
+      .wells = {{0, 0, 20, 27, 0.08, 0.08, 2},
+                piezometer(25, 0, 22, 24),
+                piezometer(25, 0, 4, 6),
+                piezometer(-30, 60, 16, 30)},
       .rate = 0.003};
 }

@@ -12,6 +12,10 @@ typedef struct {
   double x, y, top, bottom, radius, casing, skin;
 } site_well;
 
+static inline site_well piezometer(double x, double y, double top, double bottom) {
+  return (site_well){.x = x, .y = y, .top = top, .bottom = bottom};
+}
+
 /* The first well is pumped from time 0, and the layer at the middle of its screen has T and S.
  * A layer whose Kh is below 2e-6 m/s is an aquitard. */
 typedef struct {

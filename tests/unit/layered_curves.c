@@ -55,7 +55,7 @@ static void read_site(char *const cells[COLUMNS], curve *c) {
       .ground = {.specific_yield = *v[SY]},
       .well_count = *v[DISTANCE] > 0 ? 2 : 1,
       .wells = {{0, 0, *v[SCREEN_TOP], *v[SCREEN_BOTTOM], *v[RADIUS], *v[CASING], *v[SKIN]},
-                {*v[DISTANCE], 0, *v[PORT_TOP], *v[PORT_BOTTOM]}},
+                piezometer(*v[DISTANCE], 0, *v[PORT_TOP], *v[PORT_BOTTOM])},
       .rate = *v[RATE],
       .slug = *v[SLUG]};
   site->layers = read_list(cells[BOUNDS], site->bounds) - 1;

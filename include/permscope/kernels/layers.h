@@ -71,12 +71,12 @@ typedef struct {
   double distance, weight;
 } psc_screen_path;
 
-/* A gradient. The kernels add to its numbers, and set its lanes. */
+/* A gradient. The kernel sets its lanes, and adds to the rest. */
 typedef struct {
   double *log_horizontal, *log_vertical; /* by layer */
-  void *storage, *top;                   /* lanes, as in psc_layer_modes */
-  double *radius, *skin;                 /* by screen */
-  double *distance, *weight;             /* by path */
+  void *log_storage, *top;               /* lanes, as in psc_layer_modes */
+  psc_screen *screens;    /* by radius and skin, and by the logarithms of the other numbers */
+  psc_screen_path *paths; /* by distance and weight */
 } psc_profile_gradient;
 
 typedef struct {
@@ -89,6 +89,9 @@ typedef struct {
   /* Adds each path to transfer[pair], in lanes. */
   void (*add_paths)(const psc_profile *profile, const psc_layer_modes *modes, size_t count,
                     const psc_screen_path *paths, void *transfer);
+  /* The adjoint of all three. Every unknown must have a row, and those must come first. */
+  void (*adjoint)(const psc_profile *profile, const psc_layer_modes *modes, size_t count,
+                  const psc_screen_path *paths, const void *by_transfer, const psc_profile_gradient *by, void *work);
 } psc_layer_kernels;
 
 /* The lanes of work space that any of them needs. */
