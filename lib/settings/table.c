@@ -46,7 +46,7 @@ const psc_setting_row psc_setting_table[] = {
     {"SOURCE_GRID", PSC_SETTING_FILE, "--source-grid", .groups = PSC_GROUP_FLOW},
     {"SOURCE_SCHEDULE", PSC_SETTING_FILE, "--source-schedule", .groups = PSC_GROUP_FLOW},
     {"BOUNDARY_VALUES", PSC_SETTING_FILE, "--boundary-values", .groups = PSC_GROUP_FLOW},
-    {"DT", .kind = PSC_SETTING_TEXT},
+    {"DT", PSC_SETTING_TEXT, "--dt", .groups = PSC_GROUP_CHECK},
 
     /* The aquifer, and the readings' errors */
     {"AQUIFER", PSC_SETTING_TEXT, "--aquifer", .groups = PSC_GROUP_AQUIFER},
@@ -151,7 +151,7 @@ const psc_setting_row psc_setting_table[] = {
     {"many_readings", .kind = PSC_SETTING_SWITCH},
 
     /* Decisions */
-    {"planned", .kind = PSC_SETTING_SWITCH},
+    {"planned", PSC_SETTING_SWITCH, "--fit", .groups = PSC_GROUP_CHECK},
     {"real_aquifer", .kind = PSC_SETTING_SWITCH},
     {"uniform_field", .kind = PSC_SETTING_SWITCH},
     {"no_grid", PSC_SETTING_SWITCH, "--no-grid",
