@@ -10,8 +10,10 @@ run_page() {
 }
 
 @test "scripting.md" {
-  run_page scripting.md
-  [ "$(grep -c '^tv ' sweep.txt)" -eq 3 ]
+  run_page scripting.md >output
+  [ "$(grep -c '^tv-.*held_out_log_density' output)" -eq 3 ]
+  holds "$(values kl.nc kl) < 1"
+  grep -q 'have not converged' output
 }
 
 @test "pumping-tests.md" {
