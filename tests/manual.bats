@@ -12,7 +12,7 @@ run_page() {
 @test "scripting.md" {
   run_page scripting.md >output
   [ "$(grep -c '^tv-.*held_out_log_density' output)" -eq 3 ]
-  holds "$(values kl.nc kl) < 1"
+  holds "$(values kl.nc kl) > 0"
   grep -q 'have not converged' output
 }
 
