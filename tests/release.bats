@@ -164,6 +164,8 @@ goes_on() {
 
 @test "1.1: a study's variables reach the tools as they did" {
   contains <(study-settings --names) variables
+  # problem-gen reads the loggers' own files, where it had the check's table of them.
+  sed -i "s|--observations out/drawdowns.csv|--loggers 'loggers.csv'|" commands
   keeps_flags <(added_commands_of "$ROOT/pipelines/stages.mk") commands
 }
 

@@ -12,9 +12,10 @@ truth.nc.command = field-gen --mesh $(OUT)/mesh.nc $(if $(TRUTH),,$(call flag,--
 # $1 is the stage, and $2 the variable with its time step.
 define problem_stage
 $1.doing = stating the problem
-$1.inputs = $(OUT)/mesh.nc $(survey_files)
+$1.inputs = $(OUT)/mesh.nc
+$1.stamp = $$(loggers_sum)
 $1.tables = $(site_tables) $(tables.flow)
-$1.command = problem-gen --mesh $(OUT)/mesh.nc $$(flags.flow) $$(survey) $$(flags.problem) $$(call flag,--dt,$2) -o $(OUT)/$1
+$1.command = problem-gen --mesh $(OUT)/mesh.nc $$(flags.flow) $$(site) $$(flags.problem) $$(call flag,--dt,$2) -o $(OUT)/$1
 endef
 $(eval $(call problem_stage,problem.nc,DT))
 # Synthetic data may come from a finer time step than the inversion's.
