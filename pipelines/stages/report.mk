@@ -9,9 +9,9 @@ summary.nc.extra = > $(OUT)/summary.txt
 
 maps = $(if $(and $(summary),$(WELLS)$(CRS)),$(OUT)/maps/maps.nc)
 maps/maps.nc.doing = writing maps for a GIS
-maps/maps.nc.inputs = $(summary)
+maps/maps.nc.inputs = $(summary) $(OUT)/problem.nc
 maps/maps.nc.outputs = $(foreach layer,transmissivity* conductivity* storage* facies_*_probability,$(OUT)/maps/$(layer).tif)
-maps/maps.nc.command = map-export --summary $(summary) -o $(OUT)/maps/maps.nc
+maps/maps.nc.command = map-export --summary $(summary) --problem $(OUT)/problem.nc -o $(OUT)/maps/maps.nc
 $(OUT)/maps/maps.nc: | $(OUT)/maps
 $(OUT)/maps:
 	@mkdir -p $@
