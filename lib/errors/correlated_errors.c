@@ -258,7 +258,7 @@ static double draw_error(const correlated *errors, const filter_step *step, psc_
 }
 
 /* Fitted readings are drawn together, as in a repeat of the tests. One that is held out is drawn
- * given the fitted readings before it. */
+ * given the fitted readings that the filter took before it. */
 static double replicate(void *state, psc_random *random, double *replicated,
                         double *log_densities) {
   const correlated *errors = state;

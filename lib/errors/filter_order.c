@@ -46,6 +46,14 @@ static size_t list_fitted(const workspace *w, series s) {
   return count;
 }
 
+static void reverse(size_t count, psc_observation *each) {
+  for (size_t k = 0; k < count / 2; k++) {
+    const psc_observation kept = each[k];
+    each[k] = each[count - 1 - k];
+    each[count - 1 - k] = kept;
+  }
+}
+
 static void append_series(const workspace *w, series s, psc_filter_order *order) {
   const psc_readings *readings = &w->problem->readings;
   psc_observation *each = order->each + order->count;
@@ -59,17 +67,19 @@ static void append_series(const workspace *w, series s, psc_filter_order *order)
       psc_is_pumped(w->problem, readings->test[*s.readings], readings->point[*s.readings]);
   for (size_t k = 0; k < s.count; k++) {
     const size_t r = s.readings[k];
-    each[k] = (psc_observation){.reading = r,
-                                .earlier = r,
-                                .later = r,
-                                .gap = k > 0 ? w->clock[r] - w->clock[s.readings[k - 1]] : 0,
-                                .envelope = w->envelope[r],
-                                .fitted = readings->observed && readings->use[r],
-                                .pumped = pumped,
-                                .opens_series = k == 0};
+    each[k] =
+        (psc_observation){.reading = r,
+                          .earlier = r,
+                          .later = r,
+                          .gap = k + 1 < s.count ? w->clock[s.readings[k + 1]] - w->clock[r] : 0,
+                          .envelope = w->envelope[r],
+                          .fitted = readings->observed && readings->use[r],
+                          .pumped = pumped,
+                          .opens_series = k + 1 == s.count};
   }
   /* A pumped well's lag is its casing's, which the model has. */
   if (!pumped) find_slopes(s, w->clock, each);
+  reverse(s.count, each);
   order->count += s.count;
   order->fitted += fitted;
 }

@@ -1,5 +1,8 @@
 /* The readings as the filter of correlated errors takes them: test by test, and series by series.
- */
+ *
+ * A series runs from its last reading to its first. The filter judges each reading by those that it
+ * has seen, and the first minutes of a test are the likeliest to be wild. Taken first, they would
+ * set the rate's error for all the rest. */
 #ifndef PERMSCOPE_ERRORS_FILTER_ORDER_H
 #define PERMSCOPE_ERRORS_FILTER_ORDER_H
 
@@ -11,7 +14,7 @@
 typedef struct {
   size_t reading, earlier, later; /* its slope is taken between the last two */
   double per_span;                /* 0 where there is no slope */
-  double gap;                     /* of the clock, since the reading before */
+  double gap;                     /* of the clock, from the reading that the filter took before */
   double envelope;                /* of the fitted readings of its series, if it is fitted */
   bool fitted, pumped, opens_series, opens_test;
 } psc_observation;

@@ -77,9 +77,9 @@ psc_status psc_hydrograph_measure(psc_scope *scope, psc_hydrograph *curve) {
   gsl_sort(kinks, 1, kinked);
 
   curve->size = seen > 0 ? sizes[(seen - 1) * 9 / 10] : 0;
-  curve->noise =
-      fmax(kinked > 0 ? kinks[kinked / 2] / NORMAL_MEDIAN : 0, LEAST_NOISE * curve->size);
-  curve->noise = fmax(curve->noise, rounding_of(curve) / sqrt(12));
+  curve->scatter =
+      fmax(kinked > 0 ? kinks[kinked / 2] / NORMAL_MEDIAN : 0, rounding_of(curve) / sqrt(12));
+  curve->noise = fmax(curve->scatter, LEAST_NOISE * curve->size);
   return PSC_OK;
 }
 
@@ -150,6 +150,10 @@ static void mark_cap(const psc_hydrograph *curve, psc_soundness *marks) {
     const double span = pace(curve, &samples[first], &samples[end]);
     lasts |= end >= first + 2 && span >= CAP_SPAN && isfinite(span);
   }
+  /* A tide or a neighbour's pump may stall the fall too, but the level then goes on moving. */
+  const size_t third = (end - first) / 3;
+  lasts = lasts && fabs(samples[first + third].value - samples[end - 1 - third].value) <=
+                       CAP_DEPTH * curve->scatter;
   for (size_t k = first; lasts && k < end; k++)
     if (marks[k] == PSC_SOUND) marks[k] = PSC_CAPPED;
 }

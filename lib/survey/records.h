@@ -104,6 +104,7 @@ typedef struct {
   psc_sample *samples;
   const psc_test_times *times;
   double noise, size; /* the sd of a reading, and how far the drawdown gets: both robust */
+  double scatter;     /* that sd, without the floor that `noise` has */
 } psc_hydrograph;
 
 typedef enum { PSC_SOUND, PSC_SPIKE, PSC_SHIFTED, PSC_CAPPED, PSC_SOUNDNESSES } psc_soundness;

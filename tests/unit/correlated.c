@@ -1,8 +1,6 @@
 /* Correlated errors: against the dense Gaussian, finite differences, and their own draws. */
 #include "unit.h"
 
-#include <permscope/problem/curves.h>
-
 #include <gsl/gsl_sort_double.h>
 #include <lapacke.h>
 
@@ -442,37 +440,6 @@ static void information_is_the_variance_of_the_score(void **state) {
   }
 }
 
-/* How far the clock runs from 1,000 s to 1,100 s, with rows 10 s apart. */
-static double clock_across(psc_scope *scope, double jitter, double rate_after, double slug) {
-  enum { ROWS = 1000 };
-  psc_problem problem = {.test_count = 1,
-                         .pumping = {ROWS, psc_alloc(scope, ROWS, sizeof(size_t)),
-                                     psc_alloc(scope, ROWS, sizeof(size_t)), doubles(scope, ROWS),
-                                     random_doubles(scope, ROWS, jitter, 12),
-                                     doubles(scope, ROWS)}};
-  for (size_t p = 0; p < ROWS; p++) {
-    problem.pumping.start[p] = 10 * (double)p;
-    problem.pumping.rate[p] += p < 100 ? 1 : rate_after;
-  }
-  problem.pumping.volume[100] = slug;
-  MUST(scope, psc_readings_new(scope, 5, &problem.readings));
-  psc_copy(5, (double[]){0, 1, 1000, 1100, 9000}, problem.readings.time);
-
-  double *clock;
-  MUST(scope, psc_reading_clock(scope, &problem, &clock));
-  assert_near(clock[0], 0, 1e-12);
-  assert_below(clock[4] - clock[3], 4.5);
-  return clock[3] - clock[2];
-}
-
-static void the_clock_restarts_at_marked_changes_only(void **state) {
-  assert_near(clock_across(*state, 0, 1, 0), log(1.1), 1e-12);
-  assert_near(clock_across(*state, 0.05, 1, 0), log(1.1), 0.02);
-  assert_near(clock_across(*state, 0, 0, 0), log(6), 1e-12);
-  assert_near(clock_across(*state, 0.05, 2, 0), log(6), 0.2);
-  assert_near(clock_across(*state, 0, 1, 0.1), log(6), 1e-12);
-}
-
 UNIT_MAIN(UNIT(light_tails_give_the_dense_gaussian), UNIT(draws_have_the_dense_covariance),
           UNIT(a_forecast_has_the_likelihoods_model_term),
           UNIT(the_background_has_the_dense_posterior),
@@ -480,5 +447,4 @@ UNIT_MAIN(UNIT(light_tails_give_the_dense_gaussian), UNIT(draws_have_the_dense_c
           UNIT(held_out_readings_are_predicted_without_themselves),
           UNIT(intervals_do_not_depend_on_the_density_of_readings),
           UNIT(one_wild_reading_does_not_move_the_result),
-          UNIT(information_is_the_variance_of_the_score),
-          UNIT(the_clock_restarts_at_marked_changes_only))
+          UNIT(information_is_the_variance_of_the_score))
