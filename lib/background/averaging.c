@@ -73,14 +73,17 @@ static void weigh_record(const psc_regression *regression, weighed_record *weigh
   }
 }
 
+/* Among the sets that have every signal of `taken`. */
 static void weigh_sets(size_t count, const psc_record_fit *records, const weighed_record *weighed,
-                       double probabilities[SETS]) {
+                       unsigned taken, double probabilities[SETS]) {
   unsigned shown = 0;
   for (size_t k = 0; k < count; k++) shown |= records[k].signals;
 
   double total = -INFINITY;
   for (unsigned set = 0; set < SETS; set++) {
-    double sum = set & ~shown ? -INFINITY : 0;
+    probabilities[set] = -INFINITY;
+    if ((set & ~shown) || (taken & shown & ~set)) continue;
+    double sum = 0;
     for (size_t s = 0; s < PSC_SIGNALS; s++)
       sum += log(set >> s & 1 ? psc_signal_prior(s) : 1 - psc_signal_prior(s));
     for (size_t k = 0; k < count; k++) sum += weighed[k].log_evidence[set & records[k].signals];
@@ -153,11 +156,14 @@ psc_status psc_background_fit(psc_scope *scope, const psc_air *air, unsigned sig
   }
 
   double probabilities[SETS];
-  weigh_sets(count, records, weighed, probabilities);
+  weigh_sets(count, records, weighed, 0, probabilities);
   psc_zero(PSC_SIGNALS, probability);
   for (unsigned set = 0; set < SETS; set++)
     for (size_t s = 0; s < PSC_SIGNALS; s++) probability[s] += (set >> s & 1) * probabilities[set];
 
+  /* Weather is slow, like a drawdown, so a record may leave its effect open. A Gaussian that was
+   * averaged with no effect would then be too narrow for the aquifer's fit to find the true one. */
+  weigh_sets(count, records, weighed, 1U << PSC_BAROMETER, probabilities);
   for (size_t k = 0; k < count; k++)
     if (records[k].signals)
       PSC_TRY(average(scratch, &regressions[k], &weighed[k], probabilities, &records[k]));

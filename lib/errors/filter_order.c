@@ -2,6 +2,8 @@
 
 #include <permscope/problem/curves.h>
 
+#include <math.h>
+
 /* A slope spans at least this much of the clock to each side (Bourdet, Ayoub and Pirard, 1989). */
 static const double SLOPE_SPAN = 0.1;
 
@@ -46,6 +48,11 @@ static size_t list_fitted(const workspace *w, series s) {
   return count;
 }
 
+static bool is_pumped(const workspace *w, series s) {
+  const psc_readings *readings = &w->problem->readings;
+  return psc_is_pumped(w->problem, readings->test[*s.readings], readings->point[*s.readings]);
+}
+
 static void reverse(size_t count, psc_observation *each) {
   for (size_t k = 0; k < count / 2; k++) {
     const psc_observation kept = each[k];
@@ -63,23 +70,22 @@ static void append_series(const workspace *w, series s, psc_filter_order *order)
   psc_envelope(fitted, points, readings->observed, w->envelope);
   psc_envelope_lay_out(s.count, s.readings, w->clock, points);
 
-  const bool pumped =
-      psc_is_pumped(w->problem, readings->test[*s.readings], readings->point[*s.readings]);
+  const bool pumped = is_pumped(w, s);
   for (size_t k = 0; k < s.count; k++) {
-    const size_t r = s.readings[k];
-    each[k] =
-        (psc_observation){.reading = r,
-                          .earlier = r,
-                          .later = r,
-                          .gap = k + 1 < s.count ? w->clock[s.readings[k + 1]] - w->clock[r] : 0,
-                          .envelope = w->envelope[r],
-                          .fitted = readings->observed && readings->use[r],
-                          .pumped = pumped,
-                          .opens_series = k + 1 == s.count};
+    const size_t r = s.readings[k],
+                 previous = pumped ? psc_min(k + 1, s.count - 1) : psc_max(k, 1) - 1;
+    each[k] = (psc_observation){.reading = r,
+                                .earlier = r,
+                                .later = r,
+                                .gap = fabs(w->clock[r] - w->clock[s.readings[previous]]),
+                                .envelope = w->envelope[r],
+                                .fitted = readings->observed && readings->use[r],
+                                .pumped = pumped,
+                                .opens_series = previous == k};
   }
   /* A pumped well's lag is its casing's, which the model has. */
   if (!pumped) find_slopes(s, w->clock, each);
-  reverse(s.count, each);
+  if (pumped) reverse(s.count, each);
   order->count += s.count;
   order->fitted += fitted;
 }
@@ -88,8 +94,13 @@ static series series_of(const psc_curves *curves, size_t c) {
   return (series){curves->starts[c + 1] - curves->starts[c], curves->order + curves->starts[c]};
 }
 
-/* The filter trusts a reading by those before it, so its order must not be that of a table's rows.
- * Series that are held out come last in their test, and so learn its rate from all the others. */
+enum { OBSERVATION_WELLS, PUMPED_WELLS, HELD_OUT, PASSES };
+
+static size_t pass_of(const workspace *w, series s) {
+  if (list_fitted(w, s) == 0) return HELD_OUT;
+  return is_pumped(w, s) ? PUMPED_WELLS : OBSERVATION_WELLS;
+}
+
 static void append_test(const workspace *w, const psc_curves *curves, size_t first, size_t end,
                         psc_filter_order *order) {
   psc_observation *opening = order->each + order->count;
@@ -97,10 +108,10 @@ static void append_test(const workspace *w, const psc_curves *curves, size_t fir
     const series s = series_of(curves, c);
     w->at_point[w->problem->readings.point[*s.readings]] = s;
   }
-  for (size_t pass = 0; pass < 2; pass++)
+  for (size_t pass = 0; pass < PASSES; pass++)
     for (size_t k = 0; k < w->problem->point_count; k++) {
       series *s = &w->at_point[w->points[k]];
-      if (s->count == 0 || (pass == 0 && list_fitted(w, *s) == 0)) continue;
+      if (s->count == 0 || pass_of(w, *s) != pass) continue;
       append_series(w, *s, order);
       s->count = 0;
     }

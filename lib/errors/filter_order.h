@@ -1,8 +1,9 @@
 /* The readings as the filter of correlated errors takes them: test by test, and series by series.
  *
- * A series runs from its last reading to its first. The filter judges each reading by those that it
- * has seen, and the first minutes of a test are the likeliest to be wild. Taken first, they would
- * set the rate's error for all the rest. */
+ * The filter judges each reading by those that it has seen, so the first ones set the rate's error.
+ * Observation wells go first, by name: their drawdowns grow from nothing, so no one reading counts
+ * for much. A pumped well's first minutes are large, and the likeliest to be wild, so its series
+ * runs from its last reading to its first. Series that are held out learn from all the others. */
 #ifndef PERMSCOPE_ERRORS_FILTER_ORDER_H
 #define PERMSCOPE_ERRORS_FILTER_ORDER_H
 

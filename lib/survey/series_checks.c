@@ -203,15 +203,9 @@ static void check_levels(checker *c, const psc_hydrograph *curve) {
                     well_of(c, curve), first->value));
 }
 
-static bool is_constant(const psc_hydrograph *curve) {
-  for (size_t k = 1; k < curve->count; k++)
-    if (curve->samples[k].value != curve->samples->value) return false;
-  return true;
-}
-
 /* Noise alone has a size of under two sds. */
 static bool is_still(const psc_hydrograph *curve) {
-  return curve->count >= FEWEST && (is_constant(curve) || curve->size < CLEAR / 2 * curve->noise);
+  return curve->count >= FEWEST && curve->size <= CLEAR / 2 * curve->noise;
 }
 
 /* A record that never moves is a fault of the logger or of the table, or a well out of reach. */
@@ -226,7 +220,7 @@ static void check_response(checker *c, const psc_hydrograph *first, const psc_hy
                     "column of values, and the times here and in %s",
                     problem->test_names[first->test], c->reader->survey->pumping));
   for (const psc_hydrograph *curve = first; any && curve < end; curve++)
-    if (is_still(curve) && (is_pumped(c, curve) || is_constant(curve)))
+    if (is_still(curve) && (is_pumped(c, curve) || curve->size == 0))
       warn(c, STILL, curve->samples,
            psc_format(c->scope,
                       "well '%s' does not respond to test '%s'; check its logger and its column, "

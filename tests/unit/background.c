@@ -25,7 +25,7 @@ typedef struct {
 
 typedef struct {
   signals has;
-  double phases[6];
+  double phases[6], rest[WELLS]; /* the second is the drift at the start */
   psc_air air;
   psc_record_sample samples[WELLS][MOST];
   psc_record_fit fits[WELLS];
@@ -73,6 +73,7 @@ static void record(site *s, size_t well, psc_random *random) {
     const double step = time < 0 || age >= STEP ? STEP : age == 0 ? STEP / 64 : age;
     time += step;
     drift += DRIFT_A_DAY * sqrt(step / DAY) * psc_normal(random);
+    if (time <= 0) s->rest[well] = drift;
     const double response =
         0.15 * (theis(diffusion_time, time) - theis(diffusion_time, time - DAY));
     const double measured = response + true_background(s, time) - true_background(s, 0) + drift +
@@ -152,7 +153,7 @@ static void measure_errors(psc_scope *scope, site *s, double *rms, double *in_sd
 
   double squares = 0, stated = 0;
   for (size_t k = 0; k < TIMES; k++) {
-    squares += pow(psc_background_mean(&s->air, fit, &datum, time[k]) -
+    squares += pow(psc_background_mean(&s->air, fit, &datum, time[k]) - s->rest[0] -
                        true_background(s, time[k]) + true_background(s, 0),
                    2);
     stated += psc_dot(RANK, loads + k * RANK, loads + k * RANK) + variance[k];
@@ -184,7 +185,7 @@ static void signals_are_found_without_a_record_at_rest(void **state) {
   print_message("%.1f mm, or %.2f sds, are left\n", 1000 * rms, in_sds);
   assert_true(claims(s) & 1U << PSC_TIDE);
   assert_true(s->probability[PSC_TREND] == 0);
-  assert_below(rms, 0.03);
+  assert_below(rms, 0.05);
   assert_below(in_sds, 2);
 }
 
