@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+static const double RING_RATIO = 3;
+
 struct psc_disc {
   const psc_spacing *spacing;
   const psc_complex_kernels *kernels;
@@ -88,6 +90,23 @@ static void add_path(const psc_disc *d, const psc_layer *layer, const psc_well_p
   }
 }
 
+/* By Abel's summation, each edge of a ring counts by the change of resistance across it. */
+static void add_rings(const psc_disc *d, const psc_layer *layer, const psc_well_pair *pair,
+                      psc_path edge, double scale, psc_complex *transfer) {
+  const double *log_distance = layer->log_apparent_distance;
+  double within = 0;
+  edge.distance =
+      fmax(edge.distance * exp(log_distance[pair->a] + log_distance[pair->b]), edge.open);
+  for (size_t ring = 0; ring <= PSC_COUNT(layer->log_ring_contrasts); ring++) {
+    const double *contrast =
+        ring < PSC_COUNT(layer->log_ring_contrasts) ? layer->log_ring_contrasts[ring] : NULL;
+    const double beyond = contrast ? exp(-contrast[pair->a] - contrast[pair->b]) : 1;
+    add_path(d, layer, pair, &edge, scale * (beyond - within), transfer);
+    within = beyond;
+    edge.distance *= RING_RATIO;
+  }
+}
+
 void psc_disc_forward(psc_disc *d, const psc_layer *layer, const psc_complex *q,
                       double transmissivity, psc_complex *transfer) {
   const psc_network *network = d->spacing->network;
@@ -105,6 +124,9 @@ void psc_disc_forward(psc_disc *d, const psc_layer *layer, const psc_complex *q,
   for (size_t index = 0; index < network->pair_count; index++) {
     const psc_well_pair *pair = &d->spacing->pairs[index];
     for (size_t way = 0; way < pair->path_count; way++)
-      add_path(d, layer, pair, &pair->paths[way], scale, transfer + index * d->points);
+      if (layer->log_apparent_distance && pair->a != pair->b)
+        add_rings(d, layer, pair, pair->paths[way], scale, transfer + index * d->points);
+      else
+        add_path(d, layer, pair, &pair->paths[way], scale, transfer + index * d->points);
   }
 }

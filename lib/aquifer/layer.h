@@ -22,6 +22,7 @@ typedef struct {
   psc_images_gradient by_images; /* in a gradient, in place of those */
   bool disc;                     /* other ground surrounds each source */
   double log_disc_radius, log_disc_contrast;
+  const double *log_apparent_distance, *log_ring_contrasts[2]; /* by well; or NULL */
 } psc_layer;
 
 /* Sets the straight boundary and the disc, which only a gridless model has. */

@@ -46,6 +46,9 @@ static void choose_series(const psc_run *run, psc_sampled *sampled) {
                              [PSC_CUT_SHORT] = run->sampler->hamiltonian,
                              [PSC_EXCHANGE_RATE] = run->sampler->tempered,
                              [PSC_KAPPA_AVERAGE] = run->average};
+  wanted[PSC_BACKGROUND_LEFT] = readings->observed && readings->background.loads;
+  wanted[PSC_EFFICIENCY] =
+      wanted[PSC_BACKGROUND_LEFT] && psc_signal_is_claimed(&readings->background, PSC_BAROMETER);
   wanted[PSC_CANDIDATE] = run->pooled != NULL;
   for (size_t u = 0; u < PSC_UNKNOWNS; u++) wanted[u] |= psc_run_prior_of(run, u) != NULL;
 
@@ -107,6 +110,23 @@ static void put(const psc_recorder *r, size_t series, const double *values) {
   for (size_t i = 0; i < width; i++) to[i] = single ? (float)values[i] : values[i];
 }
 
+static void put_unknown(const psc_recorder *r, psc_unknown unknown, const double *values) {
+  if (!psc_has_series(r->sampled, unknown)) return;
+  double *to = place_of(r, unknown);
+  for (size_t k = 0; k < psc_series_width(r->sampled, unknown); k++)
+    to[k] = values ? values[k] : psc_unknown_table[unknown].absent;
+}
+
+static void put_background(const psc_recorder *r, const psc_likelihood *likelihood,
+                           psc_random *random) {
+  if (!psc_has_series(r->sampled, PSC_BACKGROUND_LEFT)) return;
+  double *left = place_of(r, PSC_BACKGROUND_LEFT);
+  psc_background_left(likelihood, random, left,
+                      psc_has_series(r->sampled, PSC_EFFICIENCY) ? place_of(r, PSC_EFFICIENCY)
+                                                                 : NULL);
+  put(r, PSC_BACKGROUND_LEFT, left);
+}
+
 static void put_parameters(const psc_recorder *r, const psc_posterior *posterior) {
   const psc_prior_map *parameters = &posterior->parameters;
   const psc_prior *prior = posterior->prior;
@@ -115,8 +135,7 @@ static void put_parameters(const psc_recorder *r, const psc_posterior *posterior
     areas[psc_facies_of(prior, parameters->level[c])] += psc_core_area(&prior->mesh, c);
   put(r, PSC_LOG_KAPPA, parameters->at.log_kappa);
   put(r, PSC_LEVEL, parameters->level);
-  for (size_t u = 0; u < PSC_UNKNOWNS; u++)
-    put(r, u, parameters->at.values[u] ? parameters->at.values[u] : &psc_unknown_table[u].absent);
+  for (size_t u = 0; u < PSC_UNKNOWNS; u++) put_unknown(r, u, parameters->at.values[u]);
   put(r, PSC_FACIES_VALUE, parameters->values);
   put(r, PSC_FACIES_AREA, areas);
 
@@ -199,6 +218,7 @@ bool psc_recorder_draw(psc_recorder *r, size_t steps, const psc_transition *last
   const double noise =
       psc_replicate(&posterior->likelihood, &random, place_of(r, PSC_REPLICATED), r->log_densities);
   const double square = psc_dot(psc_prior_dimension(posterior->prior), position, position);
+  put_background(r, &posterior->likelihood, &random);
   put(r, PSC_LOG_LIKELIHOOD, r->log_densities);
   put(r, PSC_SIGMA, &noise);
   put(r, PSC_MISFIT, &posterior->misfit);

@@ -21,6 +21,15 @@ static const psc_series_info TABLE[PSC_SERIES] = {
          "model of the draw: 0 confined, 1 leaky, 2 unconfined or 3 fractured, plus 4 "
          "with a barrier, 8 with a river, or 12 in ground that varies",
          PSC_SCALAR, PSC_INTEGER, .roles = 0},
+    [PSC_BACKGROUND_LEFT] =
+        {"posterior_predictive", "background",
+         "what the weather, tides and trends add, beyond what was taken off the reading",
+         PSC_ON_READINGS, PSC_SINGLE, .roles = PSC_DESCRIBED},
+    [PSC_EFFICIENCY] =
+        {"posterior", "barometric_efficiency",
+         "lasting fall of the level for a rise of the air's pressure; 0 if not fitted",
+         PSC_ON_WELLS, PSC_DOUBLE, .roles = PSC_DESCRIBED | PSC_SHOWN,
+         .label = "Barometric efficiency", .unit = ""},
     [PSC_FACIES_VALUE] = {"posterior", "facies_value", "log_kappa of a facies", PSC_ON_FACIES,
                           PSC_DOUBLE, .roles = PSC_DESCRIBED | PSC_JUDGED | PSC_SHOWN,
                           .label = "value", .unit = "ln(m2/s)"},
@@ -136,6 +145,11 @@ size_t psc_record_size(const psc_sampled *sampled) {
 psc_status psc_sampled_place(psc_scope *scope, const psc_problem *problem, psc_sampled *sampled) {
   sampled->readings = problem->readings;
   sampled->stack = problem->stack;
+  const psc_background *background = &problem->readings.background;
+  for (psc_signal signal = 0; background->probability && signal < PSC_SIGNALS; signal++) {
+    if (background->probability[signal] > 0) sampled->signals_sought |= 1U << signal;
+    if (psc_signal_is_claimed(background, signal)) sampled->signals_found |= 1U << signal;
+  }
   sampled->unmapped = problem->unmapped;
   return psc_design_of(scope, problem, &sampled->design);
 }
@@ -249,6 +263,10 @@ static void transfer_design(psc_file *file, psc_sampled *sampled) {
   psc_io_flag(file, "steady", &design->steady);
   if (file->writing ? design->open_kind : psc_io_has_attribute(file, "open_kind"))
     psc_io_flag(file, "open_kind", &design->open_kind);
+  if (file->writing ? sampled->signals_sought : psc_io_has_attribute(file, "signals_sought")) {
+    psc_io_count(file, "signals_sought", &sampled->signals_sought, (1U << PSC_SIGNALS) - 1);
+    psc_io_count(file, "signals_found", &sampled->signals_found, sampled->signals_sought);
+  }
   size_t unmapped = sampled->unmapped;
   if (file->writing ? unmapped : psc_io_has_attribute(file, "unmapped_boundary"))
     psc_io_count(file, "unmapped_boundary", &unmapped, PSC_ANY_BOUNDARY);

@@ -78,7 +78,7 @@ static psc_status state_kind(psc_scope *scope, psc_problem *problem) {
       priors[PSC_LOG_DRAINAGE_DELAY] = priors[PSC_LOG_DELAY];
     priors[PSC_LOG_DELAYED_STORAGE] = priors[PSC_LOG_DELAY] = (psc_scalar_prior){0};
   }
-  return psc_candidate_state(scope, stack, (psc_candidate){.kind = problem->aquifer}, priors);
+  return psc_candidate_state(scope, problem, (psc_candidate){.kind = problem->aquifer}, priors);
 }
 
 psc_status psc_site_prepare(psc_tool *tool, const psc_survey_flags *tables,

@@ -86,6 +86,21 @@ const psc_unknown_info psc_unknown_table[PSC_UNKNOWNS] = {
                                "natural logarithm of T around the well over the regional T",
                                "T around the well, over the regional T", "", .logarithm = true,
                                .absent = PSC_LOG_ZERO, .quantity = "disc_contrast"},
+    [PSC_LOG_APPARENT_DISTANCE] =
+        {"log_apparent_distance",
+         "natural logarithm of the apparent over the true distance of a well",
+         "Apparent over true distance", "", .logarithm = true, .extent = PSC_ON_WELLS,
+         .nuisance = true, .absent = PSC_LOG_ZERO},
+    [PSC_LOG_NEAR_CONTRAST] =
+        {"log_near_contrast",
+         "natural logarithm of a factor on T within 3 times the distance of a well",
+         "Factor on T nearby", "", .logarithm = true, .extent = PSC_ON_WELLS, .nuisance = true,
+         .absent = PSC_LOG_ZERO},
+    [PSC_LOG_FAR_CONTRAST] =
+        {"log_far_contrast",
+         "natural logarithm of a factor on T from 3 to 9 times the distance of a well",
+         "Factor on T further out", "", .logarithm = true, .extent = PSC_ON_WELLS, .nuisance = true,
+         .absent = PSC_LOG_ZERO},
     [PSC_TIME_OFFSET] = {"time_offset", "by how much the pump started later than stated, in s",
                          "Delay of the pump's start", "s", .logarithm = false,
                          .extent = PSC_ON_WELLS, .transient = true, .quantity = "time_offset"},

@@ -294,6 +294,13 @@ static bool any_fitted(const psc_readings *readings) {
   return false;
 }
 
+psc_status psc_take_off(psc_scope *scope, const double *background, psc_readings *readings) {
+  const double *observed = readings->observed;
+  PSC_NEW(scope, readings->observed, readings->count);
+  for (size_t r = 0; r < readings->count; r++) readings->observed[r] = observed[r] - background[r];
+  return PSC_OK;
+}
+
 psc_status psc_judge_fit(psc_scope *scope, const psc_readings *readings, const psc_design *design,
                          const double *predicted, psc_model_tried tried, psc_adequacy *adequacy) {
   *adequacy =

@@ -130,6 +130,7 @@ static const char *unit_of(const psc_sampled *sampled, size_t series) {
 static bool is_shown(const psc_summary *summary, size_t series) {
   const psc_sampled *sampled = &summary->sampled;
   if (series < PSC_UNKNOWNS && !psc_summary_has(summary, (psc_unknown)series)) return false;
+  if (series < PSC_UNKNOWNS && psc_unknown_table[series].nuisance) return false;
   /* Facies' values include the mean, and a white error is the sigma. */
   if (series == PSC_MEAN_LOG_KAPPA && sampled->facies > 0) return false;
   if (series == PSC_SIGMA && psc_has_series(sampled, PSC_LOG_WHITE_ERROR)) return false;

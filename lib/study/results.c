@@ -28,7 +28,8 @@ static const heading OF_GROUND[PROPERTIES] = {
     [RESISTANCE] = {"resistance", "Resistance to vertical flow", "s"},
     [STORAGE] = {"storage", "Storage coefficient", ""},
     [SPECIFIC_STORAGE] = {"specific_storage", "Specific storage", "1/m"}};
-static const heading YIELD = {"specific_yield", "Specific yield", ""};
+static const heading YIELD = {"specific_yield", "Specific yield", ""},
+                     EFFICIENCY = {"barometric_efficiency", "Barometric efficiency", ""};
 
 typedef struct {
   psc_scope *scope;
@@ -162,6 +163,16 @@ static void add_unknown(const table *t, psc_unknown unknown, size_t entry) {
   add_row(t, drains ? YIELD : (heading){info->quantity, info->label, info->unit}, where);
 }
 
+static void add_efficiencies(const table *t) {
+  for (size_t well = 0; t->draws[PSC_EFFICIENCY] && well < t->sampled->wells; well++) {
+    for (size_t d = 0; d < t->total; d++) {
+      const double efficiency = entries_of(t, PSC_EFFICIENCY, d)[well];
+      t->values[d] = efficiency != 0 ? efficiency : NAN;
+    }
+    add_row(t, EFFICIENCY, t->sampled->well_names[well]);
+  }
+}
+
 static psc_status read_draws(psc_scope *scope, const psc_chain_set *set, table *t) {
   for (size_t s = 0; s < PSC_SERIES; s++) {
     const size_t width = psc_series_width(t->sampled, s);
@@ -225,6 +236,7 @@ psc_status psc_results_of(psc_scope *scope, const psc_chain_set *set, psc_result
   for (size_t u = 0; u < PSC_UNKNOWNS; u++)
     for (size_t k = 0; psc_unknown_table[u].quantity && k < psc_series_width(sampled, u); k++)
       add_unknown(&t, (psc_unknown)u, k);
+  add_efficiencies(&t);
   psc_scope_free(scratch);
   return PSC_OK;
 }

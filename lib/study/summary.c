@@ -119,9 +119,10 @@ static void describe_column(const worker *w, size_t column) {
   double statistics[PSC_STATISTICS];
   psc_describe(w->describer, w->draws, statistics);
   if (job->series == PSC_LOG_KAPPA) psc_describe_exponential(w->describer, w->draws, statistics);
-  if (job->series < PSC_UNKNOWNS && column == 0)
-    summary->presence[job->series] =
-        describe_present((psc_unknown)job->series, total, w->draws, statistics);
+  if (job->series < PSC_UNKNOWNS) {
+    const double share = describe_present((psc_unknown)job->series, total, w->draws, statistics);
+    if (column == 0) summary->presence[job->series] = share;
+  }
   for (size_t s = 0; s < PSC_STATISTICS; s++)
     psc_summary_of(summary, job->series, s)[column] = statistics[s];
 
@@ -260,8 +261,15 @@ psc_status psc_summary_judge_fit(psc_scope *scope, psc_summary *summary) {
                                   "where each reading was taken; give their problem too."};
     return PSC_OK;
   }
-  const psc_model_tried tried = {sampled->aquifer, psc_summary_is_uniform(summary, PSC_LOG_KAPPA)};
-  return psc_judge_fit(scope, &sampled->readings, &sampled->design,
+  const psc_model_tried tried = {.aquifer = sampled->aquifer,
+                                 .uniform = psc_summary_is_uniform(summary, PSC_LOG_KAPPA),
+                                 .layers = sampled->stack.count > 0,
+                                 .boundaries = sampled->unmapped == PSC_ANY_BOUNDARY,
+                                 .background = sampled->signals_sought != 0};
+  psc_readings readings = sampled->readings;
+  if (psc_has_series(sampled, PSC_BACKGROUND_LEFT))
+    PSC_TRY(psc_take_off(scope, psc_summary_of(summary, PSC_BACKGROUND_LEFT, PSC_MEAN), &readings));
+  return psc_judge_fit(scope, &readings, &sampled->design,
                        psc_summary_of(summary, PSC_PREDICTED, PSC_MEAN), tried, &summary->fit);
 }
 

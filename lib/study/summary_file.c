@@ -64,6 +64,14 @@ static void transfer_shares(psc_file *file, psc_summary *summary) {
                  "share of the draws that are of a candidate");
 }
 
+static void write_signals(psc_file *file, size_t found) {
+  psc_text names = {.scope = file->scope};
+  for (psc_signal signal = 0; signal < PSC_SIGNALS && file->status == PSC_OK; signal++)
+    if (found >> signal & 1)
+      file->status = psc_append(&names, "%s%s", names.text ? " " : "", psc_signal_names[signal]);
+  psc_io_text(file, "background_signals", &(const char *){names.text ? names.text : ""});
+}
+
 static void transfer_conclusion(psc_file *file, psc_summary *summary) {
   if (!file->writing && !psc_io_has_attribute(file, "verdict_colour")) return;
   const char *colour = psc_colour_names[summary->colour];
@@ -72,6 +80,7 @@ static void transfer_conclusion(psc_file *file, psc_summary *summary) {
     summary->colour++;
   psc_io_text(file, "doubts", &summary->doubts);
   psc_io_text(file, "aquifer_model", &summary->model);
+  if (file->writing) write_signals(file, summary->sampled.signals_found);
   psc_io_results(file, &summary->results);
 }
 

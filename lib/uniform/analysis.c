@@ -62,7 +62,7 @@ static psc_status state_prior(psc_scope *scope, const psc_problem *problem, psc_
   *prior = (psc_prior){.mesh = problem->mesh, .length = {1, 1}, .aquifer = candidate.kind};
   for (size_t u = 0; u < PSC_UNKNOWNS; u++)
     if (!other_kind || !psc_is_of_kind(u)) prior->scalar_priors[u] = problem->scalar_priors[u];
-  PSC_TRY(psc_candidate_state(scope, &problem->stack, candidate, prior->scalar_priors));
+  PSC_TRY(psc_candidate_state(scope, problem, candidate, prior->scalar_priors));
   PSC_TRY(state_unless(scope, PSC_MEAN_LOG_KAPPA, spec->mean, prior));
   if (!spec->known_storage) PSC_TRY(state_unless(scope, PSC_LOG_STORAGE, spec->log_storage, prior));
 
@@ -166,8 +166,17 @@ static psc_status keep_fit(psc_scope *scope, const psc_problem *problem, const p
   if (!design) return PSC_OK;
 
   psc_adequacy adequacy;
-  const psc_model_tried tried = {.aquifer = psc_aquifer_names[fit->kind], .uniform = true};
-  PSC_TRY(psc_judge_fit(scope, &problem->readings, design, fit->predicted, tried, &adequacy));
+  psc_readings readings = problem->readings;
+  double *background;
+  const psc_model_tried tried = {.aquifer = psc_aquifer_names[fit->kind],
+                                 .uniform = true,
+                                 .layers = problem->stack.count > 0,
+                                 .boundaries = problem->unmapped == PSC_ANY_BOUNDARY,
+                                 .background = readings.background.probability != NULL};
+  PSC_NEW(scope, background, readings.count);
+  psc_background_left(&w->full.posterior->likelihood, NULL, background, NULL);
+  PSC_TRY(psc_take_off(scope, background, &readings));
+  PSC_TRY(psc_judge_fit(scope, &readings, design, fit->predicted, tried, &adequacy));
   fit->adequate = adequacy.adequate;
   fit->tested = adequacy.tested;
   fit->verdict = adequacy.verdict;

@@ -116,7 +116,8 @@ psc_status psc_analysis_tell(psc_scope *scope, const psc_problem *problem, psc_a
                      psc_error_names[problem->errors]));
   for (size_t u = 0; u < PSC_UNKNOWNS; u++)
     for (size_t k = 0; k < best->scalar_priors[u].count; k++)
-      if (psc_unknown_table[u].subject == PSC_OF_FLOW && best->scalar_priors[u].sd[k] > 0)
+      if (psc_unknown_table[u].subject == PSC_OF_FLOW && !psc_unknown_table[u].nuisance &&
+          best->scalar_priors[u].sd[k] > 0)
         PSC_TRY(append_unknown(&text, problem, analysis, u, k));
   PSC_TRY(psc_append(
       &text, "By least squares: T = %.4g m2/d and S = %.3g, with an RMS residual of %.3g m.\n",

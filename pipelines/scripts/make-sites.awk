@@ -1,6 +1,7 @@
-# One simulated site, from closed forms that share no code with the tools: Theis (1935), Hantush and
+# One simulated site, but for one family from closed forms that share no code with the tools: Theis (1935), Hantush and
 # Jacob (1955), and image wells. Prints its row of truth.csv. The families are
 #   plain, leaky, barrier, river, barometric
+#   varying      a log-normal field of T, which the tools' own grid solves
 #   steps        three rates, a well loss, and a barrier
 #   corner       two barriers at a right angle, which no candidate has
 #   anisotropic  T is two to four times as large along one direction, which no candidate has either
@@ -28,9 +29,54 @@ function source(x, y, t,   along, across, square) {
   return well_function(square * S / (4 * T * t), leakage ? sqrt(square) / leakage : 0) / (4 * PI * T)
 }
 
+# By interpolation in ln t, between the times of solve_field.
+function solved(x, y, t,   at, k) {
+  at = log(t) / LOG_STEP
+  k = int(at)
+  return (k + 1 - at) * table[x, y, k] + (at - k) * table[x, y, k + 1]
+}
+
+# Random waves with an exponential covariance. They fade out toward the edge of 100 by 100 cells of 6 m.
+function write_field(file,   sd, length_, k, size, angle, x, y, sum, fade) {
+  sd = sqrt(between(0.2, 1))
+  length_ = between(15, 45)
+  for (k = 1; k <= 80; k++) {
+    size = sqrt(1 / uniform() ^ 2 - 1) / length_
+    angle = 2 * PI * uniform()
+    kx[k] = size * cos(angle); ky[k] = size * sin(angle); shift[k] = 2 * PI * uniform()
+  }
+  for (y = -297; y < 300; y += 6)
+    for (x = -297; x < 300; x += 6) {
+      for (sum = k = 0; ++k <= 80;) sum += cos(kx[k] * x + ky[k] * y + shift[k])
+      fade = (x * x + y * y) / 297 ^ 2
+      printf "%g%s", log(T) + sd * sum / sqrt(40) * (fade < 1 ? 1 - fade ^ 4 : 0), (x < 297 ? "," : "\n") > file
+    }
+  close(file)
+}
+
+function solve_field(   w, k, line, cells) {
+  write_field(site "/field.csv")
+  print "well,x,y" > (site "/points.csv")
+  print "well,start,rate\nW0,0,1" > (site "/unit.csv")
+  print "well,time" > (site "/times.csv")
+  for (w = 0; w <= wells + 1; w++) {
+    print "W" w "," wx[w] "," wy[w] > (site "/points.csv")
+    for (k = 10; w > 0 && k <= 150; k++) print "W" w "," exp(k * LOG_STEP) > (site "/times.csv")
+  }
+  close(site "/points.csv"); close(site "/unit.csv"); close(site "/times.csv")
+  if (system("cd \"$FOLDER\"/" family "-" seed " && { mesh-gen --cells 100x100 --extent -300,300,-300,300 --pad 32 --growth 1.3 -o mesh.nc &&" \
+    " field-gen --mesh mesh.nc --from field.csv -o field.nc && problem-gen --mesh mesh.nc --boundary all=head:0 --aquifer confined" \
+    " --storage " S " --wells points.csv --pumping unit.csv --observations times.csv -o problem.nc &&" \
+    " forward --problem problem.nc --field field.nc --csv solved.csv -o solved.nc && rm ./*.nc; } >/dev/null")) exit 1
+  getline line < (site "/solved.csv")
+  for (w = 1; w <= wells + 1; w++)
+    for (k = 10; k <= 150 && (getline line < (site "/solved.csv")) > 0; k++) table[wx[w], wy[w], k] = split(line, cells, ",") ? cells[4] : 0
+}
+
 # The drawdown for a unit rate since time 0.
 function response(x, y, t,   s) {
   if (t <= 0) return 0
+  if (family == "varying") return solved(x, y, t)
   s = source(x, y, t)
   if (x == 0 && y == 0) s += skin / (2 * PI * T)
   if (sign) s += sign * source(x - 2 * distance * nx, y - 2 * distance * ny, t)
@@ -76,7 +122,6 @@ function write_record(name, x, y,   file, t, drift, level) {
     printf "%s,%.3f\n", stamp(t), level + 0.002 * normal() > file
   }
   print name "," name ".csv,yes" > (site "/loggers.csv")
-  printf "%s,%.1f,%.1f,%s\n", name, x, y, (x == 0 && y == 0 ? RADIUS : "") > (site "/wells.csv")
 }
 
 function choose_ground(   k, angle) {
@@ -105,14 +150,27 @@ function choose_test(   k, steps) {
   start[changes = steps + 1] = duration
 }
 
-function write_tables(   k, t, angle, reach) {
-  print "well,x (m),y (m),radius (m)" > (site "/wells.csv")
-  print "well,file,vented" > (site "/loggers.csv")
-  write_record("PW", 0, 0)
-  for (k = 2 + int(2 * uniform()); k > 0; k--) {
+# Well 0 is pumped. The last is a house, on the wells' side of any boundary.
+function place_wells(   w, angle, reach) {
+  wx[0] = wy[0] = 0
+  wells = 2 + int(2 * uniform())
+  for (w = 1; w <= wells; w++) {
     angle = 2 * PI * uniform()
     reach = between(10, 80)
-    write_record("O" k, int(reach * cos(angle)) + 0.5, int(reach * sin(angle)) + 0.5)
+    wx[w] = int(reach * cos(angle)) + 0.5
+    wy[w] = int(reach * sin(angle)) + 0.5
+  }
+  wx[w] = int(-150 * nx + 120 * ny)
+  wy[w] = int(-150 * ny - 120 * nx)
+}
+
+function write_tables(   k, t) {
+  print "well,x (m),y (m),radius (m)\nPW,0,0," RADIUS > (site "/wells.csv")
+  print "well,file,vented" > (site "/loggers.csv")
+  if (family != "varying") write_record("PW", 0, 0)
+  for (k = 1; k <= wells; k++) {
+    print "O" k "," wx[k] "," wy[k] "," > (site "/wells.csv")
+    write_record("O" k, wx[k], wy[k])
   }
   print "well,start,rate (m3/d)" > (site "/pumping.csv")
   for (k = 1; k <= changes; k++) printf "PW,%s,%.6g\n", stamp(start[k]), DAY * rate[k] > (site "/pumping.csv")
@@ -120,10 +178,7 @@ function write_tables(   k, t, angle, reach) {
   for (t = -2 * DAY; t <= 2 * duration + 1800; t += 1800) printf "%s,%.1f\n", stamp(t), air(t) > (site "/air.csv")
 }
 
-# The house lies on the wells' side of any boundary.
-function write_plan(   x, y) {
-  x = int(-150 * nx + 120 * ny)
-  y = int(-150 * ny - 120 * nx)
+function write_plan(x, y) {
   printf "well,x (m),y (m)\nhouse,%d,%d\n", x, y > (site "/new-wells.csv")
   printf "well,start (d),rate (m3/d)\nPW,0,%.6g\n", DAY * Q > (site "/plan.csv")
   print "well,time (d)\nhouse,30" > (site "/asked.csv")
@@ -133,13 +188,15 @@ function write_plan(   x, y) {
 }
 
 BEGIN {
-  PI = atan2(0, -1); DAY = 86400; RADIUS = 0.15
+  PI = atan2(0, -1); DAY = 86400; RADIUS = 0.15; LOG_STEP = 0.1
   site = ENVIRON["FOLDER"] "/" family "-" seed
-  state = 7919 * seed + 104729 * index("plain leaky barrier river barometric steps corner anisotropic", family)
+  state = 7919 * seed + 104729 * index("plain leaky barrier river barometric steps corner anisotropic varying", family)
   for (k = 0; k < 10; k++) uniform()
   choose_ground()
   choose_test()
+  place_wells()
+  if (family == "varying") solve_field()
   write_tables()
-  house = write_plan()
+  house = write_plan(wx[wells + 1], wy[wells + 1])
   printf "%s-%d,%.4g,%.4g,%.4g,%s,%s\n", family, seed, T, S, house, (sign && !second ? sprintf("%.1f", distance) : ""), (efficiency ? efficiency : "")
 }

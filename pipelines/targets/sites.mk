@@ -6,7 +6,7 @@ score_sites = PATH="$(TOOL_PATH):$$PATH" JOBS=$(JOBS) pipelines/scripts/score-si
 ordinary-sites: all
 	@$(call score_sites,$(call shell_word,$(REFERENCE))/$@)
 
-FAMILIES ?= plain:20 barrier:10 river:10 barometric:10 leaky:4 steps:4 corner:4 anisotropic:4
+FAMILIES ?= plain:20 barrier:10 river:10 barometric:10 varying:12 leaky:4 steps:4 corner:4 anisotropic:4
 simulated-sites: all
-	@pipelines/scripts/make-sites $(call shell_word,$(RESULTS))/$@-data $(FAMILIES)
+	@PATH="$(TOOL_PATH):$$PATH" pipelines/scripts/make-sites $(call shell_word,$(RESULTS))/$@-data $(FAMILIES)
 	@$(call score_sites,$(call shell_word,$(RESULTS))/$@-data)

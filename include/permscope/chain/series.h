@@ -13,6 +13,8 @@ typedef enum {
   PSC_LEVEL,
   PSC_SIGMA,
   PSC_CANDIDATE,
+  PSC_BACKGROUND_LEFT,
+  PSC_EFFICIENCY,
   PSC_FACIES_VALUE,
   PSC_FACIES_AREA,
   PSC_MISFIT,
@@ -68,6 +70,7 @@ typedef struct {
   const char **well_names;
   psc_stack stack;
   psc_unmapped_boundary unmapped;
+  size_t signals_sought, signals_found; /* of the background, with the bit 1 << signal for each */
   size_t series_count, series[PSC_SERIES]; /* in the order of a record */
   psc_expected expected[PSC_UNKNOWNS];     /* by their priors; format 1 has none */
   bool fixed_field;

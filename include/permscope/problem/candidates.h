@@ -47,8 +47,8 @@ bool psc_candidate_is_possible(const psc_problem *problem, psc_candidate candida
 bool psc_candidate_is_allowed(const psc_problem *problem, psc_candidate candidate);
 
 /* Adds the default priors that a candidate needs and `priors` lack. */
-psc_status psc_candidate_state(psc_scope *scope, const psc_stack *stack, psc_candidate candidate,
-                               psc_scalar_prior priors[PSC_UNKNOWNS]);
+psc_status psc_candidate_state(psc_scope *scope, const psc_problem *problem,
+                               psc_candidate candidate, psc_scalar_prior priors[PSC_UNKNOWNS]);
 /* Whether only some kinds of aquifer have an unknown. */
 bool psc_is_of_kind(psc_unknown unknown);
 /* Adds leakage and delayed storage under priors that shrink toward none, so that one continuous

@@ -32,6 +32,10 @@ typedef enum {
   /* Of a disc of other ground around each pumped well: */
   PSC_LOG_DISC_RADIUS,
   PSC_LOG_DISC_CONTRAST,
+  /* And with it, of the ground around each observation well (aquifer/disc.h): */
+  PSC_LOG_APPARENT_DISTANCE,
+  PSC_LOG_NEAR_CONTRAST,
+  PSC_LOG_FAR_CONTRAST,
   /* Of the times of the test that first pumps a well (model/timing.h): */
   PSC_TIME_OFFSET,
   PSC_CHANGE_OFFSET,
@@ -81,6 +85,7 @@ typedef struct {
   psc_extent extent;
   psc_subject subject;
   bool transient;    /* a steady problem does not depend on it */
+  bool nuisance;     /* people are not shown it */
   bool unjudged;     /* the verdict of convergence passes it over */
   unsigned harmless; /* the tails of its prior in which it draws no warning */
   /* Its value in a draw whose model does without it, where models differ in that; else 0. */

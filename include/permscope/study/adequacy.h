@@ -8,6 +8,8 @@
 typedef struct {
   const char *aquifer; /* one of psc_aquifer_names */
   bool uniform;
+  bool layers, boundaries,
+      background; /* it has depths; unmapped boundaries and signals were sought */
 } psc_model_tried;
 
 typedef struct {
@@ -17,6 +19,8 @@ typedef struct {
   const char *verdict; /* in plain words, with the worst series and what to try */
 } psc_adequacy;
 
+/* Gives the readings observed values of their own, less a background. */
+psc_status psc_take_off(psc_scope *scope, const double *background, psc_readings *readings);
 /* Judges the fitted readings against `predicted`: a best fit, or the posterior mean. psc_design_of
  * gives a problem's design. */
 psc_status psc_judge_fit(psc_scope *scope, const psc_readings *readings, const psc_design *design,
