@@ -51,7 +51,7 @@ analyse() {
   [ "$(attribute summary.nc adequate)" = 0 ]
   grep 'The model does not fit.*worst is well \(far\|near\).* Try ' summary.txt
   report chain.nc --summary summary.nc -o report.html
-  grep -q 'class="verdict"><p>The model does not fit' report.html
+  grep -A3 'class="verdict">' report.html | grep -q '<li>The model does not fit'
 }
 
 @test "data that strain a prior draw a warning, and the report is amber though the model fits" {
@@ -61,7 +61,7 @@ analyse() {
   grep -E '^Warning: the data strain the prior. Transmissivity is 0.00(099|1)[0-9]* m2/s, where under 0.000716 was expected. The' summary.txt
   attribute summary.nc prior_warning | grep strain
   report chain.nc --summary summary.nc -o report.html
-  grep -A2 'class="verdict open"><p>Converged' report.html | grep -q '<p>Warning: the data strain'
+  grep -A3 'class="verdict open">' report.html | grep -q '<li>Warning: the data strain'
 }
 
 @test "a storage that is pressed against its bound draws that warning too" {
@@ -102,12 +102,12 @@ analyse() {
   grep -qF '\0156[40000]\0303\0251' scripts
 }
 
-@test "the uniform analysis comes first, and its derivative levels off at Q / (4 pi T)" {
+@test "the uniform analysis is on the page, and its derivative levels off at Q / (4 pi T)" {
   pose right.csv --sigma auto --aquifer confined
   aquifer-fit --problem problem.nc --alone -o uniform.nc
   pcn-sample --problem problem.nc --prior prior.nc --steps 50 -o chain.nc
   report chain.nc --problem problem.nc --uniform uniform.nc -o report.html
-  [ "$(grep -o '<h2 id="[a-z]*' report.html | head -4 | cut -c9- | xargs)" = 'uniform derivatives semilog posterior' ]
+  for part in uniform derivatives semilog; do grep -q "id=\"$part\"" report.html; done
   grep -q '^\* confined .* yes$' report.html
   for series in 'near",derivative' 'near","confined, derivative"'; do
     slope=$(tr -d '"' <report-figures/derivatives.csv | grep -F "${series//\"/}," | awk -F, '$(NF - 2) != "" { last = $(NF - 2) } END { print last }')

@@ -1,4 +1,5 @@
 #include <permscope/cli.h>
+#include <permscope/study/steps.h>
 #include <permscope/uniform.h>
 
 static const psc_about ABOUT = {"summarize",
@@ -34,7 +35,7 @@ static psc_status run(psc_tool *tool) {
       {"--truth", PSC_INPUT, &truth_path, "FILE", "a field to score the posterior against",
        .required = false},
       {"--problem", PSC_INPUT, &problem_path, "FILE",
-       "the problem sampled; only chains of format 1 need it, for the fit", .required = false},
+       "the problem sampled: adds the pumped wells' results by step", .required = false},
       {"--uniform", PSC_INPUT, &uniform, "FILE",
        "from aquifer-fit: adds its doubts, such as a boundary that the chains lack",
        .required = false},
@@ -59,6 +60,7 @@ static psc_status run(psc_tool *tool) {
   if (truth_path) PSC_TRY(psc_field_read(tool->job, truth_path, &set.sampled->mesh, &truth));
 
   PSC_TRY(psc_summarise(tool->scope, &set, &summary));
+  if (problem_path) PSC_TRY(psc_results_add_steps(tool->scope, &set, &problem, &summary.results));
   if (uniform) PSC_TRY(doubt_by(tool, uniform, &summary, &doubts));
   PSC_TRY(psc_summary_tell(&summary, truth, &findings));
   if (merged) PSC_TRY(psc_chain_set_merge(tool->job, &set, merged));

@@ -37,7 +37,9 @@ psc_status psc_defer(psc_scope *scope, void (*release)(void *), void *resource);
 /* Zeroed and aligned for any vector unit. NULL, with a message, if the memory is not there. */
 void *psc_alloc(psc_scope *scope, size_t count, size_t size);
 char *psc_format(psc_scope *scope, const char *format, ...) PSC_PRINTF(2, 3);
-/* Fails if `bytes` more would not fit in the memory that this process may still take. */
+/* The memory that this process may still take. */
+double psc_bytes_available(void);
+/* Fails if `bytes` more would not fit in that. */
 psc_status psc_memory_check(psc_scope *scope, double bytes, const char *purpose);
 /* The address space that OpenBLAS takes for each thread that calls it. */
 #define PSC_BLAS_BYTES 140e6

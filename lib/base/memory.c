@@ -66,7 +66,7 @@ double psc_cgroup_limit(const char *root) {
   return limit;
 }
 
-static double bytes_available(void) {
+double psc_bytes_available(void) {
   const double resident = 1024 * kernel_figure("/proc/self/status", "VmRSS:", 0);
   double bytes = fmin(1024 * kernel_figure("/proc/meminfo", "MemAvailable:", INFINITY),
                       psc_cgroup_limit("") - resident);
@@ -76,13 +76,4 @@ static double bytes_available(void) {
     bytes = fmin(bytes, (double)limit.rlim_cur - mapped);
   }
   return fmax(bytes - LIBRARY_RESERVE, 0);
-}
-
-psc_status psc_memory_check(psc_scope *scope, double bytes, const char *purpose) {
-  const double available = bytes_available();
-  if (bytes <= available) return PSC_OK;
-  return PSC_FAIL(scope,
-                  "not enough memory: %s needs %.0f MB and %.0f MB are available; "
-                  "make the problem smaller or allow more memory",
-                  purpose, ceil(bytes / 1e6), floor(available / 1e6));
 }

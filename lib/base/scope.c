@@ -1,5 +1,6 @@
 #include <permscope/base.h>
 
+#include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -72,6 +73,15 @@ psc_status psc_defer(psc_scope *scope, void (*release)(void *), void *resource) 
   *held = (holding){scope->holdings, release, resource};
   scope->holdings = held;
   return PSC_OK;
+}
+
+psc_status psc_memory_check(psc_scope *scope, double bytes, const char *purpose) {
+  const double available = psc_bytes_available();
+  if (bytes <= available) return PSC_OK;
+  return PSC_FAIL(scope,
+                  "not enough memory: %s needs %.0f MB and %.0f MB are available; "
+                  "make the problem smaller or allow more memory",
+                  purpose, ceil(bytes / 1e6), floor(available / 1e6));
 }
 
 void *psc_alloc(psc_scope *scope, size_t count, size_t size) {

@@ -1,5 +1,6 @@
 /* Turns the flags of an aquifer into a problem's scalar priors. */
 #include <permscope/cli/aquifer.h>
+#include <permscope/model/timing.h>
 #include <permscope/problem/candidates.h>
 #include <permscope/survey/geometry.h>
 
@@ -103,6 +104,7 @@ psc_status psc_site_complete(psc_tool *tool, const psc_aquifer_flags *flags, psc
   PSC_TRY(state_kind(tool->scope, problem));
   problem->errors = (psc_error_kind)flags->errors;
   PSC_TRY(psc_state_errors(tool->scope, problem));
+  PSC_TRY(psc_state_offsets(tool->scope, problem));
   return psc_state_wells(tool->scope, flags->well_loss, problem);
 }
 

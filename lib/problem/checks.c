@@ -7,6 +7,7 @@ static bool valid_time(const psc_problem *problem, double time) {
 
 static bool holds_a_level(const psc_problem *problem) {
   bool held = problem->rivers.count > 0 || problem->scalar_priors[PSC_LOG_RESISTANCE].count > 0;
+  held |= problem->stack.count > 0 && problem->stack.kind[0] == PSC_AQUITARD_LAYER;
   for (size_t s = 0; s < PSC_SIDES; s++)
     held |= problem->sides[s].kind == PSC_HEAD && !problem->gridless;
   return held;

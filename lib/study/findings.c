@@ -13,6 +13,14 @@ double psc_noise_scale(const psc_summary *summary) {
              : 1;
 }
 
+bool psc_summary_is_uniform(const psc_summary *summary, size_t series) {
+  const size_t cells = psc_series_width(&summary->sampled, series);
+  for (size_t c = 1; c < cells; c++)
+    if (psc_summary_of(summary, series, PSC_MEAN)[c] != *psc_summary_of(summary, series, PSC_MEAN))
+      return false;
+  return cells == 0 || summary->sampled.facies == 0;
+}
+
 /* A pumped well's own readings test its skin, which no other test tells, and not the aquifer. */
 static bool is_scored(const psc_sampled *sampled, size_t reading, bool fitted) {
   const size_t *pumped = sampled->design.pumped;

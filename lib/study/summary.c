@@ -245,13 +245,6 @@ static psc_status count_candidates(psc_scope *scope, const psc_chain_set *set, p
   return PSC_OK;
 }
 
-bool psc_summary_is_uniform(const psc_summary *summary, size_t series) {
-  const size_t cells = psc_series_width(&summary->sampled, series);
-  if (cells == 0) return true;
-  return summary->sampled.facies == 0 &&
-         all_equal(cells, psc_summary_of(summary, series, PSC_MEAN));
-}
-
 psc_status psc_summary_judge_fit(psc_scope *scope, psc_summary *summary) {
   const psc_sampled *sampled = &summary->sampled;
   if (sampled->readings.observed && !sampled->design.clock) {

@@ -1,6 +1,6 @@
 #include "ranks.h"
 
-#include <permscope/posterior/guide.h>
+#include <permscope/guide.h>
 
 #include <gsl/gsl_cdf.h>
 #include <math.h>

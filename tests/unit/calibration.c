@@ -5,7 +5,7 @@
 #include "../support/ranks.h"
 #include "unit.h"
 
-#include <permscope/posterior/guide.h>
+#include <permscope/guide.h>
 
 #include <gsl/gsl_cdf.h>
 
@@ -90,7 +90,7 @@ static void rank_truth(psc_scope *scope, method how, uint64_t seed, size_t ranks
     psc_hmc_spec spec = psc_guide_spec(&guide, t.fine);
     /* The guide is biased and is never dropped, so only the accept step keeps the draws right. */
     for (size_t r = 0; r < READINGS; r++) guide.chosen->shift[r] = GUIDE_BIAS;
-    spec.coach.steer = NULL;
+    spec.adaptation.choose_guide = NULL;
     spec.replicas = how == HMC ? 1 : 2;
     MUST(scope, psc_hmc_new(scope, spec, schedule, &sampler));
   } else {

@@ -2,7 +2,7 @@
 /* Suite: portable */
 #include "unit.h"
 
-#include <permscope/posterior/evidence.h>
+#include <permscope/mode.h>
 #include <permscope/prior/recipe.h>
 
 #include <gsl/gsl_sf_bessel.h>
