@@ -51,6 +51,8 @@ follows_hunt() {
   for distance in 12 150; do
     deplete "r,-$distance,-9000,\nr,-$distance,9000,"
     follows_hunt $distance 10 0.01
+    # Only the nearer river stops the cone.
+    [ "$(grep -c '^Warning: the plan lasts 48 times' said)" = $((distance > 12)) ]
   done
   grep 'Stream depletion, at its largest after 1 d: 12[0-9.]* m3/d .* or 72 % of what is pumped' said
 }

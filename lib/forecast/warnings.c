@@ -9,6 +9,8 @@
 static const double OUTREACHING = M_SQRT2;
 /* Cooper and Jacob's (1946) radius of influence, in diffusion lengths. */
 static const double INFLUENCE = 1.5;
+/* Rivers supply the wells once they give this share of the rate. */
+static const double SUPPLIED = 0.8;
 /* A well is far if no tested one lies within this share of their spread, or within their reach. */
 static const double FAR = 0.5;
 /* Beyond this multiple of the tested rate, a well loss would matter. In s2/m5, less is none. */
@@ -45,7 +47,25 @@ static double furthest_boundary(const psc_draws *draws) {
   return exp(furthest);
 }
 
-static psc_status warn_of_time(psc_text *text, const psc_draws *draws, const psc_problem *site) {
+/* The cone then stops growing, and the ground far out hardly matters. */
+static bool rivers_supply_the_wells(const psc_forecast *forecast) {
+  const psc_depletion *rows = &forecast->depletion;
+  bool all = rows->count > 0;
+  for (size_t test = 0; test < forecast->site.test_count; test++) {
+    double depleted = 0, pumped = 0;
+    for (size_t k = 0; k < rows->count; k++) {
+      if (rows->test[k] != test) continue;
+      depleted = fmax(depleted, fabs(rows->mean[k]));
+      pumped = fmax(pumped, fabs(rows->pumped[k]));
+    }
+    all &= depleted >= SUPPLIED * pumped;
+  }
+  return all;
+}
+
+static psc_status warn_of_time(psc_text *text, const psc_draws *draws,
+                               const psc_forecast *forecast) {
+  const psc_problem *site = &forecast->site;
   const double tested = last_time(&draws->source.problem->readings, true),
                planned = last_time(&site->readings, false);
   if (!(tested > 0 && planned > OUTREACHING * OUTREACHING * tested)) return PSC_OK;
@@ -58,7 +78,9 @@ static psc_status warn_of_time(psc_text *text, const psc_draws *draws, const psc
   double seen, reached;
   PSC_TRY(psc_draws_reach(text->scope, draws, tested, 0.5, &seen));
   PSC_TRY(psc_draws_reach(text->scope, draws, planned, 0.5, &reached));
-  if (reached <= fmax(OUTREACHING * seen, furthest_boundary(draws))) return PSC_OK;
+  if (reached <= fmax(OUTREACHING * seen, furthest_boundary(draws)) ||
+      rivers_supply_the_wells(forecast))
+    return PSC_OK;
   PSC_TRY(psc_append(text, "Warning: the plan lasts %.0f times as long as the readings (",
                      planned / tested));
   PSC_TRY(psc_append_duration(text, tested));
@@ -187,7 +209,7 @@ psc_status psc_forecast_warn(psc_scope *scope, const psc_draws *draws, const psc
                              psc_forecast *forecast) {
   psc_text text = {.scope = scope};
   PSC_TRY(psc_repeat_doubts(&text, summary));
-  PSC_TRY(warn_of_time(&text, draws, &forecast->site));
+  PSC_TRY(warn_of_time(&text, draws, forecast));
   if (forecast->site.test_count > 0) PSC_TRY(warn_of_wells(&text, draws, forecast));
   forecast->warnings = text.text ? text.text : "";
   return PSC_OK;
