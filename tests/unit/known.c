@@ -1,9 +1,9 @@
 /* Whole posteriors in two and three dimensions, against quadrature of a density that is stated here
  * afresh. Also the surrogates and the mode. */
-#include "../../lib/posterior/mirror.h"
+#include "../../lib/mode/mirror.h"
 #include "unit.h"
 
-#include <permscope/posterior/guide.h>
+#include <permscope/guide.h>
 
 enum { NODES = 36, DRAWS = 6000, QUANTITIES = 3 };
 static const double REACH = 4.5;
