@@ -21,7 +21,7 @@ deplete() {
   problem-gen --mesh mesh.nc --boundary all=head:0 --storage 0.001 --wells wells.csv --pumping pumping.csv --finite-wells \
     --observations readings.csv --sigma 1 --aquifer confined --tolerance 1e-4 --rivers rivers.csv "$@" -o problem.nc
   pcn-sample --problem problem.nc --prior prior.nc --steps 40 --warmup 0 --thin 1 --beta 1 -o chain.nc
-  forecast chain.nc --problem problem.nc --prior prior.nc --pumping plan.csv --readings asked.csv --no-maps \
+  forecast chain.nc --problem problem.nc --prior prior.nc --pumping plan.csv --readings asked.csv --no-maps --units m3/d \
     --depletion-csv depletion.csv -o forecast.nc >said
 }
 
@@ -54,7 +54,7 @@ follows_hunt() {
     # Only the nearer river stops the cone.
     [ "$(grep -c '^Warning: the plan lasts 48 times' said)" = $((distance > 12)) ]
   done
-  grep 'Stream depletion, at its largest after 1 d: 12[0-9.]* m3/d .* or 72 % of what is pumped' said
+  grep 'Stream depletion, at its largest after 1 d: 12[0-9.]* m³/d .* or 72 % of what is pumped' said
 }
 
 @test "a slanting river with a silted bed is depleted as Hunt has it" {
@@ -62,6 +62,12 @@ follows_hunt() {
   follows_hunt 80 2e-5 0.01
   deplete 'r,-5464,7152,\nr,5336,-7248,' --bed-conductance 5e-6
   follows_hunt 80 5e-6 0.01
+}
+
+@test "a short screen in a confined layer depletes a river as a full one does" {
+  printf 'well,x,y,radius,screen top,screen bottom\nP,0,0,0.1,2,5\nA,8,0,,,\n' >wells.csv
+  deplete 'r,-60,-9000,\nr,-60,9000,' --thickness 10
+  follows_hunt 60 10 0.01
 }
 
 @test "two rivers share a steady well's water by their distances" {

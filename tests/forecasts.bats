@@ -85,6 +85,8 @@ from_the_prior() {
   paste <(column limits.csv 11-16 | tr , '\n') <(printf '%s\n' '4 0' '4 -1.96' '4 1.96' '0.5 0' '0.5 -1.96' '0.5 1.96') |
     while read -r rate bound z; do near "$rate" "0.002 * $bound / $(exact "$z")"; done
   grep '^Least rate: .* meets all targets at once with 95 % confidence' said
+  forecast "${FIELD[@]}" --pumping plan.csv --readings asked.csv --units 'ft gpm' |
+    grep -c -e 'limit of 13.1 ft or misses its target of 1.64 ft is' -e '^L.* rate: [0-9.]* gpm in' | grep -x 3
 }
 
 @test "a forecast has the model's error, with its floor of 1 %" {

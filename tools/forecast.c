@@ -115,6 +115,8 @@ static psc_status run(psc_tool *tool) {
       {"--map-extent", PSC_NUMBERS, &f.extent, "X0,X1,Y0,Y1", "of the maps; else around the wells",
        .least = 4, .most = 4},
       {"--no-maps", PSC_FLAG, &f.no_maps, NULL, "leave the maps out", .required = false},
+      {"--units", PSC_TEXT, &spec.units, "UNITS",
+       "of the findings, such as 'ft gpm'; by default those of your tables", .required = false},
       {"--draws", PSC_WHOLE, &spec.draws, "N", "take at most this many of the chains' draws",
        .least = PSC_FEWEST_DRAWS, .most = PSC_MOST_DRAWS},
       PSC_SEED_OPTION(seed),

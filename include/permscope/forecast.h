@@ -2,6 +2,7 @@
 #ifndef PERMSCOPE_FORECAST_H
 #define PERMSCOPE_FORECAST_H
 
+#include <permscope/prior.h>
 #include <permscope/study.h>
 #include <permscope/survey/plan.h>
 #include <permscope/uniform.h>
@@ -12,7 +13,6 @@ typedef struct {
   const psc_prior *prior;
   const psc_chain_set *chains;
   const psc_summary *summary;
-  const psc_analysis *uniform; /* may be NULL */
 } psc_inference;
 
 enum { PSC_FEWEST_DRAWS = 40, PSC_MOST_DRAWS = 10000 };
@@ -24,6 +24,7 @@ typedef struct {
   /* Of the maps. They are chosen where these are NULL. */
   const double *extent, *time, *limit;
   bool maps;
+  const char *units; /* of the findings, such as "ft gpm"; NULL for those of the tables */
 } psc_forecast_spec;
 
 typedef enum { PSC_MAP_MEAN, PSC_MAP_UPPER, PSC_MAP_PASSING, PSC_MAP_LAYERS } psc_map_layer;

@@ -5,17 +5,32 @@
 
 #include <math.h>
 
-static const double HOUR = 3600, DAY = 86400;
 /* A difference below this share of the largest drawdown is not worth a word. */
 static const double NOTICEABLE = 0.1;
 enum { MOST_LISTED = 16 };
 
 psc_status psc_append_duration(psc_text *text, double seconds) {
-  if (seconds >= DAY) return psc_append(text, "%.4g d", seconds / DAY);
-  if (seconds >= HOUR) return psc_append(text, "%.3g h", seconds / HOUR);
+  const double minute = 60, hour = 3600;
+  if (seconds >= PSC_DAY) return psc_append(text, "%.4g d", seconds / PSC_DAY);
+  if (seconds >= hour) return psc_append(text, "%.3g h", seconds / hour);
+  if (seconds >= minute) return psc_append(text, "%.3g min", seconds / minute);
   return psc_append(text, "%.4g s", seconds);
 }
 
+psc_status psc_append_amount(psc_text *text, const char *before, double value,
+                             psc_shown_unit unit) {
+  return psc_append(text, "%s%s%s%s", before, psc_significant(value / unit.size, 3).text,
+                    *unit.name ? " " : "", unit.name);
+}
+
+static psc_status append_estimate(psc_text *text, double centre, double lower, double upper,
+                                  psc_shown_unit unit) {
+  const psc_estimate_text shown = psc_estimate_in(centre, lower, upper, unit);
+  return psc_append(text, "%s%s%s (95 %%: %s to %s)", shown.centre.text, *unit.name ? " " : "",
+                    unit.name, shown.lower.text, shown.upper.text);
+}
+
+/* "well A after 30 d", and the like. */
 static psc_status name_reading(psc_text *text, const psc_problem *site, size_t reading) {
   const size_t point = site->readings.point[reading];
   const double time = site->readings.time[reading];
@@ -40,23 +55,26 @@ static psc_status append_odds(psc_text *text, double share, size_t draws) {
   return psc_append(text, "%.0f %%", 100 * share);
 }
 
-static psc_status tell_reading(psc_text *text, const psc_forecast *forecast, size_t r) {
+static psc_status tell_reading(psc_wording *to, size_t r) {
+  static const char *const BREAKING[PSC_BOUNDS] = {" passes its limit of ",
+                                                   " misses its target of "};
+  const psc_forecast *forecast = to->forecast;
   const psc_bounds *bounds = &forecast->bounds;
-  const bool pumped = forecast->site.test_count > 0;
-  const char *unit = pumped ? " m" : "";
-  PSC_TRY(psc_append(text, "%s at ", pumped ? "Drawdown" : "Head"));
+  psc_text *text = &to->text;
+  PSC_TRY(psc_append(text, "%s at ", forecast->site.test_count > 0 ? "Drawdown" : "Head"));
   PSC_TRY(name_reading(text, &forecast->site, r));
-  PSC_TRY(psc_append(text, ": %.4g%s (95 %%: %.4g to %.4g)", forecast->mean[r], unit,
-                     forecast->lower[r], forecast->upper[r]));
+  PSC_TRY(psc_append(text, ": "));
+  PSC_TRY(append_estimate(text, forecast->mean[r], forecast->lower[r], forecast->upper[r],
+                          to->units.level));
   if (!psc_is_bounded(bounds, r)) return psc_append(text, ".\n");
 
-  PSC_TRY(psc_append(text, "; the probability that it "));
-  if (bounds->given[PSC_LIMIT][r])
-    PSC_TRY(psc_append(text, "passes its limit of %.4g%s %s", bounds->value[PSC_LIMIT][r], unit,
-                       bounds->given[PSC_TARGET][r] ? "or " : ""));
-  if (bounds->given[PSC_TARGET][r])
-    PSC_TRY(psc_append(text, "misses its target of %.4g%s ", bounds->value[PSC_TARGET][r], unit));
-  PSC_TRY(psc_append(text, "is "));
+  PSC_TRY(psc_append(text, "; the probability that it"));
+  for (size_t b = 0; b < PSC_BOUNDS; b++) {
+    if (!bounds->given[b][r]) continue;
+    if (b > 0 && bounds->given[0][r]) PSC_TRY(psc_append(text, " or"));
+    PSC_TRY(psc_append_amount(text, BREAKING[b], bounds->value[b][r], to->units.level));
+  }
+  PSC_TRY(psc_append(text, " is "));
   PSC_TRY(append_odds(text, forecast->failing[r], forecast->draws));
   return psc_append(text, ".\n");
 }
@@ -71,21 +89,22 @@ static bool matters_more(const psc_forecast *forecast, size_t a, size_t b) {
 }
 
 /* One line a series. Those with bounds come first. */
-static psc_status tell_readings(psc_text *text, const psc_forecast *forecast) {
+static psc_status tell_readings(psc_wording *to) {
+  const psc_forecast *forecast = to->forecast;
   psc_curves curves;
   size_t listed = 0;
-  PSC_TRY(psc_curves_new(text->scope, &forecast->site.readings, &curves));
+  PSC_TRY(psc_curves_new(to->text.scope, &forecast->site.readings, &curves));
   for (size_t pass = 0; pass < 2; pass++)
     for (size_t c = 0; c < curves.count && listed < MOST_LISTED; c++) {
       size_t chosen = curves.order[curves.starts[c]];
       for (size_t k = curves.starts[c]; k < curves.starts[c + 1]; k++)
         if (matters_more(forecast, curves.order[k], chosen)) chosen = curves.order[k];
       if (psc_is_bounded(&forecast->bounds, chosen) != (pass == 0)) continue;
-      PSC_TRY(tell_reading(text, forecast, chosen));
+      PSC_TRY(tell_reading(to, chosen));
       listed++;
     }
   if (listed == curves.count) return PSC_OK;
-  return psc_append(text, "The table has %zu more series.\n", curves.count - listed);
+  return psc_append(&to->text, "The table has %zu more series.\n", curves.count - listed);
 }
 
 static bool rates_are_equal(const psc_pumping *pumping, size_t test) {
@@ -104,10 +123,11 @@ static psc_status name_scenario(psc_text *text, const char *what, const psc_prob
   return psc_append(text, "%s of %s", what, site->test_names[test]);
 }
 
-static psc_status tell_rate(psc_text *text, const psc_forecast *forecast,
-                            const psc_rate_bound *bound, size_t test) {
-  const bool least = bound == &forecast->least;
+static psc_status tell_rate(psc_wording *to, const psc_rate_bound *bound, size_t test) {
+  const psc_forecast *forecast = to->forecast;
   const psc_problem *site = &forecast->site;
+  const bool least = bound == &forecast->least;
+  psc_text *text = &to->text;
   bool limited = false;
   for (size_t r = 0; r < site->readings.count; r++)
     limited |= site->readings.test[r] == test && forecast->bounds.given[PSC_LIMIT][r];
@@ -117,21 +137,22 @@ static psc_status tell_rate(psc_text *text, const psc_forecast *forecast,
   if (bound->factor[test] == 0)
     return psc_append(text,
                       ": none, since the plan does not move the readings toward their limits.\n");
-  PSC_TRY(psc_append(text,
-                     ": %.4g m3/s, or %.4g m3/d, %s, which is %.3g times the plan, %s at once with "
-                     "%g %% confidence.",
-                     bound->rate[test], DAY * bound->rate[test],
+  PSC_TRY(psc_append_amount(text, ": ", bound->rate[test], to->units.rate));
+  PSC_TRY(psc_append(text, " %s, which is %.3g times the plan, %s at once with %g %% confidence.",
                      rates_are_equal(&site->pumping, test) ? "in each pumped well"
                                                            : "as the highest of the plan's rates",
                      bound->factor[test], least ? "meets all targets" : "keeps all limits",
                      100 * forecast->confidence));
   if (bound->lower[test] == 0 || bound->upper[test] == 0) return psc_append(text, "\n");
-  return psc_append(text, " They are just reached at %.4g m3/d (95 %%: %.4g to %.4g).\n",
-                    DAY * bound->median[test], DAY * bound->lower[test], DAY * bound->upper[test]);
+  PSC_TRY(psc_append(text, " They are just reached at "));
+  PSC_TRY(append_estimate(text, bound->median[test], bound->lower[test], bound->upper[test],
+                          to->units.rate));
+  return psc_append(text, ".\n");
 }
 
-static psc_status tell_depletion(psc_text *text, const psc_forecast *forecast, size_t test) {
-  const psc_depletion *rows = &forecast->depletion;
+static psc_status tell_depletion(psc_wording *to, size_t test) {
+  const psc_depletion *rows = &to->forecast->depletion;
+  psc_text *text = &to->text;
   size_t peak = rows->count;
   for (size_t k = 0; k < rows->count; k++)
     if (rows->test[k] == test && rows->river[k] == 0 &&
@@ -139,13 +160,14 @@ static psc_status tell_depletion(psc_text *text, const psc_forecast *forecast, s
       peak = k;
   if (peak == rows->count) return PSC_OK;
 
-  PSC_TRY(name_scenario(text, "Stream depletion", &forecast->site, test));
-  if (!forecast->site.steady) {
+  PSC_TRY(name_scenario(text, "Stream depletion", &to->forecast->site, test));
+  if (!to->forecast->site.steady) {
     PSC_TRY(psc_append(text, ", at its largest after "));
     PSC_TRY(psc_append_duration(text, rows->time[peak]));
   }
-  PSC_TRY(psc_append(text, ": %.4g m3/d (95 %%: %.4g to %.4g)", DAY * rows->mean[peak],
-                     DAY * rows->lower[peak], DAY * rows->upper[peak]));
+  PSC_TRY(psc_append(text, ": "));
+  PSC_TRY(append_estimate(text, rows->mean[peak], rows->lower[peak], rows->upper[peak],
+                          to->units.rate));
   if (rows->pumped[peak] == 0) return psc_append(text, ".\n");
   return psc_append(text, ", or %.0f %% of what is pumped then.\n",
                     100 * rows->mean[peak] / rows->pumped[peak]);
@@ -155,17 +177,21 @@ static psc_status tell_depletion(psc_text *text, const psc_forecast *forecast, s
 static const struct {
   psc_unknown unknown;
   const char *name;
-} PARTS[] = {
-    {PSC_LOG_RESISTANCE, "leakage"},           {PSC_LOG_DELAYED_STORAGE, "delayed storage"},
-    {PSC_LOG_SPECIFIC_YIELD, "a water table"}, {PSC_LOG_BARRIER_DISTANCE, "a barrier"},
-    {PSC_LOG_RIVER_DISTANCE, "a river"},       {PSC_LOG_DISC_RADIUS, "ground that varies"}};
+} PARTS[] = {{PSC_LOG_RESISTANCE, "leakage"},
+             {PSC_LOG_DELAYED_STORAGE, "delayed storage"},
+             {PSC_LOG_SPECIFIC_YIELD, "a water table"},
+             {PSC_LOG_BARRIER_DISTANCE, "a barrier"},
+             {PSC_LOG_RIVER_DISTANCE, "a river"}};
 
 /* Names the reading that a part changes most, if it matters there. */
-static psc_status tell_open_part(psc_text *text, const psc_draws *draws,
-                                 const psc_forecast *forecast, size_t part) {
+static psc_status tell_open_part(psc_wording *to, size_t part) {
+  const psc_draws *draws = to->draws;
+  const psc_forecast *forecast = to->forecast;
   const size_t count = forecast->site.readings.count;
   const double share = psc_draws_share(draws, PARTS[part].unknown);
+  psc_text *text = &to->text;
   if (fmin(share, 1 - share) < PSC_NOTABLE_SHARE) return PSC_OK;
+
   double *with, *without;
   PSC_NEW(text->scope, with, count);
   PSC_NEW(text->scope, without, count);
@@ -174,31 +200,30 @@ static psc_status tell_open_part(psc_text *text, const psc_draws *draws,
     psc_axpy(count, 1 / ((has ? share : 1 - share) * (double)draws->count),
              forecast->values + d * count, has ? with : without);
   }
-
   size_t most = 0;
   for (size_t r = 0; r < count; r++)
     if (fabs(with[r] - without[r]) > fabs(with[most] - without[most])) most = r;
   if (fabs(with[most] - without[most]) <= NOTICEABLE * psc_largest(count, forecast->mean))
     return PSC_OK;
+
   PSC_TRY(psc_append(text, "The tests leave open whether there is %s (%.0f %% probable). At ",
                      PARTS[part].name, 100 * share));
   PSC_TRY(name_reading(text, &forecast->site, most));
-  return psc_append(
-      text, " the drawdown is %.3g m with it, and %.3g m without. The intervals cover both.\n",
-      with[most], without[most]);
+  PSC_TRY(psc_append_amount(text, " the drawdown is ", with[most], to->units.level));
+  PSC_TRY(psc_append_amount(text, " with it, and ", without[most], to->units.level));
+  return psc_append(text, " without. The intervals cover both.\n");
 }
 
-static psc_status tell_basis(psc_text *text, const psc_draws *draws, const psc_problem *site) {
+static psc_status tell_basis(psc_wording *to) {
+  const psc_draws *draws = to->draws;
+  const psc_problem *site = &to->forecast->site;
   const psc_mesh *own = &draws->source.problem->mesh;
-  PSC_TRY(psc_append(text, "From %zu draws of %s.\n", draws->count,
+  PSC_TRY(psc_append(&to->text, "From %zu draws of %s.\n", draws->count,
                      draws->uniform ? "a uniform aquifer" : "the fields"));
   if (site->gridless || psc_mesh_same(own, &site->mesh)) return PSC_OK;
-
-  const psc_axis *x = &site->mesh.x, *y = &site->mesh.y;
-  return psc_append(
-      text, "The mesh was extended from %zux%zu to %zux%zu cells, over %.0f by %.0f m%s.\n",
-      own->x.n, own->y.n, x->n, y->n, x->edges[x->n] - x->edges[0], y->edges[y->n] - y->edges[0],
-      draws->uniform ? "" : "; the new cells are drawn from the prior");
+  return psc_append(&to->text, "The mesh was extended from %zux%zu to %zux%zu cells%s.\n", own->x.n,
+                    own->y.n, site->mesh.x.n, site->mesh.y.n,
+                    draws->uniform ? "" : "; the new cells are drawn from the prior");
 }
 
 static psc_status tell_errors(psc_text *text, const psc_draws *draws) {
@@ -218,18 +243,15 @@ static psc_status tell_errors(psc_text *text, const psc_draws *draws) {
                     100 * size);
 }
 
-psc_status psc_forecast_tell(psc_scope *scope, const psc_draws *draws, psc_forecast *forecast) {
-  psc_text text = {.scope = scope};
-  PSC_TRY(tell_readings(&text, forecast));
+psc_status psc_forecast_tell(psc_wording *to) {
+  const psc_forecast *forecast = to->forecast;
+  PSC_TRY(tell_readings(to));
   for (size_t test = 0; test < forecast->site.test_count; test++) {
-    PSC_TRY(tell_rate(&text, forecast, &forecast->least, test));
-    PSC_TRY(tell_rate(&text, forecast, &forecast->largest, test));
-    PSC_TRY(tell_depletion(&text, forecast, test));
+    PSC_TRY(tell_rate(to, &forecast->least, test));
+    PSC_TRY(tell_rate(to, &forecast->largest, test));
+    PSC_TRY(tell_depletion(to, test));
   }
-  for (size_t part = 0; part < PSC_COUNT(PARTS); part++)
-    PSC_TRY(tell_open_part(&text, draws, forecast, part));
-  PSC_TRY(tell_basis(&text, draws, &forecast->site));
-  PSC_TRY(tell_errors(&text, draws));
-  forecast->text = text.text;
-  return PSC_OK;
+  for (size_t part = 0; part < PSC_COUNT(PARTS); part++) PSC_TRY(tell_open_part(to, part));
+  PSC_TRY(tell_basis(to));
+  return tell_errors(&to->text, to->draws);
 }

@@ -54,9 +54,23 @@ static psc_status predict_without_losses(psc_scope *scope, const psc_draws *draw
   return predict(scope, &lossless, site, seed, values);
 }
 
+static psc_status put_in_words(const psc_summary *summary, psc_wording findings,
+                               psc_forecast *forecast) {
+  psc_wording warnings = findings;
+  PSC_TRY(psc_forecast_tell(&findings));
+  PSC_TRY(psc_repeat_doubts(&warnings.text, summary));
+  PSC_TRY(psc_forecast_warn(&warnings));
+  forecast->text = findings.text.text;
+  forecast->warnings = warnings.text.text ? warnings.text.text : "";
+  return PSC_OK;
+}
+
 psc_status psc_forecast_make(psc_scope *scope, const psc_inference *study, const psc_plan *plan,
                              psc_forecast_spec spec, psc_forecast *forecast) {
+  psc_report_units units = psc_report_units_none();
   psc_draws draws;
+  if (study->problem->test_count > 0)
+    PSC_TRY(psc_report_units_choose(scope, spec.units, study->problem, &units));
   PSC_TRY(psc_take_draws(scope, study, &plan->problem, spec.draws, &draws));
   *forecast = (psc_forecast){.bounds = plan->bounds,
                              .posterior = study->chains->sampled->posterior,
@@ -75,6 +89,6 @@ psc_status psc_forecast_make(psc_scope *scope, const psc_inference *study, const
   PSC_TRY(psc_forecast_depletion(scope, &draws, site, spec.seed, &forecast->depletion));
 
   if (spec.maps) PSC_TRY(psc_map_forecast(scope, &draws, spec, forecast));
-  PSC_TRY(psc_forecast_tell(scope, &draws, forecast));
-  return psc_forecast_warn(scope, &draws, study->summary, forecast);
+  return put_in_words(study->summary, (psc_wording){{.scope = scope}, forecast, &draws, units},
+                      forecast);
 }

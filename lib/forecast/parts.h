@@ -4,6 +4,7 @@
 
 #include <permscope/draws.h>
 #include <permscope/forecast.h>
+#include <permscope/tables/shown_units.h>
 
 #include <math.h>
 
@@ -56,12 +57,21 @@ psc_status psc_add_grid_points(psc_scope *scope, const psc_mesh *grid, psc_probl
 psc_status psc_map_forecast(psc_scope *scope, const psc_draws *draws, psc_forecast_spec spec,
                             psc_forecast *forecast);
 
-psc_status psc_forecast_tell(psc_scope *scope, const psc_draws *draws, psc_forecast *forecast);
+/* Lines about a forecast, as they are written. */
+typedef struct {
+  psc_text text;
+  const psc_forecast *forecast;
+  const psc_draws *draws;
+  psc_report_units units;
+} psc_wording;
+
+psc_status psc_forecast_tell(psc_wording *to);
+psc_status psc_forecast_warn(psc_wording *to);
 psc_status psc_append_duration(psc_text *text, double seconds);
+/* The words `before`, and then a value in its unit. */
+psc_status psc_append_amount(psc_text *text, const char *before, double value, psc_shown_unit unit);
 /* A warning for each doubt of the study. */
 psc_status psc_repeat_doubts(psc_text *text, const psc_summary *summary);
-psc_status psc_forecast_warn(psc_scope *scope, const psc_draws *draws, const psc_summary *summary,
-                             psc_forecast *forecast);
 
 /* The readings that new wells at the points from `first` on would give: `each` of them a well, one
  * well after the other. Their errors are known, and as large as the study's. */

@@ -63,9 +63,10 @@ static bool rivers_supply_the_wells(const psc_forecast *forecast) {
   return all;
 }
 
-static psc_status warn_of_time(psc_text *text, const psc_draws *draws,
-                               const psc_forecast *forecast) {
-  const psc_problem *site = &forecast->site;
+static psc_status warn_of_time(psc_wording *to) {
+  const psc_draws *draws = to->draws;
+  const psc_problem *site = &to->forecast->site;
+  psc_text *text = &to->text;
   const double tested = last_time(&draws->source.problem->readings, true),
                planned = last_time(&site->readings, false);
   if (!(tested > 0 && planned > OUTREACHING * OUTREACHING * tested)) return PSC_OK;
@@ -79,15 +80,16 @@ static psc_status warn_of_time(psc_text *text, const psc_draws *draws,
   PSC_TRY(psc_draws_reach(text->scope, draws, tested, 0.5, &seen));
   PSC_TRY(psc_draws_reach(text->scope, draws, planned, 0.5, &reached));
   if (reached <= fmax(OUTREACHING * seen, furthest_boundary(draws)) ||
-      rivers_supply_the_wells(forecast))
+      rivers_supply_the_wells(to->forecast))
     return PSC_OK;
   PSC_TRY(psc_append(text, "Warning: the plan lasts %.0f times as long as the readings (",
                      planned / tested));
   PSC_TRY(psc_append_duration(text, tested));
+  PSC_TRY(psc_append_amount(text, "). Its drawdown spreads about ", INFLUENCE * reached,
+                            to->units.length));
+  PSC_TRY(psc_append_amount(text, ", and the tests' ", INFLUENCE * seen, to->units.length));
   return psc_append(text,
-                    "). Its drawdown spreads about %.0f m, and the tests' %.0f m. The intervals do "
-                    "not allow for a boundary or recharge that far out.\n",
-                    INFLUENCE * reached, INFLUENCE * seen);
+                    ". The intervals do not allow for a boundary or recharge that far out.\n");
 }
 
 static double apart(const psc_problem *site, size_t a, size_t b) {
@@ -95,9 +97,10 @@ static double apart(const psc_problem *site, size_t a, size_t b) {
 }
 
 /* With fields, the intervals widen there by themselves. */
-static psc_status warn_of_distance(psc_text *text, const psc_draws *draws, const psc_problem *site,
-                                   const bool *planned) {
-  const psc_problem *study = draws->source.problem;
+static psc_status warn_of_distance(psc_wording *to, const bool *planned) {
+  const psc_draws *draws = to->draws;
+  const psc_problem *site = &to->forecast->site, *study = draws->source.problem;
+  psc_text *text = &to->text;
   bool *tested;
   double seen, spread = 0, furthest = 0;
   size_t well = 0;
@@ -118,11 +121,11 @@ static psc_status warn_of_distance(psc_text *text, const psc_draws *draws, const
   }
 
   if (furthest <= fmax(FAR * spread, INFLUENCE * seen)) return PSC_OK;
+  PSC_TRY(psc_append(text, "Warning: well %s", site->well_names[well]));
+  PSC_TRY(psc_append_amount(text, " is ", furthest, to->units.length));
   return psc_append(text,
-                    "Warning: well %s is %.0f m from the nearest well of the tests, which never "
-                    "saw the ground there. It is taken to be the same, and the intervals do not "
-                    "allow for any difference.\n",
-                    site->well_names[well], furthest);
+                    " from the nearest well of the tests, which never saw the ground there. It is "
+                    "taken to be the same, and the intervals do not allow for any difference.\n");
 }
 
 static psc_status warn_of_far_side(psc_text *text, const psc_draws *draws, const psc_problem *site,
@@ -191,26 +194,19 @@ static psc_status warn_of_thinning(psc_text *text, const psc_draws *draws,
                     100 * share);
 }
 
-static psc_status warn_of_wells(psc_text *text, const psc_draws *draws,
-                                const psc_forecast *forecast) {
-  const psc_problem *site = &forecast->site, *study = draws->source.problem;
+psc_status psc_forecast_warn(psc_wording *to) {
+  const psc_problem *site = &to->forecast->site, *study = to->draws->source.problem;
+  psc_text *text = &to->text;
+  PSC_TRY(warn_of_time(to));
+  if (site->test_count == 0) return PSC_OK;
+
   bool *planned;
   PSC_TRY(psc_points_used(text->scope, site, &planned));
   if (site->stack.unplaced && !study->stack.unplaced)
     PSC_TRY(psc_append(text, "Warning: the screens of the plan's wells are ignored, since the "
                              "study has no depths. Give it LAYERS to forecast at a depth.\n"));
-  PSC_TRY(warn_of_distance(text, draws, site, planned));
-  PSC_TRY(warn_of_far_side(text, draws, site, planned));
-  PSC_TRY(warn_of_losses(text, study, forecast));
-  return warn_of_thinning(text, draws, site);
-}
-
-psc_status psc_forecast_warn(psc_scope *scope, const psc_draws *draws, const psc_summary *summary,
-                             psc_forecast *forecast) {
-  psc_text text = {.scope = scope};
-  PSC_TRY(psc_repeat_doubts(&text, summary));
-  PSC_TRY(warn_of_time(&text, draws, forecast));
-  if (forecast->site.test_count > 0) PSC_TRY(warn_of_wells(&text, draws, forecast));
-  forecast->warnings = text.text ? text.text : "";
-  return PSC_OK;
+  PSC_TRY(warn_of_distance(to, planned));
+  PSC_TRY(warn_of_far_side(text, to->draws, site, planned));
+  PSC_TRY(warn_of_losses(text, study, to->forecast));
+  return warn_of_thinning(text, to->draws, site);
 }
