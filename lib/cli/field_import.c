@@ -28,7 +28,7 @@ static psc_status open_own(psc_import *import) {
   psc_scope *scope = import->job->scope;
   PSC_TRY(psc_field_set_open(import->job, import->flags.path, NULL, own));
   import->count = own->count;
-  import->raster = (psc_raster){.x = own->mesh->x, .y = own->mesh->y};
+  import->raster = (psc_raster){.x = own->mesh->x, .y = own->mesh->y, .in_metres = true};
   PSC_NEW(scope, import->raster.values, psc_mesh_cells(own->mesh));
   for (size_t u = 0; u < PSC_UNKNOWNS; u++)
     if (own->chains && own->widths[u] > 0 && psc_unknown_table[u].subject == PSC_OF_FLOW &&

@@ -20,10 +20,10 @@ static psc_status read_grid(psc_job *job, const char *path, const char *usual, p
   return psc_job_inherit(job, "grid", psc_hash_values(PSC_HASH_START, raster->values, size), NULL);
 }
 
-static bool lies_on_nodes(const psc_axis *grid, const psc_axis *axis) {
+static bool lies_on_nodes(const psc_axis *grid, double unit, const psc_axis *axis) {
   bool holds = grid->n == axis->n + 1;
   for (size_t k = 0; holds && grid->edges && k <= axis->n; k++)
-    holds = grid->edges[k] < axis->edges[k] && axis->edges[k] < grid->edges[k + 1];
+    holds = grid->edges[k] < axis->edges[k] / unit && axis->edges[k] / unit < grid->edges[k + 1];
   return holds;
 }
 
@@ -50,8 +50,10 @@ static void cells_to_nodes(const psc_mesh *mesh, const double *by_cell, double *
 psc_status psc_initial_head_read(psc_job *job, const char *path, psc_problem *problem) {
   const psc_mesh *mesh = &problem->mesh;
   psc_raster raster;
+  double unit;
   PSC_TRY(read_grid(job, path, "head", &raster));
-  if (lies_on_nodes(&raster.x, &mesh->x) && lies_on_nodes(&raster.y, &mesh->y)) {
+  PSC_TRY_AT(job->scope, path, psc_raster_place(job->scope, &raster, mesh, &unit));
+  if (lies_on_nodes(&raster.x, unit, &mesh->x) && lies_on_nodes(&raster.y, unit, &mesh->y)) {
     if (!psc_all_finite(psc_mesh_nodes(mesh), raster.values))
       return PSC_FAIL(job->scope, "%s: has NODATA; an initial head needs every node", path);
     problem->conditions.initial_head = raster.values;

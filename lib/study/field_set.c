@@ -33,14 +33,15 @@ static psc_status open_fields(psc_job *job, const char *path, psc_field_set *set
 }
 
 /* Where a grid has coordinates, each must lie nearest to its own cell. */
-static psc_status check_coordinates(psc_scope *scope, char name, const psc_axis *found,
+static psc_status check_coordinates(psc_scope *scope, char name, const psc_axis *found, double unit,
                                     const psc_axis *wanted) {
   for (size_t i = 0; found->edges && i < wanted->n; i++)
-    if (wanted->centres[i] < found->edges[i] || wanted->centres[i] > found->edges[i + 1])
+    if (wanted->centres[i] / unit < found->edges[i] ||
+        wanted->centres[i] / unit > found->edges[i + 1])
       return PSC_FAIL(scope,
                       "its cell %zu along %c lies from %.10g to %.10g, but the mesh's is centred "
                       "at %.10g; give it the mesh's coordinates, or none",
-                      i, name, found->edges[i], found->edges[i + 1], wanted->centres[i]);
+                      i, name, found->edges[i], found->edges[i + 1], wanted->centres[i] / unit);
   return PSC_OK;
 }
 
@@ -50,8 +51,10 @@ static psc_status check_grid(psc_scope *scope, const psc_raster *grid, const psc
                     "log_kappa has %zu values along x and %zu along y, but the mesh has %zux%zu "
                     "cells; field-gen --from puts another grid on a mesh",
                     grid->x.n, grid->y.n, mesh->x.n, mesh->y.n);
-  PSC_TRY(check_coordinates(scope, 'x', &grid->x, &mesh->x));
-  return check_coordinates(scope, 'y', &grid->y, &mesh->y);
+  double unit;
+  PSC_TRY(psc_raster_place(scope, grid, mesh, &unit));
+  PSC_TRY(check_coordinates(scope, 'x', &grid->x, unit, &mesh->x));
+  return check_coordinates(scope, 'y', &grid->y, unit, &mesh->y);
 }
 
 /* Reads every grid once, so that a hole is found before any work, and the outputs name the input.
