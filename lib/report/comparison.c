@@ -181,5 +181,5 @@ psc_status psc_show_comparison(psc_report *report) {
   PSC_TRY(show_means(report));
   put_judgements(report, both);
   if (spec->truth) put_scores(report, both);
-  return psc_show_sections(report);
+  return PSC_OK;
 }

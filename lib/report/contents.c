@@ -5,6 +5,7 @@ static psc_status show_answer(psc_report *report) {
   const psc_report_spec *spec = report->spec;
   if (spec->compared) {
     PSC_TRY(psc_show_comparison(report));
+    PSC_TRY(psc_show_sections(report));
     psc_put_part(report->page, "first", psc_posterior_name(spec, 0));
   }
   if (spec->summary) PSC_TRY(psc_show_answer(report));

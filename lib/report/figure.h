@@ -125,7 +125,9 @@ void psc_key_add(psc_figure *figure, psc_style style, size_t colour, const char 
 
 psc_status psc_view_new(psc_scope *scope, const psc_mesh *mesh, const psc_problem *site,
                         psc_view *view);
-/* Of an array that has no mesh: `axes` names its two indices. */
+/* Of an array that has no mesh: as equal cells between given edges, or by its two indices. */
+psc_status psc_view_of_grid(psc_scope *scope, size_t nx, size_t ny, psc_range x, psc_range y,
+                            psc_view *view);
 psc_status psc_view_of_array(psc_scope *scope, size_t nx, size_t ny, const char *const *axes,
                              psc_view *view);
 /* A figure whose panels are maps of `view`. */

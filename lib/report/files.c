@@ -1,6 +1,8 @@
 /* Any one file, drawn by its kind. */
 #include "parts.h"
 
+#include <permscope/formats/heads.h>
+
 #include <string.h>
 
 psc_status psc_kind_of_file(psc_scope *scope, const char *path, const char **kind) {
@@ -41,6 +43,12 @@ static psc_status show_basis(psc_report *report, psc_job *job, const char *path)
   return psc_show_basis(report, &basis);
 }
 
+static psc_status show_correction(psc_report *report, psc_job *job, const char *path) {
+  psc_correction correction;
+  PSC_TRY(psc_correction_read(job, path, &correction));
+  return psc_show_correction(report, &correction);
+}
+
 static psc_status show_other(psc_report *report, psc_job *job, const char *path) {
   psc_file *file;
   PSC_TRY(psc_file_open(job, path, NULL, &file));
@@ -59,7 +67,10 @@ psc_status psc_show_file(psc_report *report, psc_job *job, const char *path) {
                {"snapshots", "The local functions", show_basis},
                {"rule", "The separation", show_basis},
                {"basis", "The separated basis", show_basis},
-               {"correction", "The correction of a multiscale model", show_other},
+               {"correction", "The correction of a multiscale model", show_correction},
+               {"heads", "Heads at the nodes", show_other},
+               {"functions", "Basis functions", show_other},
+               {"data", "Predicted readings", show_other},
                {NULL, "The variables", show_other}};
   const char *kind;
   size_t row = 0;

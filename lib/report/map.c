@@ -19,14 +19,20 @@ psc_status psc_maps_start(psc_report *report, const char *name, size_t panels, s
   return PSC_OK;
 }
 
-psc_status psc_view_of_array(psc_scope *scope, size_t nx, size_t ny, const char *const *axes,
-                             psc_view *view) {
+psc_status psc_view_of_grid(psc_scope *scope, size_t nx, size_t ny, psc_range x, psc_range y,
+                            psc_view *view) {
   psc_mesh *mesh;
   PSC_NEW(scope, mesh, 1);
-  PSC_TRY(psc_axis_new(scope, nx, -0.5, (double)nx - 0.5, (size_t[2]){0}, 1, &mesh->x));
-  PSC_TRY(psc_axis_new(scope, ny, -0.5, (double)ny - 0.5, (size_t[2]){0}, 1, &mesh->y));
+  PSC_TRY(psc_axis_new(scope, nx, x.low, x.high, (size_t[2]){0}, 1, &mesh->x));
+  PSC_TRY(psc_axis_new(scope, ny, y.low, y.high, (size_t[2]){0}, 1, &mesh->y));
   PSC_TRY(psc_mesh_finish(scope, mesh));
-  PSC_TRY(psc_view_new(scope, mesh, NULL, view));
+  return psc_view_new(scope, mesh, NULL, view);
+}
+
+psc_status psc_view_of_array(psc_scope *scope, size_t nx, size_t ny, const char *const *axes,
+                             psc_view *view) {
+  PSC_TRY(psc_view_of_grid(scope, nx, ny, (psc_range){-0.5, (double)nx - 0.5},
+                           (psc_range){-0.5, (double)ny - 0.5}, view));
   view->axes = axes;
   return PSC_OK;
 }

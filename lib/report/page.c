@@ -26,7 +26,8 @@ static const char STYLE[] =
     "@page{margin:16mm}"
     "@media print{body{font-size:10pt;max-width:none;margin:0;padding:0;"
     "-webkit-print-color-adjust:exact;print-color-adjust:exact}"
-    "img{max-height:205mm;zoom:.62}figcaption span{display:none}#appendix{break-before:page}}";
+    "table{font-size:9pt}img{max-height:205mm;zoom:.62}figcaption "
+    "span{display:none}#appendix{break-before:page}}";
 
 psc_status psc_page_start(psc_job *job, const psc_report_spec *spec, psc_report *report) {
   const char *dot = strrchr(spec->output, '.');

@@ -55,6 +55,7 @@ psc_status psc_show_problem(psc_report *report, const psc_problem *problem);
 psc_status psc_show_prior(psc_report *report, const psc_prior *prior);
 psc_status psc_show_stored_fields(psc_report *report, psc_fields *fields);
 psc_status psc_show_basis(psc_report *report, const psc_basis *basis);
+psc_status psc_show_correction(psc_report *report, const struct psc_correction *correction);
 psc_status psc_show_variables(psc_report *report, psc_file *file);
 
 #endif

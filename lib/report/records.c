@@ -92,7 +92,8 @@ psc_status psc_show_records(psc_report *report) {
   if (panels == 0) return PSC_OK;
 
   psc_figure figure;
-  PSC_TRY(psc_figure_start(report, "records", panels, 3, 0.75, &figure));
+  PSC_TRY(psc_figure_start(report, "records", panels, panels == 4 ? 2 : 3,
+                           panels == 3 || panels > 4 ? 0.75 : 0.5, &figure));
   for (size_t row = first; panels-- > 0; row = end_of_series(&table, row))
     plot_series(&figure, &table, row, end_of_series(&table, row) - row);
   return psc_figure_finish(

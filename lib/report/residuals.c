@@ -72,5 +72,6 @@ psc_status psc_show_residuals(psc_report *report) {
       in_sigmas ? "Measured less the posterior mean prediction. A pattern means that the errors "
                   "are not independent, and the intervals are then too narrow."
                 : "Measured less the posterior mean prediction. The intervals allow for slow "
-                  "patterns; the verdict on the fit says whether they are too large.");
+                  "patterns, and for rates that are a little off; the verdict on the fit says "
+                  "whether they are too large.");
 }

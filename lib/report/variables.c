@@ -99,12 +99,36 @@ static size_t slices_of(const variable *v) {
   return v->size / v->lengths[v->rank - 1] / v->lengths[v->rank - 2];
 }
 
+/* The edges of cells that are centred on a dimension's coordinates, if those rise evenly. */
+static bool find_extent(psc_scope *scope, const psc_file *file, const variable *v, int dimension,
+                        psc_range *extent) {
+  const size_t count = v->lengths[dimension];
+  variable along;
+  int id;
+  psc_file probe = *file;
+  double *at = psc_alloc(scope, count, sizeof *at);
+  if (!at || count < 2 || nc_inq_varid(file->root, v->dimensions[dimension], &id) != NC_NOERR ||
+      describe(&probe, id, &along) != PSC_OK || along.rank != 1 || along.size != count ||
+      nc_get_var_double(file->root, id, at) != NC_NOERR)
+    return false;
+  const double step = (at[count - 1] - at[0]) / (double)(count - 1);
+  for (size_t k = 0; k < count; k++)
+    if (!(fabs(at[k] - at[0] - (double)k * step) < step / 100)) return false;
+  *extent = (psc_range){at[0] - step / 2, at[count - 1] + step / 2};
+  return true;
+}
+
 static psc_status plot_maps(psc_figure *figure, psc_file *file, const variable *v, size_t count) {
   static const char *const AXES[] = {"index along x", "index along y"};
   psc_view *view;
   PSC_NEW(figure->scope, view, 1);
-  PSC_TRY(psc_view_of_array(figure->scope, v->lengths[v->rank - 1], v->lengths[v->rank - 2], AXES,
-                            view));
+  const size_t nx = v->lengths[v->rank - 1], ny = v->lengths[v->rank - 2];
+  psc_range x, y;
+  if (find_extent(figure->scope, file, v, v->rank - 1, &x) &&
+      find_extent(figure->scope, file, v, v->rank - 2, &y))
+    PSC_TRY(psc_view_of_grid(figure->scope, nx, ny, x, y, view));
+  else
+    PSC_TRY(psc_view_of_array(figure->scope, nx, ny, AXES, view));
   figure->view = view;
   for (size_t k = 0; k < count; k++) {
     psc_text title = {.scope = figure->scope};
