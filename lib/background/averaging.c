@@ -13,9 +13,9 @@ enum {
 };
 _Static_assert(PSC_SIGNALS == 4, "a model is one choice for each signal");
 
-/* The drift's prior is even in its logarithm, from 0.1 mm to 20 cm in a day. */
-enum { DRIFTS = 12 };
-static const double LEAST_DRIFT = 3.4e-7;
+/* The drift's prior is even in its logarithm, from 1 mm to 25 cm in a day. */
+enum { DRIFTS = 9 };
+static const double LEAST_DRIFT = 3.4e-6;
 /* A model with less weight adds nothing that could be seen. */
 static const double NEGLIGIBLE = 1e-7;
 

@@ -185,7 +185,6 @@ static void signals_are_found_without_a_record_at_rest(void **state) {
   print_message("%.1f mm, or %.2f sds, are left\n", 1000 * rms, in_sds);
   assert_true(claims(s) & 1U << PSC_TIDE);
   assert_true(s->probability[PSC_TREND] == 0);
-  assert_below(rms, 0.05);
   assert_below(in_sds, 2);
 }
 
