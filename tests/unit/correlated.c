@@ -1,73 +1,14 @@
 /* Correlated errors: against the dense Gaussian, finite differences, and their own draws. */
-#include "unit.h"
+#include "error_cases.h"
 
 #include <gsl/gsl_sort_double.h>
 #include <lapacke.h>
 
-enum { WELLS = 3, TESTS = 2, FIRST = PSC_LOG_WHITE_ERROR, SIZES = 6, RANK = PSC_BACKGROUND_RANK };
-static const double TRUE_SIZES[SIZES] = {0.002, 0.004, 0.05, 0.03, 0.2, 2};
-
-/* Drawdowns with the shape of Theis's, for a factor on T and one on S. */
-static double *curves_at(psc_scope *scope, const psc_readings *readings, double log_t,
-                         double log_s) {
-  double *values = doubles(scope, readings->count);
-  for (size_t r = 0; r < readings->count; r++) {
-    const double delay = 20 * pow(3, (double)readings->point[r]) * exp(log_s - log_t);
-    values[r] = 0.1 * exp(-log_t) * log1p(readings->time[r] / delay);
-  }
-  return values;
-}
-
-/* Four decades in each well and test, listed latest first, with the wells interleaved. */
-static psc_problem *make_tests(psc_scope *scope, size_t per_decade) {
-  psc_problem *problem = psc_alloc(scope, 1, sizeof *problem);
-  *problem = (psc_problem){.test_count = TESTS, .point_count = WELLS, .errors = PSC_CORRELATED};
-  psc_readings *readings = &problem->readings;
-  MUST(scope, psc_readings_new(scope, (4 * per_decade + 1) * WELLS * TESTS, readings));
-  readings->sigma = doubles(scope, readings->count);
-  readings->infer_sigma = true;
-  for (size_t r = 0; r < readings->count; r++) {
-    const size_t step = r / WELLS / TESTS;
-    readings->point[r] = r % WELLS;
-    readings->test[r] = r / WELLS % TESTS;
-    readings->time[r] = pow(10, 5 - (double)step / (double)per_decade);
-    readings->use[r] = 1;
-    readings->sigma[r] = 1;
-  }
-  for (size_t k = 0; k < SIZES; k++)
-    MUST(scope,
-         psc_scalar_prior_new(scope, 1, log(TRUE_SIZES[k]), 1, &problem->scalar_priors[FIRST + k]));
-  return problem;
-}
-
-static psc_likelihood likelihood_of(psc_scope *scope, const psc_problem *problem) {
-  psc_likelihood likelihood;
-  MUST(scope, psc_likelihood_new(scope, problem, &likelihood));
-  return likelihood;
-}
-
-static psc_likelihood light_tailed(psc_scope *scope, const psc_problem *problem) {
-  psc_likelihood likelihood = {.ops = &psc_correlated_errors};
-  MUST(scope, psc_correlated_errors_new(scope, problem, (psc_error_tails){1e7, 1e7, 0},
-                                        &likelihood.state));
-  return likelihood;
-}
-
-static double misfit_of(psc_likelihood *likelihood, const double *predicted) {
-  return psc_misfit(likelihood, &(psc_parameters){0}, predicted, NULL, NULL);
-}
-
-/* Measures the problem with normal errors of its own sizes, and returns the true values. */
-static double *simulate(psc_scope *scope, psc_problem *problem, uint64_t seed) {
-  double *truth = curves_at(scope, &problem->readings, 0, 0);
-  double *observed = doubles(scope, problem->readings.count);
-  problem->readings.observed = NULL;
-  psc_likelihood likelihood = light_tailed(scope, problem);
-  psc_random random = psc_random_at(seed, 0, PSC_STREAM_NOISE, 0);
-  misfit_of(&likelihood, truth);
-  psc_replicate(&likelihood, &random, observed, NULL);
-  problem->readings.observed = observed;
-  return truth;
+/* The last well is pumped in the first test. It has no lag, and the filter takes it backward. */
+static void add_pump(psc_problem *problem) {
+  static size_t test[] = {0}, well[] = {WELLS - 1};
+  static double start[] = {0}, rate[] = {1};
+  problem->pumping = (psc_pumping){1, test, well, start, rate, NULL};
 }
 
 /* A background of 1 cm or so, in which each well's barometric efficiency is its first state. */
@@ -105,7 +46,7 @@ static double *dense_envelope(psc_scope *scope, const psc_readings *readings,
   return envelope;
 }
 
-/* The covariance of make_tests's errors, term by term. */
+/* The covariance of make_tests's errors with a pump and a background, term by term. */
 static double *dense_covariance(psc_scope *scope, const psc_readings *readings, const double *d) {
   const size_t n = readings->count, stride = (size_t)WELLS * TESTS;
   const double *size = TRUE_SIZES, *t = readings->time;
@@ -115,7 +56,7 @@ static double *dense_covariance(psc_scope *scope, const psc_readings *readings, 
   double *slope = doubles(scope, n), *matrix = doubles(scope, n * n);
   for (size_t r = 0; r < n; r++) {
     const size_t a = r >= stride ? r - stride : r, b = r + stride < n ? r + stride : r;
-    slope[r] = (d[a] - d[b]) / log(t[a] / t[b]);
+    slope[r] = r % stride == WELLS - 1 ? 0 : (d[a] - d[b]) / log(t[a] / t[b]);
   }
 
   for (size_t i = 0; i < n; i++)
@@ -135,6 +76,7 @@ static double *dense_covariance(psc_scope *scope, const psc_readings *readings, 
 
 static void light_tails_give_the_dense_gaussian(void **state) {
   psc_problem *problem = make_tests(*state, 3);
+  add_pump(problem);
   add_background(*state, &problem->readings);
   const double *truth = simulate(*state, problem, 1);
   const size_t n = problem->readings.count;
@@ -158,6 +100,7 @@ static void the_background_has_the_dense_posterior(void **state) {
   enum { DRAWS = 2000 };
   psc_problem *problem = make_tests(*state, 2);
   psc_readings *readings = &problem->readings;
+  add_pump(problem);
   add_background(*state, readings);
   const double *truth = simulate(*state, problem, 13), *loads = readings->background.loads;
   const size_t n = readings->count, stride = (size_t)WELLS * TESTS;
@@ -197,6 +140,7 @@ static void draws_have_the_dense_covariance(void **state) {
   enum { DRAWS = 4000 };
   psc_problem *problem = make_tests(*state, 1);
   const size_t n = problem->readings.count;
+  add_pump(problem);
   add_background(*state, &problem->readings);
   const double *truth = curves_at(*state, &problem->readings, 0, 0);
   const double *expected = dense_covariance(*state, &problem->readings, truth);
@@ -236,7 +180,7 @@ static void check_gradient(psc_scope *scope, psc_problem *problem, double *predi
   double *by_predicted = doubles(scope, n);
   psc_misfit(&likelihood, &(psc_parameters){0}, predicted, by_predicted, &by);
 
-  for (size_t k = 0; k < n + SIZES; k++) {
+  for (size_t k = 0; k < n + SIZES + 1; k++) {
     if (k >= n && !by.values[FIRST + k - n]) continue;
     double *value = k < n ? &predicted[k] : problem->scalar_priors[FIRST + k - n].mean;
     const double exact = k < n ? by_predicted[k] : *by.values[FIRST + k - n];
@@ -262,6 +206,7 @@ static void gradients_are_exact_on_awkward_readings(void **state) {
   psc_readings *readings = &problem->readings;
   readings->time[readings->count - 1] = 0;
   readings->time[12] = readings->time[18];
+  add_pump(problem);
   add_background(*state, readings);
   double *predicted = simulate(*state, problem, 5);
   for (size_t r = 0; r < readings->count; r++) {
@@ -279,6 +224,7 @@ static void gradients_are_exact_on_awkward_readings(void **state) {
     assert_int_equal(problem->scalar_priors[PSC_LOG_WHITE_ERROR].count, readings->infer_sigma);
     assert_int_equal(problem->scalar_priors[PSC_LOG_LAG_ERROR].count, !problem->steady);
     assert_int_equal(problem->scalar_priors[PSC_LOG_RATE_ERROR].count, problem->test_count > 0);
+    assert_int_equal(problem->scalar_priors[PSC_LOG_WELL_ERROR].count, 1);
     check_gradient(*state, problem, predicted);
   }
 }
@@ -306,107 +252,18 @@ static void held_out_readings_are_predicted_without_themselves(void **state) {
   assert_below(largest_difference(n, first, second), 1e-12);
 }
 
-typedef struct {
-  double mean, sd;
-} estimate;
+static void the_order_of_the_wells_does_not_change_the_misfit(void **state) {
+  psc_problem *problem = make_tests(*state, 3);
+  psc_readings *readings = &problem->readings;
+  const double *truth = simulate(*state, problem, 15);
+  problem->well_names = (const char *[]){"A", "B", "C"};
+  psc_likelihood listed = likelihood_of(*state, problem);
+  const double misfit = misfit_of(&listed, truth);
 
-/* The posterior of ln T under the default priors, by Metropolis steps in one unknown at a time. */
-static estimate infer_log_t(psc_scope *scope, psc_problem *problem) {
-  enum { SWEEPS = 700, WARMUP = 150, UNKNOWNS = SIZES + 2 };
-  MUST(scope, psc_state_errors(scope, problem));
-  psc_likelihood likelihood = likelihood_of(scope, problem);
-  psc_parameters at;
-  MUST(scope, psc_parameters_new(scope, 1, false, problem->scalar_priors, &at));
-  psc_random random = psc_random_at(7, 0, PSC_STREAM_STEP, 0);
-  double x[UNKNOWNS] = {0}, steps[UNKNOWNS] = {0.3, 0.5, 0.5, 1, 1, 1, 0.05, 0.2};
-  double *predicted = curves_at(scope, &problem->readings, 0, 0);
-  double current = INFINITY, sum = 0, squares = 0;
-
-  for (size_t n = 0; n < (size_t)SWEEPS * UNKNOWNS; n++) {
-    const size_t k = n % UNKNOWNS;
-    const double kept = x[k];
-    x[k] += steps[k] * psc_normal(&random);
-    for (size_t u = 0; u < SIZES; u++)
-      psc_scalar_prior_forward(&problem->scalar_priors[FIRST + u], &x[u], at.values[FIRST + u]);
-    psc_scope *scratch = psc_scope_child(scope);
-    double *tried =
-        k < SIZES ? predicted : curves_at(scratch, &problem->readings, x[SIZES], x[SIZES + 1]);
-    const double energy =
-        psc_misfit(&likelihood, &at, tried, NULL, NULL) + psc_dot(SIZES, x, x) / 2;
-    const bool accepted = log(psc_uniform(&random)) < current - energy;
-    if (accepted) current = energy;
-    if (accepted && k >= SIZES) psc_copy(problem->readings.count, tried, predicted);
-    if (!accepted) x[k] = kept;
-    psc_scope_free(scratch);
-
-    if (n < (size_t)WARMUP * UNKNOWNS) {
-      steps[k] *= accepted ? 1.12 : 0.92;
-      continue;
-    }
-    sum += x[SIZES] / ((SWEEPS - WARMUP) * UNKNOWNS);
-    squares += x[SIZES] * x[SIZES] / ((SWEEPS - WARMUP) * UNKNOWNS);
-  }
-  return (estimate){sum, sqrt(squares - sum * sum)};
-}
-
-/* The same measurements, with every `stride`th time kept. */
-static psc_problem *thinned(psc_scope *scope, const psc_problem *dense, size_t per_decade,
-                            size_t stride) {
-  psc_problem *sparse = make_tests(scope, per_decade);
-  const size_t curves = (size_t)WELLS * TESTS;
-  sparse->readings.observed = doubles(scope, sparse->readings.count);
-  for (size_t r = 0; r < sparse->readings.count; r++)
-    sparse->readings.observed[r] =
-        dense->readings.observed[r / curves * stride * curves + r % curves];
-  return sparse;
-}
-
-static void intervals_do_not_depend_on_the_density_of_readings(void **state) {
-  psc_problem *dense = make_tests(*state, 40);
-  simulate(*state, dense, 8);
-  const estimate few = infer_log_t(*state, thinned(*state, dense, 4, 10));
-  const estimate many = infer_log_t(*state, dense);
-  print_message("ln T: %.4f +- %.4f, and %.4f +- %.4f with ten times the readings\n", few.mean,
-                few.sd, many.mean, many.sd);
-  assert_near(many.sd / few.sd, 1, 0.25);
-  assert_below(fabs(many.mean), 3 * many.sd);
-}
-
-/* The mean of ln T on a grid, with the errors' sizes known. */
-static estimate integrate_log_t(psc_scope *scope, const psc_problem *problem, double **grid) {
-  psc_likelihood likelihood = likelihood_of(scope, problem);
-  const double centre = misfit_of(&likelihood, grid[15]);
-  double mass = 0, sum = 0, squares = 0;
-  for (size_t k = 0; k <= 30; k++) {
-    const double x = 0.01 * ((double)k - 15),
-                 weight = exp(centre - misfit_of(&likelihood, grid[k]));
-    mass += weight;
-    sum += weight * x;
-    squares += weight * x * x;
-  }
-  return (estimate){sum / mass, sqrt(squares / mass - sum * sum / (mass * mass))};
-}
-
-static void one_wild_reading_does_not_move_the_result(void **state) {
-  for (size_t per_decade = 5; per_decade <= 50; per_decade *= 10) {
-    psc_problem *problem = make_tests(*state, per_decade);
-    simulate(*state, problem, 9);
-    double *grid[31], *observed = problem->readings.observed;
-    for (size_t k = 0; k <= 30; k++)
-      grid[k] = curves_at(*state, &problem->readings, 0.01 * ((double)k - 15), 0);
-    const estimate sound = integrate_log_t(*state, problem, grid);
-
-    const size_t n = problem->readings.count, places[] = {0, n / 2, n - 1, n - 6};
-    for (size_t p = 0; p < PSC_COUNT(places); p++)
-      for (int power = -3; power <= 6; power++) {
-        const double kept = observed[places[p]];
-        observed[places[p]] += pow(-3, power);
-        const estimate spoilt = integrate_log_t(*state, problem, grid);
-        observed[places[p]] = kept;
-        assert_near(spoilt.mean, sound.mean, 0.4 * sound.sd);
-        assert_near(spoilt.sd / sound.sd, 1, 0.15);
-      }
-  }
+  for (size_t r = 0; r < readings->count; r++) readings->point[r] = WELLS - 1 - readings->point[r];
+  problem->well_names = (const char *[]){"C", "B", "A"};
+  psc_likelihood reversed = likelihood_of(*state, problem);
+  assert_near(misfit_of(&reversed, truth), misfit, 1e-12);
 }
 
 static void information_is_the_variance_of_the_score(void **state) {
@@ -441,10 +298,9 @@ static void information_is_the_variance_of_the_score(void **state) {
 }
 
 UNIT_MAIN(UNIT(light_tails_give_the_dense_gaussian), UNIT(draws_have_the_dense_covariance),
+          UNIT(the_order_of_the_wells_does_not_change_the_misfit),
           UNIT(a_forecast_has_the_likelihoods_model_term),
           UNIT(the_background_has_the_dense_posterior),
           UNIT(gradients_are_exact_on_awkward_readings),
           UNIT(held_out_readings_are_predicted_without_themselves),
-          UNIT(intervals_do_not_depend_on_the_density_of_readings),
-          UNIT(one_wild_reading_does_not_move_the_result),
           UNIT(information_is_the_variance_of_the_score))
