@@ -37,6 +37,9 @@ typedef struct {
 /* Takes at most `most`, evenly spaced. `site` is the source's problem, perhaps with more wells. */
 psc_status psc_draws_take(psc_scope *scope, psc_draw_source source, const psc_problem *site,
                           size_t most, psc_draws *draws);
+/* In ground that varies, each observation well differs from the rest in its own way. Draws that of
+ * the wells that no test used, from its prior; psc_draws_take has done so. */
+psc_status psc_draws_vary_untested(psc_scope *scope, psc_draws *draws);
 /* A copy of at most `most` of them, evenly spaced. Its draws may be given other `values`. */
 psc_status psc_draws_thin(psc_scope *scope, const psc_draws *all, size_t most, psc_draws *fewer);
 /* On the chains' mesh. `storage_field` may be NULL, and is left alone if the chains have none. */

@@ -97,6 +97,26 @@ static psc_status take_spreads(psc_scope *scope, psc_draws *draws) {
   return PSC_OK;
 }
 
+psc_status psc_draws_vary_untested(psc_scope *scope, psc_draws *draws) {
+  const psc_problem *study = draws->source.problem;
+  psc_scalar_prior priors[PSC_UNKNOWNS] = {{0}};
+  bool *tested;
+  if (psc_draws_share(draws, PSC_LOG_DISC_RADIUS) == 0) return PSC_OK;
+  PSC_TRY(psc_points_used(scope, study, &tested));
+  PSC_TRY(psc_candidate_state(scope, study, (psc_candidate){.setting = PSC_VARYING}, priors));
+
+  for (size_t u = 0; u < PSC_UNKNOWNS; u++) {
+    if (psc_unknown_table[u].extent != PSC_ON_WELLS || priors[u].count == 0) continue;
+    const double sd = psc_largest(priors[u].count, priors[u].sd);
+    for (psc_draw *draw = draws->draws; draw < draws->draws + draws->count; draw++) {
+      psc_random random = psc_random_at(0, 1 + u, PSC_STREAM_BEYOND, draw->index);
+      for (size_t w = 0; psc_has_value(u, draw->values[u]) && w < draws->wells; w++)
+        if (w >= study->point_count || !tested[w]) draw->values[u][w] = sd * psc_normal(&random);
+    }
+  }
+  return PSC_OK;
+}
+
 psc_status psc_draws_take(psc_scope *scope, psc_draw_source source, const psc_problem *site,
                           size_t most, psc_draws *draws) {
   const psc_chain_set *chains = source.chains;
@@ -106,6 +126,7 @@ psc_status psc_draws_take(psc_scope *scope, psc_draw_source source, const psc_pr
   for (size_t k = 0; k < draws->count; k++)
     draws->draws[k].index = k * chains->total / draws->count;
   for (size_t u = 0; u < PSC_UNKNOWNS; u++) PSC_TRY(take_unknown(scope, site, u, draws));
+  PSC_TRY(psc_draws_vary_untested(scope, draws));
   PSC_TRY(take_kinds(scope, draws));
   PSC_TRY(take_spreads(scope, draws));
 

@@ -4,6 +4,7 @@
 #include "unit.h"
 
 #include <permscope/draws/profiles.h>
+#include <permscope/problem/candidates.h>
 #include <permscope/problem/stack_properties.h>
 
 #include <gsl/gsl_sf_expint.h>
@@ -108,6 +109,36 @@ static void a_boundary_stays_where_the_study_found_it(void **state) {
   assert_near(*predicted, theis(30 * 30 + 40 * 40, DAY) - theis(30 * 30 + 160 * 160, DAY), 1e-4);
 }
 
+static void an_untested_well_differs_as_much_as_a_tested_one_may(void **state) {
+  enum { DRAWS = 600, NEW = WELLS };
+  const double inferred = 0.1;
+  riverside site;
+  psc_scalar_prior priors[PSC_UNKNOWNS] = {{0}};
+  lay_riverside(*state, &site);
+  set(&site, PSC_LOG_DISC_RADIUS, 2);
+  site.study.readings = site.plan.readings;
+  *site.study.readings.point = PLANNED;
+  *site.study.readings.use = 1;
+  MUST(*state,
+       psc_candidate_state(*state, &site.study, (psc_candidate){.setting = PSC_VARYING}, priors));
+
+  psc_draws draws = {site.draws.source, DRAWS, NEW + 1, psc_alloc(*state, DRAWS, sizeof(psc_draw)),
+                     .uniform = true};
+  double *values = doubles(*state, DRAWS * draws.wells), squares = 0;
+  for (size_t d = 0; d < DRAWS; d++) {
+    draws.draws[d] = site.draw;
+    draws.draws[d].index = d;
+    draws.draws[d].values[PSC_LOG_APPARENT_DISTANCE] = values + d * draws.wells;
+    values[d * draws.wells + PLANNED] = inferred;
+  }
+  MUST(*state, psc_draws_vary_untested(*state, &draws));
+  for (size_t d = 0; d < DRAWS; d++) {
+    assert_near(values[d * draws.wells + PLANNED], inferred, 1e-12);
+    squares += pow(values[d * draws.wells + NEW], 2) / DRAWS;
+  }
+  assert_near(sqrt(squares) / priors[PSC_LOG_APPARENT_DISTANCE].sd[PLANNED], 1, 0.1);
+}
+
 static void profiles_give_what_the_model_gives(void **state) {
   enum { POINTS = 60 };
   riverside site;
@@ -191,6 +222,8 @@ static void layers_deplete_a_river_as_their_sum_does(void **state) {
 }
 
 UNIT_MAIN(UNIT(a_continued_field_keeps_each_cell_and_is_the_prior_beyond),
-          UNIT(a_boundary_stays_where_the_study_found_it), UNIT(profiles_give_what_the_model_gives),
+          UNIT(a_boundary_stays_where_the_study_found_it),
+          UNIT(an_untested_well_differs_as_much_as_a_tested_one_may),
+          UNIT(profiles_give_what_the_model_gives),
           UNIT(an_unmapped_river_is_depleted_as_closed_forms_have_it),
           UNIT(layers_deplete_a_river_as_their_sum_does))
