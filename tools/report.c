@@ -143,6 +143,8 @@ static psc_status run(psc_tool *tool) {
        .required = false},
       {"--records", PSC_INPUT, &spec.records, "FILE", "from survey-check: adds the raw levels",
        .required = false},
+      {"--answer", PSC_OUTPUT, &spec.answer, "FILE",
+       "also write a pumping study's results and verdict as text", .required = false},
       {"--title", PSC_TEXT, &spec.title, "TEXT", "of the page", .required = false},
       {"--units", PSC_TEXT, &spec.units, "UNITS",
        "such as 'ft min gpm'; by default those of your tables", .required = false},

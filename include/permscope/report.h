@@ -4,6 +4,7 @@
 
 #include <permscope/forecast.h>
 #include <permscope/study/sweeps.h>
+#include <permscope/uniform.h>
 
 /* The line on which x (axis 0) or y (axis 1) has a given value, at a given time. */
 typedef struct {
@@ -31,6 +32,7 @@ typedef struct {
   size_t section_count, line_count, point_count, cell_count;
   const psc_cut *sections, *lines;
   const double *points, *cells;
+  const char *answer; /* a file for the results and the verdict as text, or NULL */
 } psc_report_spec;
 
 /* The kind of one of our files, or "" for any other netCDF file. */

@@ -95,13 +95,33 @@ static psc_status put_boundary_warning(const psc_report *report) {
   return PSC_OK;
 }
 
+/* The results and the verdict in plain text, for the end of a study's run. */
+static psc_status write_answer(const psc_report *report) {
+  const psc_summary *summary = report->spec->summary;
+  const psc_results *results = &summary->results;
+  psc_text_file *file;
+  PSC_TRY(psc_text_file_create(report->scope, report->spec->answer, &file));
+  for (size_t row = 0; row < results->count; row++) {
+    if (psc_is_step_row(results, row)) continue;
+    const psc_shown_unit unit = unit_of_row(report, row);
+    const psc_estimate_text value =
+        psc_estimate_in(results->median[row], results->lower[row], results->upper[row], unit);
+    fprintf(file->stream, "%s%s%s: %s%s%s (95 %%: %s to %s)\n", results->label[row],
+            *results->where[row] ? ", " : "", results->where[row], value.centre.text,
+            *unit.name ? " " : "", unit.name, value.lower.text, value.upper.text);
+  }
+  fprintf(file->stream, "The model is %s.\n%s. %s\n%s", summary->model,
+          VERDICTS[summary->colour].word, VERDICTS[summary->colour].meaning, summary->doubts);
+  return psc_text_file_commit(file);
+}
+
 /* A study of heads has no table of results: its answer is the field, and the findings. */
 psc_status psc_show_answer(psc_report *report) {
   put_verdict(report);
   if (report->spec->problem) PSC_TRY(put_boundary_warning(report));
   if (report->spec->summary->results.count == 0) return put_findings(report);
   put_results(report);
-  return PSC_OK;
+  return report->spec->answer ? write_answer(report) : PSC_OK;
 }
 
 psc_status psc_show_sampling(psc_report *report) {

@@ -64,8 +64,6 @@ static psc_status plot_well(psc_figure *figure, const psc_curves *curves, size_t
   psc_plot(figure, (psc_curve){PSC_LINE, mean, well, count, of[TIME], of[MEAN], NULL, NULL});
   if (report->observed)
     psc_plot(figure, (psc_curve){PSC_DOTS, data, well, count, of[TIME], of[READ], NULL, NULL});
-  if (problem->point_count > 8)
-    psc_panel_name(figure, of[TIME][count - 1], of[MEAN][count - 1], problem->well_names[well]);
   return PSC_OK;
 }
 

@@ -25,7 +25,7 @@ typedef enum {
   PSC_STYLES
 } psc_style;
 
-/* Other numbers go round the colours, and then change the shape of the dots. */
+/* Other numbers go round the colours, and then change the dots and the dashes. */
 enum { PSC_BLUE, PSC_RUST, PSC_TEAL, PSC_PINK, PSC_ORANGE, PSC_SKY, PSC_OLIVE, PSC_GREY };
 enum { PSC_BLACK = 1 << 30 };
 

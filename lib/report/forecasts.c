@@ -10,10 +10,15 @@ enum { MOST_SERIES = 12 };
 /* Times go on a logarithmic axis if they span this factor. */
 static const double WIDE = 30;
 
-static bool has_line(const char *text, const char *line) {
-  const size_t length = strlen(line);
-  for (const char *at = text; (at = strstr(at, line)); at++)
-    if ((at == text || at[-1] == '\n') && (at[length] == '\n' || at[length] == '\0')) return true;
+/* A warning may put words of its own before the line that it repeats. */
+static bool repeats_a_line(const char *text, const char *warning) {
+  const size_t whole = strlen(warning);
+  for (const char *line = text; *line; line += *line == '\n') {
+    const size_t length = strcspn(line, "\n");
+    if (length > 0 && length <= whole && strncmp(warning + whole - length, line, length) == 0)
+      return true;
+    line += length;
+  }
   return false;
 }
 
@@ -27,7 +32,7 @@ static psc_status put_findings(const psc_report *report, const char *id, const c
   if (summary && *summary->doubts)
     PSC_TRY(psc_append(&own, "The doubts at the top of this page hold here too.\n"));
   for (char *line = strtok_r(lines, "\n", &rest); line; line = strtok_r(NULL, "\n", &rest))
-    if (!summary || !has_line(summary->doubts, line)) PSC_TRY(psc_append(&own, "%s\n", line));
+    if (!summary || !repeats_a_line(summary->doubts, line)) PSC_TRY(psc_append(&own, "%s\n", line));
 
   psc_put_part(report->page, id, heading);
   if (own.text) psc_put_html_warnings(report->page, own.text);

@@ -37,10 +37,10 @@ void psc_draw_block(psc_figure *figure, psc_style style, size_t colour) {
       [PSC_MARKS] = {"1:2 with points ps 1.1", true},
       [PSC_PUMP_MARKS] = {"1:2 with points pt 9 ps 1.7", false},
       [PSC_SOLID_BAND] = {"1:3:4 with filledcurves fs solid 1 noborder", false}};
+  const size_t round = colour / PSC_COUNT(COLOURS) % PSC_COUNT(SHAPES);
   char shape[8] = "", what[160];
-  if (styles[style].shaped)
-    snprintf(shape, sizeof shape, " pt %d",
-             SHAPES[colour / PSC_COUNT(COLOURS) % PSC_COUNT(SHAPES)]);
+  if (styles[style].shaped) snprintf(shape, sizeof shape, " pt %d", SHAPES[round]);
+  if (style == PSC_LINE && round > 0) snprintf(shape, sizeof shape, " dt %zu", round + 1);
   snprintf(what, sizeof what, "using %s%s lc rgb '#%s%s'", styles[style].text, shape,
            style == PSC_FAINT_LINE ? "c0" : "", psc_colour_code(colour));
   psc_add_to_plot(figure, what);

@@ -12,43 +12,44 @@ typedef struct {
   psc_quantity quantity;
   const char *name;
   double size;
+  bool imperial;
 } known_unit;
 
 /* The first of each quantity is the one of the files. */
-static const known_unit KNOWN[] = {{PSC_LENGTH, "m", 1},
-                                   {PSC_LENGTH, "cm", 0.01},
-                                   {PSC_LENGTH, "mm", 0.001},
-                                   {PSC_LENGTH, "km", 1000},
-                                   {PSC_LENGTH, "ft", FOOT},
-                                   {PSC_LENGTH, "in", FOOT / 12},
-                                   {PSC_TIME, "s", 1},
-                                   {PSC_TIME, "min", 60},
-                                   {PSC_TIME, "h", PSC_HOUR},
-                                   {PSC_TIME, "d", PSC_DAY},
-                                   {PSC_RATE, "m³/s", 1},
-                                   {PSC_RATE, "m³/min", 1.0 / 60},
-                                   {PSC_RATE, "m³/h", 1.0 / PSC_HOUR},
-                                   {PSC_RATE, "m³/d", 1.0 / PSC_DAY},
-                                   {PSC_RATE, "L/s", 1e-3},
-                                   {PSC_RATE, "L/min", 1e-3 / 60},
-                                   {PSC_RATE, "L/h", 1e-3 / PSC_HOUR},
-                                   {PSC_RATE, "L/d", 1e-3 / PSC_DAY},
-                                   {PSC_RATE, "ML/d", 1e3 / PSC_DAY},
-                                   {PSC_RATE, "gpm", GALLON / 60},
-                                   {PSC_RATE, "gph", GALLON / PSC_HOUR},
-                                   {PSC_RATE, "gpd", GALLON / PSC_DAY},
-                                   {PSC_RATE, "igpm", 4.54609e-3 / 60},
-                                   {PSC_RATE, "ft³/s", (FOOT * FOOT * FOOT)},
-                                   {PSC_RATE, "ft³/min", (FOOT * FOOT * FOOT) / 60},
-                                   {PSC_RATE, "ft³/d", (FOOT * FOOT * FOOT) / PSC_DAY},
-                                   {PSC_TRANSMISSIVITY, "m²/s", 1},
-                                   {PSC_TRANSMISSIVITY, "m²/d", 1.0 / PSC_DAY},
-                                   {PSC_TRANSMISSIVITY, "ft²/s", (FOOT * FOOT)},
-                                   {PSC_TRANSMISSIVITY, "ft²/d", (FOOT * FOOT) / PSC_DAY},
-                                   {PSC_SPEED, "m/s", 1},
-                                   {PSC_SPEED, "m/d", 1.0 / PSC_DAY},
-                                   {PSC_SPEED, "ft/s", FOOT},
-                                   {PSC_SPEED, "ft/d", FOOT / PSC_DAY}};
+static const known_unit KNOWN[] = {{PSC_LENGTH, "m", 1, false},
+                                   {PSC_LENGTH, "cm", 0.01, false},
+                                   {PSC_LENGTH, "mm", 0.001, false},
+                                   {PSC_LENGTH, "km", 1000, false},
+                                   {PSC_LENGTH, "ft", FOOT, true},
+                                   {PSC_LENGTH, "in", FOOT / 12, true},
+                                   {PSC_TIME, "s", 1, false},
+                                   {PSC_TIME, "min", 60, false},
+                                   {PSC_TIME, "h", PSC_HOUR, false},
+                                   {PSC_TIME, "d", PSC_DAY, false},
+                                   {PSC_RATE, "m³/s", 1, false},
+                                   {PSC_RATE, "m³/min", 1.0 / 60, false},
+                                   {PSC_RATE, "m³/h", 1.0 / PSC_HOUR, false},
+                                   {PSC_RATE, "m³/d", 1.0 / PSC_DAY, false},
+                                   {PSC_RATE, "L/s", 1e-3, false},
+                                   {PSC_RATE, "L/min", 1e-3 / 60, false},
+                                   {PSC_RATE, "L/h", 1e-3 / PSC_HOUR, false},
+                                   {PSC_RATE, "L/d", 1e-3 / PSC_DAY, false},
+                                   {PSC_RATE, "ML/d", 1e3 / PSC_DAY, false},
+                                   {PSC_RATE, "gpm", GALLON / 60, true},
+                                   {PSC_RATE, "gph", GALLON / PSC_HOUR, true},
+                                   {PSC_RATE, "gpd", GALLON / PSC_DAY, true},
+                                   {PSC_RATE, "igpm", 4.54609e-3 / 60, true},
+                                   {PSC_RATE, "ft³/s", (FOOT * FOOT * FOOT), true},
+                                   {PSC_RATE, "ft³/min", (FOOT * FOOT * FOOT) / 60, true},
+                                   {PSC_RATE, "ft³/d", (FOOT * FOOT * FOOT) / PSC_DAY, true},
+                                   {PSC_TRANSMISSIVITY, "m²/s", 1, false},
+                                   {PSC_TRANSMISSIVITY, "m²/d", 1.0 / PSC_DAY, false},
+                                   {PSC_TRANSMISSIVITY, "ft²/s", (FOOT * FOOT), true},
+                                   {PSC_TRANSMISSIVITY, "ft²/d", (FOOT * FOOT) / PSC_DAY, true},
+                                   {PSC_SPEED, "m/s", 1, false},
+                                   {PSC_SPEED, "m/d", 1.0 / PSC_DAY, false},
+                                   {PSC_SPEED, "ft/s", FOOT, true},
+                                   {PSC_SPEED, "ft/d", FOOT / PSC_DAY, true}};
 
 static bool is_size(double size, double wanted) {
   return fabs(size - wanted) <= 1e-9 * wanted;
@@ -67,8 +68,22 @@ static psc_shown_unit unit_of(psc_quantity quantity, double size, const char *na
   return unit;
 }
 
+/* 1 for feet and gallons, -1 for metres and litres, and 0 for a unit that is not known. */
+static int system_of(psc_quantity quantity, double size) {
+  for (const known_unit *k = KNOWN; k < KNOWN + PSC_COUNT(KNOWN); k++)
+    if (k->quantity == quantity && is_size(size, k->size)) return k->imperial ? 1 : -1;
+  return 0;
+}
+
 static bool is_imperial(double length) {
-  return is_size(length, FOOT) || is_size(length, FOOT / 12);
+  return system_of(PSC_LENGTH, length) > 0;
+}
+
+/* Where the tables mix feet and metres, the levels follow most of them. */
+static double level_of(psc_table_units tables) {
+  const int own = system_of(PSC_LENGTH, tables.level);
+  const int most = own + system_of(PSC_LENGTH, tables.position) + system_of(PSC_RATE, tables.rate);
+  return own != 0 && own * most >= 0 ? tables.level : most > 0 ? FOOT : 1;
 }
 
 /* Sets the unit that a word names, which must still be open. */
@@ -122,10 +137,7 @@ psc_status psc_report_units_choose(psc_scope *scope, const char *asked, const ps
 
   /* Coordinates in a system stay as a GIS shows them. */
   const bool converts = units->level.size > 0 && !(problem && problem->mesh.crs);
-  fill(&units->level, PSC_LENGTH,
-       tables.level > 0               ? tables.level
-       : is_imperial(tables.position) ? FOOT
-                                      : 1);
+  fill(&units->level, PSC_LENGTH, level_of(tables));
   const double length = is_imperial(units->level.size) ? FOOT : 1;
   fill(&units->length, PSC_LENGTH, length);
   fill(&units->position, PSC_LENGTH, converts ? length : tables.position);

@@ -53,5 +53,27 @@ static void a_result_has_the_digits_that_its_interval_warrants(void **state) {
   }
 }
 
-UNIT_MAIN(UNIT(every_axis_has_two_true_ticks_that_do_not_meet),
+static void mixed_tables_are_shown_in_the_units_that_most_use(void **state) {
+  (void)state;
+  const double foot = 0.3048, gpm = 3.785411784e-3 / 60, psi = 0.70307;
+  const struct {
+    psc_table_units tables;
+    const char *level, *transmissivity;
+  } cases[] = {{{1, foot, 60, 1e-3}, "m", "m²/d"},
+               {{1, foot, 60, gpm}, "ft", "ft²/d"},
+               {{foot, psi, 60, gpm}, "ft", "ft²/d"},
+               {{1, 0.01, 1, 1}, "cm", "m²/s"},
+               {{0, 0, 0, 0}, "m", "m²/s"}};
+  for (size_t k = 0; k < PSC_COUNT(cases); k++) {
+    psc_report_units units;
+    assert_int_equal(
+        psc_report_units_choose(NULL, NULL, &(psc_problem){.table_units = cases[k].tables}, &units),
+        PSC_OK);
+    assert_string_equal(units.level.name, cases[k].level);
+    assert_string_equal(units.transmissivity.name, cases[k].transmissivity);
+  }
+}
+
+UNIT_MAIN(UNIT(mixed_tables_are_shown_in_the_units_that_most_use),
+          UNIT(every_axis_has_two_true_ticks_that_do_not_meet),
           UNIT(a_result_has_the_digits_that_its_interval_warrants))
