@@ -104,11 +104,12 @@ static bool predict(void *state, const psc_parameters *at, double *predicted) {
   const size_t readings = m->setup->problem->readings.count;
   if (!set_layer(m, at)) return false;
   set_wells(m, at);
+  if (m->stacked) psc_stacked_set(m->stacked, at, &m->layer);
 
   memset(m->bare, 0, m->setup->network.pair_count * transform->contour.count * sizeof *m->bare);
   if (m->gridded && !psc_gridded_forward(m->gridded, &m->layer, m->bare)) return false;
   if (m->exact) psc_exact_forward(m->exact, &m->layer, m->coupling.areas, m->bare);
-  if (m->stacked && !psc_stacked_forward(m->stacked, at, &m->layer, m->coupling.areas, m->bare))
+  if (m->stacked && !psc_stacked_transfers(m->stacked, &m->layer, m->coupling.areas, m->bare))
     return false;
   psc_coupling_forward(&m->coupling, m->bare, m->coupled);
 
@@ -166,11 +167,16 @@ static void adjoint(void *state, const double *weights, psc_parameters *by) {
 
   readings_adjoint(m, weights, by);
   psc_coupling_adjoint(&m->coupling, m->by_coupled, m->by_transfer, m->by_areas);
+  if (m->stacked) psc_stacked_adjoint(m->stacked, &m->layer, m->by_transfer, by_layer);
   if (m->gridded) psc_gridded_adjoint(m->gridded, &m->layer, m->by_transfer, by_layer);
   if (m->exact) psc_exact_adjoint(m->exact, &m->layer, m->by_transfer, by_layer);
 
-  if (!problem->steady) storage_adjoint(m, by);
-  psc_add_gradient(by, PSC_LOG_RESISTANCE, 0, -m->layer.leakance * by_layer->leakance);
+  if (m->stacked) {
+    psc_stacked_set_adjoint(m->stacked, &m->layer, by_layer, by);
+  } else {
+    if (!problem->steady) storage_adjoint(m, by);
+    psc_add_gradient(by, PSC_LOG_RESISTANCE, 0, -m->layer.leakance * by_layer->leakance);
+  }
   psc_add_gradient(by, PSC_LOG_BED_CONDUCTANCE, 0,
                    m->layer.bed_conductance * by_layer->bed_conductance);
   psc_add_gradient(by, PSC_LOG_ANISOTROPY, 0, by_layer->log_anisotropy);
@@ -189,7 +195,8 @@ static double flops_off_the_grid(const aquifer *m) {
   const size_t exact =
       m->exact ? BESSEL_FLOPS * (network->pair_count + network->cased_count + 1) : 0;
   return (double)(m->setup->transform.contour.count *
-                  (4 * m->setup->transform.count + coupling + exact));
+                  (4 * m->setup->transform.count + coupling + exact)) +
+         (m->stacked ? psc_stacked_flops(m->stacked) : 0);
 }
 
 static double count_flops(const void *state) {
