@@ -177,6 +177,8 @@ psc_status psc_table_read(psc_job *job, const char *path, psc_table *table);
 psc_status psc_table_parse(const psc_source_text *source, psc_table *table);
 /* Warns of headings that nothing reads and that nearly spell a column that is lacking. */
 void psc_table_note_misspelt(const psc_table *table);
+/* Whether a row is a spreadsheet's total or average of the others. */
+bool psc_row_sums_up(const psc_table *table, const psc_records *row);
 bool psc_table_reads(const psc_table *table, size_t position);
 
 #endif

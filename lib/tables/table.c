@@ -12,6 +12,7 @@ typedef struct {
   psc_table *table;
   psc_records records;
   psc_marks marks;
+  size_t total_line; /* of the first row that sums up others; else 0 */
 } reader;
 
 /* A name such as "#3" may start a row, so a comment is a marked line without a row's cells. */
@@ -50,6 +51,8 @@ static bool next_row(reader *r) {
       /* Its quotes, if any, open nothing. */
       r->records.next = line + strcspn(line, "\n");
       r->records.next_line = number;
+    } else if (psc_row_sums_up(r->table, &r->records)) {
+      if (r->total_line == 0) r->total_line = r->records.line;
     } else if (r->source->sheet ? is_in_columns(r) : is_under_headings(r)) {
       return true;
     }
@@ -188,6 +191,11 @@ static psc_status survey(reader *r) {
         psc_marks_notice(&r->marks, cell_of(r, column));
     }
   }
+  if (r->total_line > 0)
+    psc_note(r->source->scope,
+             "%s:%zu: skipped this row, and any like it, as a total or an average of the others; "
+             "if it is not, give it another name",
+             r->source->path, r->total_line);
   psc_text_note_hidden(r->source, table->header_line);
   if (table->rows > 0) return PSC_OK;
   return PSC_FAIL(r->source->scope, "%s:%zu: there are no rows under the header", r->source->path,
