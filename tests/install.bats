@@ -31,6 +31,15 @@ runs_a_study() {
   [ "${lines[-1]}" = 'Report: mon étude (1)/report.html' ]
   grep -q 'id="fields"' 'mon étude (1)/report.html'
 }
+
+# The library is found through pkg-config, and by the Python module beside it.
+serves_programs() {
+  printf '%s\n' '#include <permscope.h>' 'int main(void) { return permscope_open(0, 0, 0) != 0; }' >caller.c
+  PKG_CONFIG_PATH=$1/lib/pkgconfig pkg-config --cflags --libs permscope | xargs cc caller.c -o caller
+  LD_LIBRARY_PATH=$1/lib ./caller
+  PYTHONPATH=$1/lib/python3/dist-packages /usr/bin/python3 -c \
+    'import permscope; print(permscope.Model(problem="mon étude (1)/out/problem.nc").readings)' | grep '^[1-9]'
+}
 QUICK=(CELLS=10x10 WIDTH=1 CHAINS=1 STEPS=220 TIME_BUDGET=none)
 
 @test "install and uninstall, with DESTDIR and a space in PREFIX" {
@@ -39,8 +48,9 @@ QUICK=(CELLS=10x10 WIDTH=1 CHAINS=1 STEPS=220 TIME_BUDGET=none)
   grep -q 'class="verdict good"' 'mon étude (1)/report.html'
   as_user "$place/my tools" permscope mesh-gen --cells 2x2 -o mesh.nc
   MANPATH="$place/my tools/share/man" man permscope | grep -q 'permscope-hmc-sample'
+  serves_programs "$place/my tools"
   build uninstall DESTDIR="$place" PREFIX='/my tools'
-  [ -z "$(find 'my tools' -type f)" ]
+  [ -z "$(find 'my tools' ! -type d)" ]
 }
 
 @test "the Debian package" {
@@ -49,6 +59,7 @@ QUICK=(CELLS=10x10 WIDTH=1 CHAINS=1 STEPS=220 TIME_BUDGET=none)
   lintian --fail-on error "$BUILD"/permscope_*.deb
   dpkg-deb --extract "$BUILD"/permscope_*.deb package
   runs_a_study "$place/package/usr" "${QUICK[@]}"
+  serves_programs "$place/package/usr"
 }
 
 @test "the tarball builds and installs on its own" {

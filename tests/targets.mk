@@ -9,8 +9,8 @@ $(BUILD)/tests/%: $(BUILD)/obj/tests/%.o $(SUPPORT) $(LIBRARY)
 
 # Line tables are all the debugging information that the sanitizers' reports use.
 SANITIZE := -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all
-.PHONY: test test-programs sanitized-programs test-slurm lint lint-files lint-format format fuzz bench
-test-programs: $(PROGRAMS) $(UNITS:%=$(BUILD)/%)
+.PHONY: test test-programs sanitized-programs test-slurm lint lint-files lint-format lint-python format fuzz bench
+test-programs: programs $(UNITS:%=$(BUILD)/%)
 	@:
 sanitized-programs:
 	@$(MAKE) BUILD=$(BUILD)/sanitized CFLAGS='$(SANITIZE)' test-programs
@@ -29,11 +29,14 @@ SCRIPTS = $(shell grep -rlIE '^.(!.*[/ ](sh|bash|bats)$$| shellcheck shell=)' .c
 # The analyzer's budget for a function. Its own, 225000, takes nearly three times as long.
 ANALYZER_NODES ?= 75000
 lint: $(AFTER_DEPS)
-	@$(MAKE) $(call parallel,$(CORES)) lint-format lint-files
+	@$(MAKE) $(call parallel,$(CORES)) lint-format lint-python lint-files
 	@echo "lint: clean"
 lint-format:
 	@clang-format --dry-run --Werror $(C_FILES)
 	@shellcheck --external-sources --source-path=SCRIPTDIR $(SCRIPTS)
+lint-python:
+	@flake8 lib/python tests/library
+	@mypy --strict --no-error-summary --cache-dir=$(BUILD)/lint/mypy lib/python/permscope tests/library/*.py
 lint-files: $(patsubst %,$(BUILD)/lint/%.ok,$(SOURCES) $(filter tests/%.c,$(C_FILES)))
 	@:
 $(BUILD)/lint/%.ok: % .clang-tidy $(filter %.h,$(C_FILES))
@@ -85,3 +88,4 @@ bench: all bench-release
 	@$(BENCH) tests/bench/samplers.sh 80x80 8x8 4
 	@$(BENCH) tests/bench/samplers.sh 256x256 32x32 1
 	@$(BENCH) tests/bench/tools.sh
+	@$(BENCH) tests/bench/library.sh

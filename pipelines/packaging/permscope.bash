@@ -6,7 +6,7 @@ _permscope() {
     words="new check run --help --version $("$1" --help-tools)"
   elif [ "${COMP_WORDS[1]}" = new ]; then
     [[ $word != -* ]] || words=--template
-    [ "$before" != --template ] || words="synthetic pumping-test loggers"
+    [ "$before" != --template ] || words="synthetic paper pumping-test loggers"
   elif [[ ${COMP_WORDS[1]} != run && ${COMP_WORDS[1]} != check ]]; then
     words=$("$1" "${COMP_WORDS[1]}" --help-flags 2>/dev/null | awk -v word="$word" -v before="$before" '
       word ~ /^-/ { print $1; next }

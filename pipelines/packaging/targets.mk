@@ -4,15 +4,32 @@ PREFIX ?= /usr/local
 BUILD_PACKAGES := gcc libc6-dev make pkg-config libgsl-dev libopenblas-dev liblapacke-dev libnetcdf-dev \
   librandom123-dev liblbfgs-dev gnuplot-nox libexpat1-dev libzip-dev libproj-dev libgeotiff-dev \
   libunistring-dev tzdata
-# Python only opens our files in the tests, as users' xarray would.
+# The tools need no Python. The tests run the Python module, and open our files as users' xarray would.
 TEST_PACKAGES := bats libcmocka-dev libsuitesparse-dev netcdf-bin cdo gdal-bin python3-xarray python3-netcdf4 \
-  clang-format clang-tidy libomp-dev shellcheck dpkg-dev lintian git man-db zip time procps libopenblas0-openmp
+  clang-format clang-tidy libomp-dev shellcheck dpkg-dev lintian git man-db zip unzip time procps \
+  libopenblas0-openmp python3-numpy flake8 mypy
 
 .PHONY: deps deps-build install uninstall dist deb
 deps:
 	@pipelines/scripts/install-packages $(BUILD_PACKAGES) $(TEST_PACKAGES)
 deps-build:
 	@pipelines/scripts/install-packages $(BUILD_PACKAGES)
+
+# The public library, and the Python module where it finds that. Raise the number if permscope.h breaks a caller.
+SONAME := libpermscope.so.1
+PYTHON_SOURCES := $(wildcard lib/python/permscope/*.py) lib/python/permscope/py.typed
+PUBLIC := $(BUILD)/libpermscope.so $(PYTHON_SOURCES:lib/%=$(BUILD)/%)
+programs: $(PUBLIC)
+$(BUILD)/$(SONAME): $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard lib/public/*.c)) $(LIBRARY) pipelines/packaging/exports.map
+	@$(CC) $(CFLAGS) $(LDFLAGS) -shared -Wl,-soname,$(SONAME),-z,defs,--version-script=$(filter %.map,$^) \
+	  $(filter-out %.map,$^) $(PSC_LIBS) -o $@
+$(BUILD)/libpermscope.so: $(BUILD)/$(SONAME)
+	@ln -sf $(SONAME) $@
+$(BUILD)/python/%: lib/python/%
+	@install -D -m 644 $< $@
+# Under /usr/local, Debian's Python looks only in the folder of its own version.
+python_version = $(shell python3 -c 'import sys; print("3.%d" % sys.version_info[1])' 2>/dev/null)
+PYTHON_DIR ?= lib/python$(or $(if $(filter /usr/local,$(PREFIX)),$(python_version)),3)/dist-packages
 
 $(BUILD)/man/permscope-%.1: $(BUILD)/bin/%
 	@mkdir -p $(@D)
@@ -36,9 +53,17 @@ install: all
 	install -D -m 644 -t "$(root)/share/man/man1" $(MANUALS)
 	install -D -m 644 -t "$(root)/share/doc/permscope" docs/* pipelines/packaging/copyright
 	install -D -m 644 pipelines/packaging/permscope.bash "$(root)/share/bash-completion/completions/permscope"
+	install -D -m 644 -t "$(root)/include" include/permscope.h
+	install -D -m 644 -t "$(root)/lib" $(BUILD)/$(SONAME)
+	ln -sf $(SONAME) "$(root)/lib/libpermscope.so"
+	sed 's/@VERSION@/$(VERSION)/' pipelines/packaging/permscope.pc.in > $(BUILD)/permscope.pc
+	install -D -m 644 -t "$(root)/lib/pkgconfig" $(BUILD)/permscope.pc
+	install -D -m 644 -t "$(root)/$(PYTHON_DIR)/permscope" $(PYTHON_SOURCES)
+	@[ "$(root)" != /usr/local ] || ldconfig 2>/dev/null || echo "Run ldconfig as root, so that programs find $(SONAME)."
 
 uninstall:
-	rm -rf "$(root)/libexec/permscope" "$(root)/share/permscope" "$(root)/share/doc/permscope"
+	rm -f $(foreach file,include/permscope.h lib/$(SONAME) lib/libpermscope.so lib/pkgconfig/permscope.pc,"$(root)/$(file)")
+	rm -rf "$(root)/$(PYTHON_DIR)/permscope" "$(root)/libexec/permscope" "$(root)/share/permscope" "$(root)/share/doc/permscope"
 	rm -f "$(root)/bin/permscope" "$(root)/share/bash-completion/completions/permscope" \
 	  $(foreach page,$(notdir $(MANUALS)),"$(root)/share/man/man1/$(page)")
 
@@ -57,10 +82,14 @@ deb: all
 	rm -rf $(BUILD)/deb
 	@$(MAKE) --silent install DESTDIR=$(DEB_ROOT) PREFIX=/usr
 	strip $(TOOLS:%=$(DEB_ROOT)/usr/libexec/permscope/%)
+	strip --strip-unneeded $(DEB_ROOT)/usr/lib/$(SONAME)
 	gzip -9n $(DEB_ROOT)/usr/share/man/man1/*
 	sed "$(fill_in)" pipelines/packaging/changelog.in | gzip -9n > $(DEB_ROOT)/usr/share/doc/permscope/changelog.gz
 	mkdir $(DEB_ROOT)/DEBIAN && touch $(BUILD)/deb/debian/control
-	depends=$$(cd $(BUILD)/deb && dpkg-shlibdeps -O --warnings=0 $(TOOLS:%=debian/permscope/usr/libexec/permscope/%)) && \
+	echo "libpermscope $(SONAME:libpermscope.so.%=%) permscope (>= $(VERSION))" > $(DEB_ROOT)/DEBIAN/shlibs
+	echo "activate-noawait ldconfig" > $(DEB_ROOT)/DEBIAN/triggers
+	depends=$$(cd $(BUILD)/deb && dpkg-shlibdeps -O --warnings=0 debian/permscope/usr/lib/$(SONAME) \
+	  $(TOOLS:%=debian/permscope/usr/libexec/permscope/%)) && \
 	  sed "$(fill_in); s/@DEPENDS@/$${depends#*=}/" pipelines/packaging/control.in > $(DEB_ROOT)/DEBIAN/control
 	chmod -R u=rwX,go=rX $(DEB_ROOT)
 	dpkg-deb --root-owner-group -Zgzip --build $(DEB_ROOT) $(BUILD)
