@@ -172,6 +172,8 @@ predicts_the_draws() {
   "${study[@]}" --chain without.nc -o b.nc
   holds "$(values a.nc kl) < 0.25 * $(values b.nc kl)"
   refuses 1 'with its --correction' "${study[@]}" --chain with.nc -o out.nc
+  pcn-sample "${POSTERIOR[@]}" "${VS[@]}" --beta 1 --steps 1010 --warmup 1000 -o stuck.nc
+  refuses 1 'stuck.nc: its draws are all the same' "${study[@]}" --chain stuck.nc -o out.nc
 }
 
 @test "the correction of another problem, model or basis is refused" {

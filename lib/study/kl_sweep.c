@@ -11,6 +11,10 @@ static psc_status misfit_differences(psc_scope *scope, psc_batch *fine, const ps
   psc_likelihood likelihood;
   PSC_TRY(psc_likelihood_new(scope, fine->experiment->problem, &likelihood));
   PSC_TRY(psc_chain_set_read(set, PSC_MISFIT, 0, 1, differences));
+  if (readings->observed &&
+      gsl_stats_min(differences, 1, set->total) == gsl_stats_max(differences, 1, set->total))
+    return PSC_FAIL(scope, "its draws are all the same, so they cannot measure a divergence; "
+                           "sample longer, or with smaller steps");
   for (size_t first = 0; first < set->total; first += fine->size) {
     const size_t count = psc_min(fine->size, set->total - first);
     PSC_TRY(psc_batch_load(fine, set, set->total, first, count));
