@@ -16,7 +16,8 @@ static const double LEAST_ERROR = 1e-5, MOST_ERROR = 0.03;
  * each e-fold of accuracy. */
 static const double SLOWEST = 2, FASTEST = 1.4;
 
-/* r(l) is the cosine of this angle. */
+/* r(l) is the cosine of this angle. Its last zero is moved to infinity, which makes the result
+ * exact for what follows the rate at once, as a skin's drawdown does. */
 static double phase_at(const psc_shifts *shifts, double log_l) {
   const double l = exp(log_l);
   double phase = 0;
@@ -26,7 +27,7 @@ static double phase_at(const psc_shifts *shifts, double log_l) {
 
 static void find_poles(psc_shifts *shifts) {
   const double beyond = 2 * log(4 * (double)shifts->count);
-  for (size_t k = 0; k < shifts->count; k++) {
+  for (size_t k = 0; k + 1 < shifts->count; k++) {
     double low = log(shifts->p[0]) - beyond, high = log(shifts->p[shifts->count - 1]) + beyond;
     while (high - low > 1e-3) {
       const double middle = (low + high) / 2;
@@ -68,7 +69,7 @@ double complex psc_shift_weight(const psc_shifts *shifts, size_t shift, double c
   const double own = shifts->p[shift];
   double complex weight = 1;
   for (size_t k = 0; k < shifts->count; k++) {
-    weight *= (own + shifts->poles[k]) / (p + shifts->poles[k]);
+    if (k + 1 < shifts->count) weight *= (own + shifts->poles[k]) / (p + shifts->poles[k]);
     if (k != shift) weight *= (p - shifts->p[k]) / (own - shifts->p[k]);
   }
   return weight;

@@ -9,4 +9,4 @@ for peer in ${PEERS:+fenics scipy}; do
   rows+=("${row[@]}")
 done
 "$BUILD/tests/bench/speed" "${rows[@]}"
-for program in guides scaling peak kernels; do "$BUILD/tests/bench/$program"; done
+for program in guides scaling peak kernels layers; do "$BUILD/tests/bench/$program"; done
