@@ -12,9 +12,9 @@ struct psc_stack_map {
   psc_exact *uniform;
   /* At the last prediction: */
   psc_lumped lumped;
-  double share; /* w */
-  const psc_complex *layered;
-  psc_complex *flat, *change, *by_flat; /* G(lumped and uniform), and the bracket */
+  double *log_kappa;                   /* of the lumped aquifer, by cell */
+  double *by_log_kappa, *by_own_field; /* the gradients by that, and by the pumped layer's */
+  psc_complex *depth, *by_flat;        /* the bracket, and the adjoint of its second term */
 };
 
 psc_status psc_stack_map_new(psc_scope *scope, const psc_problem *problem,
@@ -28,23 +28,27 @@ psc_status psc_stack_map_new(psc_scope *scope, const psc_problem *problem,
                        .by_ground = by_ground,
                        .lumped.stack = &problem->stack};
   *map = m;
-  PSC_NEW(scope, m->flat, network->pair_count * contour->count);
-  PSC_NEW(scope, m->change, network->pair_count * contour->count);
+  PSC_NEW(scope, m->log_kappa, zones->cells);
+  PSC_NEW(scope, m->by_log_kappa, zones->cells);
+  PSC_NEW(scope, m->depth, network->pair_count * contour->count);
   PSC_NEW(scope, m->by_flat, network->pair_count * contour->count);
   return psc_exact_new(scope, problem, contour, network, NULL, &m->uniform);
 }
 
 /* The ground's storage has the region's factor in it already, and the grid applies the field's. */
 static double storage_scale(const psc_stack_map *m) {
-  return m->share * exp(-m->zones->zones->is.log_capacity);
+  return exp(-m->zones->zones->is.log_capacity);
 }
 
 void psc_stack_map_lump(psc_stack_map *m, const psc_ground *ground, bool whole, psc_layer *layer) {
   m->lumped = psc_lumped_of(m->lumped.stack, ground, whole);
-  m->share = exp(m->zones->zones->is.log_kappa) / m->lumped.transmissivity;
+  const double gain = log(m->lumped.transmissivity) - m->zones->zones->is.log_kappa;
+  for (size_t c = 0; c < m->zones->cells; c++) m->log_kappa[c] = layer->log_kappa[c] + gain;
+  layer->log_kappa = m->log_kappa;
+
   const double leakance = creal(psc_lumped_sink(&m->lumped, 0)), scale = storage_scale(m),
                last = m->contour->last;
-  layer->leakance = m->share * leakance;
+  layer->leakance = leakance;
   layer->delayed = *m->contour->p != 0;
   if (!layer->delayed) return;
 
@@ -53,15 +57,15 @@ void psc_stack_map_lump(psc_stack_map *m, const psc_ground *ground, bool whole, 
     layer->storage[n] = scale * (psc_lumped_sink(&m->lumped, m->contour->p[n]) - leakance);
 }
 
-static void share_adjoint(const psc_stack_map *m, double by_logarithm) {
-  m->zones->zones->by.log_kappa += by_logarithm;
-  psc_lumped_transmissivity_adjoint(&m->lumped, -by_logarithm, m->by_ground);
+void psc_stack_map_start_adjoint(psc_stack_map *m, psc_layer *by) {
+  m->by_own_field = by->log_kappa;
+  by->log_kappa = m->by_log_kappa;
+  psc_zero(m->zones->cells, m->by_log_kappa);
 }
 
-void psc_stack_map_lump_adjoint(const psc_stack_map *m, const psc_layer *layer,
-                                const psc_layer *by) {
+void psc_stack_map_lump_adjoint(const psc_stack_map *m, const psc_layer *layer, psc_layer *by) {
   const double scale = storage_scale(m), last = m->contour->last;
-  double by_leakance = m->share * by->leakance, by_log_scale = 0;
+  double by_leakance = by->leakance, by_log_scale = 0;
   for (size_t n = 0; layer->delayed && n < m->contour->count; n++) {
     psc_lumped_sink_adjoint(&m->lumped, m->contour->p[n], scale * by->storage[n], m->by_ground);
     by_leakance -= scale * creal(by->storage[n]);
@@ -75,34 +79,35 @@ void psc_stack_map_lump_adjoint(const psc_stack_map *m, const psc_layer *layer,
 
   psc_lumped_sink_adjoint(&m->lumped, 0, by_leakance, m->by_ground);
   m->zones->zones->by.log_capacity -= by_log_scale;
-  share_adjoint(m, by_log_scale + by->leakance * layer->leakance);
+
+  const double by_gain = psc_sum(m->zones->cells, m->by_log_kappa);
+  m->zones->zones->by.log_kappa -= by_gain;
+  psc_lumped_transmissivity_adjoint(&m->lumped, by_gain, m->by_ground);
+  psc_axpy(m->zones->cells, 1, m->by_log_kappa, m->by_own_field);
+  by->log_kappa = m->by_own_field;
 }
 
-/* The w and c of a pair. */
-typedef struct {
-  double share, contrast;
-  psc_zone *zone;
-} blend;
+static bool is_lumped(const psc_stack_map *m, size_t pair) {
+  return psc_lumped_has_well(&m->lumped, m->network->source[pair]) &&
+         psc_lumped_has_well(&m->lumped, m->network->point[pair]);
+}
 
-static blend blend_of(const psc_stack_map *m, size_t pair) {
-  psc_zone *region = m->zones->zones, *zone = region + m->zones->of_pair[pair];
-  if (!psc_lumped_has_well(&m->lumped, m->network->source[pair]) ||
-      !psc_lumped_has_well(&m->lumped, m->network->point[pair]))
-    return (blend){0, 1, region};
-  return (blend){m->share, exp(region->is.log_kappa - zone->is.log_kappa), zone};
+static double contrast_of(const psc_stack_map *m, size_t pair) {
+  const psc_zone *region = m->zones->zones;
+  return exp(region->is.log_kappa - region[m->zones->of_pair[pair]].is.log_kappa);
 }
 
 void psc_stack_map_blend(psc_stack_map *m, const psc_layer *layer, const double *areas,
                          const psc_complex *layered, psc_complex *transfer) {
   const size_t points = m->contour->count;
-  m->layered = layered;
-  memset(m->flat, 0, m->network->pair_count * points * sizeof *m->flat);
-  psc_exact_forward(m->uniform, layer, areas, m->flat);
+  memset(m->depth, 0, m->network->pair_count * points * sizeof *m->depth);
+  psc_exact_forward(m->uniform, layer, areas, m->depth);
   for (size_t pair = 0; pair < m->network->pair_count; pair++) {
-    const blend b = blend_of(m, pair);
+    const bool lumped = is_lumped(m, pair);
+    const double contrast = contrast_of(m, pair);
     for (size_t at = pair * points; at < (pair + 1) * points; at++) {
-      m->change[at] = transfer[at] - b.contrast * m->flat[at];
-      transfer[at] = b.contrast * layered[at] + b.share * m->change[at];
+      m->depth[at] = layered[at] - m->depth[at];
+      transfer[at] = lumped ? transfer[at] + contrast * m->depth[at] : layered[at];
     }
   }
 }
@@ -110,20 +115,18 @@ void psc_stack_map_blend(psc_stack_map *m, const psc_layer *layer, const double 
 void psc_stack_map_blend_adjoint(psc_stack_map *m, const psc_layer *layer, psc_complex *by_transfer,
                                  psc_complex *by_layered, psc_layer *by) {
   const size_t points = m->contour->count;
-  double by_log_share = 0;
   for (size_t pair = 0; pair < m->network->pair_count; pair++) {
-    const blend b = blend_of(m, pair);
+    const bool lumped = is_lumped(m, pair);
+    const double contrast = lumped ? contrast_of(m, pair) : 1;
     double by_log_contrast = 0;
     for (size_t at = pair * points; at < (pair + 1) * points; at++) {
-      by_layered[at] = b.contrast * by_transfer[at];
-      m->by_flat[at] = -b.share * by_layered[at];
-      by_transfer[at] *= b.share;
-      by_log_share += creal(by_transfer[at] * m->change[at]);
-      by_log_contrast += creal(by_layered[at] * m->layered[at] + m->by_flat[at] * m->flat[at]);
+      by_layered[at] = contrast * by_transfer[at];
+      if (!lumped) by_transfer[at] = 0;
+      m->by_flat[at] = -contrast * by_transfer[at];
+      by_log_contrast -= creal(m->by_flat[at] * m->depth[at]);
     }
     m->zones->zones->by.log_kappa += by_log_contrast;
-    b.zone->by.log_kappa -= by_log_contrast;
+    m->zones->zones[m->zones->of_pair[pair]].by.log_kappa -= by_log_contrast;
   }
-  share_adjoint(m, by_log_share);
   psc_exact_adjoint(m->uniform, layer, m->by_flat, by);
 }

@@ -1,11 +1,11 @@
 /* A stack of layers on a grid. The grid solves the stack lumped into one aquifer, and tells how the
  * field, the rivers and the outline change its transfers. That change is added to the layered ones:
  *
- *     G = c G(layered) + w (G(map) - c G(lumped and uniform)).
+ *     G = G(map) + c (G(layered) - G(lumped and uniform)).
  *
- * The field is the pumped layer's T, and w is that layer's share of the lumped T. For wells within
- * a few cells of each other, c is the regional T over the local one; else it is 1. A pair with a
- * well outside the lumped aquifer keeps the layered transfer. */
+ * The field is the pumped layer's T, and the other layers of the lumped aquifer vary with it. For
+ * wells within a few cells of each other, c is the regional T over the local one; else it is 1. A
+ * pair with a well outside the lumped aquifer keeps the layered transfer. */
 #ifndef PERMSCOPE_AQUIFER_STACK_MAP_H
 #define PERMSCOPE_AQUIFER_STACK_MAP_H
 
@@ -18,10 +18,11 @@ typedef struct psc_stack_map psc_stack_map;
 psc_status psc_stack_map_new(psc_scope *scope, const psc_problem *problem,
                              const psc_contour *contour, const psc_network *network,
                              psc_zones *zones, psc_ground *by_ground, psc_stack_map **map);
-/* Gives the layer the storage and leakance of the lumped stack. */
+/* Gives the layer the transmissivities, storage and leakance of the lumped stack. */
 void psc_stack_map_lump(psc_stack_map *map, const psc_ground *ground, bool whole, psc_layer *layer);
-void psc_stack_map_lump_adjoint(const psc_stack_map *map, const psc_layer *layer,
-                                const psc_layer *by);
+/* The other adjoints run between these two. The first gives `by` a field of its own. */
+void psc_stack_map_start_adjoint(psc_stack_map *map, psc_layer *by);
+void psc_stack_map_lump_adjoint(const psc_stack_map *map, const psc_layer *layer, psc_layer *by);
 /* Turns the map's transfers into G. */
 void psc_stack_map_blend(psc_stack_map *map, const psc_layer *layer, const double *areas,
                          const psc_complex *layered, psc_complex *transfer);

@@ -103,9 +103,16 @@ void psc_stacked_set(psc_stacked *s, const psc_parameters *at, psc_layer *layer)
   if (s->map) psc_stack_map_lump(s->map, &s->ground, closed, layer);
 }
 
+/* Without the correction near the wells, the lumped grid stands alone. A river's flow needs that.
+ */
+static bool is_grid_alone(const psc_stacked *s) {
+  return s->map && !s->problem->near_field;
+}
+
 bool psc_stacked_transfers(psc_stacked *s, const psc_layer *layer, const double *areas,
                            psc_complex *transfer) {
   if (s->problem->steady && s->ground.leakance == 0) return false;
+  if (is_grid_alone(s)) return true;
   psc_spacing_set(&s->spacing, layer, layer->log_anisotropy, areas);
   set_screens(s, layer);
   if (!psc_layered_solve(&s->layered, &s->ground)) return false;
@@ -163,6 +170,8 @@ void psc_stacked_adjoint(psc_stacked *s, const psc_layer *layer, psc_complex *by
   s->by_ground = (psc_ground){0};
   for (size_t zone = 0; zone < s->zones.count; zone++)
     s->zones.zones[zone].by = (psc_properties){0};
+  if (s->map) psc_stack_map_start_adjoint(s->map, by);
+  if (is_grid_alone(s)) return;
   if (s->map) psc_stack_map_blend_adjoint(s->map, layer, by_transfer, s->by_on_contour, by);
 
   /* The real part of a product is a plain dot product with the conjugate. */

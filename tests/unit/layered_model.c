@@ -275,7 +275,7 @@ static void gradients_match_differences(void **state) {
 }
 
 static void gradients_of_maps_match_differences(void **state) {
-  for (int variant = 0; variant < 4; variant++) {
+  for (int variant = 0; variant < 5; variant++) {
     layered_site site = three_unit_site();
     if (variant == 0)
       site.ground.leakance = 1e-8, site.ground.matrix_storage = 3e-4,
@@ -286,6 +286,7 @@ static void gradients_of_maps_match_differences(void **state) {
     put_on_grid(*state, &s, 4);
     const size_t cells = psc_mesh_cells(&s.problem->mesh);
     psc_axpy(cells, 1, random_doubles(*state, cells, 0.5, 1), s.at.log_kappa);
+    s.problem->near_field = variant < 4;
     if (variant < 3) s.at.storage_field = random_doubles(*state, cells, 0.5, 2);
     if (variant == 3) make_steady(*state, &s);
     check_gradient(*state, &s);
