@@ -15,7 +15,7 @@ enum { MOST_SWEEPS = 60 };
 
 typedef struct {
   size_t size, row_count;
-  lanes *matrix; /* a packed lower triangle, which is lost */
+  lanes *matrix; /* a packed lower triangle, which is lost, with room to hold the rows too */
   lanes *rows;   /* [row][size] */
   lanes *values;
   lanes *beside, *spare; /* work space of `size` each */
@@ -85,9 +85,10 @@ static lanes shift_diagonal(const eigenproblem *e, size_t first) {
   return shift;
 }
 
+/* The matrix holds the rows by now, transposed, so that a rotation passes through memory in order. */
 static void sweep(const eigenproblem *e, size_t first) {
-  const size_t size = e->size;
-  lanes *d = e->values, *const end = e->rows + e->row_count * size;
+  const size_t size = e->size, rows = e->row_count;
+  lanes *d = e->values;
   lanes pivot = d[size - 1], c = lanes_of(1), s = ZERO;
   for (size_t i = size - 1; i-- > first;) {
     const lanes beside = e->beside[i] + TINY, g = c * beside, h = c * pivot;
@@ -98,14 +99,20 @@ static void sweep(const eigenproblem *e, size_t first) {
     pivot = (pivot * d[i] - beside * g) * inverse;
     d[i + 1] = h + s * (c * g + s * d[i]);
 
-    for (lanes *row = e->rows; row < end; row += size) {
-      const lanes left = row[i], right = row[i + 1];
-      row[i] = c * left - s * right;
-      row[i + 1] = s * left + c * right;
+    lanes *column = e->matrix + i * rows, *next = column + rows;
+    for (size_t j = 0; j < rows; j++) {
+      const lanes left = column[j], right = next[j];
+      column[j] = c * left - s * right;
+      next[j] = s * left + c * right;
     }
   }
   e->beside[first] = s * pivot;
   d[first] = c * pivot;
+}
+
+static void transpose(size_t rows, size_t columns, const lanes *from, lanes *to) {
+  for (size_t i = 0; i < rows; i++)
+    for (size_t j = 0; j < columns; j++) to[j * rows + i] = from[i * columns + j];
 }
 
 /* The values come in no order. False if they do not converge. */
@@ -113,6 +120,7 @@ static bool decompose(const eigenproblem *e) {
   for (size_t k = e->size; k-- > 2;) reflect(e, k);
   if (e->size > 1) e->beside[0] = e->matrix[1];
   for (size_t k = 0; k < e->size; k++) e->values[k] = e->matrix[psc_triangle(k) + k];
+  transpose(e->row_count, e->size, e->rows, e->matrix);
 
   lanes shifted = ZERO;
   for (size_t k = 0; k < e->size; k++) {
@@ -124,6 +132,7 @@ static bool decompose(const eigenproblem *e) {
     }
     e->values[k] += shifted;
   }
+  transpose(e->size, e->row_count, e->matrix, e->rows);
   return true;
 }
 

@@ -5,6 +5,8 @@
 #include <stdlib.h>
 
 static const double DEFAULT_TOLERANCE = 1e-4, FINEST_TOLERANCE = 1e-7;
+/* A sublayer with more than this share of an aquifer gets one more term. */
+static const double THICK = 0.2;
 static const double SLACK = 1e-7; /* of the whole thickness */
 
 typedef struct {
@@ -62,14 +64,25 @@ static void add_face(outline *o, face added) {
   f->below = fmin(f->below, added.below);
 }
 
-/* Whether a well's screen, or with `pumped` a pumped well's, lies within these depths in part. */
-static bool is_entered(const outline *o, double top, double bottom, bool pumped) {
-  for (size_t w = 0; w < o->problem->point_count; w++) {
-    const psc_depths open = psc_open_depths(o->problem, w);
-    if ((pumped ? o->roles[w].pumped : o->roles[w].used) && open.top < bottom - o->slack &&
-        open.bottom > top + o->slack)
-      return true;
-  }
+static size_t layer_at(const psc_stack *stack, double depth) {
+  size_t layer = 0;
+  while (layer + 1 < stack->count && stack->bottom[layer] < depth) layer++;
+  return layer;
+}
+
+/* Where a screen also meets an aquifer, its part in an aquitard counts little. */
+static bool lies_in_aquitard(const outline *o, size_t well, size_t layer) {
+  const psc_stack *stack = &o->problem->stack;
+  const psc_depths open = psc_open_depths(o->problem, well);
+  return o->roles[well].used && stack->kind[layer] == PSC_AQUITARD_LAYER &&
+         layer_at(stack, open.top + o->slack) == layer &&
+         layer_at(stack, open.bottom - o->slack) == layer;
+}
+
+/* Whether a well, or with `pumped` a pumped one, is open to this aquitard alone. */
+static bool holds_well(const outline *o, size_t layer, bool pumped) {
+  for (size_t w = 0; w < o->problem->point_count; w++)
+    if (lies_in_aquitard(o, w, layer) && (!pumped || o->roles[w].pumped)) return true;
   return false;
 }
 
@@ -81,8 +94,7 @@ static void add_contacts(outline *o) {
     const double thickness = stack->bottom[k] - stack->top[k];
     double start = INFINITY, from_top = k == 0 ? o->grading.at_top * thickness : INFINITY;
     if (stack->kind[k] == PSC_AQUITARD_LAYER) {
-      if (o->grading.refined || is_entered(o, stack->top[k], stack->bottom[k], false))
-        start = o->grading.at_contact * thickness;
+      if (o->grading.refined || holds_well(o, k, false)) start = o->grading.at_contact * thickness;
       from_top = k > 0 ? start : INFINITY;
     }
     add_face(o, (face){stack->top[k], INFINITY, from_top});
@@ -90,9 +102,14 @@ static void add_contacts(outline *o) {
   }
 }
 
-/* The flow around a screen has the scale of its length. A point is seen from the nearest well. */
-static double scale_of(const outline *o, size_t well, psc_depths open) {
+/* The flow around the end of a screen has the scale of its length in that aquifer. A point is seen
+ * from the nearest well. */
+static double scale_of(const outline *o, size_t well, size_t layer) {
   const psc_problem *problem = o->problem;
+  psc_depths open = psc_open_depths(problem, well);
+  if (problem->stack.kind[layer] != PSC_AQUITARD_LAYER)
+    open = (psc_depths){fmax(open.top, problem->stack.top[layer]),
+                        fmin(open.bottom, problem->stack.bottom[layer])};
   if (open.bottom - open.top > o->slack) return open.bottom - open.top;
   double nearest = INFINITY;
   for (size_t w = 0; w < problem->point_count; w++) {
@@ -117,25 +134,18 @@ static void add_screen_end(outline *o, double depth, bool is_bottom, double star
 }
 
 /* In an aquitard the head can fall tenfold within a metre, so a piezometer needs thin sublayers. */
-static void add_piezometer_end(outline *o, double depth) {
-  const psc_stack *stack = &o->problem->stack;
-  for (size_t k = 0; k < stack->count; k++) {
-    const double start = o->grading.at_contact * (stack->bottom[k] - stack->top[k]);
-    if (stack->kind[k] == PSC_AQUITARD_LAYER && stack->top[k] + o->slack < depth &&
-        depth < stack->bottom[k] - o->slack)
-      add_face(o, (face){depth, start, start});
-  }
-}
-
 static void add_well(outline *o, size_t well) {
+  const psc_stack *stack = &o->problem->stack;
   const psc_depths open = psc_open_depths(o->problem, well);
+  const size_t first = layer_at(stack, open.top + o->slack),
+               last = layer_at(stack, open.bottom - o->slack);
   if (o->roles[well].pumped) {
-    const double start = o->grading.at_screen * scale_of(o, well, open);
-    add_screen_end(o, open.top, false, start);
-    add_screen_end(o, open.bottom, true, start);
-  } else if (o->roles[well].used) {
-    add_piezometer_end(o, open.top);
-    add_piezometer_end(o, open.bottom);
+    add_screen_end(o, open.top, false, o->grading.at_screen * scale_of(o, well, first));
+    add_screen_end(o, open.bottom, true, o->grading.at_screen * scale_of(o, well, last));
+  } else if (lies_in_aquitard(o, well, first)) {
+    const double start = o->grading.at_contact * (stack->bottom[first] - stack->top[first]);
+    add_face(o, (face){open.top, start, start});
+    add_face(o, (face){open.bottom, start, start});
   }
 }
 
@@ -199,20 +209,21 @@ static bool is_read_within(const outline *o, double top, double bottom) {
 }
 
 static void add_sublayer(const outline *o, double top, double bottom, psc_sublayers *s) {
-  const size_t terms = is_read_within(o, top, bottom) ? o->grading.read_terms : o->grading.terms;
   const psc_stack *stack = &o->problem->stack;
-  size_t layer = 0;
-  while (stack->bottom[layer] < (top + bottom) / 2) layer++;
-  s->sublayers[s->count++] =
-      (psc_sublayer){.layer = layer,
-                     .first = s->unknowns,
-                     .terms = terms,
-                     .top = top,
-                     .thickness = bottom - top,
-                     .stiffness = s->elements[terms].stiffness,
-                     .share = s->elements[terms].share,
-                     .tight = stack->kind[layer] == PSC_AQUITARD_LAYER &&
-                              !is_entered(o, stack->top[layer], stack->bottom[layer], true)};
+  const size_t layer = layer_at(stack, (top + bottom) / 2);
+  const double share = (bottom - top) / (stack->bottom[layer] - stack->top[layer]);
+  const bool thick = stack->kind[layer] != PSC_AQUITARD_LAYER && share > THICK;
+  const size_t terms =
+      (is_read_within(o, top, bottom) ? o->grading.read_terms : o->grading.terms) + thick;
+  s->sublayers[s->count++] = (psc_sublayer){.layer = layer,
+                                            .first = s->unknowns,
+                                            .terms = terms,
+                                            .top = top,
+                                            .thickness = bottom - top,
+                                            .stiffness = s->elements[terms].stiffness,
+                                            .share = s->elements[terms].share,
+                                            .tight = stack->kind[layer] == PSC_AQUITARD_LAYER &&
+                                                     !holds_well(o, layer, true)};
   s->unknowns += terms;
 }
 
@@ -225,7 +236,7 @@ psc_status psc_sublayers_new(psc_scope *scope, const psc_problem *problem,
                .slack = SLACK * (stack->bottom[stack->count - 1] - stack->top[0])};
   *sublayers = (psc_sublayers){.slack = o.slack};
   PSC_TRY(find_outline(scope, &o));
-  for (size_t terms = o.grading.terms; terms <= o.grading.read_terms; terms++)
+  for (size_t terms = o.grading.terms; terms <= o.grading.read_terms + 1; terms++)
     PSC_TRY(psc_element_new(scope, terms, &sublayers->elements[terms]));
 
   size_t count = 0;

@@ -143,6 +143,22 @@ static void a_piezometer_lags_as_its_resolved_screen_does(void **state) {
   }
 }
 
+static void awkward_screens_need_no_refinement(void **state) {
+  layered_site sites[] = {three_unit_site(), three_unit_site(), three_unit_site(), one_unit_site()};
+  sites[0].wells->top = 11.9; /* through the aquitard, and just into the better aquifer */
+  sites[1].wells->top = 13;   /* half in a tight aquitard */
+  sites[1].ground.layers[1] = (psc_layer_properties){3e-9, 1e-9, 1e-3};
+  sites[1].wells[2] = piezometer(10, 0, 15.5, 15.5);
+  sites[2].wells[0] = (site_well){0, 0, 13, 14, 0.05, 0.01, 0}; /* in the aquitard alone */
+  sites[3].ground.layers->vertical = 1e-6;
+  for (layered_site *site = sites; site < sites + PSC_COUNT(sites); site++) {
+    const study s = study_of(*state, site);
+    const double *usual = predictions(*state, &s);
+    s.problem->tolerance = 1e-6;
+    assert_below(worst_error(&s, usual, predictions(*state, &s)), 0.01);
+  }
+}
+
 static void unchanged_parts_are_not_taken_for_changed_ones(void **state) {
   const layered_site site = three_unit_site();
   study s = study_of(*state, &site);
@@ -318,6 +334,7 @@ static void extreme_ground_gives_rising_drawdowns(void **state) {
 UNIT_MAIN(UNIT(full_screens_give_the_answer_of_one_layer),
           UNIT(a_steady_state_is_what_pumping_tends_to),
           UNIT(a_piezometer_lags_as_its_resolved_screen_does),
+          UNIT(awkward_screens_need_no_refinement),
           UNIT(unchanged_parts_are_not_taken_for_changed_ones),
           UNIT(a_uniform_map_is_the_gridless_model),
           UNIT(a_map_feels_its_boundaries_as_the_layers_do), UNIT(gradients_match_differences),
