@@ -198,9 +198,3 @@ void psc_stacked_set_adjoint(psc_stacked *s, const psc_layer *layer, psc_layer *
 double psc_stacked_flops(const psc_stacked *s) {
   return psc_layered_flops(&s->layered);
 }
-
-bool psc_stacked_forward(psc_stacked *s, const psc_parameters *at, psc_layer *layer,
-                         const double *areas, psc_complex *transfer) {
-  psc_stacked_set(s, at, layer);
-  return !s->map && psc_stacked_transfers(s, layer, areas, transfer);
-}

@@ -20,8 +20,5 @@ void psc_stacked_adjoint(psc_stacked *stacked, const psc_layer *layer, psc_compl
 void psc_stacked_set_adjoint(psc_stacked *stacked, const psc_layer *layer, psc_layer *by_layer,
                              psc_parameters *by);
 double psc_stacked_flops(const psc_stacked *stacked);
-/* Both forward steps, without a grid. */
-bool psc_stacked_forward(psc_stacked *s, const psc_parameters *at, psc_layer *layer,
-                         const double *areas, psc_complex *transfer);
 
 #endif
