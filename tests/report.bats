@@ -197,11 +197,11 @@ judged() {
 
   # Where the level set's own mode is the truth, it is right; where the blocks lie elsewhere, wrong.
   report summary.nc --compare facies-summary.nc --truth map.nc -o page.html
-  judged right 2 | grep -q 'It finds where the blocks are'
+  judged right 2 | grep -q 'It finds the blocks'
   awk 'BEGIN { for (j = 0; j < 12; j++) for (i = 0; i < 12; i++) printf "%d%s", 2 * (i < 3 && j > 8), i < 11 ? "," : "\n" }' >corner.csv
   field-gen --mesh mesh.nc --from corner.csv -o corner.nc
   report summary.nc --compare facies-summary.nc --truth corner.nc -o page.html
-  judged wrong 2 | grep -q 'does not find where the blocks are.*too sure'
+  judged wrong 2 | grep -q 'does not find the blocks.*too sure'
 
   forward --problem problem.nc --field truth.nc --noise 0.03 --seed 9 -o data.nc
   pcn-sample "${POSTERIOR[@]}" --steps 20 -o other.nc

@@ -57,7 +57,7 @@ static psc_status judge_against_truth(assessment *a) {
   const bool found = s->overlap >= LEAST_OVERLAP, sized = fabs(a->contrast - 1) <= CONTRAST_SLACK,
              honest = coverage >= LEAST_COVERAGE;
   if (s->has_blocks) {
-    PSC_TRY(psc_append(side(a, found), "It %s where the blocks are: the overlap is %.2f.\n",
+    PSC_TRY(psc_append(side(a, found), "It %s the blocks' places and sizes: the overlap is %.2f.\n",
                        found ? "finds" : "does not find", s->overlap));
     PSC_TRY(psc_append(side(a, sized), "%s: its mean has %.0f %% of the true contrast.\n",
                        sized             ? "Its values in the blocks are near the truth"

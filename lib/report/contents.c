@@ -33,7 +33,7 @@ static psc_status show_fit(psc_report *report) {
   const bool wells = report->pumped && spec->problem;
   if (!report->fitted || !(spec->problem || report->observed)) return PSC_OK;
   psc_put_part(report->page, "fit", "The fit");
-  if (wells && spec->summary) PSC_TRY(psc_show_drawdowns(report));
+  if (wells && spec->summary && !spec->problem->steady) PSC_TRY(psc_show_drawdowns(report));
   if (!wells && spec->problem && spec->chains) PSC_TRY(psc_show_heads(report));
   if (!report->observed) return PSC_OK;
 

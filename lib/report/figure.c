@@ -43,7 +43,7 @@ psc_status psc_figure_start(psc_report *report, const char *name, size_t panels,
   put_size(figure, 0);
   fputs("set encoding utf8; set terminal pngcairo noenhanced size W,H font 'sans,10'\n"
         "set multiplot; unset key; set clip two; set border lc rgb '#555555'\n"
-        "set tics nomirror out scale 0.5,0.25; set style textbox opaque noborder margins 0.3,0.3\n",
+        "set tics nomirror out scale 0.5,0.25; set style textbox opaque noborder margins 0.6,0.5\n",
         figure->script);
   return PSC_OK;
 }
@@ -59,8 +59,9 @@ psc_status psc_figure_finish(psc_figure *figure, const char *heading, const char
   put_size(figure, key);
 
   fprintf(report->page,
-          "<figure><h3 id=\"%s\">%s</h3>\n<img alt=\"%s\" src=\"data:image/png;base64,", name,
-          heading, heading);
+          "<figure><h3 id=\"%s\">%s</h3>\n<img alt=\"%s\" style=\"width:%.4g%%\" "
+          "src=\"data:image/png;base64,",
+          name, heading, heading, 100 * (double)figure->columns * figure->width / PAGE_WIDTH);
   PSC_TRY(psc_attach_picture(report, name, figure->scope, figure->script));
   fprintf(report->page, "\">\n<figcaption>%s <span>(%s.png, %s.csv)</span></figcaption></figure>\n",
           caption, name, name);

@@ -70,6 +70,7 @@ enum { PSC_MOST_NAMES = 48, PSC_MOST_KEYS = 40 };
 typedef struct {
   double x, y;
   const char *text;
+  bool level;
 } psc_name;
 
 /* The panel that is being filled. */
@@ -117,6 +118,8 @@ void psc_panel_units(psc_figure *figure, psc_shown_unit x, psc_shown_unit y);
 void psc_fix_range(psc_panel_axis *axis, double low, double high);
 /* Written beside its point, where it covers no other name. The text must outlast the panel. */
 void psc_panel_name(psc_figure *figure, double x, double y, const char *text);
+/* Likewise, but level with the point if there is room. */
+void psc_panel_note(psc_figure *figure, double x, double y, const char *text);
 void psc_plot(psc_figure *figure, psc_curve curve);
 /* As a density between `low` and `high`. */
 void psc_plot_histogram(psc_figure *figure, size_t count, const double *values, double low,

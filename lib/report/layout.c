@@ -110,7 +110,7 @@ static bool is_free(psc_box box, psc_box frame, const psc_box *taken, size_t cou
 
 /* Each name takes the nearest free place beside its point. One that finds none is left out. */
 static void put_names(psc_figure *figure, psc_box frame, const psc_ruler *x, const psc_ruler *y) {
-  static const double ROWS[] = {-0.7, 0.7, -1.8, 1.8, -2.9, 2.9};
+  static const double ROWS[] = {0, -0.7, 0.7, -1.8, 1.8, -2.9, 2.9};
   const psc_panel_state *panel = &figure->panel;
   psc_box taken[2 * PSC_MOST_NAMES];
   size_t count = 0;
@@ -123,7 +123,7 @@ static void put_names(psc_figure *figure, psc_box frame, const psc_ruler *x, con
 
   for (size_t k = 0; k < panel->name_count; k++) {
     const double width = fmin(psc_text_width(panel->names[k].text), frame.width / 3);
-    for (size_t attempt = 0; attempt < 2 * PSC_COUNT(ROWS); attempt++) {
+    for (size_t attempt = panel->names[k].level ? 0 : 2; attempt < 2 * PSC_COUNT(ROWS); attempt++) {
       const double middle = taken[k].top + 4 + ROWS[attempt / 2] * PSC_LETTER_HEIGHT;
       const psc_box box = {taken[k].left + (attempt % 2 ? -3 - width : 11),
                            middle - PSC_LETTER_HEIGHT / 2, width, PSC_LETTER_HEIGHT};

@@ -26,7 +26,7 @@ static const char STYLE[] =
     "@page{margin:16mm}"
     "@media print{body{font-size:10pt;max-width:none;margin:0;padding:0;"
     "-webkit-print-color-adjust:exact;print-color-adjust:exact}"
-    "table{font-size:9pt}img{max-height:205mm;zoom:.62}figcaption "
+    "table{font-size:9pt}img{max-height:205mm;object-fit:contain;object-position:left}figcaption "
     "span{display:none}#appendix{break-before:page}}";
 
 psc_status psc_page_start(psc_job *job, const psc_report_spec *spec, psc_report *report) {

@@ -44,10 +44,16 @@ void psc_fix_range(psc_panel_axis *axis, double low, double high) {
   axis->fixed = true;
 }
 
+static void add_name(psc_panel_state *panel, psc_name name) {
+  if (panel->name_count < PSC_MOST_NAMES) panel->names[panel->name_count++] = name;
+}
+
 void psc_panel_name(psc_figure *figure, double x, double y, const char *text) {
-  psc_panel_state *panel = &figure->panel;
-  if (panel->name_count < PSC_MOST_NAMES)
-    panel->names[panel->name_count++] = (psc_name){x, y, text};
+  add_name(&figure->panel, (psc_name){x, y, text, false});
+}
+
+void psc_panel_note(psc_figure *figure, double x, double y, const char *text) {
+  add_name(&figure->panel, (psc_name){x, y, text, true});
 }
 
 void psc_key_add(psc_figure *figure, psc_style style, size_t colour, const char *label) {

@@ -31,8 +31,9 @@ static psc_status plot_section(psc_figure *figure, psc_cut cut) {
   double *values[3];
   for (size_t k = 0; k < 3; k++) PSC_NEW(figure->scope, values[k], count);
   psc_panel(figure, report->pumped ? PSC_LOG_Y : 0, cut.axis ? "x" : "y",
-            psc_field_colours(report).label, "%c = %.9g%s%s", "xy"[cut.axis],
-            cut.position / unit.size, *unit.name ? " " : "", unit.name);
+            psc_field_colours(report).label, "%c = %.*g%s%s", "xy"[cut.axis],
+            fabs(cut.position) < 1e3 ? 4 : 8, cut.position / unit.size, *unit.name ? " " : "",
+            unit.name);
   psc_panel_units(figure, unit, report->units.transmissivity);
 
   for (size_t which = 0; which < (spec->compared ? 2U : 1U); which++) {

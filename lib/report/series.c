@@ -44,39 +44,51 @@ static void take_phase(const psc_report *report, psc_phase phase, size_t *kept,
   }
 }
 
+/* What the choice of series works with. */
+typedef struct {
+  psc_curves curves;
+  psc_periods *periods; /* by test */
+  size_t *kept;         /* room for all readings */
+} listing;
+
+static void take_series(const psc_report *report, const listing *all, size_t curve, psc_phase phase,
+                        psc_drawn_series *s) {
+  const psc_readings *readings = &report->spec->problem->readings;
+  const size_t *starts = all->curves.starts + curve, *whole = all->curves.order + *starts;
+  const size_t test = readings->test[*whole];
+  *s = (psc_drawn_series){test, readings->point[*whole], all->periods[test], whole,
+                          .whole_count = starts[1] - starts[0]};
+  take_phase(report, phase, all->kept, s);
+}
+
 psc_status psc_choose_series(const psc_report *report, psc_phase phase, size_t most,
                              psc_drawn_series **chosen, size_t *count) {
   const psc_problem *problem = report->spec->problem;
-  const psc_readings *readings = &problem->readings;
   psc_scope *scope = report->scope;
-  psc_curves curves;
-  psc_drawn_series *all;
+  listing all;
+  PSC_TRY(psc_curves_new(scope, &problem->readings, &all.curves));
+  PSC_NEW(scope, all.kept, problem->readings.count);
+  PSC_NEW(scope, all.periods, problem->test_count);
+  for (size_t test = 0; test < problem->test_count; test++)
+    PSC_TRY(psc_periods_of(scope, problem, test, &all.periods[test]));
+
   psc_sort_item *order;
   double *sizes;
-  size_t *kept, usable = 0;
-  PSC_TRY(psc_curves_new(scope, readings, &curves));
-  PSC_NEW(scope, all, curves.count);
-  PSC_NEW(scope, sizes, curves.count);
-  PSC_NEW(scope, order, 2 * curves.count);
-  PSC_NEW(scope, kept, readings->count);
-  for (size_t c = 0; c < curves.count; c++) {
-    const size_t *whole = curves.order + curves.starts[c];
-    psc_drawn_series *s = &all[c];
-    *s = (psc_drawn_series){readings->test[*whole], readings->point[*whole], .whole = whole,
-                            .whole_count = curves.starts[c + 1] - curves.starts[c]};
-    if (c > 0 && s->test == s[-1].test)
-      s->periods = s[-1].periods;
-    else
-      PSC_TRY(psc_periods_of(scope, problem, s->test, &s->periods));
-    take_phase(report, phase, kept, s);
-    sizes[c] = s->count > 1 ? -fabs(s->peak) : 0;
+  size_t usable = 0;
+  PSC_NEW(scope, sizes, all.curves.count);
+  PSC_NEW(scope, order, 2 * all.curves.count);
+  PSC_NEW(scope, *chosen, most);
+  for (size_t c = 0; c < all.curves.count; c++) {
+    psc_drawn_series s;
+    take_series(report, &all, c, phase, &s);
+    sizes[c] = s.count > 1 ? -fabs(s.peak) : 0;
     usable += sizes[c] < 0;
   }
-  psc_sort(curves.count, sizes, order);
+  psc_sort(all.curves.count, sizes, order);
 
   *count = psc_min(usable, most);
-  PSC_NEW(scope, *chosen, *count);
-  for (size_t k = 0; k < *count; k++) (*chosen)[k] = all[order[k * usable / *count].index];
+  for (size_t k = 0; k < *count; k++)
+    take_series(report, &all, order[k * usable / *count].index, phase, *chosen + k);
   return PSC_OK;
 }
 

@@ -93,7 +93,7 @@ static psc_status plot_scale_bar(psc_figure *figure, psc_vertex centre, double r
   psc_plot(figure,
            (psc_curve){PSC_LINE, ".scale bar", PSC_BLACK, 4, (double[]){left, left, right, right},
                        (double[]){level + 2 * tip, level, level, level + 2 * tip}, NULL, NULL});
-  psc_panel_name(figure, right, level, text);
+  psc_panel_note(figure, right, level + tip, text);
   return PSC_OK;
 }
 
@@ -171,7 +171,6 @@ static void plot_screen(psc_figure *figure, const site *s, size_t well, double p
                                : s->pumped[well] ? "pumped screen"
                                                  : "observed screen",
                                colour, 2, x, (double[]){top, bottom}, NULL, NULL});
-  psc_panel_name(figure, place, above, s->problem->well_names[well]);
 }
 
 static psc_status show_section(psc_report *report, const site *s) {
@@ -190,7 +189,10 @@ static psc_status show_section(psc_report *report, const site *s) {
   psc_sort(problem->point_count, distances, order);
   count = psc_min(count, MOST_SCREENS);
 
-  const double top = fmin(*stack->top, 0), bottom = stack->bottom[stack->count - 1],
+  /* The ground's surface is left out if it would squeeze the layers. */
+  const double bottom = stack->bottom[stack->count - 1],
+               top = *stack->top > bottom / 2 ? *stack->top - (bottom - *stack->top) / 8
+                                              : fmin(*stack->top, 0),
                wells = (double)count, right = wells + (stack->implied ? 0 : 0.3 * wells);
   psc_figure figure;
   PSC_TRY(psc_figure_start(report, "layers", 1, 1, 0.6, &figure));
@@ -201,8 +203,11 @@ static psc_status show_section(psc_report *report, const site *s) {
   psc_fix_range(&figure.panel.y, top - (bottom - top) * (count > 8 ? 0.2 : 0.07), bottom);
   plot_layers(&figure, stack, -0.5, right);
   for (size_t k = 0; !stack->implied && k < stack->count; k++)
-    psc_panel_name(&figure, wells - 0.4, (stack->top[k] + stack->bottom[k]) / 2, stack->names[k]);
-  for (size_t k = 0; k < count; k++) plot_screen(&figure, s, order[k].index, (double)k, top);
+    psc_panel_note(&figure, wells - 0.4, (stack->top[k] + stack->bottom[k]) / 2, stack->names[k]);
+  for (size_t k = 0; k < count; k++) {
+    plot_screen(&figure, s, order[k].index, (double)k, top);
+    psc_panel_name(&figure, (double)k, top, problem->well_names[order[k].index]);
+  }
   return psc_figure_finish(&figure, "Section",
                            "Depths are to scale, and distances are not. At most the 24 nearest "
                            "wells are drawn.");

@@ -82,7 +82,7 @@ static psc_status read_slice(psc_file *file, const variable *v, int rank, size_t
   }
   PSC_TRY(psc_append(title, "%s", v->name));
   for (int k = 0; k < v->rank - rank; k++)
-    if (v->lengths[k] > 1) PSC_TRY(psc_append(title, ", %s %zu", v->dimensions[k], start[k]));
+    if (v->lengths[k] > 1) PSC_TRY(psc_append(title, ", %s[%zu]", v->dimensions[k], start[k]));
 
   double fill = NC_FILL_DOUBLE;
   size_t fills = 0;
@@ -95,8 +95,9 @@ static psc_status read_slice(psc_file *file, const variable *v, int rank, size_t
   return file->status;
 }
 
+/* Along the dimension before y. Any before that is taken at its middle. */
 static size_t slices_of(const variable *v) {
-  return v->size / v->lengths[v->rank - 1] / v->lengths[v->rank - 2];
+  return v->rank > 2 ? v->lengths[v->rank - 3] : 1;
 }
 
 /* The edges of cells that are centred on a dimension's coordinates, if those rise evenly. */
@@ -130,12 +131,13 @@ static psc_status plot_maps(psc_figure *figure, psc_file *file, const variable *
   else
     PSC_TRY(psc_view_of_array(figure->scope, nx, ny, AXES, view));
   figure->view = view;
+  const size_t slices = slices_of(v), first = v->size / (nx * ny * slices) / 2 * slices;
   for (size_t k = 0; k < count; k++) {
     psc_text title = {.scope = figure->scope};
     psc_colours colours = {v->name, .low = INFINITY, .high = -INFINITY};
     double *values;
     PSC_TRY(
-        read_slice(file, v, 2, (slices_of(v) - 1) * k / psc_max(count - 1, 1), &values, &title));
+        read_slice(file, v, 2, first + (slices - 1) * k / psc_max(count - 1, 1), &values, &title));
     psc_colours_cover(view, values, &colours);
     psc_plot_map(figure, title.text, values, colours);
   }
@@ -155,8 +157,9 @@ static psc_status show_maps(psc_report *report, psc_file *file, const variable *
   PSC_TRY(psc_figure_start(report, "arrays", panels, 3, 1.1, &figure));
   for (size_t k = 0; k < maps; k++)
     PSC_TRY(plot_maps(&figure, file, chosen[k], psc_min(slices_of(chosen[k]), each)));
-  return psc_figure_finish(&figure, "Arrays on the mesh",
-                           "As they are stored. Of many slices, a few from the first to the last.");
+  return psc_figure_finish(
+      &figure, "Arrays on the mesh",
+      "As they are stored. Of many slices, a few are drawn, with their indices.");
 }
 
 static psc_status show_curves(psc_report *report, psc_file *file, const variable *all,

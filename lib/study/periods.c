@@ -3,8 +3,11 @@
 
 #include <math.h>
 
-/* A rate within this share of its period's mean does not start another period. */
-static const double STEADY = 0.06;
+/* A flowmeter jitters. So a rate starts a period only if it differs from the mean so far by the
+ * share STEADY, and does so for some rows on end, or for the share LASTING of the time so far. A
+ * rate under the share IDLE of the largest is a stop. */
+enum { ROWS_ON_END = 3 };
+static const double STEADY = 0.06, LASTING = 0.1, IDLE = 0.005;
 /* Pumping that lasts no longer than this, in seconds, stands for a slug. */
 static const double INSTANT = 1;
 
@@ -15,7 +18,7 @@ static psc_status list_changes(psc_scope *scope, const psc_pumping *pumping, siz
   PSC_NEW(scope, order, 2 * (end - first));
   PSC_NEW(scope, changes->items, end - first);
   psc_sort(end - first, pumping->start + first, order);
-  const double rounding = 1e-9 * psc_largest(end - first, pumping->rate + first);
+  const double idle = IDLE * psc_largest(end - first, pumping->rate + first);
   double rate = 0;
   for (size_t k = 0; k < end - first; k++) {
     const size_t p = first + order[k].index;
@@ -24,7 +27,7 @@ static psc_status list_changes(psc_scope *scope, const psc_pumping *pumping, siz
       changes->count++;
     psc_period *change = &changes->items[changes->count - 1];
     rate += psc_rate_change(pumping, p);
-    *change = (psc_period){pumping->start[p], fabs(rate) > rounding ? rate : 0,
+    *change = (psc_period){pumping->start[p], fabs(rate) > idle ? rate : 0,
                            change->volume + (pumping->volume ? pumping->volume[p] : 0)};
   }
   return PSC_OK;
@@ -39,6 +42,15 @@ static void choose_wells(const psc_pumping *pumping, size_t first, size_t end, b
       counted[p - first] = next ? round == 1 || pumping->start[p] >= 0 : counted[p - first - 1];
       if (next && counted[p - first] && periods->wells++ == 0) periods->well = pumping->well[p];
     }
+}
+
+/* Whether the first of `count` changes ends the period `last`. */
+static bool ends(const psc_period *last, const psc_period *changes, size_t count) {
+  const double until = changes->start + LASTING * (changes->start - last->start);
+  if ((changes->rate == 0) != (last->rate == 0)) return true;
+  for (size_t k = 0; k < psc_min(count, ROWS_ON_END) && changes[k].start <= until; k++)
+    if (fabs(changes[k].rate - last->rate) <= STEADY * fabs(last->rate)) return false;
+  return true;
 }
 
 psc_status psc_periods_of(psc_scope *scope, const psc_problem *problem, size_t test,
@@ -62,8 +74,8 @@ psc_status psc_periods_of(psc_scope *scope, const psc_problem *problem, size_t t
     psc_period *last = periods->count > 0 ? &items[periods->count - 1] : NULL;
     const double before = last ? last->rate : 0;
     if (before == 0 && lasts > 0 && lasts <= INSTANT && items[k + 1].rate == 0)
-      next = (psc_period){next.start, 0, next.volume + next.rate * lasts};
-    if (next.volume != 0 || fabs(next.rate - before) > STEADY * fabs(before))
+      next = items[k] = (psc_period){next.start, 0, next.volume + next.rate * lasts};
+    if (next.volume != 0 || (last ? ends(last, items + k, changes - k) : next.rate != 0))
       items[periods->count++] = next;
     else if (last)
       last->rate += (next.rate - before) * lasts / (next.start + lasts - last->start);
