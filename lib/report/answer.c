@@ -7,8 +7,8 @@ static const struct {
   const char *style, *word, *meaning, *next;
 } VERDICTS[PSC_COLOURS] = {
     [PSC_GREEN] = {"verdict good", "Green",
-                   "The model fits the readings, and no check found a reason to doubt the results.",
-                   "Nothing needs to be redone. Quote each value with its interval."},
+                   "The model fits the readings, and the analysis gives no reason for doubt.",
+                   "Quote each value with its interval, and heed any warning below."},
     [PSC_AMBER] = {"verdict open", "Amber", "The results may be right, but they are in doubt:",
                    "Settle each doubt and run the study again, or state it wherever the results "
                    "are used."},
