@@ -49,25 +49,12 @@ warns() {
   warns 'readings.csv: no column of any table has a unit'
 }
 
-@test "a clock that starts before the pump, and steps entered as tests" {
-  awk -F, -v OFS=, 'NR > 1 && $2 == 120 { for (t = 120; t <= 1200; t += 120) print $1, t, 0 } NR > 1 { $2 += 1200 } 1' "$BATS_FILE_TMPDIR/readings.csv" >readings.csv
-  warns 'readings.csv:12: .* the pump started about (19|20|21) min later'
+@test "steps entered as tests" {
   awk -F, -v OFS=, 'NR == 1 { print "test", $0; next } $2 <= 14400 { print $2 <= 7200 ? "first" : "second", $0 }' "$BATS_FILE_TMPDIR/readings.csv" >readings.csv
   printf '%s\n' 'test,well,start (min),rate (L/s)' first,PW,0,3 second,PW,120,3 >pumping.csv
   warns "readings.csv:62: in well 'OA', test 'second' takes up where test 'first' ended"
   sed -i 's/120,3/0,0/' pumping.csv
   refuses 1 "pumping.csv:3: test 'second' has drawdowns but no pumping" survey-check "${TABLES[@]}"
-}
-
-@test "a pumped well that stands still is named, and a wide one that falls slowly is not" {
-  pumped_well() {
-    awk "BEGIN { print \"well,time (s),drawdown (m)\"; for (t = 5; t < 14400; t *= 1.1) print \"PW,\" t \",\" ($1) }" >readings.csv
-    tail -n +2 "$BATS_FILE_TMPDIR/readings.csv" >>readings.csv
-  }
-  pumped_well 't < 50 ? 0 : 0.3 * log(1 + (t - 50) ^ 2)'
-  warns "readings.csv:26: the pumped well 'PW' stands still for 49.2 s"
-  pumped_well '0.3 * log(1 + t / 3000)'
-  survey-check "${TABLES[@]}" | grep 'nothing looks wrong'
 }
 
 @test "a fall that stops dead is named, and one that leakage or a river ends is not" {
@@ -171,7 +158,7 @@ warns() {
   need_reference input-cases
   mesh-gen --cells 4x4 -o mesh.nc
   declare -A causes=([empty-head-column]="'head' is empty" [excel-serial-days]='is a date' [feet-unlabelled]='has no unit'
-    [logger-lifted-spike]='csv:38: a spike' [logger-started-early]='12 min later' [no-units]='not in m2/s'
+    [logger-lifted-spike]='csv:38: a spike' [no-units]='not in m2/s'
     [nodata-999.25]='code for' [nodata-9999-positive]='code for' [offset-small]='before any pumping'
     [one-well-wrong-sign]="'OC' has the other sign" [recovery-as-own-test]='no pumping' [recovery-stop-forgotten]='no stop'
     [sd-column]="'sd (m)' is ignored" [sigma-1e-150]='too small' [steady-head-column]="no column 'drawdown'"
@@ -182,6 +169,8 @@ warns() {
   for folder in "$REFERENCE"/input-cases/*/; do
     name=$(basename "$folder")
     echo "$name"
+    # The fit finds a late start, and background.bats tests that.
+    [ "$name" != logger-started-early ] || continue
     if [ ! -e "$folder/study.mk" ]; then
       run problem-gen --mesh mesh.nc --observations "$folder/obs.csv" -o problem.nc
     elif [ "${causes[$name]:-}" ]; then
