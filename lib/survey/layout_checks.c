@@ -1,4 +1,4 @@
-/* Input errors in the wells' positions and the tables' units. */
+/* Input errors in the wells' positions and casings, and in the tables' units. */
 #include "survey.h"
 
 #include <gsl/gsl_statistics_double.h>
@@ -75,6 +75,29 @@ static void check_rounding(const psc_survey_reader *reader, const bool *used) {
     }
 }
 
+static bool gets_a_slug(const psc_pumping *pumping, size_t well) {
+  bool any = false;
+  for (size_t p = 0; pumping->volume && p < pumping->count; p++)
+    any |= pumping->well[p] == well && pumping->volume[p] != 0;
+  return any;
+}
+
+/* A well that is shut in stores water only by compressing it, as a very narrow casing would. */
+static void check_narrow_casings(const psc_survey_reader *reader) {
+  const psc_problem *problem = reader->problem;
+  for (size_t w = 0; w < problem->point_count; w++) {
+    const double casing = psc_casing_radius(problem, w);
+    if (casing == 0 || casing >= PSC_NARROWEST_PIPE) continue;
+    const bool pulse = gets_a_slug(&problem->pumping, w);
+    psc_note(reader->job->scope, "%s%s:%zu: well '%s' has a casing radius of %g m%s",
+             pulse ? "" : "warning: ", reader->survey->wells, reader->well_lines[w],
+             problem->well_names[w], casing,
+             pulse ? ", which is taken for the equivalent one of a shut-in (pulse) test"
+                   : "; check the unit in its heading");
+    if (!pulse) return;
+  }
+}
+
 psc_status psc_check_layout(const psc_survey_reader *reader) {
   if (!reader->any_unit)
     psc_note(reader->job->scope,
@@ -83,6 +106,7 @@ psc_status psc_check_layout(const psc_survey_reader *reader) {
              "result is not in m2/s. Add units, as in 'time (min)' and 'rate (m3/d)'",
              reader->source);
   check_degrees(reader);
+  check_narrow_casings(reader);
 
   bool *used;
   PSC_TRY(psc_points_used(reader->job->scope, reader->problem, &used));

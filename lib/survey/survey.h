@@ -17,6 +17,9 @@ size_t psc_names_find(const psc_names *names, const char *name);
 /* The index of a name, which is added if it is new. */
 size_t psc_names_add(psc_names *names, const char *name);
 
+/* The least radius of a real screen or casing, in metres. */
+#define PSC_NARROWEST_PIPE 0.004
+
 /* When a test happens. */
 typedef struct {
   double origin;    /* of its time, on the clock of the table of rates */

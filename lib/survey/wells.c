@@ -54,22 +54,14 @@ static psc_status check_bore(const psc_survey_reader *reader, const psc_table *t
 
 /* Inches or millimetres that are taken for metres scale a slug test's T by their square. */
 static void doubt_radius(const psc_survey_reader *reader, const psc_table *table,
-                         const psc_table_column *size) {
-  const double narrowest = 0.004, widest_drilled = 0.75, widest_dug = 10;
+                         const psc_table_column *size, double narrowest) {
+  const double widest_drilled = 0.75, widest_dug = 10;
   for (size_t w = 0; w < table->rows; w++) {
     const double radius = radius_in(size, w);
     const bool has_unit = (isnan(given(size, w)) ? size + 1 : size)->has_unit;
     if (!(radius > 0) ||
         (radius >= narrowest && radius <= (has_unit ? widest_dug : widest_drilled)))
       continue;
-    if (size == &table->columns[CASING_RADIUS] && radius < narrowest && has_unit &&
-        radius_in(&table->columns[RADIUS], w) >= narrowest) {
-      psc_note(reader->job->scope,
-               "%s:%zu: taking the casing radius of %g m in well '%s' for the equivalent one of a "
-               "shut-in (pulse) test",
-               reader->survey->wells, table->lines[w], radius, reader->problem->well_names[w]);
-      continue;
-    }
     psc_note(reader->job->scope,
              "warning: %s:%zu: well '%s' has a %.*s of %g m; check the unit in its heading",
              reader->survey->wells, table->lines[w], reader->problem->well_names[w],
@@ -120,8 +112,9 @@ static psc_status take_bores(const psc_survey_reader *reader, const psc_table *t
     if (!isnan(all.skin[w])) bores->skin = all.skin;
   }
   if (reader->checking) {
-    doubt_radius(reader, table, &table->columns[RADIUS]);
-    doubt_radius(reader, table, &table->columns[CASING_RADIUS]);
+    doubt_radius(reader, table, &table->columns[RADIUS], PSC_NARROWEST_PIPE);
+    /* A narrow casing is judged once the slugs are known. */
+    doubt_radius(reader, table, &table->columns[CASING_RADIUS], 0);
   }
   return bores->radius ? check_overlaps(reader, table) : PSC_OK;
 }
