@@ -96,7 +96,7 @@ static double apart(const psc_problem *site, size_t a, size_t b) {
   return hypot(site->x[a] - site->x[b], site->y[a] - site->y[b]);
 }
 
-/* With fields, the intervals widen there by themselves. */
+/* Where the draws let the ground vary, the intervals widen there by themselves. */
 static psc_status warn_of_distance(psc_wording *to, const bool *planned) {
   const psc_draws *draws = to->draws;
   const psc_problem *site = &to->forecast->site, *study = draws->source.problem;
@@ -104,7 +104,7 @@ static psc_status warn_of_distance(psc_wording *to, const bool *planned) {
   bool *tested;
   double seen, spread = 0, furthest = 0;
   size_t well = 0;
-  if (!draws->uniform) return PSC_OK;
+  if (!draws->uniform || psc_draws_share(draws, PSC_LOG_APPARENT_DISTANCE) > 0.5) return PSC_OK;
   PSC_TRY(psc_points_used(text->scope, study, &tested));
   PSC_TRY(psc_draws_reach(text->scope, draws, last_time(&study->readings, true), 0.5, &seen));
 
@@ -194,6 +194,20 @@ static psc_status warn_of_thinning(psc_text *text, const psc_draws *draws,
                     100 * share);
 }
 
+/* Only pooled draws, or fields with an open kind, carry the candidates that the study weighs. */
+static psc_status warn_of_one_kind(psc_text *text, const psc_draws *draws) {
+  const psc_aquifer_kind kind = draws->draws->kind;
+  if (draws->source.problem->aquifer != PSC_ANY_AQUIFER || kind == PSC_ANY_AQUIFER ||
+      psc_has_series(draws->source.chains->sampled, PSC_CANDIDATE))
+    return PSC_OK;
+  return psc_append(
+      text,
+      "Warning: the study leaves the kind of aquifer open, but these chains hold only "
+      "the %s one, so the intervals may be far too narrow.%s\n",
+      psc_aquifer_names[kind],
+      draws->uniform ? " pool-sample (SAMPLER = pool) carries every kind." : "");
+}
+
 psc_status psc_forecast_warn(psc_wording *to) {
   const psc_problem *site = &to->forecast->site, *study = to->draws->source.problem;
   psc_text *text = &to->text;
@@ -205,6 +219,7 @@ psc_status psc_forecast_warn(psc_wording *to) {
   if (site->stack.unplaced && !study->stack.unplaced)
     PSC_TRY(psc_append(text, "Warning: the screens of the plan's wells are ignored, since the "
                              "study has no depths. Give it LAYERS to forecast at a depth.\n"));
+  PSC_TRY(warn_of_one_kind(text, to->draws));
   PSC_TRY(warn_of_distance(to, planned));
   PSC_TRY(warn_of_far_side(text, to->draws, site, planned));
   PSC_TRY(warn_of_losses(text, study, to->forecast));
