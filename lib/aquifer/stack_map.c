@@ -32,6 +32,7 @@ psc_status psc_stack_map_new(psc_scope *scope, const psc_problem *problem,
   PSC_NEW(scope, m->by_log_kappa, zones->cells);
   PSC_NEW(scope, m->depth, network->pair_count * contour->count);
   PSC_NEW(scope, m->by_flat, network->pair_count * contour->count);
+  if (!problem->near_field) return PSC_OK;
   return psc_exact_new(scope, problem, contour, network, NULL, &m->uniform);
 }
 

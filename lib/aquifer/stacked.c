@@ -36,12 +36,10 @@ static psc_status find_roles(psc_scope *scope, const psc_problem *problem,
   return PSC_OK;
 }
 
-psc_status psc_stacked_new(psc_scope *scope, const psc_problem *problem, const psc_contour *contour,
-                           const psc_network *network, bool gradient, psc_stacked **stacked) {
-  psc_stacked *s;
-  PSC_NEW(scope, s, 1);
-  *s = (psc_stacked){.problem = problem, .network = network, .points = contour->count};
-  *stacked = s;
+static psc_status add_layered(psc_scope *scope, const psc_contour *contour, bool gradient,
+                              psc_stacked *s) {
+  const psc_problem *problem = s->problem;
+  const psc_network *network = s->network;
   psc_well_role *roles;
   psc_shifts shifts;
   PSC_TRY(find_roles(scope, problem, network, &roles));
@@ -49,11 +47,7 @@ psc_status psc_stacked_new(psc_scope *scope, const psc_problem *problem, const p
                          problem->tolerance, &shifts));
   PSC_TRY(
       psc_layered_new(scope, problem, roles, &shifts, network->pair_count, gradient, &s->layered));
-  PSC_TRY(
-      psc_zones_new(scope, problem, network, !problem->gridless && problem->near_field, &s->zones));
   PSC_TRY(psc_spacing_new(scope, problem, network, &s->spacing));
-  if (!problem->gridless)
-    PSC_TRY(psc_stack_map_new(scope, problem, contour, network, &s->zones, &s->by_ground, &s->map));
 
   PSC_NEW(scope, s->paths, network->pair_count * PSC_PATHS);
   PSC_NEW(scope, s->by_paths, network->pair_count * PSC_PATHS);
@@ -65,6 +59,24 @@ psc_status psc_stacked_new(psc_scope *scope, const psc_problem *problem, const p
     for (size_t n = 0; n < s->points; n++)
       s->to_contour[j * s->points + n] = psc_shift_weight(&shifts, j, contour->p[n]);
   return PSC_OK;
+}
+
+/* Without the correction near the wells, the lumped grid stands alone. */
+static bool is_grid_alone(const psc_stacked *s) {
+  return s->map && !s->problem->near_field;
+}
+
+psc_status psc_stacked_new(psc_scope *scope, const psc_problem *problem, const psc_contour *contour,
+                           const psc_network *network, bool gradient, psc_stacked **stacked) {
+  psc_stacked *s;
+  PSC_NEW(scope, s, 1);
+  *s = (psc_stacked){.problem = problem, .network = network, .points = contour->count};
+  *stacked = s;
+  PSC_TRY(
+      psc_zones_new(scope, problem, network, !problem->gridless && problem->near_field, &s->zones));
+  if (!problem->gridless)
+    PSC_TRY(psc_stack_map_new(scope, problem, contour, network, &s->zones, &s->by_ground, &s->map));
+  return is_grid_alone(s) ? PSC_OK : add_layered(scope, contour, gradient, s);
 }
 
 static void set_screens(psc_stacked *s, const psc_layer *layer) {
@@ -101,12 +113,6 @@ void psc_stacked_set(psc_stacked *s, const psc_parameters *at, psc_layer *layer)
   const bool closed = problem->steady && s->ground.leakance == 0;
   if (closed && (s->map || layer->images.sign < 0)) s->ground.leakance = LEAST_LEAKANCE;
   if (s->map) psc_stack_map_lump(s->map, &s->ground, closed, layer);
-}
-
-/* Without the correction near the wells, the lumped grid stands alone. A river's flow needs that.
- */
-static bool is_grid_alone(const psc_stacked *s) {
-  return s->map && !s->problem->near_field;
 }
 
 bool psc_stacked_transfers(psc_stacked *s, const psc_layer *layer, const double *areas,
@@ -196,5 +202,5 @@ void psc_stacked_set_adjoint(psc_stacked *s, const psc_layer *layer, psc_layer *
 }
 
 double psc_stacked_flops(const psc_stacked *s) {
-  return psc_layered_flops(&s->layered);
+  return is_grid_alone(s) ? 0 : psc_layered_flops(&s->layered);
 }
