@@ -235,6 +235,23 @@ from_the_prior() {
   refuses 2 'has no wells' forecast "${FIELD[@]}" "${PLAN[@]}" -o out.nc
 }
 
+@test "what a plan for heads replaces no longer follows the study's tables" {
+  mesh-gen --cells 8x8 -o mesh.nc
+  printf 'x,y,time,head\n0.5,0.5,1,0.5\n' >heads.csv
+  printf 'side,start,head\nright,0.1,7\nleft,0.1,1\n' >sides.csv
+  printf 'source,start,factor\nrecharge,0,5\nplume1,0,1e9\ngrid1,0,2\n' >schedule.csv
+  echo 1 >grid.csv
+  problem-gen --mesh mesh.nc --boundary left=head:0 --boundary right=head:0 --boundary-values sides.csv --recharge 1 \
+    --plume 0.5,0.5,0.1,1e-9 --source-grid grid.csv --source-schedule schedule.csv --observations heads.csv --sigma 1 -o field-problem.nc
+  prior-gen --mesh mesh.nc --variance 1e-8 --length 0.3 -o field-prior.nc
+  pcn-sample "${FIELD[@]:1}" --steps 60 --warmup 0 --thin 1 --beta 1 -o field.nc
+  printf 'x,y,time\n0.25,0.3,5\n' >asked.csv
+  forecast "${FIELD[@]}" --readings asked.csv --boundary right=head:3 --recharge 6 --plume 0.5,0.5,0.1,1e-9 \
+    --plume 0.2,0.5,0.1,1e-9 --csv forecast.csv
+  # The sources add up to 6 + 2, so in the end u = 1 + 2 x + 4 x (1 - x).
+  holds "($(column forecast.csv 4) - 2.25) ^ 2 < 1e-3 ^ 2"
+}
+
 @test "the best place to learn of a planned well is beside it" {
   problem-gen --mesh mesh.nc --boundary all=head:0 --storage 0.001 --wells wells.csv --pumping pumping.csv \
     --observations readings.csv --sigma 0.005 --tolerance 1e-3 -o field-problem.nc

@@ -1,6 +1,8 @@
 #include <permscope/cli.h>
 #include <permscope/cli/results.h>
 
+#include <math.h>
+
 static const psc_about ABOUT = {
     "forecast", "predict what a plan will do, with probabilities",
     "Solves a planned pumping schedule for the draws of a finished study, and reruns no sampler. "
@@ -40,14 +42,14 @@ static psc_status check_flags(const psc_tool *tool, const flags *f, const psc_pr
 }
 
 static psc_status change_sources(const psc_tool *tool, const flags *f, psc_problem *problem) {
+  psc_head_changes changes = {.recharge = psc_given(tool, "--recharge") ? &f->recharge : NULL,
+                              .plume_count = f->plumes.rows,
+                              .plumes = f->plumes.values};
+  for (size_t s = 0; s < PSC_SIDES; s++) *changes.sides[s].value = NAN;
   for (size_t b = 0; b < f->boundaries.count; b++)
-    PSC_TRY(psc_boundary_parse(tool->scope, f->boundaries.items[b], problem->sides));
-  if (psc_given(tool, "--recharge")) problem->recharge = f->recharge;
-  if (f->plumes.rows > 0) {
-    problem->plume_count = f->plumes.rows;
-    problem->plumes = f->plumes.values;
-  }
-  return PSC_OK;
+    PSC_TRY(psc_boundary_parse(tool->scope, f->boundaries.items[b], changes.sides));
+  for (size_t s = 0; s < PSC_SIDES; s++) changes.replaced[s] = !isnan(*changes.sides[s].value);
+  return psc_plan_change_heads(tool->scope, &changes, problem);
 }
 
 static psc_status choose_maps(const psc_tool *tool, const flags *f, const psc_problem *plan,

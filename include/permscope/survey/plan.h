@@ -29,6 +29,18 @@ typedef struct {
 psc_status psc_plan_read(psc_job *job, psc_plan_tables tables, const psc_problem *study,
                          psc_plan *plan);
 
+/* What a plan changes in a study of heads. */
+typedef struct {
+  bool replaced[PSC_SIDES];
+  psc_boundary sides[PSC_SIDES];
+  const double *recharge; /* NULL keeps the study's */
+  size_t plume_count;     /* 0 keeps the study's */
+  double *plumes;
+} psc_head_changes;
+
+psc_status psc_plan_change_heads(psc_scope *scope, const psc_head_changes *changes,
+                                 psc_problem *problem);
+
 static inline bool psc_is_bounded(const psc_bounds *bounds, size_t reading) {
   return bounds->given[PSC_LIMIT][reading] || bounds->given[PSC_TARGET][reading];
 }
