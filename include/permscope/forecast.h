@@ -5,7 +5,6 @@
 #include <permscope/prior.h>
 #include <permscope/study.h>
 #include <permscope/survey/plan.h>
-#include <permscope/uniform.h>
 
 /* All that a finished study knows. */
 typedef struct {

@@ -158,7 +158,7 @@ static psc_status tell_depletion(psc_wording *to, size_t test) {
     if (rows->test[k] == test && rows->river[k] == 0 &&
         (peak == rows->count || fabs(rows->mean[k]) >= fabs(rows->mean[peak])))
       peak = k;
-  if (peak == rows->count) return PSC_OK;
+  if (peak == rows->count || rows->mean[peak] == 0) return PSC_OK;
 
   PSC_TRY(name_scenario(text, "Stream depletion", &to->forecast->site, test));
   if (!to->forecast->site.steady) {
