@@ -86,10 +86,8 @@ psc_status psc_analysis_write(psc_job *job, const char *path, psc_analysis *anal
 psc_status psc_analysis_read(psc_job *job, const char *path, const psc_problem *problem,
                              psc_analysis *analysis);
 
-/* The candidate for a sampler that takes only one: the most probable that has a gradient. */
-const psc_uniform_fit *psc_analysis_single(const psc_analysis *analysis);
-/* Gives a prior that candidate's scalar priors where it states none, and the mode to start from.
- * If it has `fields` and the kind is open, it gets every kind's unknowns. */
+/* Gives a prior the best candidate's scalar priors where it states none, and the mode to start
+ * from. If it has `fields` and the kind is open, it gets every kind's unknowns. */
 psc_status psc_analysis_inform(psc_scope *scope, const psc_analysis *analysis, bool fields,
                                psc_prior *prior);
 

@@ -160,7 +160,8 @@ static void adjoint(void *state, const double *weights, psc_parameters *by) {
   *by_layer = (psc_layer){.log_kappa = by->log_kappa,
                           .storage_field = by->storage_field,
                           .storage = by_layer->storage,
-                          .skin = by_layer->skin};
+                          .skin = by_layer->skin,
+                          .rings = psc_rings_in(by)};
   memset(by_layer->storage, 0, m->setup->transform.contour.count * sizeof *by_layer->storage);
   psc_zero(problem->point_count, by_layer->skin);
   psc_zero(problem->point_count, m->by_areas);

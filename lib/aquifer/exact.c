@@ -2,7 +2,7 @@
  * Theis's (1935) solution, and by the choice of k those of Hantush and Jacob (1955) and Boulton
  * (1963). A well with a casing is a cylinder, which multiplies its flow by 1 / (z K1(z)) for z = q
  * r_w (van Everdingen and Hurst, 1949). */
-#include "disc.h"
+#include "rings.h"
 #include "zones.h"
 
 #include <math.h>
@@ -16,7 +16,6 @@ struct psc_exact {
   size_t points;
   psc_zones zones;
   psc_spacing spacing;
-  psc_disc *disc;
   double log_anisotropy;
   size_t *zone_of_well;
   double *by_log_radii;  /* by well */
@@ -45,7 +44,6 @@ psc_status psc_exact_new(psc_scope *scope, const psc_problem *problem, const psc
                    .log_anisotropy = NAN};
   PSC_TRY(psc_zones_new(scope, problem, network, lattice != NULL, &e->zones));
   PSC_TRY(psc_spacing_new(scope, problem, network, &e->spacing));
-  PSC_TRY(psc_disc_new(scope, &e->spacing, e->points, &e->disc));
 
   const size_t wells = problem->point_count, pairs = network->pair_count,
                nodes = lattice ? lattice->node_count : 0;
@@ -141,10 +139,6 @@ void psc_exact_forward(psc_exact *e, const psc_layer *layer, const double *areas
   psc_spacing_set(&e->spacing, layer, e->log_anisotropy, areas);
   psc_zones_forward(&e->zones, layer);
   for (size_t zone = 0; zone < e->zones.count; zone++) set_zone(e, layer, zone);
-  if (layer->disc) {
-    psc_disc_forward(e->disc, layer, e->q, exp(e->zones.zones->is.log_kappa), transfer);
-    return;
-  }
 
   for (size_t k = 0; k < e->network->used_count; k++) set_wall(e, e->network->used[k]);
   for (size_t pair = 0; pair < e->network->pair_count; pair++)
@@ -216,11 +210,16 @@ static double paths_adjoint(psc_exact *e, const psc_layer *layer, size_t pair,
                             const psc_complex *by_transfer, double per_kappa, psc_layer *by) {
   const psc_well_pair *wells = &e->spacing.pairs[pair];
   if (wells->path_count == 0) return 0;
-  const psc_path by_straight = path_adjoint(e, pair, PSC_STRAIGHT, by_transfer, per_kappa);
+  psc_path by_paths[PSC_PATHS] = {0};
+  for (size_t way = 0; way < wells->path_count; way++)
+    by_paths[way] = path_adjoint(e, pair, way, by_transfer, per_kappa);
+  if (layer->rings.log_distance)
+    return psc_rings_adjoint(&layer->rings, wells, by_paths, &by->rings);
+
+  const psc_path by_straight = by_paths[PSC_STRAIGHT], by_mirrored = by_paths[PSC_FROM_IMAGE];
   const double distance = wells->distance.length;
   if (wells->path_count == 1) return by_straight.distance * distance;
 
-  const psc_path by_mirrored = path_adjoint(e, pair, PSC_FROM_IMAGE, by_transfer, per_kappa);
   const psc_image by_image = {by_mirrored.distance / (2 * wells->paths[PSC_FROM_IMAGE].distance),
                               by_straight.weight + layer->images.sign * by_mirrored.weight};
   psc_image_adjoint(e->problem, &layer->images, wells->a, wells->b, by_image, &by->by_images);
@@ -280,8 +279,6 @@ void psc_exact_adjoint(psc_exact *e, const psc_layer *layer, const psc_complex *
   memset(e->by_log_walls, 0, e->problem->point_count * e->points * sizeof *e->by_log_walls);
   for (size_t zone = 0; zone < e->zones.count; zone++)
     e->zones.zones[zone].by = (psc_properties){0};
-  /* A disc has no adjoint, and its gradient must not pass for one. */
-  if (layer->disc) e->zones.zones->by.log_kappa = NAN;
   psc_zero(e->problem->point_count, e->by_log_radii);
   if (e->lattice) differentiate_resolvents(e);
 

@@ -7,6 +7,14 @@
 #include "merged.h"
 #include "network.h"
 
+/* By well, what rings.h makes of ground that varies. Each is NULL if the model lacks it. */
+enum { PSC_RINGS = 3 };
+typedef struct {
+  double *log_distance, *log_contrasts[PSC_RINGS];
+} psc_rings;
+
+psc_rings psc_rings_in(const psc_parameters *at);
+
 /* The aquifer, as the suppliers see it; or a gradient by that. */
 typedef struct {
   double *log_kappa, *storage_field; /* by cell; the second may be NULL */
@@ -20,12 +28,10 @@ typedef struct {
   /* Only without a grid: */
   psc_images images;
   psc_images_gradient by_images; /* in a gradient, in place of those */
-  bool disc;                     /* other ground surrounds each source */
-  double log_disc_radius, log_disc_contrast;
-  const double *log_apparent_distance, *log_ring_contrasts[2]; /* by well; or NULL */
+  psc_rings rings;
 } psc_layer;
 
-/* Sets the straight boundary and the disc, which only a gridless model has. */
+/* Sets the straight boundary and the rings, which only a gridless model has. */
 void psc_layer_surround(const psc_problem *problem, const psc_parameters *at, psc_layer *layer);
 
 /* The moments that the grid is asked for, and what they say of any smooth function f of its

@@ -1,4 +1,4 @@
-#include "spacing.h"
+#include "rings.h"
 
 #include <math.h>
 
@@ -31,7 +31,8 @@ static void set_distance(const psc_spacing *spacing, double stretch, psc_well_pa
                        : (psc_stretched){length, (across - along) / (4 * (along + across))};
 }
 
-static void set_paths(const psc_spacing *spacing, const psc_images *images, psc_well_pair *pair) {
+static void set_paths(const psc_spacing *spacing, const psc_layer *layer, psc_well_pair *pair) {
+  const psc_images *images = &layer->images;
   const double straight = pair->distance.length,
                walls = spacing->bores[pair->a].wall + spacing->bores[pair->b].wall;
   const psc_image image = psc_image_of(spacing->problem, images, pair->a, pair->b);
@@ -40,7 +41,8 @@ static void set_paths(const psc_spacing *spacing, const psc_images *images, psc_
       (psc_path){straight, fmin(walls, straight), image.share, pair->a == pair->b};
   pair->paths[PSC_FROM_IMAGE] =
       (psc_path){mirrored, fmin(walls, mirrored), images->sign * image.share, false};
-  pair->path_count = image.share == 0 ? 0 : images->sign == 0 ? 1 : PSC_PATHS;
+  pair->path_count = image.share == 0 ? 0 : images->sign == 0 ? 1 : 2;
+  if (layer->rings.log_distance) psc_rings_set(&layer->rings, walls, pair);
 }
 
 void psc_spacing_set(psc_spacing *spacing, const psc_layer *layer, double log_anisotropy,
@@ -58,6 +60,6 @@ void psc_spacing_set(psc_spacing *spacing, const psc_layer *layer, double log_an
   const double stretch = exp(log_anisotropy / 2);
   for (size_t pair = 0; pair < network->pair_count; pair++) {
     set_distance(spacing, stretch, &spacing->pairs[pair]);
-    set_paths(spacing, &layer->images, &spacing->pairs[pair]);
+    set_paths(spacing, layer, &spacing->pairs[pair]);
   }
 }

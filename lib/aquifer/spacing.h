@@ -15,7 +15,7 @@ typedef struct {
   double wall;          /* that radius for a cylinder, and 0 for a line source */
 } psc_bore;
 
-/* One way from a well to another: straight, or from its image. */
+/* One way from a well to another: straight, from its image, or to the edge of a ring. */
 typedef struct {
   double distance;
   double open;   /* the part of the distance that lies within the cylinders */
@@ -23,7 +23,7 @@ typedef struct {
   bool own;      /* from a well to itself, so that it passes one wall and the skin */
 } psc_path;
 
-enum { PSC_STRAIGHT, PSC_FROM_IMAGE, PSC_PATHS };
+enum { PSC_STRAIGHT, PSC_FROM_IMAGE, PSC_PATHS = PSC_RINGS + 2 };
 
 typedef struct {
   size_t a, b;

@@ -101,7 +101,7 @@ psc_status psc_draws_vary_untested(psc_scope *scope, psc_draws *draws) {
   const psc_problem *study = draws->source.problem;
   psc_scalar_prior priors[PSC_UNKNOWNS] = {{0}};
   bool *tested;
-  if (psc_draws_share(draws, PSC_LOG_DISC_RADIUS) == 0) return PSC_OK;
+  if (psc_draws_share(draws, PSC_LOG_APPARENT_DISTANCE) == 0) return PSC_OK;
   PSC_TRY(psc_points_used(scope, study, &tested));
   PSC_TRY(psc_candidate_state(scope, study, (psc_candidate){.setting = PSC_VARYING}, priors));
 

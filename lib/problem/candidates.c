@@ -45,19 +45,23 @@ static const row SETTINGS[PSC_SETTINGS] = {
     [PSC_BESIDE_RIVER] = {"river", "beside a straight river", "Ferris and others, 1962",
                           .odds = 0.15, .count = 2,
                           .unknowns = {PSC_LOG_RIVER_DISTANCE, PSC_BOUNDARY_DIRECTION}},
-    [PSC_VARYING] = {"varying", "in ground that varies", "after Butler, 1988", .odds = 0.3,
-                     .count = 2, .unknowns = {PSC_LOG_DISC_RADIUS, PSC_LOG_DISC_CONTRAST}}};
+    [PSC_VARYING] = {"varying", "in ground that varies", "after Oliver, 1990", .odds = 0.3}};
 
 static const psc_unknown OF_KINDS[] = {PSC_LOG_RESISTANCE,     PSC_LOG_DELAYED_STORAGE,
                                        PSC_LOG_DELAY,          PSC_LOG_SPECIFIC_YIELD,
                                        PSC_LOG_DRAINAGE_DELAY, PSC_LOG_DRAINAGE_SPREAD};
 
+/* Of ground that varies, by falling importance. Each well that is read takes as many of these as
+ * keep their total under the limit. Among many wells no other candidate can pass for such ground,
+ * and the errors of each series stand for it. */
 static const struct {
   psc_unknown unknown;
   double sd;
-} OF_PATHS[] = {
-    {PSC_LOG_APPARENT_DISTANCE, 0.25}, {PSC_LOG_NEAR_CONTRAST, 0.3}, {PSC_LOG_FAR_CONTRAST, 0.15}};
-static const double MOST_PATHS = 6;
+} OF_RINGS[] = {{PSC_LOG_APPARENT_DISTANCE, 0.25},
+                {PSC_LOG_NEAR_CONTRAST, 0.3},
+                {PSC_LOG_MIDDLE_CONTRAST, 0.2},
+                {PSC_LOG_FAR_CONTRAST, 0.1}};
+enum { MOST_RING_UNKNOWNS = 20 };
 
 psc_candidate_word psc_candidate_name(psc_candidate candidate) {
   psc_candidate_word name;
@@ -95,7 +99,19 @@ static bool kind_is_possible(const psc_problem *problem, psc_aquifer_kind kind) 
   return problem->stack.kind[0] == PSC_AQUIFER_LAYER && kind <= PSC_LEAKY;
 }
 
-/* Images and the disc hold only in an aquifer without end. A study on a grid is compared with them
+/* The wells that are read: at least 1, and not counted far past the limit. */
+static size_t count_read(const psc_problem *problem) {
+  const psc_readings *readings = &problem->readings;
+  size_t wells[MOST_RING_UNKNOWNS + 1], count = 0;
+  for (size_t r = 0; r < readings->count && count <= MOST_RING_UNKNOWNS; r++) {
+    size_t k = 0;
+    while (k < count && wells[k] != readings->point[r]) k++;
+    if (k == count && readings->use[r]) wells[count++] = readings->point[r];
+  }
+  return psc_max(count, 1);
+}
+
+/* Images and rings hold only in an aquifer without end. A study on a grid is compared with them
  * all the same, so that it can be told what it lacks. */
 static bool setting_is_possible(const psc_problem *problem, psc_candidate candidate) {
   const psc_unmapped_boundary unmapped = problem->unmapped;
@@ -103,7 +119,8 @@ static bool setting_is_possible(const psc_problem *problem, psc_candidate candid
   if (candidate.setting == PSC_UNBOUNDED) return !certain || !problem->gridless;
   if (problem->mesh.x.n > 0 && !psc_is_unbounded(problem)) return false;
   if (candidate.setting == PSC_VARYING)
-    return !certain && problem->aquifer == PSC_ANY_AQUIFER && problem->stack.count == 0;
+    return !certain && problem->aquifer == PSC_ANY_AQUIFER && problem->stack.count == 0 &&
+           count_read(problem) <= MOST_RING_UNKNOWNS;
   return unmapped == PSC_ANY_BOUNDARY ||
          unmapped == (candidate.setting == PSC_BESIDE_BARRIER ? PSC_BARRIER : PSC_RIVER);
 }
@@ -125,23 +142,18 @@ static psc_status state_row(psc_scope *scope, const row *of, psc_aquifer_kind ki
   return PSC_OK;
 }
 
-/* Among many wells, no uniform aquifer can pass for ground that varies, and the errors of each
- * series stand for these unknowns at far less cost. */
-static psc_status state_paths(psc_scope *scope, const psc_problem *problem,
+/* A well that is read only while it is pumped has no distance. */
+static psc_status state_rings(psc_scope *scope, const psc_problem *problem,
                               psc_scalar_prior priors[PSC_UNKNOWNS]) {
+  const size_t rows = psc_min(MOST_RING_UNKNOWNS / count_read(problem), PSC_COUNT(OF_RINGS));
   const psc_readings *readings = &problem->readings;
-  double *observes;
-  PSC_NEW(scope, observes, problem->point_count);
-  for (size_t r = 0; r < readings->count; r++)
-    if (readings->use[r] && !psc_is_pumped(problem, readings->test[r], readings->point[r]))
-      observes[readings->point[r]] = 1;
-  const double count = psc_sum(problem->point_count, observes);
-  if (count == 0 || count > MOST_PATHS || problem->test_count > 1) return PSC_OK;
-
-  for (size_t k = 0; k < PSC_COUNT(OF_PATHS); k++) {
-    psc_scalar_prior *scalar = &priors[OF_PATHS[k].unknown];
+  for (size_t k = 0; k < rows; k++) {
+    psc_scalar_prior *scalar = &priors[OF_RINGS[k].unknown];
     PSC_TRY(psc_scalar_prior_new(scope, problem->point_count, 0, 0, scalar));
-    psc_axpy(problem->point_count, OF_PATHS[k].sd, observes, scalar->sd);
+    for (size_t r = 0; r < readings->count; r++)
+      if (readings->use[r] &&
+          (k > 0 || !psc_is_pumped(problem, readings->test[r], readings->point[r])))
+        scalar->sd[readings->point[r]] = OF_RINGS[k].sd;
   }
   return PSC_OK;
 }
@@ -149,7 +161,7 @@ static psc_status state_paths(psc_scope *scope, const psc_problem *problem,
 psc_status psc_candidate_state(psc_scope *scope, const psc_problem *problem,
                                psc_candidate candidate, psc_scalar_prior priors[PSC_UNKNOWNS]) {
   const psc_stack *stack = &problem->stack;
-  if (candidate.setting == PSC_VARYING) PSC_TRY(state_paths(scope, problem, priors));
+  if (candidate.setting == PSC_VARYING) PSC_TRY(state_rings(scope, problem, priors));
   /* Layers have a water table of their own, and leak through an aquitard on top. */
   const bool water_table = stack->count > 0 && candidate.kind == PSC_UNCONFINED;
   const bool aquitard_on_top = stack->count > 0 && stack->kind[0] == PSC_AQUITARD_LAYER;

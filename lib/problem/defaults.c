@@ -39,10 +39,6 @@ static range range_of(psc_unknown unknown, psc_aquifer_kind kind) {
   case PSC_LOG_BARRIER_DISTANCE:
   case PSC_LOG_RIVER_DISTANCE:
     return (range){300, 1.5, 0, 0};
-  case PSC_LOG_DISC_RADIUS:
-    return (range){30, 1.2, 1, 0};
-  case PSC_LOG_DISC_CONTRAST:
-    return (range){1, 0.8, 0, 0};
   default:
     return (range){1, 1, 0, 0};
   }

@@ -77,15 +77,6 @@ const psc_unknown_info psc_unknown_table[PSC_UNKNOWNS] = {
          "Direction of the boundary", "rad", .logarithm = false, .unjudged = true,
          .harmless = PSC_LOW_TAIL | PSC_HIGH_TAIL, .absent = PSC_LOG_ZERO,
          .quantity = "boundary_direction"},
-    [PSC_LOG_DISC_RADIUS] =
-        {"log_disc_radius", "natural logarithm of the radius of other ground around the well, in m",
-         "Radius of the ground that differs", "m", .logarithm = true,
-         .harmless = PSC_LOW_TAIL | PSC_HIGH_TAIL, .absent = PSC_LOG_ZERO,
-         .quantity = "disc_radius"},
-    [PSC_LOG_DISC_CONTRAST] = {"log_disc_contrast",
-                               "natural logarithm of T around the well over the regional T",
-                               "T around the well, over the regional T", "", .logarithm = true,
-                               .absent = PSC_LOG_ZERO, .quantity = "disc_contrast"},
     [PSC_LOG_APPARENT_DISTANCE] =
         {"log_apparent_distance",
          "natural logarithm of the apparent over the true distance of a well",
@@ -96,10 +87,15 @@ const psc_unknown_info psc_unknown_table[PSC_UNKNOWNS] = {
          "natural logarithm of a factor on T within 3 times the distance of a well",
          "Factor on T nearby", "", .logarithm = true, .extent = PSC_ON_WELLS, .nuisance = true,
          .absent = PSC_LOG_ZERO},
-    [PSC_LOG_FAR_CONTRAST] =
-        {"log_far_contrast",
+    [PSC_LOG_MIDDLE_CONTRAST] =
+        {"log_middle_contrast",
          "natural logarithm of a factor on T from 3 to 9 times the distance of a well",
          "Factor on T further out", "", .logarithm = true, .extent = PSC_ON_WELLS, .nuisance = true,
+         .absent = PSC_LOG_ZERO},
+    [PSC_LOG_FAR_CONTRAST] =
+        {"log_far_contrast",
+         "natural logarithm of a factor on T from 9 to 27 times the distance of a well",
+         "Factor on T far out", "", .logarithm = true, .extent = PSC_ON_WELLS, .nuisance = true,
          .absent = PSC_LOG_ZERO},
     [PSC_TIME_OFFSET] = {"time_offset", "by how much the pump started later than stated, in s",
                          "Delay of the pump's start", "s", .logarithm = false,

@@ -17,7 +17,7 @@ typedef struct {
 } moments;
 
 psc_status psc_mixture_new(psc_scope *scope, size_t dimension, psc_mixture *mixture) {
-  *mixture = (psc_mixture){.dimension = dimension, .scale = 0.5};
+  *mixture = (psc_mixture){.dimension = dimension, .scale = 0.5, .step = 0.5};
   PSC_NEW(scope, mixture->weights, PSC_MOST_COMPONENTS);
   PSC_NEW(scope, mixture->centres, PSC_MOST_COMPONENTS * dimension);
   PSC_NEW(scope, mixture->roots, PSC_MOST_COMPONENTS * dimension * dimension);
@@ -54,6 +54,7 @@ void psc_mixture_finish(psc_mixture *m) {
 void psc_mixture_copy(const psc_mixture *from, psc_mixture *to) {
   to->count = 0;
   to->scale = from->scale;
+  to->step = from->step;
   for (size_t k = 0; k < from->count; k++)
     psc_mixture_add(to, from->weights[k], centre_of(from, k), root_of(from, k));
   psc_mixture_finish(to);
@@ -72,13 +73,8 @@ static double distance_to(const psc_mixture *m, size_t k, const double *point) {
   return square;
 }
 
-typedef struct {
-  double distances[PSC_MOST_COMPONENTS], shares[PSC_MOST_COMPONENTS];
-  double log_density;
-} membership;
-
-static membership membership_of(const psc_mixture *m, const double *point) {
-  membership of = {0};
+psc_membership psc_mixture_membership(const psc_mixture *m, const double *point) {
+  psc_membership of = {0};
   double highest = -INFINITY, sum = 0;
   for (size_t k = 0; k < m->count; k++) {
     of.distances[k] = distance_to(m, k, point);
@@ -93,20 +89,22 @@ static membership membership_of(const psc_mixture *m, const double *point) {
 }
 
 double psc_mixture_log_density(const psc_mixture *m, const double *point) {
-  return membership_of(m, point).log_density;
+  return psc_mixture_membership(m, point).log_density;
+}
+
+void psc_unwhiten(size_t n, const double *root, double *values) {
+  for (size_t j = n; j-- > 0;) {
+    for (size_t i = j + 1; i < n; i++) values[j] -= root[i * n + j] * values[i];
+    values[j] /= root[j * n + j];
+  }
 }
 
 /* A normal vector with the scale matrix of a component, times `size`. */
 static void draw_offset(const psc_mixture *m, size_t k, psc_random *random, double size,
                         double *offset) {
-  const size_t n = m->dimension;
-  const double *root = root_of(m, k);
-  psc_normals(random, n, offset);
-  for (size_t j = n; j-- > 0;) {
-    offset[j] *= size;
-    for (size_t i = j + 1; i < n; i++) offset[j] -= root[i * n + j] * offset[i];
-    offset[j] /= root[j * n + j];
-  }
+  psc_normals(random, m->dimension, offset);
+  psc_scale(m->dimension, size, offset);
+  psc_unwhiten(m->dimension, root_of(m, k), offset);
 }
 
 void psc_mixture_draw(const psc_mixture *m, psc_random *random, double *point) {
@@ -117,7 +115,7 @@ void psc_mixture_draw(const psc_mixture *m, psc_random *random, double *point) {
 
 /* The component and its variance are drawn given the point, and the normal that remains is kept. */
 void psc_mixture_move(const psc_mixture *m, psc_random *random, const double *from, double *to) {
-  const membership of = membership_of(m, from);
+  const psc_membership of = psc_mixture_membership(m, from);
   const size_t k = psc_choose(random, m->count, of.shares);
   const double variance =
       (DEGREES + of.distances[k]) / psc_chi_squared(random, DEGREES + (double)m->dimension);
@@ -145,7 +143,7 @@ void psc_mixture_split(psc_mixture *m, psc_random *random) {
 /* Offsets are from the present centre, which keeps the digits of a narrow component. */
 static void add_point(const psc_mixture *m, const double *point, double worth, moments *sums) {
   const size_t n = m->dimension;
-  const membership of = membership_of(m, point);
+  const psc_membership of = psc_mixture_membership(m, point);
   for (size_t k = 0; k < m->count; k++) {
     const double *centre = centre_of(m, k), share = worth * of.shares[k];
     const double precision = share * (DEGREES + (double)n) / (DEGREES + of.distances[k]);

@@ -3,6 +3,10 @@
 #include <math.h>
 
 enum { HALVINGS = 30, BRIDGE_ITERATIONS = 50 };
+/* Fresh draws cost little beside a trajectory, and the evidence comes from them. */
+enum { FRESH_DRAWS = 4 };
+/* How far one move's acceptance shifts the logarithm of a step or a scale. */
+static const double GAIN = 0.1;
 
 /* At a particle. */
 typedef struct {
@@ -19,6 +23,7 @@ struct psc_smc {
   psc_target target;
   psc_smc_settings settings;
   psc_mixture start;
+  psc_mixture_hmc hmc;
   double *points, *history, *weights, *trial;
   densities *at, *before;
   log_ratios at_draws, at_proposals;
@@ -31,13 +36,15 @@ struct psc_smc {
 
 psc_smc_settings psc_smc_defaults(size_t particles) {
   return (psc_smc_settings){.particles = particles,
-                            .sweeps = 4,
-                            .settling_stages = 2,
-                            .kept_sweeps = 10,
-                            .components = 3,
-                            .most_stages = 30,
+                            .sweeps = 2,
+                            .settling_sweeps = 8,
+                            .kept_sweeps = 4,
+                            .most_leapfrogs = PSC_MOST_MIXTURE_LEAPFROGS,
+                            .components = 1,
+                            .most_stages = 20,
                             .effective_share = 0.5,
-                            .acceptance = 0.35};
+                            .pcn_acceptance = 0.35,
+                            .hmc_acceptance = 0.7};
 }
 
 psc_status psc_smc_new(psc_scope *scope, psc_target target, psc_smc_settings settings,
@@ -52,9 +59,10 @@ psc_status psc_smc_new(psc_scope *scope, psc_target target, psc_smc_settings set
   PSC_NEW(scope, s->trial, n);
   PSC_NEW(scope, s->at, count);
   PSC_NEW(scope, s->before, count);
-  PSC_NEW(scope, s->at_draws.values, settings.kept_sweeps * count);
-  PSC_NEW(scope, s->at_proposals.values, settings.kept_sweeps * count);
+  PSC_NEW(scope, s->at_draws.values, FRESH_DRAWS * settings.kept_sweeps * count);
+  PSC_NEW(scope, s->at_proposals.values, FRESH_DRAWS * settings.kept_sweeps * count);
   *smc = s;
+  PSC_TRY(psc_mixture_hmc_new(scope, target, settings.most_leapfrogs, &s->hmc));
   return psc_mixture_new(scope, n, &s->start);
 }
 
@@ -130,30 +138,55 @@ static bool move_particle(psc_smc *s, size_t particle, bool fresh) {
     s->at[particle] = next;
   }
 
-  if (s->keeping) s->at_draws.values[s->at_draws.count++] = accepted ? there : here;
-  if (s->keeping && fresh) s->at_proposals.values[s->at_proposals.count++] = there;
+  if (s->keeping) {
+    s->at_draws.values[s->at_draws.count++] = here;
+    s->at_proposals.values[s->at_proposals.count++] = there;
+  }
   return accepted;
 }
 
-/* Leaves the particles of each sweep in the history. */
-static void sweep(psc_smc *s, size_t sweeps) {
-  const size_t count = s->settings.particles, size = count * s->target.dimension;
-  for (size_t k = 0; k < sweeps; k++) {
-    const bool fresh = k % 2 == 0;
-    double accepted = 0;
-    for (size_t p = 0; p < count; p++) accepted += move_particle(s, p, fresh) ? 1 : 0;
-    psc_copy(size, s->points, s->history + k * size);
-    if (fresh || s->keeping) continue;
-    const double excess = accepted / (double)count - s->settings.acceptance;
-    s->proposal->scale = fmin(s->proposal->scale * exp(2 * excess), 1);
+static void remember(const psc_smc *s, size_t place) {
+  const size_t size = s->settings.particles * s->target.dimension;
+  psc_copy(size, s->points, s->history + place * size);
+}
+
+static void tune(double *size, double acceptance, double aim) {
+  *size = fmin(*size * exp(GAIN * (acceptance - aim)), 1);
+}
+
+static void move_tempered(psc_smc *s) {
+  const psc_smc_settings *settings = &s->settings;
+  for (size_t sweep = 0; sweep < settings->sweeps; sweep++) {
+    for (size_t p = 0; p < settings->particles; p++) {
+      move_particle(s, p, true);
+      tune(&s->proposal->scale, move_particle(s, p, false) ? 1 : 0, settings->pcn_acceptance);
+    }
+    remember(s, sweep);
+  }
+  psc_mixture_fit(s->proposal, s->history, settings->sweeps * settings->particles,
+                  (double)settings->particles);
+}
+
+static void sweep_posterior(psc_smc *s) {
+  for (size_t p = 0; p < s->settings.particles; p++) {
+    for (size_t k = 0; k < (s->keeping ? FRESH_DRAWS : 1); k++) move_particle(s, p, true);
+    const psc_mixture_transition transition = psc_mixture_hmc_move(
+        &s->hmc, s->proposal, s->random, s->points + p * s->target.dimension, &s->at[p].log_target);
+    if (!s->keeping) tune(&s->proposal->step, transition.chance, s->settings.hmc_acceptance);
   }
 }
 
-static void move_and_fit(psc_smc *s) {
+/* The last sweep is not fitted, or the particles would lie closer to the proposal than the
+ * posterior does. */
+static void settle(psc_smc *s) {
   const psc_smc_settings *settings = &s->settings;
-  sweep(s, settings->sweeps);
-  psc_mixture_fit(s->proposal, s->history, settings->sweeps * settings->particles,
-                  (double)settings->particles);
+  for (size_t sweep = 1; sweep < settings->settling_sweeps; sweep++) {
+    sweep_posterior(s);
+    remember(s, (sweep - 1) % settings->kept_sweeps);
+    const size_t count = psc_min(sweep, settings->kept_sweeps) * settings->particles;
+    psc_mixture_fit(s->proposal, s->history, count, (double)(count + settings->particles) / 2);
+  }
+  sweep_posterior(s);
 }
 
 /* Meng and Wong's (1996) bridge between the posterior's draws and the proposal's. It has far less
@@ -196,14 +229,15 @@ psc_smc_result psc_smc_run(psc_smc *s, psc_mixture *mixture, psc_random *random)
     reweigh(s, rise);
     s->inverse_temperature = rise == left ? 1 : s->inverse_temperature + rise;
     resample(s);
-    move_and_fit(s);
+    move_tempered(s);
   }
-  for (size_t stage = 0; stage < settings->settling_stages; stage++) move_and_fit(s);
+  settle(s);
 
-  /* Until they have moved, the particles lie closer to the proposal than the posterior does. */
-  sweep(s, settings->sweeps);
   s->keeping = true;
-  sweep(s, settings->kept_sweeps);
+  for (size_t sweep = 0; sweep < settings->kept_sweeps; sweep++) {
+    sweep_posterior(s);
+    remember(s, sweep);
+  }
   return (psc_smc_result){bridge_evidence(&s->at_draws, &s->at_proposals),
                           settings->kept_sweeps * settings->particles, s->history};
 }

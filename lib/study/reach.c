@@ -31,11 +31,7 @@ static psc_status watch_boundary(psc_scope *scope, const psc_problem *problem, p
     if (psc_unknown_table[u].extent == PSC_ON_WELLS)
       closed->scalar_priors[u] = (psc_scalar_prior){0};
 
-  closed->point_count = wells + PSC_SIDES;
-  PSC_NEW(scope, closed->x, closed->point_count);
-  PSC_NEW(scope, closed->y, closed->point_count);
-  psc_copy(wells, problem->x, closed->x);
-  psc_copy(wells, problem->y, closed->y);
+  PSC_TRY(psc_problem_add_points(scope, PSC_SIDES, closed));
   const psc_axis *x = &problem->mesh.x, *y = &problem->mesh.y;
   const size_t pumped = problem->pumping.well[0];
   const double side_x[] = {x->edges[0], x->edges[x->n], problem->x[pumped], problem->x[pumped]};

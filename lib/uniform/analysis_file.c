@@ -25,7 +25,8 @@ static void transfer_proposal(psc_file *file, psc_mixture *proposal) {
   psc_io_dimension(file, "component", &count, PSC_MOST_COMPONENTS);
   if (!file->writing && file->status == PSC_OK)
     file->status = psc_mixture_new(file->scope, dimension, proposal);
-  psc_io_number(file, "proposal_scale", &proposal->scale);
+  psc_io_number(file, "proposal_step", &proposal->step);
+  psc_file_require(file, proposal->step > 0, "proposal_step");
   psc_io_doubles(file, "proposal_weight", "component", &proposal->weights,
                  "of a Student density that proposes latent values");
   psc_io_doubles(file, "proposal_centre", "component latent", &proposal->centres, "its centre");

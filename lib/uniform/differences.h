@@ -1,5 +1,4 @@
-/* A posterior of a few unknowns, made linear by differences of its predictions. So its model needs
- * no adjoint. */
+/* A posterior of a few unknowns, made linear by differences of its predictions. */
 #ifndef PERMSCOPE_UNIFORM_DIFFERENCES_H
 #define PERMSCOPE_UNIFORM_DIFFERENCES_H
 

@@ -97,9 +97,8 @@ psc_status psc_analysis_warn(const psc_analysis *analysis, psc_text *text) {
 
 psc_status psc_analysis_doubt(const psc_analysis *analysis, psc_study_scope sampled,
                               psc_text *doubts) {
-  const psc_fit_set fits = sampled == PSC_ALL_ALLOWED
-                               ? psc_allowed_fits(analysis)
-                               : 1U << (psc_analysis_single(analysis) - analysis->fits);
+  const psc_fit_set fits =
+      sampled == PSC_ALL_ALLOWED ? psc_allowed_fits(analysis) : 1U << analysis->best;
   PSC_TRY(warn_of_boundaries(analysis, fits, "\n", doubts));
   /* Uniform fits are no further judge of ground that varies. */
   if (sampled == PSC_WITH_FIELDS) return PSC_OK;

@@ -39,17 +39,6 @@ void psc_analysis_shares(const psc_analysis *analysis, psc_fit_set fits,
   psc_scale(analysis->count, 1 / psc_sum(analysis->count, shares), shares);
 }
 
-const psc_uniform_fit *psc_analysis_single(const psc_analysis *analysis) {
-  const psc_uniform_fit *best = &analysis->fits[analysis->best],
-                        *end = analysis->fits + analysis->count;
-  if (best->setting != PSC_VARYING) return best;
-
-  best = analysis->fits;
-  for (const psc_uniform_fit *fit = best; fit < end; fit++)
-    if (fit->allowed && fit->setting != PSC_VARYING && log_odds(fit) > log_odds(best)) best = fit;
-  return best;
-}
-
 static void take_starts(const psc_uniform_fit *fit, psc_prior *prior) {
   for (size_t u = 0; u < PSC_UNKNOWNS; u++)
     if (prior->scalar_priors[u].count == fit->scalar_priors[u].count)
@@ -59,7 +48,7 @@ static void take_starts(const psc_uniform_fit *fit, psc_prior *prior) {
 psc_status psc_analysis_inform(psc_scope *scope, const psc_analysis *analysis, bool fields,
                                psc_prior *prior) {
   const bool open = fields && analysis->open_kind;
-  const psc_uniform_fit *best = psc_analysis_single(analysis),
+  const psc_uniform_fit *best = &analysis->fits[analysis->best],
                         *stated = open ? analysis->fits : best;
   prior->aquifer = open ? PSC_ANY_AQUIFER : best->kind;
   for (size_t u = 0; u < PSC_UNKNOWNS; u++)

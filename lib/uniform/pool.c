@@ -12,14 +12,14 @@ static bool same_prior(const psc_scalar_prior *a, const psc_scalar_prior *b) {
 
 static psc_status check_prior(psc_scope *scope, const psc_analysis *analysis,
                               const psc_prior *prior) {
-  const psc_uniform_fit *single = psc_analysis_single(analysis);
-  if (single->proposal.count == 0)
+  const psc_uniform_fit *best = &analysis->fits[analysis->best];
+  if (best->proposal.count == 0)
     return PSC_FAIL(scope, "was written by an earlier release; run aquifer-fit again");
   if (psc_prior_offset(prior, 0) > 0 || prior->known.count > 0)
     return PSC_FAIL(scope, "holds uniform aquifers, but the prior has a field or boreholes; use "
                            "map-fit and hmc-sample");
   for (size_t u = 0; u < PSC_UNKNOWNS; u++)
-    if (!same_prior(&prior->scalar_priors[u], &single->scalar_priors[u]))
+    if (!same_prior(&prior->scalar_priors[u], &best->scalar_priors[u]))
       return PSC_FAIL(scope,
                       "has another prior of %s than --prior; give aquifer-fit the --mean, "
                       "--mean-sd and --log-storage of prior-gen, and prior-gen this --uniform",
@@ -38,7 +38,8 @@ static psc_status member_new(psc_scope *scope, const psc_uniform_fit *fit, size_
   const size_t dimension = psc_prior_dimension(prior);
   if (fit->proposal.dimension != dimension) return PSC_FAIL(scope, "damaged (a proposal)");
   PSC_TRY(psc_prior_adopt(scope, experiment->problem, prior));
-  PSC_TRY(psc_posterior_new(scope, experiment, prior, (psc_model_spec){0}, posterior));
+  PSC_TRY(
+      psc_posterior_new(scope, experiment, prior, (psc_model_spec){.gradient = true}, posterior));
 
   PSC_NEW(scope, starts, draws * dimension);
   for (size_t u = 0; u < PSC_UNKNOWNS; u++)
@@ -66,7 +67,7 @@ psc_status psc_analysis_pool(psc_scope *scope, const psc_analysis *analysis,
   *settings = psc_hash_values(PSC_HASH_START, shares, analysis->count);
   for (size_t k = 0; k < analysis->count; k++) {
     const psc_uniform_fit *fit = &analysis->fits[k];
-    if (shares[k] < NEGLIGIBLE && fit != psc_analysis_single(analysis)) continue;
+    if (shares[k] < NEGLIGIBLE) continue;
     PSC_TRY(member_new(scope, fit, analysis->draws, experiment, &members[pooled->count],
                        &pooled->posteriors[pooled->count]));
     members[pooled->count].probability = shares[k];

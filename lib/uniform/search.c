@@ -24,7 +24,8 @@ static const struct {
 psc_status psc_search_start(psc_scope *scope, const psc_experiment *experiment, psc_search *s) {
   psc_linearisable linearisable;
   s->dimension = psc_prior_dimension(&s->prior);
-  PSC_TRY(psc_posterior_new(scope, experiment, &s->prior, (psc_model_spec){0}, &s->posterior));
+  PSC_TRY(psc_posterior_new(scope, experiment, &s->prior, (psc_model_spec){.gradient = true},
+                            &s->posterior));
   PSC_TRY(psc_differences_new(scope, s->posterior, &linearisable));
   PSC_TRY(psc_marquardt_new(scope, linearisable, psc_marquardt_defaults, &s->marquardt));
   PSC_NEW(scope, s->proposed, s->dimension);

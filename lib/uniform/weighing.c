@@ -9,9 +9,9 @@ static const struct {
   size_t plain_modes;     /* that are followed up under the problem's own errors */
   size_t particles;       /* for the most probable */
   size_t least_particles; /* for each unknown */
-  double hopeless;        /* so many nats behind, a boundary or a disc gets no draws */
+  double hopeless;        /* so many nats behind, a candidate with a setting gets no draws */
   double minor;           /* so many nats behind its best, a mode gets no particles */
-} BUDGET = {6, 4, 3, 240, 4, 14, 8};
+} BUDGET = {6, 4, 3, 128, 2, 14, 8};
 
 /* Laplace's evidence can be some nats off, so a candidate's share is looked at again after SMC. */
 enum { MOST_ROUNDS = 3 };
@@ -116,25 +116,33 @@ static double nats_behind(const psc_weighing *weighing, const psc_weighed *w) {
   return best - log_odds(w);
 }
 
-/* Pooled draws err least where a candidate's particles go as the root of its probability. */
+/* Pooled draws err least where the work on a candidate goes as the root of its probability. */
+static double share_of_effort(const psc_weighing *weighing, const psc_weighed *w) {
+  return exp(-fmin(nats_behind(weighing, w), BUDGET.hopeless) / 2);
+}
+
 static size_t particles_for(const psc_weighing *weighing, const psc_weighed *w) {
-  if (w->full.count == 0) return 0;
-  const double behind = nats_behind(weighing, w);
-  if (!(behind < BUDGET.hopeless) && w->candidate.setting != PSC_UNBOUNDED) return 0;
+  const bool hopeless = !(nats_behind(weighing, w) < BUDGET.hopeless);
+  if (w->full.count == 0 || (hopeless && w->candidate.setting != PSC_UNBOUNDED)) return 0;
   const double least = (double)(BUDGET.least_particles * w->full.dimension);
   return (size_t)fmax(least, fmax(2 * least, w->effort * (double)BUDGET.particles) *
-                                 exp(-fmin(behind, BUDGET.hopeless) / 2));
+                                 share_of_effort(weighing, w));
+}
+
+/* A candidate is run again if it has turned out to deserve far more than it got. */
+static bool is_due(const psc_weighing *weighing, const psc_weighed *w) {
+  return particles_for(weighing, w) > 0 && share_of_effort(weighing, w) > 3 * w->share;
 }
 
 static psc_status draw_round(psc_scope *scope, psc_weighing *weighing) {
   batch due = {.weighing = weighing, .work = draw};
   for (psc_weighed *w = weighing->each; w < weighing->each + weighing->count; w++) {
-    const size_t particles = particles_for(weighing, w);
-    if (particles <= 2 * w->particles) continue;
-    if (w->particles == 0) PSC_TRY(psc_mixture_new(scope, w->full.dimension, &w->proposal));
-    w->particles = particles;
-    PSC_TRY(psc_smc_new(scope, psc_posterior_target(w->full.posterior), psc_smc_defaults(particles),
-                        &w->smc));
+    if (!is_due(weighing, w)) continue;
+    if (w->share == 0) PSC_TRY(psc_mixture_new(scope, w->full.dimension, &w->proposal));
+    w->share = share_of_effort(weighing, w);
+    psc_smc_settings settings = psc_smc_defaults(particles_for(weighing, w));
+    settings.most_leapfrogs = (size_t)ceil((double)settings.most_leapfrogs * w->share);
+    PSC_TRY(psc_smc_new(scope, psc_posterior_target(w->full.posterior), settings, &w->smc));
     due.due[due.count++] = w;
   }
   return run_batch(scope, &due);

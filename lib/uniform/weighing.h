@@ -14,7 +14,7 @@ typedef struct {
   double effort;          /* 1, or less where a prediction is dear */
   psc_random random;
   double log_evidence; /* Laplace's, until there are draws */
-  size_t particles;
+  double share;        /* of that effort, in its last run of SMC */
   psc_smc *smc;
   psc_mixture proposal;
   psc_smc_result drawn;

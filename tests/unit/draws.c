@@ -115,7 +115,6 @@ static void an_untested_well_differs_as_much_as_a_tested_one_may(void **state) {
   riverside site;
   psc_scalar_prior priors[PSC_UNKNOWNS] = {{0}};
   lay_riverside(*state, &site);
-  set(&site, PSC_LOG_DISC_RADIUS, 2);
   site.study.readings = site.plan.readings;
   *site.study.readings.point = PLANNED;
   *site.study.readings.use = 1;

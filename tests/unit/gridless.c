@@ -1,10 +1,10 @@
-/* The gridless model's Bessel functions, image wells and disc, against independent solutions. */
+/* The gridless model's Bessel functions, image wells and rings, against independent solutions. */
 #include "one_test.h"
 
 #include <permscope/kernels/complex.h>
 
 #include <complex.h>
-#include <gsl/gsl_sf_bessel.h>
+#include <gsl/gsl_sf_expint.h>
 #include <stdlib.h>
 
 /* exp(z) K_n(z) is the integral of exp(-z (cosh t - 1)) cosh(n t) for t > 0. */
@@ -107,93 +107,40 @@ static void absent_values_leave_theis(void **state) {
   problem->gridless = true;
   const double *plain = uniform_prediction(*state, problem);
   for (psc_unknown u = 0; u < PSC_UNKNOWNS; u++)
-    if (psc_unknown_table[u].absent != 0)
+    if (psc_unknown_table[u].absent != 0 && psc_unknown_table[u].extent == PSC_SCALAR)
       know_value(*state, problem, u, psc_unknown_table[u].absent);
   assert_true(largest_difference(12, uniform_prediction(*state, problem), plain) == 0);
 }
 
-static const double WELL = 0.1, CASING = 0.15, SKIN = 2;
-
-/* The transform of the drawdown, from the three conditions at the wall and the edge. */
-static double disc_transform(double radius, double contrast, double distance, double p) {
-  const double inner = sqrt(p * S / (contrast * T)), outer = sqrt(p * S / T), z = inner * WELL;
-  const double x = inner * radius, y = outer * radius,
-               leak = outer * gsl_sf_bessel_K1(y) / (contrast * inner * gsl_sf_bessel_K0(y));
-  const double a = (gsl_sf_bessel_K1(x) - leak * gsl_sf_bessel_K0(x)) /
-                   (gsl_sf_bessel_I1(x) + leak * gsl_sf_bessel_I0(x));
-  const double slope = z * (gsl_sf_bessel_K1(z) - a * gsl_sf_bessel_I1(z)),
-               level = gsl_sf_bessel_K0(z) + a * gsl_sf_bessel_I0(z) + SKIN * slope,
-               size = RATE / p /
-                      (2 * M_PI * contrast * T * slope + M_PI * CASING * CASING * p * level);
-  if (distance == 0) return size * level;
-  const double r = fmin(distance, radius);
-  return size * (gsl_sf_bessel_K0(inner * r) + a * gsl_sf_bessel_I0(inner * r)) *
-         gsl_sf_bessel_K0(outer * distance) / gsl_sf_bessel_K0(outer * r);
+static double line_source(double distance, double time) {
+  const double u = distance * distance * S / (4 * T * time);
+  return u > 500 ? 0 : RATE / (4 * M_PI * T) * gsl_sf_expint_E1(u);
 }
 
-/* By the method of Stehfest (1970). */
-static double disc_drawdown(double radius, double contrast, double distance, double time) {
-  enum { HALF = 7 };
-  double sum = 0;
-  for (int n = 1; n <= 2 * HALF; n++) {
-    double weight = 0;
-    for (int k = (n + 1) / 2; k <= n && k <= HALF; k++)
-      weight += pow(k, HALF) * tgamma(2 * k + 1) /
-                (tgamma(HALF - k + 1) * tgamma(k + 1) * tgamma(k) * tgamma(n - k + 1) *
-                 tgamma(2 * k - n + 1));
-    sum += ((n + HALF) % 2 ? -weight : weight) *
-           disc_transform(radius, contrast, distance, n * M_LN2 / time);
-  }
-  return sum * M_LN2 / time;
-}
-
-static psc_problem *disc_problem(psc_scope *scope, double radius, double contrast, double distance,
-                                 const double *time) {
-  psc_problem *problem = one_test(scope, square_mesh(scope, 2, 50, 1, 2), distance > 0 ? 2 : 1,
-                                  (double[]){0, distance}, (double[]){0, 0}, 16, time);
+/* The second well is 10 m from the pumped one, and acts as if at 12 m. */
+static void rings_divide_the_fall_of_theis_curves(void **state) {
+  const double *time = log_times(*state, 16, 1, 1e7), contrasts[] = {2, 0.7, 1.3};
+  double exact[16], field[4] = {log(T), log(T), log(T), log(T)};
+  psc_problem *problem = one_test(*state, square_mesh(*state, 1, 50, 0, 2), 2, (double[]){0, 10},
+                                  (double[]){0, 0}, 16, time);
   problem->gridless = true;
-  problem->bores =
-      (psc_bores){copy_of(scope, 2, (double[]){WELL, 0}), copy_of(scope, 2, (double[]){CASING, 0}),
-                  copy_of(scope, 2, (double[]){SKIN, 0})};
-  MUST(scope, psc_state_wells(scope, 0, problem));
-  know(scope, problem, PSC_LOG_DISC_RADIUS, radius);
-  know(scope, problem, PSC_LOG_DISC_CONTRAST, contrast);
-  return problem;
-}
-
-static void a_disc_matches_butlers_solution(void **state) {
-  const double *time = log_times(*state, 16, 1, 1e6), radii[] = {0.3, 25}, contrasts[] = {0.1, 8},
-               distances[] = {0, 10, 60};
-  for (size_t k = 0; k < 12; k++) {
-    const double radius = radii[k % 2], contrast = contrasts[k / 2 % 2],
-                 distance = distances[k / 4];
-    double exact[16];
-    for (size_t t = 0; t < 16; t++) exact[t] = disc_drawdown(radius, contrast, distance, time[t]);
-    const psc_problem *problem = disc_problem(*state, radius, contrast, distance, time);
-    assert_below(relative_error(16, uniform_prediction(*state, problem), exact), 2e-4);
+  const psc_parameters at = {
+      field, .values = {[PSC_LOG_APPARENT_DISTANCE] = (double[]){0, log(1.2)},
+                        [PSC_LOG_NEAR_CONTRAST] = (double[]){0, log(contrasts[0])},
+                        [PSC_LOG_MIDDLE_CONTRAST] = (double[]){log(contrasts[1]), 0},
+                        [PSC_LOG_FAR_CONTRAST] = (double[]){0, log(contrasts[2])}}};
+  for (size_t t = 0; t < 16; t++) {
+    exact[t] = line_source(12 * 27, time[t]);
+    for (size_t ring = 0; ring < 3; ring++) {
+      const double edge = 12 * pow(3, (double)ring);
+      exact[t] += (line_source(edge, time[t]) - line_source(3 * edge, time[t])) / contrasts[ring];
+    }
   }
-}
-
-static void a_disc_of_the_same_ground_or_within_the_well_is_none(void **state) {
-  const double *time = log_times(*state, 16, 1e-3, 1e6);
-  psc_problem *none = disc_problem(*state, 0, 0, 10, time),
-              *same = disc_problem(*state, 25, 1, 10, time),
-              *within = disc_problem(*state, 0.01, 0.05, 10, time);
-  same->bores.radius[1] = none->bores.radius[1] = 0.05;
-  same->bores.casing_radius[1] = none->bores.casing_radius[1] = 0.05;
-  assert_below(
-      relative_error(16, uniform_prediction(*state, same), uniform_prediction(*state, none)), 1e-8);
-
-  /* A skin resists by the T at the well. */
-  none->bores.radius[1] = 0;
-  within->scalar_priors[PSC_SKIN].mean[0] *= 0.05;
-  assert_below(
-      relative_error(16, uniform_prediction(*state, within), uniform_prediction(*state, none)),
-      1e-8);
+  double *predicted = doubles(*state, 16);
+  assert_true(psc_model_predict(make_model(*state, problem, FINE), &at, predicted));
+  assert_below(relative_error(16, predicted, exact), 1e-4);
 }
 
 UNIT_MAIN(UNIT(an_unmapped_boundary_is_an_image_well),
           UNIT(drawdown_is_continuous_across_a_boundary), UNIT(absent_values_leave_theis),
-          UNIT(a_disc_matches_butlers_solution),
-          UNIT(a_disc_of_the_same_ground_or_within_the_well_is_none),
-          UNIT(bessel_functions_match_their_integrals))
+          UNIT(rings_divide_the_fall_of_theis_curves), UNIT(bessel_functions_match_their_integrals))

@@ -9,7 +9,7 @@ typedef enum {
   PSC_UNBOUNDED,
   PSC_BESIDE_BARRIER,
   PSC_BESIDE_RIVER,
-  PSC_VARYING, /* a disc of other ground around the well stands for ground that varies */
+  PSC_VARYING, /* each well feels rings of other ground, which stand for a field */
   PSC_SETTINGS
 } psc_setting;
 

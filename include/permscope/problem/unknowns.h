@@ -29,12 +29,10 @@ typedef enum {
   PSC_LOG_BARRIER_DISTANCE,
   PSC_LOG_RIVER_DISTANCE,
   PSC_BOUNDARY_DIRECTION,
-  /* Of a disc of other ground around each pumped well: */
-  PSC_LOG_DISC_RADIUS,
-  PSC_LOG_DISC_CONTRAST,
-  /* And with it, of the ground around each observation well (aquifer/disc.h): */
+  /* Of ground that varies, as each well feels it (lib/aquifer/rings.h): */
   PSC_LOG_APPARENT_DISTANCE,
   PSC_LOG_NEAR_CONTRAST,
+  PSC_LOG_MIDDLE_CONTRAST,
   PSC_LOG_FAR_CONTRAST,
   /* Of the times of the test that first pumps a well (model/timing.h): */
   PSC_TIME_OFFSET,

@@ -13,6 +13,7 @@ typedef struct {
   double *weights, *centres;
   double *roots; /* the lower Cholesky factor of each component's inverse scale matrix */
   double scale;  /* of a local move: from 0, which stays, to 1, which forgets where it was */
+  double step;   /* of a Hamiltonian move */
   double log_constants[PSC_MOST_COMPONENTS];
   double *work;
 } psc_mixture;
@@ -24,6 +25,15 @@ void psc_mixture_add(psc_mixture *mixture, double weight, const double *centre, 
 void psc_mixture_finish(psc_mixture *mixture);
 void psc_mixture_copy(const psc_mixture *from, psc_mixture *to);
 
+/* Of a point, by component: Mahalanobis's distance, squared, and the share of the density. */
+typedef struct {
+  double distances[PSC_MOST_COMPONENTS], shares[PSC_MOST_COMPONENTS];
+  double log_density;
+} psc_membership;
+
+psc_membership psc_mixture_membership(const psc_mixture *mixture, const double *point);
+/* Gives a standard normal vector the scale matrix of the component with this root. */
+void psc_unwhiten(size_t dimension, const double *root, double *values);
 double psc_mixture_log_density(const psc_mixture *mixture, const double *point);
 void psc_mixture_draw(const psc_mixture *mixture, psc_random *random, double *point);
 /* A move that leaves the mixture unchanged, so that Hastings' ratio is that of its densities, as

@@ -1,21 +1,23 @@
 /* Draws and the evidence of a posterior of a few unknowns, by sequential Monte Carlo (Del Moral,
  * Doucet and Jasra, 2006). The particles start from a mixture at the modes and are tempered toward
- * the posterior. So a Gaussian posterior takes one stage, and the ridges and plateaus of well tests
- * take a few more. */
+ * the posterior. They then spread along its ridges by Hamiltonian moves, so the target needs a
+ * gradient. */
 #ifndef PERMSCOPE_SAMPLER_SMC_H
 #define PERMSCOPE_SAMPLER_SMC_H
 
-#include <permscope/sampler/mixture.h>
+#include <permscope/sampler/mixture_hmc.h>
 
 typedef struct {
   size_t particles;
-  size_t sweeps;          /* moves of every particle in a stage; half of them are fresh draws */
-  size_t settling_stages; /* at the posterior itself, while the proposal is still fitted */
+  /* A sweep offers each particle a fresh draw of the proposal, and then a local move. */
+  size_t sweeps;          /* in a stage of tempering, where that move is pCN's */
+  size_t settling_sweeps; /* at the posterior itself, where it is HMC's, while both are tuned */
   size_t kept_sweeps;     /* after those, for the draws and the evidence */
-  size_t components;      /* the fewest that the proposal has */
+  size_t most_leapfrogs;
+  size_t components; /* the fewest that the proposal has */
   size_t most_stages;
-  double effective_share; /* of the particles: a stage goes as far as keeps this */
-  double acceptance;      /* that local moves are tuned for */
+  double effective_share;                /* of the particles: a stage goes as far as keeps this */
+  double pcn_acceptance, hmc_acceptance; /* that the moves are tuned for */
 } psc_smc_settings;
 
 psc_smc_settings psc_smc_defaults(size_t particles);

@@ -1,0 +1,29 @@
+/* Hamiltonian moves whose metric is a component of a mixture. They follow the thin, bent ridges of
+ * well tests, which no draw of the mixture reaches. */
+#ifndef PERMSCOPE_SAMPLER_MIXTURE_HMC_H
+#define PERMSCOPE_SAMPLER_MIXTURE_HMC_H
+
+#include <permscope/sampler/mixture.h>
+
+enum { PSC_MOST_MIXTURE_LEAPFROGS = 24 };
+
+typedef struct {
+  psc_target target; /* with a gradient */
+  size_t most_leapfrogs;
+  double *end, *momentum, *gradient;
+} psc_mixture_hmc;
+
+psc_status psc_mixture_hmc_new(psc_scope *scope, psc_target target, size_t most_leapfrogs,
+                               psc_mixture_hmc *hmc);
+
+typedef struct {
+  bool accepted;
+  size_t gradients;
+  double chance; /* of acceptance, by the energy alone: what the step size is tuned by */
+} psc_mixture_transition;
+
+/* If the move is accepted, changes the point and its log density. Never allocates. */
+psc_mixture_transition psc_mixture_hmc_move(const psc_mixture_hmc *hmc, const psc_mixture *mixture,
+                                            psc_random *random, double *point, double *log_density);
+
+#endif
