@@ -8,7 +8,7 @@ static const char STYLE[] =
     "body{font:16px/1.5 system-ui,sans-serif;color:#1c2430;max-width:1080px;margin:2em auto;"
     "padding:0 1em}"
     "h2{margin:1.8em 0 .4em;border-bottom:2px solid #1c2430}h3{margin:1.3em 0 .3em}"
-    "h2,h3{break-after:avoid}figure,tr,.verdict,.warning{break-inside:avoid}"
+    "h2,h3{break-after:avoid}figure,table,tr,.verdict,.warning{break-inside:avoid}"
     "figure{margin:0}img{max-width:100%}"
     "figcaption,.note{color:#4a5563;font-size:.92em}figcaption span{color:#76808c}"
     ".verdict{padding:.6em 1em;border-left:6px solid #b3261e;background:#fdeeed}"

@@ -18,9 +18,10 @@ static void put_table(const psc_report *report, const psc_steps *steps) {
   FILE *page = report->page;
   size_t measures = 0;
   for (size_t k = 0; k < steps->count; k++) measures = psc_max(measures, steps->items[k].measures);
-  fputs(
-      "<h3 id=\"performance\">The pumped well's performance</h3>\n<table><thead><tr><th>Well</th>",
-      page);
+  fprintf(page,
+          "<h3 id=\"performance\">The pumped well's "
+          "performance</h3>\n<table><thead><tr>%s<th>Well</th>",
+          problem->test_count > 1 ? "<th>Test</th>" : "");
   psc_put_heading(page, "Step", PSC_NO_UNIT);
   psc_put_heading(page, "Rate", units->rate);
   psc_put_heading(page, "Read at", units->time);
@@ -32,6 +33,7 @@ static void put_table(const psc_report *report, const psc_steps *steps) {
 
   for (const psc_step *step = steps->items; step < steps->items + steps->count; step++) {
     fputs("<tr>", page);
+    if (problem->test_count > 1) psc_put_cell(page, problem->test_names[step->test]);
     psc_put_cell(page, problem->well_names[step->well]);
     psc_put_given(page, (double)step->number, PSC_NO_UNIT);
     psc_put_given(page, step->rate, units->rate);

@@ -79,10 +79,12 @@ static bool is_imperial(double length) {
   return system_of(PSC_LENGTH, length) > 0;
 }
 
-/* Where the tables mix feet and metres, the levels follow most of them. */
+/* Where the tables mix feet and metres, the levels follow most of them, or else the rates. */
 static double level_of(psc_table_units tables) {
   const int own = system_of(PSC_LENGTH, tables.level);
-  const int most = own + system_of(PSC_LENGTH, tables.position) + system_of(PSC_RATE, tables.rate);
+  const int rate = system_of(PSC_RATE, tables.rate);
+  const int votes = own + rate + system_of(PSC_LENGTH, tables.position),
+            most = votes ? votes : rate;
   return own != 0 && own * most >= 0 ? tables.level : most > 0 ? FOOT : 1;
 }
 
@@ -189,7 +191,7 @@ psc_shown_unit psc_unit_for(const psc_report_units *units, const char *quantity,
               {"s/m2", "", ratio(units->level, units->rate, false)},
               {"s2/m5", "", ratio(units->level, units->rate, true)},
               {"", "well_efficiency", {"%", 0.01}},
-              {"rad", "", {"°", M_PI / 180}}};
+              {"rad", "", {"° from x toward y", M_PI / 180}}};
   for (size_t k = 0; k < PSC_COUNT(rows); k++)
     if (strcmp(rows[k].si, si) == 0 && strstr(quantity, rows[k].quantity)) return rows[k].unit;
 

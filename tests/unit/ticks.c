@@ -59,11 +59,9 @@ static void mixed_tables_are_shown_in_the_units_that_most_use(void **state) {
   const struct {
     psc_table_units tables;
     const char *level, *transmissivity;
-  } cases[] = {{{1, foot, 60, 1e-3}, "m", "m²/d"},
-               {{1, foot, 60, gpm}, "ft", "ft²/d"},
-               {{foot, psi, 60, gpm}, "ft", "ft²/d"},
-               {{1, 0.01, 1, 1}, "cm", "m²/s"},
-               {{0, 0, 0, 0}, "m", "m²/s"}};
+  } cases[] = {{{1, foot, 60, 1e-3}, "m", "m²/d"},  {{0, foot, 60, 1e-3}, "m", "m²/d"},
+               {{1, foot, 60, gpm}, "ft", "ft²/d"}, {{foot, psi, 60, gpm}, "ft", "ft²/d"},
+               {{1, 0.01, 1, 1}, "cm", "m²/s"},     {{0, 0, 0, 0}, "m", "m²/s"}};
   for (size_t k = 0; k < PSC_COUNT(cases); k++) {
     psc_report_units units;
     assert_int_equal(
