@@ -123,3 +123,13 @@ fits_with_the_true_t() {
   done
   same use-cat use-tac
 }
+
+@test "a logger that was started 12 minutes before the pump gives that offset" {
+  need_reference input-cases
+  local site=$REFERENCE/input-cases/logger-started-early
+  mesh-gen --cells 4x4 --extent 430000,433000,5711000,5714000 -o mesh.nc
+  "${PROBLEM[@]}" --wells "$site/wells.csv" --pumping "$site/pumping.csv" --observations "$site/drawdowns.csv" -o problem.nc
+  aquifer-fit --problem problem.nc --alone -o uniform.nc | grep 'The model fits'
+  fitted mean_log_kappa 'log(0.0015)' 0.02
+  fitted time_offset 720 10
+}
