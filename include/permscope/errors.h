@@ -23,7 +23,7 @@ extern const psc_error_ops psc_independent_errors;
  *
  *   white  PSC_LOG_WHITE_ERROR  new for each reading; given sigmas fix it, or weigh it if inferred
  *   drift  PSC_LOG_DRIFT_ERROR  the logger's drift and the rest level; one for each series
- *   model  PSC_LOG_MODEL_ERROR  times the series's envelope: what the model cannot represent
+ *   model  PSC_LOG_MODEL_ERROR  times |d|: what the model cannot represent; one for each series
  *   lag    PSC_LOG_LAG_ERROR    times t dd/dt: a factor on a series's time, the same all along it
  *   rate   PSC_LOG_RATE_ERROR   times d: a factor on the rates of a test, in all its series
  *
@@ -40,7 +40,8 @@ extern const psc_error_ops psc_correlated_errors;
 double psc_model_error_sd(const psc_parameters *at, bool pumped_well);
 
 /* An innovation has Student's density, and counts half at `wild` times its scale. However well
- * it can be made to fit, a model is no truer than `least_model`, or half that in a pumped well. */
+ * it can be made to fit, a model is no truer than `least_model`, of the series's envelope, or half
+ * that in a pumped well. */
 typedef struct {
   double degrees, wild, least_model;
 } psc_error_tails;

@@ -26,7 +26,7 @@ typedef struct {
   psc_unknown well_term; /* the size of the model's term in a pumped well */
   /* At the last misfit: */
   error_sizes sizes;
-  double *predicted, *envelope; /* the second is of the first, where a reading is not fitted */
+  double *predicted;
   filter_step *steps;
   filter_state *before; /* what was known before each step, if a gradient was taken */
 } correlated;
@@ -53,7 +53,6 @@ psc_status psc_correlated_errors_new(psc_scope *scope, const psc_problem *proble
       .well_term = priors[PSC_LOG_WELL_ERROR].count ? PSC_LOG_WELL_ERROR : PSC_LOG_MODEL_ERROR};
   *state = errors;
   PSC_NEW(scope, errors->predicted, readings->count);
-  PSC_NEW(scope, errors->envelope, readings->count);
   PSC_NEW(scope, errors->steps, readings->count);
   PSC_NEW(scope, errors->before, readings->count);
   PSC_TRY(psc_filter_order_new(scope, problem, &errors->order));
@@ -110,9 +109,10 @@ static inline void set_terms(const correlated *errors, const error_sizes *sizes,
   const size_t r = here->reading;
   const double *predicted = errors->predicted, *size = sizes->of;
   const double slope = (predicted[here->later] - predicted[here->earlier]) * here->per_span;
-  const double share = size[model_term(errors, here)] + least_model(errors->tails, here->pumped);
+  const double least = least_model(errors->tails, here->pumped) *
+                       (here->fitted ? here->envelope : fabs(predicted[r]));
   step->load.fading = (pair){size[PSC_LOG_DRIFT_ERROR],
-                             share * (here->fitted ? here->envelope : errors->envelope[r])};
+                             size[model_term(errors, here)] * fabs(predicted[r]) + least};
   step->load.lasting =
       (pair){size[PSC_LOG_LAG_ERROR] * slope, size[PSC_LOG_RATE_ERROR] * predicted[r]};
   step->white = noise_variance(errors, sizes, r) + errors->least_white * errors->least_white;
@@ -170,7 +170,9 @@ static void differentiate(const correlated *errors, double *by_predicted, psc_pa
         here->gap * errors->sizes.fading * filter_predict_reversed(step, before, &by_known);
 
     const psc_unknown model = model_term(errors, here);
-    by_sizes[model] += own.load.of[MODEL] * here->envelope * sizes[model];
+    const double value = errors->predicted[here->reading];
+    const double by_magnitude = own.load.of[MODEL] * sizes[model];
+    by_sizes[model] += by_magnitude * fabs(value);
     by_sizes[PSC_LOG_WHITE_ERROR] +=
         2 * own.white * noise_variance(errors, &errors->sizes, here->reading);
     by_sizes[PSC_LOG_DRIFT_ERROR] += own.load.of[DRIFT] * step->load.of[DRIFT];
@@ -181,7 +183,8 @@ static void differentiate(const correlated *errors, double *by_predicted, psc_pa
     const double by_rise = own.load.of[LAG] * sizes[PSC_LOG_LAG_ERROR] * here->per_span;
     by_predicted[here->later] += by_rise;
     by_predicted[here->earlier] -= by_rise;
-    by_predicted[here->reading] += own.load.of[RATE] * sizes[PSC_LOG_RATE_ERROR] - own.error;
+    by_predicted[here->reading] += by_magnitude * ((value > 0) - (value < 0)) +
+                                   own.load.of[RATE] * sizes[PSC_LOG_RATE_ERROR] - own.error;
   }
 
   if (!errors->white_inferred) by_sizes[PSC_LOG_WHITE_ERROR] = 0;
@@ -197,8 +200,6 @@ static double misfit(void *state, const psc_parameters *at, const double *predic
   const bool with_gradient = by_predicted || by;
   errors->sizes = sizes_at(errors, at);
   psc_copy(order->count, predicted, errors->predicted);
-  if (order->fitted < order->count)
-    psc_envelope(order->count, order->points, predicted, errors->envelope);
   for (size_t k = 0; k < order->count; k++)
     set_terms(errors, &errors->sizes, &order->each[k], &errors->steps[k]);
 

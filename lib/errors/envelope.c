@@ -1,58 +1,55 @@
 /* A running median of three, which drops spikes, and then a two-sided exponential kernel. */
 #include "envelope.h"
 
-#include <float.h>
 #include <math.h>
 
-/* Of the kernel, in ln t: several readings of even a sparse series, so that noise averages out. */
-static const double WIDTH = 0.5;
+/* Of the kernel, in ln t: wide enough that the envelope has neither the noise nor the exact shape.
+ */
+static const double WIDTH = 1;
 /* Readings at one time still count. */
 static const double LEAST_WEIGHT = 1e-9;
 
-void psc_envelope_lay_out(size_t count, const size_t *readings, const double *clock,
-                          psc_envelope_point *points) {
-  double earlier = 0, later = 0;
-  for (size_t k = 0; k < count; k++) {
-    const double here = clock[readings[k]], before = clock[readings[psc_max(k, 1) - 1]],
-                 after = clock[readings[psc_min(k + 1, count - 1)]];
-    const double decay = k > 0 ? fmax(exp((before - here) / WIDTH), DBL_MIN) : 0;
-    const double weight = fmax(fmin(after - before, 2 * WIDTH), LEAST_WEIGHT);
-    earlier = earlier * decay + weight;
-    points[k] = (psc_envelope_point){readings[k], decay, weight, earlier};
-  }
-  for (size_t k = count; k-- > 0;) {
-    points[k].per_total = 1 / (points[k].per_total + later);
-    later = (later + points[k].weight) * points[k].decay;
-  }
-}
+typedef struct {
+  size_t count;
+  const size_t *readings;
+  const double *clock, *values;
+} series;
 
-static inline double lesser(double a, double b) {
-  return a < b ? a : b;
+/* The span of the clock that a reading stands for. */
+static double weight_of(series s, size_t k) {
+  const double span =
+      s.clock[s.readings[psc_min(k + 1, s.count - 1)]] - s.clock[s.readings[psc_max(k, 1) - 1]];
+  return fmax(fmin(span, 2 * WIDTH), LEAST_WEIGHT);
 }
 
 /* A missing neighbour counts as 0, so that no spike survives at an end either. */
-static inline double weighted_size(size_t count, const psc_envelope_point *points,
-                                   const double *values, size_t k) {
-  const bool first = points[k].decay == 0, last = k + 1 == count || points[k + 1].decay == 0;
-  const double own = fabs(values[points[k].reading]);
-  if (first && last) return points[k].weight * own;
-
-  const double before = first ? 0 : fabs(values[points[k - 1].reading]),
-               after = last ? 0 : fabs(values[points[k + 1].reading]);
-  const double low = lesser(before, after), high = before + after - low;
-  return points[k].weight * (own < low ? low : lesser(own, high));
+static double size_of(series s, size_t k) {
+  const double own = fabs(s.values[s.readings[k]]);
+  if (s.count == 1) return own;
+  const double before = k > 0 ? fabs(s.values[s.readings[k - 1]]) : 0;
+  const double after = k + 1 < s.count ? fabs(s.values[s.readings[k + 1]]) : 0;
+  return fmax(fmin(before, after), fmin(own, fmax(before, after)));
 }
 
-void psc_envelope(size_t count, const psc_envelope_point *points, const double *values,
-                  double *envelope) {
-  double earlier = 0, later = 0;
+static double decay_before(series s, size_t k) {
+  return k > 0 ? exp((s.clock[s.readings[k - 1]] - s.clock[s.readings[k]]) / WIDTH) : 0;
+}
+
+void psc_envelope(size_t count, const size_t *readings, const double *clock, const double *values,
+                  double *envelope, double *totals) {
+  const series s = {count, readings, clock, values};
+  double sum = 0, total = 0;
   for (size_t k = 0; k < count; k++) {
-    earlier = earlier * points[k].decay + weighted_size(count, points, values, k);
-    envelope[points[k].reading] = earlier;
+    const double decay = decay_before(s, k), weight = weight_of(s, k);
+    envelope[readings[k]] = sum = sum * decay + weight * size_of(s, k);
+    totals[readings[k]] = total = total * decay + weight;
   }
+
+  sum = total = 0;
   for (size_t k = count; k-- > 0;) {
-    double *sum = &envelope[points[k].reading];
-    *sum = (*sum + later) * points[k].per_total;
-    later = (later + weighted_size(count, points, values, k)) * points[k].decay;
+    const double decay = decay_before(s, k), weight = weight_of(s, k);
+    envelope[readings[k]] = (envelope[readings[k]] + sum) / (totals[readings[k]] + total);
+    sum = (sum + weight * size_of(s, k)) * decay;
+    total = (total + weight) * decay;
   }
 }

@@ -1,27 +1,18 @@
-/* The envelope of a series: the size of its drawdown, smoothed along the reading clock.
+/* The envelope of a series: the size of its readings, smoothed along the reading clock.
  *
- * It scales the model's error term, for which neither the prediction nor the reading will do. A
- * term that scales with the prediction charges a fit for its size once for every reading, through
- * the log determinant, so dense series would favour small drawdowns. One that scales with the
- * reading can explain the reading, noise and all, with no aquifer. */
+ * It scales the fixed share of the model's error term, for which nothing else will do. A share of
+ * the prediction charges a fit for its size once for every reading, through the log determinant, so
+ * dense series would favour small drawdowns. A share of the reading can explain the reading, noise
+ * and all, with no aquifer. The sampled share stays with the prediction: it shrinks where it is not
+ * needed, and of the envelope it would grow to hide a wrong shape behind a small prediction. */
 #ifndef PERMSCOPE_ERRORS_ENVELOPE_H
 #define PERMSCOPE_ERRORS_ENVELOPE_H
 
 #include <permscope/base.h>
 
-/* A reading's part in the smoothing of its series. */
-typedef struct {
-  size_t reading;
-  double decay;  /* of the kernel since the point before; 0 at the start of a series */
-  double weight; /* the span of the clock that it stands for */
-  double per_total;
-} psc_envelope_point;
-
-/* Lays out one series, whose readings are in the order of time. */
-void psc_envelope_lay_out(size_t count, const size_t *readings, const double *clock,
-                          psc_envelope_point *points);
-/* Both arrays are by reading. The points may be those of several series. */
-void psc_envelope(size_t count, const psc_envelope_point *points, const double *values,
-                  double *envelope);
+/* For one series's `readings`, in the order of time. The other arrays are by reading, and `totals`
+ * is work space. */
+void psc_envelope(size_t count, const size_t *readings, const double *clock, const double *values,
+                  double *envelope, double *totals);
 
 #endif

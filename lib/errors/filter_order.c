@@ -1,4 +1,5 @@
 #include "filter_order.h"
+#include "envelope.h"
 
 #include <permscope/problem/curves.h>
 
@@ -16,10 +17,10 @@ typedef struct {
 typedef struct {
   const psc_problem *problem;
   double *clock;
-  size_t *points;   /* in their order */
-  series *at_point; /* those of one test that are still to be appended */
-  size_t *fitted;   /* room for one series */
-  double *envelope; /* by reading */
+  size_t *points;            /* in their order */
+  series *at_point;          /* those of one test that are still to be appended */
+  size_t *fitted;            /* room for one series */
+  double *envelope, *totals; /* by reading */
 } workspace;
 
 static void find_slopes(series s, const double *clock, psc_observation *each) {
@@ -64,11 +65,8 @@ static void reverse(size_t count, psc_observation *each) {
 static void append_series(const workspace *w, series s, psc_filter_order *order) {
   const psc_readings *readings = &w->problem->readings;
   psc_observation *each = order->each + order->count;
-  psc_envelope_point *points = order->points + order->count;
   const size_t fitted = list_fitted(w, s);
-  psc_envelope_lay_out(fitted, w->fitted, w->clock, points);
-  psc_envelope(fitted, points, readings->observed, w->envelope);
-  psc_envelope_lay_out(s.count, s.readings, w->clock, points);
+  psc_envelope(fitted, w->fitted, w->clock, readings->observed, w->envelope, w->totals);
 
   const bool pumped = is_pumped(w, s);
   for (size_t k = 0; k < s.count; k++) {
@@ -123,7 +121,6 @@ psc_status psc_filter_order_new(psc_scope *scope, const psc_problem *problem,
   const psc_readings *readings = &problem->readings;
   *order = (psc_filter_order){0};
   PSC_NEW(scope, order->each, readings->count);
-  PSC_NEW(scope, order->points, readings->count);
 
   psc_scope *scratch = psc_scope_child(scope);
   workspace w = {.problem = problem};
@@ -131,6 +128,7 @@ psc_status psc_filter_order_new(psc_scope *scope, const psc_problem *problem,
   PSC_NEED(scratch);
   PSC_NEW(scratch, w.fitted, readings->count);
   PSC_NEW(scratch, w.envelope, readings->count);
+  PSC_NEW(scratch, w.totals, readings->count);
   PSC_NEW(scratch, w.at_point, problem->point_count);
   PSC_TRY(psc_points_in_order(scratch, problem, &w.points));
   PSC_TRY(psc_curves_new(scratch, readings, &curves));

@@ -7,8 +7,6 @@
 #ifndef PERMSCOPE_ERRORS_FILTER_ORDER_H
 #define PERMSCOPE_ERRORS_FILTER_ORDER_H
 
-#include "envelope.h"
-
 #include <permscope/problem.h>
 
 /* What never changes about a reading. */
@@ -23,8 +21,6 @@ typedef struct {
 typedef struct {
   size_t count, fitted;
   psc_observation *each;
-  /* A reading that is not fitted takes its envelope from the predictions, by these. */
-  psc_envelope_point *points;
 } psc_filter_order;
 
 psc_status psc_filter_order_new(psc_scope *scope, const psc_problem *problem,

@@ -89,26 +89,22 @@ psc_status psc_state_offsets(psc_scope *scope, psc_problem *problem) {
   psc_scope *scratch = psc_scope_child(scope);
   psc_period *periods;
   size_t count;
-  bool *observed_elsewhere;
+  bool *seen_elsewhere; /* by well: its start is read in other wells */
   PSC_NEED(scratch);
   PSC_TRY(psc_periods_new(scratch, problem, &periods, &count));
-  PSC_NEW(scratch, observed_elsewhere, problem->test_count);
+  PSC_NEW(scratch, seen_elsewhere, problem->point_count);
 
   for (const psc_period *period = periods; period < periods + count; period++) {
-    const size_t test = readings->test[*period->readings],
-                 well = readings->point[*period->readings];
     if (!any_fitted(readings, period)) continue;
     PSC_TRY(state(scope, period->offset, period->pumped, problem));
-    observed_elsewhere[test] |= !psc_is_pumped(problem, test, well);
+    seen_elsewhere[period->pumped] |=
+        period->offset == PSC_TIME_OFFSET && !psc_is_own_start(readings, period);
   }
   /* A pumped well's clock can be told from its pump's only by other wells. */
-  for (const psc_period *period = periods; period < periods + count; period++) {
-    const size_t test = readings->test[*period->readings],
-                 well = readings->point[*period->readings];
-    if (observed_elsewhere[test] && psc_is_pumped(problem, test, well) &&
+  for (const psc_period *period = periods; period < periods + count; period++)
+    if (seen_elsewhere[period->pumped] && psc_is_own_start(readings, period) &&
         any_fitted(readings, period))
-      PSC_TRY(state(scope, PSC_CLOCK_OFFSET, well, problem));
-  }
+      PSC_TRY(state(scope, PSC_CLOCK_OFFSET, period->pumped, problem));
   psc_scope_free(scratch);
   return PSC_OK;
 }

@@ -15,6 +15,10 @@ typedef struct {
   bool follows;       /* the one before it in the list is the series's period just before */
 } psc_period;
 
+static inline bool psc_is_own_start(const psc_readings *readings, const psc_period *period) {
+  return period->offset == PSC_TIME_OFFSET && readings->point[*period->readings] == period->pumped;
+}
+
 /* Tests with a slug have none. */
 psc_status psc_periods_new(psc_scope *scope, const psc_problem *problem, psc_period **periods,
                            size_t *count);

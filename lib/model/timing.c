@@ -22,11 +22,10 @@ typedef struct {
 
 typedef struct {
   psc_period of;
-  size_t first, end; /* its knots */
-  size_t well;       /* that is read */
-  bool own_clock;
-  double reach;  /* its first value is the last before it, plus this times that one's slope */
-  double offset; /* at the last prediction */
+  size_t first, end;   /* its knots */
+  psc_unknown unknown; /* that is its offset */
+  double reach;        /* its first value is the last before it, plus this times that one's slope */
+  double offset;       /* at the last prediction */
 } spline;
 
 typedef struct {
@@ -54,12 +53,13 @@ static void weigh_slopes(knot *knots, size_t count) {
 
 static void add_spline(retimed *m, psc_period period) {
   const psc_readings *readings = &m->problem->readings;
-  const size_t well = readings->point[*period.readings];
+  const psc_scalar_prior *own = &m->problem->scalar_priors[PSC_CLOCK_OFFSET];
+  const bool by_own_clock =
+      psc_is_own_start(readings, &period) && own->count > 0 && own->sd[period.pumped] > 0;
   spline *s = &m->splines[m->spline_count++];
   *s = (spline){.of = period,
                 .first = m->knot_count++,
-                .well = well,
-                .own_clock = psc_is_pumped(m->problem, readings->test[*period.readings], well)};
+                .unknown = by_own_clock ? PSC_CLOCK_OFFSET : period.offset};
   for (size_t k = 0; k < period.count; k++) {
     const double age = readings->time[period.readings[k]] - period.start;
     if (age > m->knots[m->knot_count - 1].age)
@@ -146,9 +146,8 @@ static double shifted_age(const retimed *m, const spline *s, size_t r) {
 }
 
 static void shift(const retimed *m, const psc_parameters *at, spline *s, double *predicted) {
-  const double *pump = psc_values_of(m->problem, at, s->of.offset),
-               *clock = s->own_clock ? psc_values_of(m->problem, at, PSC_CLOCK_OFFSET) : NULL;
-  s->offset = (pump ? pump[s->of.pumped] : 0) + (clock ? clock[s->well] : 0);
+  const double *offsets = psc_values_of(m->problem, at, s->unknown);
+  s->offset = offsets ? offsets[s->of.pumped] : 0;
   set_nodes(m, s, predicted);
   stencil here = {.left = s->first};
   for (const size_t *r = s->of.readings; r < s->of.readings + s->of.count; r++) {
@@ -168,9 +167,7 @@ static void shift_adjoint(const retimed *m, const spline *s, psc_parameters *by)
     m->weights[*r] = 0;
   }
   set_nodes_adjoint(m, s);
-  if (by->values[s->of.offset]) by->values[s->of.offset][s->of.pumped] += by_offset;
-  if (s->own_clock && by->values[PSC_CLOCK_OFFSET])
-    by->values[PSC_CLOCK_OFFSET][s->well] += by_offset;
+  if (by->values[s->unknown]) by->values[s->unknown][s->of.pumped] += by_offset;
 }
 
 static bool predict(void *state, const psc_parameters *at, double *predicted) {

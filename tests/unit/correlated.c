@@ -36,8 +36,7 @@ static double *dense_envelope(psc_scope *scope, const psc_readings *readings,
       double three[] = {last ? 0 : fabs(values[j - stride]), fabs(values[j]),
                         first ? 0 : fabs(values[j + stride])};
       gsl_sort(three, 1, 3);
-      const double weight =
-          fmin((first || last ? 1 : 2) * step, 1) * exp(-2 * fabs(log(t[i] / t[j])));
+      const double weight = fmin((first || last ? 1 : 2) * step, 2) * exp(-fabs(log(t[i] / t[j])));
       envelope[i] += weight * three[1];
       total += weight;
     }
@@ -50,8 +49,10 @@ static double *dense_envelope(psc_scope *scope, const psc_readings *readings,
 static double *dense_covariance(psc_scope *scope, const psc_readings *readings, const double *d) {
   const size_t n = readings->count, stride = (size_t)WELLS * TESTS;
   const double *size = TRUE_SIZES, *t = readings->time;
-  const double *envelope =
-      dense_envelope(scope, readings, readings->observed ? readings->observed : d);
+  double *model = dense_envelope(scope, readings, readings->observed ? readings->observed : d);
+  for (size_t r = 0; r < n; r++)
+    model[r] = size[2] * fabs(d[r]) + LEAST_MODEL * (r % stride == WELLS - 1 ? 0.5 : 1) *
+                                          (readings->observed ? model[r] : fabs(d[r]));
   const double *loads = readings->background.loads;
   double *slope = doubles(scope, n), *matrix = doubles(scope, n * n);
   for (size_t r = 0; r < n; r++) {
@@ -65,8 +66,7 @@ static double *dense_covariance(psc_scope *scope, const psc_readings *readings, 
       double *entry = &matrix[i * n + j];
       *entry = pow(size[3], 2) * d[i] * d[j] + (i == j) * pow(size[0], 2);
       if (readings->point[i] != readings->point[j]) continue;
-      *entry += exp(-fabs(log(t[i] / t[j])) / size[5]) *
-                    (pow(size[1], 2) + pow(size[2], 2) * envelope[i] * envelope[j]) +
+      *entry += exp(-fabs(log(t[i] / t[j])) / size[5]) * (pow(size[1], 2) + model[i] * model[j]) +
                 pow(size[4], 2) * slope[i] * slope[j];
       *entry += psc_dot(RANK, loads + i * RANK, loads + j * RANK) +
                 (i == j) * readings->background.variance[i];

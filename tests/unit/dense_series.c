@@ -98,5 +98,23 @@ static void three_hundred_wells_give_the_true_t(void **state) {
   assert_near(best_log_t(*state, 300, 20, 0), 0, 0.01);
 }
 
-UNIT_MAIN(UNIT(a_hundred_times_the_readings_leave_t_where_it_is),
+/* The readings flatten by up to 8 %, which Theis's curve cannot follow. */
+static void a_wrong_shape_is_not_hidden_by_predicting_less(void **state) {
+  for (size_t each = 30; each <= 900; each *= 30) {
+    site *s = site_new(*state, 4, each, 0.002);
+    const psc_readings *readings = &s->problem.readings;
+    for (size_t r = 0; r < readings->count; r++)
+      readings->observed[r] += 4 * tanh(s->predicted[r] / 4) - s->predicted[r];
+    MUST(*state, psc_likelihood_new(*state, &s->problem, &s->likelihood));
+    double near[UNKNOWNS] = {0}, far[UNKNOWNS] = {[LOG_T] = 2, [PSC_LOG_MODEL_ERROR - FIRST] = 2};
+    energy(s, descend(s, near) < descend(s, far) ? near : far);
+    const double share =
+        psc_sum(readings->count, s->predicted) / psc_sum(readings->count, readings->observed);
+    print_message("%zu readings each: %.2f of the drawdown is predicted\n", each, share);
+    assert_near(share, 1, 0.2);
+  }
+}
+
+UNIT_MAIN(UNIT(a_wrong_shape_is_not_hidden_by_predicting_less),
+          UNIT(a_hundred_times_the_readings_leave_t_where_it_is),
           UNIT(three_hundred_wells_give_the_true_t))

@@ -5,6 +5,7 @@
 #include "unit.h"
 
 enum { WELLS = 3, TESTS = 2, FIRST = PSC_LOG_WHITE_ERROR, SIZES = 6, RANK = PSC_BACKGROUND_RANK };
+static const double LEAST_MODEL = 0.01;
 static const double TRUE_SIZES[SIZES] = {0.002, 0.004, 0.05, 0.03, 0.2, 2};
 
 /* Drawdowns with the shape of Theis's, for a factor on T and one on S. */
@@ -48,7 +49,7 @@ static inline psc_likelihood likelihood_of(psc_scope *scope, const psc_problem *
 
 static inline psc_likelihood light_tailed(psc_scope *scope, const psc_problem *problem) {
   psc_likelihood likelihood = {.ops = &psc_correlated_errors};
-  MUST(scope, psc_correlated_errors_new(scope, problem, (psc_error_tails){1e7, 1e7, 0},
+  MUST(scope, psc_correlated_errors_new(scope, problem, (psc_error_tails){1e7, 1e7, LEAST_MODEL},
                                         &likelihood.state));
   return likelihood;
 }

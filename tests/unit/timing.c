@@ -75,7 +75,7 @@ static void set_offsets(psc_parameters *at, const double offsets[OFFSETS]) {
 
 /* The spline knows nothing of the first 10 s of a period, nor of a change that comes early. */
 static void offsets_give_the_shifted_curve(void **state) {
-  const double cases[][OFFSETS] = {{0, 0, 0}, {45, 0, 0}, {-20, -20, 0}, {0, 60, 0}, {3, 3, 50}};
+  const double cases[][OFFSETS] = {{0, 0, 0}, {45, 0, 45}, {-20, -20, -20}, {0, 60, 0}, {3, 3, 50}};
   psc_problem *problem = make_test(*state);
   const psc_readings *readings = &problem->readings;
   psc_parameters at;
@@ -86,11 +86,10 @@ static void offsets_give_the_shifted_curve(void **state) {
     set_offsets(&at, cases[c]);
     assert_true(psc_model_predict(&model, &at, predicted));
     for (size_t r = 0; r < readings->count; r++) {
-      const double time = readings->time[r], own = readings->point[r] == PUMPED ? cases[c][2] : 0;
-      const double age = time - own - (time > STOP ? STOP + cases[c][1] : cases[c][0]);
+      const double time = readings->time[r], start = cases[c][readings->point[r] == PUMPED ? 2 : 0];
+      const double age = time - (time > STOP ? STOP + cases[c][1] : start);
       if (c > 0 && age > 0 && age < 10) continue;
-      assert_near(predicted[r],
-                  drawdown_at(readings->point[r], time - own, cases[c][0], cases[c][1]),
+      assert_near(predicted[r], drawdown_at(readings->point[r], time, start, cases[c][1]),
                   c > 0 ? 0.008 : 1e-12);
     }
   }

@@ -1,11 +1,13 @@
 /* Times that are not as stated. After each marked change of a well's rate, a reading at the age a
- * shows what the model predicts for the age a - offset. The offset is a sum of unknowns by well:
+ * shows what the model predicts for the age a - offset. The offset is one of three unknowns of that
+ * well:
  *
- *   PSC_TIME_OFFSET    of the well that starts to pump: its pump started late, or slowly
- *   PSC_CHANGE_OFFSET  of the well whose rate changes later, as when it stops
- *   PSC_CLOCK_OFFSET   of the well that is read, if the test pumps it: its own clock is ahead
+ *   PSC_TIME_OFFSET    for its start: the pump started late or slowly, or the clocks disagree
+ *   PSC_CHANGE_OFFSET  for its later changes, such as its stop
+ *   PSC_CLOCK_OFFSET   for its start in its own series, where other wells are read too
  *
- * A clock that is off in every logger is the first two together. */
+ * The last is not added to the first: its own series fixes it so closely that the two would form a
+ * narrow ridge. */
 #ifndef PERMSCOPE_MODEL_TIMING_H
 #define PERMSCOPE_MODEL_TIMING_H
 
