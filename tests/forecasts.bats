@@ -105,7 +105,7 @@ from_the_prior() {
 }
 
 @test "the water table is judged beside a pumped well, and a short plan among the tested wells draws no warning" {
-  AQUIFER=unconfined SITE=(--thickness 8 --delayed-storage 0.1,100)
+  AQUIFER=unconfined SITE=(--thickness 8 --delayed-storage '0.1,100')
   sample field --variance 0 --mean-sd 1e-5
   printf 'well,x,y,radius,skin\nN,5,5,0.1,20\n' >new.csv
   printf 'well,time\nN,3600\n' >asked.csv

@@ -1,5 +1,6 @@
 #!/usr/bin/env bats
 # The check names tests that are not modelled, and passes only what can run.
+# shellcheck disable=SC2154 # Bats sets stderr
 load common
 
 TABLES=(--wells wells.csv --pumping pumping.csv --observations readings.csv --finite-wells)

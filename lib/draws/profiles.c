@@ -48,11 +48,13 @@ static psc_status lay_probe(psc_scope *scope, psc_profile_spec spec, const psc_p
 
   psc_readings *readings = &probe->readings;
   PSC_TRY(psc_readings_new(scope, layers * spec.time_count * count, readings));
-  for (size_t r = 0; r < readings->count; r++) {
-    readings->point[r] = first + r / (spec.time_count * count) * count + r % count;
-    readings->test[r] = spec.test;
-    readings->time[r] = spec.times[r / count % spec.time_count];
-  }
+  for (size_t layer = 0, r = 0; layer < layers; layer++)
+    for (size_t t = 0; t < spec.time_count; t++)
+      for (size_t k = 0; k < count; k++, r++) {
+        readings->point[r] = first + layer * count + k;
+        readings->test[r] = spec.test;
+        readings->time[r] = spec.times[t];
+      }
   return PSC_OK;
 }
 
