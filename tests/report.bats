@@ -12,7 +12,7 @@ THEIS='function theis(r, t, rate,   u, w, term, k) {
 }'
 
 analyse() {
-  permscope run "$1" VARIANCE=0 AQUIFER=confined CHAINS=2 STEPS=300 JOBS=1 "${@:2}" >/dev/null
+  permscope run "$1" VARIANCE=0 AQUIFER=confined CHAINS=2 STEPS=1000 JOBS=1 "${@:2}" >/dev/null
 }
 
 # 100 gpm for 600 minutes, and then a recovery, in feet.
