@@ -28,7 +28,7 @@ static psc_status name_model(const psc_summary *summary, psc_text *text) {
 
 static psc_status list_doubts(const psc_summary *summary, psc_text *text) {
   if (!summary->converged) PSC_TRY(psc_append(text, "%s\n", summary->verdict));
-  if (!summary->fit.adequate || !summary->fit.tested)
+  if (!summary->fit.adequate || !summary->fit.tested || summary->fit.doubtful)
     PSC_TRY(psc_append(text, "%s\n", summary->fit.verdict));
   if (summary->strain) PSC_TRY(psc_append(text, "%s\n", summary->strain));
   if (!summary->sampled.stack.unplaced) return PSC_OK;

@@ -147,6 +147,12 @@ static bool is_shown(const psc_summary *summary, size_t series) {
   return psc_series_is(series, PSC_SHOWN);
 }
 
+static bool is_idle_correction(const psc_summary *summary, size_t series, size_t column) {
+  return series < PSC_UNKNOWNS && psc_unknown_table[series].correction &&
+         psc_summary_of(summary, series, PSC_LOWER)[column] <= 0 &&
+         psc_summary_of(summary, series, PSC_UPPER)[column] >= 0;
+}
+
 psc_status psc_summary_quantities(psc_scope *scope, const psc_summary *summary,
                                   psc_quantity_shown **list, size_t *count) {
   const psc_sampled *sampled = &summary->sampled;
@@ -161,6 +167,7 @@ psc_status psc_summary_quantities(psc_scope *scope, const psc_summary *summary,
       const psc_extent extent = psc_series_about(s).extent;
       const bool known = psc_summary_of(summary, s, PSC_SD)[k] == 0;
       if (known && (extent == PSC_ON_WELLS || extent == PSC_ON_LAYERS)) continue;
+      if (is_idle_correction(summary, s, k)) continue;
       const char *label = label_of(scope, summary, s, k);
       PSC_NEED(label);
       (*list)[(*count)++] = (psc_quantity_shown){s, k, label, unit_of(sampled, s)};
@@ -230,7 +237,8 @@ static const char *fields_of(const psc_summary *summary) {
 static psc_status tell_unknowns(const psc_summary *summary, psc_text *text) {
   const psc_sampled *sampled = &summary->sampled;
   if (sampled->wells > 0)
-    PSC_TRY(psc_append(text, "Aquifer: %s, %s.\n", sampled->aquifer, fields_of(summary)));
+    PSC_TRY(psc_append(text, "Aquifer: %s, %s.\nModel: %s.\n", sampled->aquifer, fields_of(summary),
+                       summary->model));
 
   psc_quantity_shown *shown;
   size_t count;

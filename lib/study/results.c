@@ -150,6 +150,7 @@ static const char *place_of(const table *t, psc_unknown unknown, size_t entry) {
 static void add_unknown(const table *t, psc_unknown unknown, size_t entry) {
   const psc_unknown_info *info = &psc_unknown_table[unknown];
   const char *where = place_of(t, unknown, entry);
+  psc_results *results = t->results;
   bool known = true;
   for (size_t d = 0; d < t->total; d++) {
     const double *value = entries_of(t, unknown, d) + entry;
@@ -161,6 +162,9 @@ static void add_unknown(const table *t, psc_unknown unknown, size_t entry) {
   if (unknown == PSC_BOUNDARY_DIRECTION) unwrap(t->total, t->values);
   const bool drains = unknown == PSC_LOG_DELAYED_STORAGE && mostly_unconfined(t);
   add_row(t, drains ? YIELD : (heading){info->quantity, info->label, info->unit}, where);
+  if (info->correction && results->lower[results->count - 1] <= 0 &&
+      results->upper[results->count - 1] >= 0)
+    results->count--;
 }
 
 static void add_efficiencies(const table *t) {

@@ -1,5 +1,6 @@
 /* Whether the data strain a prior. An unknown that ends far from where its prior expects it is held
- * back by that prior, and often stands in for a slip or for what the model lacks (Box 1980). */
+ * back by that prior, and often stands in for an input error or for what the model lacks (Box
+ * 1980). */
 #include <permscope/study.h>
 
 #include <math.h>
@@ -26,9 +27,9 @@ static psc_status name_quantity(const psc_summary *summary, const psc_quantity_s
                                 double end, psc_text *text) {
   const bool logarithm = psc_unknown_table[quantity->series].logarithm;
   const double median = psc_summary_of(summary, quantity->series, PSC_MEDIAN)[quantity->column];
-  return psc_append(text, " %s is %.3g%s%s, where %s %.3g was expected.", quantity->label,
+  return psc_append(text, " %s is %.3g%s%s, and values %s %.3g are rare.", quantity->label,
                     logarithm ? exp(median) : median, *quantity->unit ? " " : "", quantity->unit,
-                    median > end ? "under" : "over", logarithm ? exp(end) : end);
+                    median > end ? "over" : "under", logarithm ? exp(end) : end);
 }
 
 psc_status psc_summary_judge_priors(psc_scope *scope, psc_summary *summary) {
@@ -44,9 +45,11 @@ psc_status psc_summary_judge_priors(psc_scope *scope, psc_summary *summary) {
   }
   if (strained > MOST_NAMED)
     PSC_TRY(psc_append(&text, " So it is with %zu more.", strained - MOST_NAMED));
-  PSC_TRY(psc_append(&text, " The intervals may then be too narrow. Look for a slip in the units, "
-                            "rates or positions, or for ground that the prior cannot show, such "
-                            "as a tight lens; or give a prior that suits the site."));
+  PSC_TRY(psc_append(
+      &text,
+      " The intervals may then be too narrow. Check the units, "
+      "rates and positions. If they are right, look for ground that the prior cannot show, such "
+      "as a tight lens; or give a prior that suits the site."));
 
   summary->strain = strained > 0 ? text.text : NULL;
   return PSC_OK;

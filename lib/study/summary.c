@@ -257,6 +257,7 @@ psc_status psc_summary_judge_fit(psc_scope *scope, psc_summary *summary) {
   const psc_model_tried tried = {.aquifer = sampled->aquifer,
                                  .uniform = psc_summary_is_uniform(summary, PSC_LOG_KAPPA),
                                  .layers = sampled->stack.count > 0,
+                                 .unplaced_screens = sampled->stack.unplaced,
                                  .boundaries = sampled->unmapped == PSC_ANY_BOUNDARY,
                                  .background = sampled->signals_sought != 0};
   psc_readings readings = sampled->readings;

@@ -171,6 +171,7 @@ static psc_status keep_fit(psc_scope *scope, const psc_problem *problem, const p
   const psc_model_tried tried = {.aquifer = psc_aquifer_names[fit->kind],
                                  .uniform = true,
                                  .layers = problem->stack.count > 0,
+                                 .unplaced_screens = problem->stack.unplaced,
                                  .boundaries = problem->unmapped == PSC_ANY_BOUNDARY,
                                  .background = readings.background.probability != NULL};
   PSC_NEW(scope, background, readings.count);

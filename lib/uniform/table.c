@@ -71,6 +71,8 @@ static psc_status append_unknown(psc_text *text, const psc_problem *problem,
   PSC_TRY(psc_fits_interval(text->scope, analysis, 1U << analysis->best, unknown, entry, &of));
   if (unknown == PSC_MEAN_LOG_KAPPA) return append_transmissivity(text, problem, of);
 
+  if (info->correction && of.lower <= 0 && of.upper >= 0) return PSC_OK;
+
   const bool in_days = strcmp(info->unit, "s") == 0 && of.median > DAY;
   PSC_TRY(psc_append(text, "%s", info->label));
   if (info->extent == PSC_ON_WELLS)

@@ -83,6 +83,7 @@ typedef struct {
   psc_extent extent;
   psc_subject subject;
   bool transient;    /* a steady problem does not depend on it */
+  bool correction;   /* people are shown it only if its interval is clear of 0 */
   bool nuisance;     /* people are not shown it */
   bool unjudged;     /* the verdict of convergence passes it over */
   unsigned harmless; /* the tails of its prior in which it draws no warning */

@@ -10,11 +10,13 @@ typedef struct {
   bool uniform;
   bool layers, boundaries,
       background; /* it has depths; unmapped boundaries and signals were sought */
+  bool unplaced_screens;
 } psc_model_tried;
 
 typedef struct {
   bool adequate;       /* no misfit was found */
   bool tested;         /* there were readings enough to find one */
+  bool doubtful;       /* it passes, but with a misfit that an untried cause could explain */
   double share;        /* of the signal: the systematic part of the residuals */
   const char *verdict; /* in plain words, with the worst series and what to try */
 } psc_adequacy;
