@@ -99,7 +99,7 @@ import numpy
 import xarray
 for path in glob.glob("*.nc"):
     written = path in ("chain-3.nc", "chain-5.nc", "merged.nc", "new-summary.nc")
-    assert xarray.open_dataset(path).load().attrs["permscope_format"] == (2 if written else 1)
+    assert xarray.open_dataset(path).load().attrs["permscope_format"] == (3 if written else 1)
 for group in "posterior", "sample_stats", "posterior_predictive", "observed_data":
     data = xarray.open_dataset("merged.nc", group=group)
     assert list(data.chain) == [3, 5] and list(data.draw) == list(range(10)) and data.draw.dtype.kind == "i"

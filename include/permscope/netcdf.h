@@ -4,7 +4,7 @@
 
 #include <permscope/base/files.h>
 
-enum { PSC_FORMAT_VERSION = 2 };
+enum { PSC_FORMAT_VERSION = 3 };
 
 /* A netCDF file. The psc_io calls write to a created file and read from an opened one, so a single
  * function states each format for both directions. After a failure they do nothing, and leave
