@@ -1,0 +1,99 @@
+#!/usr/bin/env bats
+# One posterior over all candidates: boundaries, weather, the results and the verdict's colour.
+load common
+
+setup_file() {
+  make-sites "$BATS_FILE_TMPDIR/sites" plain:1 barrier:1 river:1 barometric:1
+}
+
+# start SITE: a study of it, and its truths.
+start() {
+  permscope new --template loggers study
+  cp "sites/$1"/* study
+  cat study/site.mk >>study/study.mk
+  IFS=, read -r _ transmissivity _ house distance efficiency < <(grep "^$1," sites/truth.csv)
+}
+
+answer() {
+  permscope run study VARIANCE=0 TIME_BUDGET=none CHAINS=2 STEPS=320 "$@"
+}
+
+# inside QUANTITY WHERE TRUTH FACTOR: the interval holds the truth, and its ends are within the factor.
+inside() {
+  IFS=, read -r _ _ _ lower upper _ < <(grep -m 1 "^$1,$2," study/out/results.csv)
+  holds "$lower < $3 && $3 < $upper && $upper < $4 * $lower"
+}
+
+forecast_holds() {
+  holds "$(column study/out/forecast.csv 5) < $house && $house < $(column study/out/forecast.csv 6)"
+}
+
+@test "an unmapped barrier or river is named and placed, and the forecast allows for it" {
+  for kind in barrier river; do
+    rm -rf study && start $kind-1
+    answer forecast
+    inside transmissivity '' "$transmissivity" 1.25
+    inside boundary_distance $kind "$distance" 1.3
+    forecast_holds
+    [ "$(attribute study/out/summary.nc verdict_colour)" = green ]
+    attribute study/out/summary.nc aquifer_model | grep "confined.*straight $kind"
+  done
+}
+
+@test "plain ground claims no boundary or signal, and its draws are of several candidates" {
+  start plain-1
+  answer forecast
+  [ "$(head -n 1 study/out/results.csv)" = quantity,where,median,lower,upper,unit ]
+  inside transmissivity '' "$transmissivity" 1.25
+  forecast_holds
+  run -1 grep 'boundary\|barometric' study/out/results.csv
+  [ -z "$(attribute study/out/summary.nc background_signals)" ]
+
+  # A draw has a barrier's distance exactly if its candidate has a barrier.
+  paste <(values study/out/chain-0.nc posterior/candidate) <(values study/out/chain-0.nc posterior/log_barrier_distance) >pairs
+  holds "$(awk '($1 >= 4 && $1 < 8) != ($2 < 100)' pairs | wc -l) == 0 && $(cut -f1 pairs | sort -u | wc -l) > 1"
+  confined=$(sed -n 's/^\* confined  *\([0-9.]*\) %.*/\1/p' study/out/uniform.txt)
+  holds "($(values study/out/summary.nc candidate_probability | head -n 1) - $confined / 100) ^ 2 < 0.08 ^ 2"
+}
+
+@test "the barometer's part is fitted with the aquifer" {
+  start barometric-1
+  answer forecast
+  inside transmissivity '' "$transmissivity" 1.25
+  inside barometric_efficiency O1 "$efficiency" 1.3
+  forecast_holds
+}
+
+@test "a study that lacks the boundary is not green, and is not sent to a field" {
+  start barrier-1
+  answer AQUIFER=confined summary
+  [ "$(attribute study/out/summary.nc verdict_colour)" != green ]
+  attribute study/out/summary.nc fit_verdict | grep 'UNMAPPED_BOUNDARY = auto' | grep -v VARIANCE
+
+  permscope run study SAMPLER=laplace STEPS=20 CELL_SIZE=20 summary
+  attribute study/out/summary.nc doubts | grep 'the uniform analysis finds a barrier'
+  # With fields, every kind is sampled at once.
+  ncdump -h study/out/summary.nc | grep -c 'double log_\(resistance\|delayed_storage\)_median' | grep -x 2
+}
+
+@test "wells that do not respond are not green" {
+  start plain-1
+  for well in study/O?.csv study/PW.csv; do
+    awk -F, -v OFS=, 'NR > 1 { $2 = 30 + (NR * NR * 7 % 5) / 1000 } 1' "$well" >flat && mv flat "$well"
+  done
+  answer summary
+  [ "$(attribute study/out/summary.nc verdict_colour)" != green ]
+  attribute study/out/summary.nc doubts | grep 'no well responds\|does not fit'
+}
+
+@test "pool-sample refuses a prior that the analysis did not weigh, and extends its chain" {
+  start plain-1
+  answer out/prior.nc
+  cd study/out
+  pool=(pool-sample --problem problem.nc --uniform uniform.nc)
+  prior-gen --mesh mesh.nc --uniform uniform.nc --variance 0 --mean -5 --mean-sd 1 -o other.nc
+  refuses 1 'uniform.nc: has another prior of mean_log_kappa' "${pool[@]}" --prior other.nc -o out.nc
+  "${pool[@]}" --prior prior.nc --warmup 5 --steps 40 -o whole.nc
+  for steps in 20 40; do "${pool[@]}" --prior prior.nc --warmup 5 --steps $steps -o parts.nc; done
+  same <(values whole.nc posterior/mean_log_kappa) <(values parts.nc posterior/mean_log_kappa)
+}
