@@ -77,7 +77,7 @@ static psc_status search_new(psc_scope *scope, const psc_experiment *experiment,
                              psc_candidate candidate, const psc_analysis_spec *spec,
                              psc_search *search) {
   PSC_TRY(state_prior(scope, experiment->problem, candidate, spec, &search->prior));
-  return psc_search_start(scope, experiment, search);
+  return psc_search_prepare(scope, experiment, search);
 }
 
 static bool is_wanted(const psc_problem *problem, const psc_analysis_spec *spec,

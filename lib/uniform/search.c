@@ -21,7 +21,7 @@ static const struct {
               {PSC_LOG_SPECIFIC_STORAGE, 1}, {PSC_LOG_SPECIFIC_YIELD, 1},
               {PSC_LOG_RESISTANCE, -1}};
 
-psc_status psc_search_start(psc_scope *scope, const psc_experiment *experiment, psc_search *s) {
+psc_status psc_search_prepare(psc_scope *scope, const psc_experiment *experiment, psc_search *s) {
   psc_linearisable linearisable;
   s->dimension = psc_prior_dimension(&s->prior);
   PSC_TRY(psc_posterior_new(scope, experiment, &s->prior, (psc_model_spec){.gradient = true},

@@ -16,7 +16,8 @@ typedef struct {
 } psc_search;
 
 /* `search->prior` is set by then. */
-psc_status psc_search_start(psc_scope *scope, const psc_experiment *experiment, psc_search *search);
+psc_status psc_search_prepare(psc_scope *scope, const psc_experiment *experiment,
+                              psc_search *search);
 
 /* Descends from a mode of another posterior. What that lacks starts at its prior's centre. */
 void psc_search_from(psc_search *search, const psc_search *other, size_t mode);
