@@ -319,7 +319,7 @@ static void extreme_ground_gives_rising_drawdowns(void **state) {
   double *predicted = doubles(*state, readings), worst = 0;
   for (uint64_t seed = 1; seed <= 200; seed++) {
     psc_parameters at = layered_parameters(*state, &site, s.problem);
-    const double *change = random_doubles(*state, PSC_UNKNOWNS * PSC_MOST_LAYERS, 4, seed);
+    const double *change = random_doubles(*state, (size_t)PSC_UNKNOWNS * PSC_MOST_LAYERS, 4, seed);
     for (size_t c = 0; c < psc_mesh_cells(&s.problem->mesh); c++) at.log_kappa[c] += *change;
     for (size_t u = 0; u < PSC_UNKNOWNS; u++)
       if (at.values[u] && u != PSC_SKIN)
