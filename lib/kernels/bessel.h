@@ -23,13 +23,15 @@ typedef struct {
   lanes k0, k1;
 } bessel;
 
+UNROLLED bool has_vanished(lanes x, double share) {
+  return !in_any_lane((1 - share) * x < VANISHED);
+}
+
 /* K0(x) and K1(x), each times exp(share x), for a share from 0 to 1. What the caller does not use,
  * the compiler leaves out. */
 UNROLLED bessel bessel_k(lanes x, double share) {
   const lane_mask small = x < 2;
   bessel k = {ZERO, ZERO};
-  if (!in_any_lane((1 - share) * x < VANISHED)) return k;
-
   if (in_any_lane(~small)) {
     const lanes inverse = 1 / lanes_max(x, lanes_of(2)), root = lanes_sqrt(inverse);
     k.k0 = root * polynomial(PSC_COUNT(K0_TAIL), K0_TAIL, 4 * inverse - 1);

@@ -40,6 +40,7 @@ static void path_adjoint(const adjoint_pass *pass, size_t index, const psc_scree
   const lanes by_sum = PER_TURN * path->weight * by_transfer;
   lanes sum = ZERO, by_distance = ZERO, by_open = ZERO, by_a = ZERO, by_b = ZERO;
   for (size_t k = 0, a = path->a * size, b = path->b * size; k < size; k++, a++, b++) {
+    if (has_vanished(decay[k] * path->distance, share)) continue;
     const lanes q = decay[k], both = strength[a] * strength[b];
     const bessel at = bessel_k(q * path->distance, share);
     const lanes f = walls[a] * walls[b] * at.k0, falling = walls[a] * walls[b] * at.k1;
@@ -67,7 +68,7 @@ static void path_adjoint(const adjoint_pass *pass, size_t index, const psc_scree
   pass->by->screens[path->b].radius += lanes_sum(by_sum * (by_b + by_radii));
 }
 
-/* For now by_a sums f(k) - f(l), and by_b sums f(k) + f(l). */
+/* Until divide_differences, by_a sums f(k) - f(l), and by_b sums f(k) + f(l). */
 static void add_form_end(const adjoint_pass *pass, form_end end) {
   for (size_t k = 0, at = 0; k < pass->profile->size; k++)
     for (size_t l = 0; l <= k; l++, at++) {
@@ -155,11 +156,14 @@ static void screen_adjoint(const adjoint_pass *pass, size_t index) {
     partner.by_slope[k] = slope * own.vector[k];
   }
   pass->by->screens[index].radius += lanes_sum(by_radius);
-  add_form_end(pass, own);
-  if (screen->cylinder) add_form_end(pass, partner);
 
   /* The partner of an even inflow is a multiple of its own vector. */
-  for (size_t k = 0; screen->cylinder && k < size; k++) own.by_value[k] += by_level * partner.by_value[k];
+  if (screen->one_level) add_form_end(pass, partner);
+  for (size_t k = 0; screen->cylinder && !screen->one_level && k < size; k++) {
+    own.by_value[k] += by_level * partner.by_value[k];
+    own.by_slope[k] += by_level * partner.by_slope[k];
+  }
+  add_form_end(pass, own);
   for (size_t i = 0; !screen->one_level && i < screen->count; i++) {
     const lanes *row = (lanes *)pass->modes->rows + (screen->first + i) * size;
     pass->by->screens[index].mean[i] += screen->mean[i] * lanes_sum(dot_lanes(size, row, own.by_value));
@@ -232,17 +236,13 @@ static adjoint_pass start_pass(const psc_profile *profile, const psc_layer_modes
                                const psc_profile_gradient *by, lanes *work) {
   const size_t size = profile->size, all = profile->screen_count * size, packed = psc_triangle(size);
   adjoint_pass pass = {profile, modes, by, .by_strength = work, .by_slope = work + all,
-                       .impedance = work + 2 * all, .by_level = work + 3 * all};
+                       .impedance = modes->impedance, .by_level = work + 2 * all};
   pass.by_a = pass.by_level + profile->screen_count;
   pass.by_b = pass.by_a + packed;
   pass.slopes = pass.by_b + packed;
   pass.spare = pass.slopes + packed;
   memset(work, 0, (size_t)(pass.spare - work) * sizeof *work);
   memset(by->log_storage, 0, profile->layer_count * sizeof(lanes));
-
-  for (size_t s = 0; s < profile->screen_count; s++)
-    for (size_t k = 0; profile->screens[s].cylinder && k < size; k++)
-      pass.impedance[s * size + k] = respond(&profile->screens[s], ((lanes *)modes->decay)[k]).impedance;
   return pass;
 }
 

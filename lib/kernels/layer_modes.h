@@ -130,6 +130,17 @@ static void start_rows(const psc_profile *profile, lanes *rows) {
       rows[s->row * size + s->first + i] = lanes_of(s->mean[i]);
 }
 
+static void average_rows(const psc_profile *profile, lanes *rows) {
+  const size_t size = profile->size;
+  for (const psc_screen *s = profile->screens; s < profile->screens + profile->screen_count; s++) {
+    if (s->one_level) continue;
+    lanes *mean = rows + s->row * size;
+    memset(mean, 0, size * sizeof *mean);
+    for (size_t i = 0; i < s->count; i++)
+      for (size_t k = 0; k < size; k++) mean[k] += s->mean[i] * rows[(s->first + i) * size + k];
+  }
+}
+
 static bool find_modes(const psc_profile *profile, const psc_layer_modes *modes, void *work) {
   const size_t size = profile->size;
   lanes *held = work, *coupling = held + size, *reached = coupling + size, *matrix = reached + size;
@@ -141,8 +152,10 @@ static bool find_modes(const psc_profile *profile, const psc_layer_modes *modes,
   start_rows(profile, modes->rows);
 
   lanes *values = modes->decay;
-  const eigenproblem problem = {size, profile->row_count, matrix, modes->rows, values, held, coupling};
+  const size_t rotated = profile->all_rows ? size : profile->row_count;
+  const eigenproblem problem = {size, rotated, matrix, modes->rows, values, held, coupling};
   if (!decompose(&problem)) return false;
+  if (profile->all_rows) average_rows(profile, modes->rows);
   /* Modes that rounding cannot tell from the limits 0 and 1 stay just within them. */
   for (size_t k = 0; k < size; k++)
     values[k] = lanes_sqrt(sigma * lanes_max(1 - values[k], lanes_of(NEGLIGIBLE)) /

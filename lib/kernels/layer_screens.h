@@ -75,21 +75,31 @@ static void combine_rows(size_t count, size_t size, const lanes *weights, const 
     for (size_t k = 0; k < size; k++) sum[k] += weights[i] * rows[i * size + k];
 }
 
-static void open_screen(const psc_profile *profile, const psc_layer_modes *modes, size_t index,
-                        void *work) {
+/* Wells of one radius have the same walls. */
+static void set_walls(const psc_profile *profile, const psc_layer_modes *modes, size_t index) {
   const size_t size = profile->size;
   const psc_screen *screen = &profile->screens[index];
-  const lanes *decay = modes->decay, *rows = (lanes *)modes->rows + screen->row * size;
-  lanes *walls = (lanes *)modes->walls + index * size,
-        *strength = (lanes *)modes->strength + index * size, *level = (lanes *)modes->level + index;
-  lanes *impedance = work, *inflow = impedance + size, *z = inflow + size;
+  lanes *walls = modes->walls, *impedance = modes->impedance;
+  size_t alike = 0;
+  while (alike < index && profile->screens[alike].radius != screen->radius) alike++;
   for (size_t k = 0; k < size; k++) {
-    const bore_response bore =
-        screen->cylinder ? respond(screen, decay[k]) : (bore_response){lanes_of(1), ZERO};
-    walls[k] = bore.wall;
-    impedance[k] = bore.impedance;
+    bore_response bore = {lanes_of(1), ZERO};
+    if (alike < index)
+      bore = (bore_response){walls[alike * size + k], impedance[alike * size + k]};
+    else if (screen->cylinder)
+      bore = respond(screen, ((const lanes *)modes->decay)[k]);
+    walls[index * size + k] = bore.wall;
+    impedance[index * size + k] = bore.impedance;
   }
+}
 
+static void open_screen(const psc_profile *profile, const psc_layer_modes *modes, size_t index, void *work) {
+  const size_t size = profile->size;
+  const psc_screen *screen = &profile->screens[index];
+  const lanes *rows = (lanes *)modes->rows + screen->row * size, *impedance = (lanes *)modes->impedance + index * size;
+  lanes *strength = (lanes *)modes->strength + index * size, *level = (lanes *)modes->level + index;
+  lanes *inflow = work, *z = inflow + size;
+  set_walls(profile, modes, index);
   if (screen->one_level) {
     factor_screen(screen, size, rows, impedance, inflow, z);
     *level = PER_TURN * find_inflow(screen, z, inflow);
@@ -122,6 +132,7 @@ static void add_paths(const psc_profile *profile, const psc_layer_modes *modes, 
     const double share = open_share(profile, path);
     lanes sum = ZERO;
     for (size_t k = 0, a = path->a * size, b = path->b * size; k < size; k++, a++, b++)
+      if (!has_vanished(decay[k] * path->distance, share))
       sum += strength[a] * walls[a] * strength[b] * walls[b] *
              bessel_k(decay[k] * path->distance, share).k0;
     ((lanes *)transfer)[path->pair] += PER_TURN * path->weight * sum;

@@ -15,6 +15,7 @@ static psc_status batch_new(psc_scope *scope, const psc_profile *profile, size_t
   PSC_NEED(modes->decay = psc_alloc(scope, size, lane));
   PSC_NEED(modes->rows = psc_alloc(scope, profile->row_count * size, lane));
   PSC_NEED(modes->walls = psc_alloc(scope, profile->screen_count * size, lane));
+  PSC_NEED(modes->impedance = psc_alloc(scope, profile->screen_count * size, lane));
   PSC_NEED(modes->strength = psc_alloc(scope, profile->screen_count * size, lane));
   PSC_NEED(modes->level = psc_alloc(scope, profile->screen_count, lane));
   return PSC_OK;

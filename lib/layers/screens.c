@@ -54,6 +54,7 @@ static size_t place_for(const psc_layered *layered, psc_depths depths, bool plai
 static psc_status number_rows(psc_scope *scope, bool all_rows, psc_profile *profile) {
   size_t *unit_row;
   PSC_NEW(scope, unit_row, profile->size);
+  profile->row_count = 0;
   const psc_screen *const end = profile->screens + profile->screen_count;
   for (size_t i = 0; i < profile->size; i++) {
     bool needed = all_rows;
@@ -64,6 +65,7 @@ static psc_status number_rows(psc_scope *scope, bool all_rows, psc_profile *prof
   for (psc_screen *s = profile->screens; s < end; s++)
     s->row = s->one_level ? unit_row[s->first] : profile->row_count++;
   profile->unit_row = unit_row;
+  profile->all_rows = all_rows;
   return PSC_OK;
 }
 
@@ -88,7 +90,9 @@ psc_status psc_screens_new(psc_scope *scope, const psc_problem *problem, const p
                      .cylinder = cylinder};
     PSC_TRY(lay(scope, sublayers, &layered->openings[s], &profile->screens[s]));
   }
-  return number_rows(scope, all_rows, profile);
+  PSC_TRY(number_rows(scope, all_rows, profile));
+  /* Many screens cost less as sums of all rows than as rows of their own. */
+  return profile->row_count > profile->size ? number_rows(scope, true, profile) : PSC_OK;
 }
 
 /* How much of a sublayer's open length its terms cannot represent. */

@@ -50,6 +50,7 @@ typedef struct {
   psc_screen *screens;
   double *horizontal, *vertical; /* Kh and Kv, by layer */
   size_t row_count;
+  bool all_rows; /* every unknown has a row, and those come first */
   const size_t *unit_row; /* by unknown: its row in psc_layer_modes.rows, or SIZE_MAX */
 } psc_profile;
 
@@ -60,6 +61,7 @@ typedef struct {
   void *decay;    /* by mode: the root of the eigenvalue */
   void *rows;     /* [row][mode]: the value of an unknown, or a screen's mean */
   void *walls;    /* [screen][mode]: what a cylinder multiplies a line source by, over exp(z) */
+  void *impedance; /* [screen][mode]: the head at its wall for a unit of flow, times 2 pi */
   void *strength; /* [screen][mode]: for a unit of flow */
   void *level;    /* by screen: its own, for a unit of flow */
 } psc_layer_modes;
@@ -84,12 +86,13 @@ typedef struct {
   size_t width;
   /* From `storage` and `top` to `decay` and `rows`. False if the iteration does not converge. */
   bool (*find_modes)(const psc_profile *profile, const psc_layer_modes *modes, void *work);
-  /* From those to the `walls`, `strength` and `level` of one screen. */
+  /* From those to the `walls`, `impedance`, `strength` and `level` of one screen. Those before
+   * it must be up to date. */
   void (*open_screen)(const psc_profile *profile, const psc_layer_modes *modes, size_t screen, void *work);
   /* Adds each path to transfer[pair], in lanes. */
   void (*add_paths)(const psc_profile *profile, const psc_layer_modes *modes, size_t count,
                     const psc_screen_path *paths, void *transfer);
-  /* The adjoint of all three. Every unknown must have a row, and those must come first. */
+  /* The adjoint of all three. It needs all rows. */
   void (*adjoint)(const psc_profile *profile, const psc_layer_modes *modes, size_t count,
                   const psc_screen_path *paths, const void *by_transfer, const psc_profile_gradient *by, void *work);
 } psc_layer_kernels;
