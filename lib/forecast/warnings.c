@@ -194,11 +194,13 @@ static psc_status warn_of_thinning(psc_text *text, const psc_draws *draws,
                     100 * share);
 }
 
-/* Only pooled draws, or fields with an open kind, carry the candidates that the study weighs. */
+/* Only pooled draws, or fields with an open kind, carry the candidates that the study weighs. A map
+ * of layers always has one kind of top, and its study says if that is in doubt. */
 static psc_status warn_of_one_kind(psc_text *text, const psc_draws *draws) {
   const psc_aquifer_kind kind = draws->draws->kind;
   if (draws->source.problem->aquifer != PSC_ANY_AQUIFER || kind == PSC_ANY_AQUIFER ||
-      psc_has_series(draws->source.chains->sampled, PSC_CANDIDATE))
+      psc_has_series(draws->source.chains->sampled, PSC_CANDIDATE) ||
+      (!draws->uniform && draws->source.problem->stack.count > 0))
     return PSC_OK;
   return psc_append(
       text,
