@@ -28,6 +28,9 @@ run_page() {
   run_page loggers.md >output
   grep -qxF "    $(sed -n 3,4p output | tail -n 1)" "$ROOT/docs/loggers.md"
   holds "($(gdallocationinfo -valonly -wgs84 field/out/maps/transmissivity.tif 8.0075651 51.5575838) / 0.002 - 1) ^ 2 < 0.03 ^ 2"
+  # By Theis, the aquifer that the records came from reaches the limit at 3.83 L/s.
+  rate=$(column field/out/forecast-limits.csv 8)
+  holds "$rate > 0.8 * 0.00383 && $rate < 0.00383"
 }
 
 @test "studies.md names every variable of a study, and the README every page" {

@@ -19,23 +19,24 @@ $(OUT)/maps:
 report_posterior = $(chains) --summary $(summary) $(addprefix --truth ,$(truth)) $(addprefix --map ,$(call map_of,0)) \
   $(addprefix --forecast ,$(forecast)) $(addprefix --next-well ,$(ranking))
 report_problem = $(if $(chains)$(uniform),$(OUT)/problem.nc)
+answer = $(if $(and $(chains),$(WELLS),$(if $(COMPARE),,alone)),$(OUT)/answer.txt)
 report.doing = drawing the report
 report.file = $(REPORT)
 report.inputs = $(checked) $(maps) $(chains) $(summary) $(uniform) $(forecast) $(ranking) $(kl) $(errors) $(report_problem) \
   $(if $(chains),$(truth))
 report.tables = $(tables.report)
-report.outputs = $(addprefix $(basename $(REPORT))-figures/,*.png *.csv)
+report.outputs = $(OUT)/answer.txt $(addprefix $(basename $(REPORT))-figures/,*.png *.csv)
 report.command = report $(if $(chains),$(report_posterior),$(if $(uniform),$(addprefix --data ,$(data)))) \
   $(addprefix --problem ,$(report_problem)) $(addprefix --uniform ,$(uniform)) $(addprefix --kl ,$(kl)) \
   $(addprefix --errors ,$(errors)) $(addprefix --check ,$(checked)) $(addprefix --records ,$(records)) \
-  $(flags.report) -o $(REPORT)
+  $(addprefix --answer ,$(answer)) $(flags.report) -o $(REPORT)
 
 stages += summary.nc maps/maps.nc report
 
 section = printf '\n%s:\n' '$1'; cat $(OUT)/$2;
 findings = $(if $(checked),[ ! -s $(checked) ] || { $(if $(brief),cat $(checked) >&2;,$(call section,The check of the tables,check.txt)) };) \
   $(if $(uniform),$(if $(and $(brief),$(summary)),,$(call section,The uniform analysis,uniform.txt))) \
-  $(if $(summary),echo; cat $(OUT)/summary.txt;) \
+  $(if $(summary),echo; cat $(or $(and $(brief),$(answer)),$(OUT)/summary.txt);) \
   $(if $(forecast),$(call section,The forecast,forecast.txt)) \
   $(if $(ranking),$(call section,Where to drill next,next-well.txt))
 # The answer goes through terminal.sh, so that it comes after the stages' lines.
