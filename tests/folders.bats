@@ -130,3 +130,12 @@ tools_run() {
   [[ $output != *'going on to'* ]]
   [ "$(attribute site/out/summary.nc converged):$(attribute site/out/summary.nc adequate)" = 0:0 ]
 }
+
+@test "a signal to a run reaches its chains, which save their state" {
+  PERMSCOPE_VERBOSE='' permscope run site SAMPLER=hmc CHAINS=1 STEPS=100000000 THIN=1000 CHECKPOINT_EVERY=0.05 >said 2>&1 3>&- &
+  first=$!
+  until compgen -G 'site/out/chain-0.nc.resume/*.checkpoint'; do kill -0 $first && sleep 0.05; done
+  kill $first
+  wait $first && false
+  grep 'stopped at step' said
+}

@@ -123,3 +123,22 @@ SMALL=(CELLS=16x16 COARSE=4x4 LENGTH=0.2 TV=30 TERMS=4 STEPS=400 WARMUP=200 THIN
   [ "$(grep -cE '^\| (demo|facies|nested-blocks.(tv|facies))( \| [0-9.e-]+){5} \|$' <<<"$output")" -eq 4 ]
   [[ $output == *'Facies 2 area'* ]]
 }
+
+@test "a reduced make tour goes through the paper's eight tools, and ends in one page of two posteriors" {
+  run -0 study tour CELLS=8x8 COARSE=2x2 TERMS=2 CHAINS=1 STEPS=60 WARMUP=30 THIN=1 KL_FUNCTIONS=2 KL_STEPS=60 KL_WARMUP=30
+  for tool in mesh-gen snapshots vs-build ensemble-basis forward pcn-sample kl-study summarize; do
+    grep -q "^$tool .* -o $PWD/out/tour/[a-z]*\(-0\)\?.nc" <<<"$output"
+  done
+  same <(values out/tour/data.nc observed) <(values out/tour/level-set/data.nc observed)
+  [ "$(find out -name '*.html')" = out/tour/report.html ]
+  grep -q 'id="comparison"' out/tour/report.html
+  grep -q 1809.07994 out/tour/report.html
+}
+
+@test "CORRECTION is a stage that the template of the paper gives to its sampler and its sweep" {
+  permscope new --template paper paper
+  permscope run paper -n CORRECTION=linear KL=yes KL_FUNCTIONS=4 >commands
+  grep '^correction-fit .*--model vs .* -o out/correction.nc' commands
+  grep '^pcn-sample .*--correction out/correction.nc' commands
+  [ "$(grep -cE '^(map-fit|hmc-sample|kl-study) .*--correction out/kl-correction-4.nc' commands)" -eq 3 ]
+}

@@ -14,9 +14,6 @@ static const psc_about ABOUT = {
     "a study may override.",
     "field-plan --wells wells.csv --pumping pumping.csv --observations drawdowns.csv -o plan.mk"};
 
-/* From here on, the chains of a uniform aquifer take longer than the rest of its study. */
-enum { MANY_READINGS = 300 };
-
 typedef struct {
   psc_aquifer aquifer; /* with its elastic storage */
   psc_aquifer_kind kind;
@@ -105,9 +102,6 @@ static void print_advice(FILE *out, const psc_problem *problem, const advice *a)
             log(aquifer->transmissivity), log(aquifer->storage));
   fprintf(out, "VARIANCE ?= 0.5\nLENGTH ?= %g\nTOLERANCE ?= 1e-4\n", layout->length);
   if (!problem->readings.sigma) fprintf(out, "SIGMA ?= auto\n");
-  if (problem->readings.count > MANY_READINGS)
-    fprintf(out,
-            "# Steps are dear, so a time budget's first round is short.\nmany_readings := yes\n");
   if (problem->near_field && layout->one_place)
     fprintf(out,
             "# One well cannot tell a map, so VARIANCE = auto leaves the aquifer uniform: its T "

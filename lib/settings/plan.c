@@ -16,7 +16,8 @@ static psc_status take_line(psc_settings *settings, char *line, bool *applies) {
     *applies = if_set == (value && *value->text);
   } else if (strcmp(line, "endif") == 0) {
     *applies = true;
-  } else if (*applies && *line != '#') {
+  } else if (*applies && *line != '#' && sscanf(line, "%63[^ ?:=]", name) == 1 &&
+             psc_setting_find(settings, name)) { /* an earlier release's plan may have more */
     char *sign = line + strcspn(line, "?:=");
     if (*sign == '?' || *sign == ':') *sign = ' ';
     PSC_TRY(psc_settings_assign(settings, line, PSC_FROM_PLAN));

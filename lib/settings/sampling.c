@@ -79,12 +79,10 @@ static psc_status resolve_length(psc_settings *s, const sampler *chosen) {
   if (psc_setting_is(s, "SAMPLER", "laplace") &&
       psc_setting_origin(s, "STEPS") != PSC_FROM_COMMAND_LINE)
     psc_settings_drop(s, "STEPS");
-  /* A budget's first round is short, unless steps cost next to nothing. */
+  /* A real aquifer's steps are dear, so its first round is short. */
   if (psc_setting_is(s, "SAMPLER", "hmc") && psc_settings_any(s, "TIME_BUDGET") &&
-      psc_settings_any(s, "real_aquifer")) {
-    const bool cheap = psc_settings_any(s, "no_grid") && !psc_settings_any(s, "many_readings");
-    psc_setting_default(s, "STEPS", cheap ? "1700" : "450");
-  }
+      psc_settings_any(s, "real_aquifer"))
+    psc_setting_default(s, "STEPS", "450");
   psc_setting_default(s, "STEPS", chosen->steps);
   psc_setting_default(s, "THIN", chosen->thin);
 

@@ -148,7 +148,6 @@ const psc_setting_row psc_setting_table[] = {
 
     /* What the plan found */
     {"one_well", .kind = PSC_SETTING_SWITCH},
-    {"many_readings", .kind = PSC_SETTING_SWITCH},
 
     /* Decisions */
     {"planned", PSC_SETTING_SWITCH, "--fit", .groups = PSC_GROUP_CHECK},

@@ -14,7 +14,7 @@ readonly WHOLE=1000000
 readonly FIRST_PROGRESS_LINE=20
 
 declare -A said=() shares=()
-log=/dev/null doing='' peers=1 began=0 next_line=$FIRST_PROGRESS_LINE status_shown='' finished=0
+log=/dev/null doing='' peers=1 began=0 next_line=$FIRST_PROGRESS_LINE status_shown='' finished=0 explained=''
 
 clear_status() {
   [ -z "$status_shown" ] || printf '\r\033[K' >&2
@@ -32,6 +32,7 @@ say_once() {
 start_stage() {
   local count tool what
   read -r log count tool what <<<"$1"
+  explained=''
   say_once "$tool $what" "$(printf '%-15s %s' "$tool" "$what")"
   # A quick stage may run beside a slow one, whose progress goes on.
   if [[ $count -gt 1 && $what != "$doing" ]] || all_done; then
@@ -69,14 +70,16 @@ show_progress() {
 show_message() {
   { printf '%s\n' "$1" >>"$log"; } 2>/dev/null
   case $1 in
-    # Make repeats that a tool has failed, which the tool has explained.
-    make*': *** ['*'] Error '[12] | make*': *** Waiting for unfinished jobs'*) ;;
+    make*': *** Waiting for unfinished jobs'*) ;;
+    # Make repeats that a tool has failed, which the tool has explained as a rule.
+    make*': *** ['*'] Error '[12]) [ -n "$explained" ] || say_once "$1" "$1" ;;
     warning:*) say_once "$1" "$1" ;;
     # Each chain, and each round, has the same to say but for the numbers.
     *-sample:*) say_once "${1//[0-9]/}" "$1" ;;
     # The tools that read the same tables find the same in them.
     *) say_once "${1#*: }" "$1" ;;
   esac
+  explained=yes
 }
 
 follow() {
