@@ -22,6 +22,15 @@ test-slurm: all
 	@pipelines/scripts/install-packages bats slurm-wlm munge
 	@BUILD=$(BUILD) bats tests/slurm
 
+# MODFLOW is a conda environment with modflow6 and flopy. Debian has neither.
+MODFLOW ?= $(BUILD)/modflow
+.PHONY: test-modflow
+test-modflow: all
+	@[ -x "$(MODFLOW)/bin/mf6" ] || command -v micromamba >/dev/null || \
+	  { echo "This needs micromamba, or MODFLOW=DIR with modflow6 and flopy from conda-forge." >&2; exit 1; }
+	@[ -x "$(MODFLOW)/bin/mf6" ] || micromamba create -y -q -p "$(abspath $(MODFLOW))" -c conda-forge modflow6 flopy
+	@BUILD=$(BUILD) MODFLOW="$(abspath $(MODFLOW))" bats --show-output-of-passing-tests tests/modflow
+
 SOURCES := $(LIB_SOURCES) $(wildcard tools/*.c)
 C_FILES := $(sort $(shell find include lib tests tools -name '*.[ch]'))
 # A script is known by its first line, or by its note to shellcheck.
@@ -35,7 +44,7 @@ lint-format:
 	@clang-format --dry-run --Werror $(C_FILES)
 	@shellcheck --external-sources --source-path=SCRIPTDIR $(SCRIPTS)
 lint-python:
-	@flake8 lib/python tests/library
+	@flake8 lib/python tests/library tests/modflow
 	@mypy --strict --no-error-summary --cache-dir=$(BUILD)/lint/mypy lib/python/permscope tests/library/*.py
 lint-files: $(patsubst %,$(BUILD)/lint/%.ok,$(SOURCES) $(filter tests/%.c,$(C_FILES)))
 	@:
