@@ -220,7 +220,7 @@ static void narrow(const char *text, char plain[HEADING_SIZE]) {
 }
 
 psc_level_heading psc_level_heading_read(const char *written) {
-  char heading[HEADING_SIZE];
+  char heading[HEADING_SIZE] = "";
   narrow(written, heading);
   psc_level_heading level = {0};
   wording all = {.text = ""};
