@@ -2,6 +2,8 @@
  * pair of matrices: G = b' inverse(A + z M) b, where M holds the late storage and z is the rest. */
 #include "layer.h"
 
+#include <permscope/aquifer/river_flow.h>
+
 #include <math.h>
 
 /* Beyond this, products of the cells' values could overflow. */
@@ -73,16 +75,11 @@ static double across_bed(const psc_gridded *g, const psc_bed *bed, size_t *cell)
   return bed->across_x * g->medium.along_x[*cell] + (1 - bed->across_x) * g->medium.along_y[*cell];
 }
 
-static double conductance_of(const psc_bed *bed, const psc_layer *layer) {
-  return bed->length * (layer->bed_conductance > 0 ? layer->bed_conductance : bed->conductance);
-}
-
 static void set_beds(psc_gridded *g, const psc_layer *layer) {
   const psc_moment_request *plan = &g->spectrum->plan;
   for (size_t b = 0, cell; b < plan->bed_count; b++) {
     const psc_bed *bed = &plan->beds[b];
-    const double conductance = conductance_of(bed, layer);
-    g->medium.beds[b] = conductance / (1 + conductance * bed->kink / across_bed(g, bed, &cell));
+    g->medium.beds[b] = psc_bed_conductance(bed, layer->bed_conductance, across_bed(g, bed, &cell));
   }
 }
 
@@ -96,7 +93,7 @@ static void beds_adjoint(psc_gridded *g, const psc_layer *layer, psc_layer *by) 
     g->by_medium.along_y[cell] += (1 - bed->across_x) * by_across;
     if (layer->bed_conductance > 0)
       by->bed_conductance += g->by_medium.beds[b] * bed->length *
-                             pow(g->medium.beds[b] / conductance_of(bed, layer), 2);
+                             pow(g->medium.beds[b] / (bed->length * layer->bed_conductance), 2);
   }
 }
 
