@@ -1,13 +1,10 @@
-/* K0, K1, I0 and I1 of a complex argument, several at once. The numbers of equations are those of
+/* K0 and K1 of a complex argument, several at once. The numbers of equations are those of
  * Abramowitz and Stegun (1964). */
 #include "complex_lanes.h"
 
 static const double EULER = 0.57721566490153286;
-/* K's power series cancels exp(2 |z|) of its digits, and the recurrence is slow for small z. */
-static const double K_SERIES_UP_TO = 5;
-/* I's series cancels fewer, and its asymptotic series errs by about exp(-2 |z|). */
-static const double I_SERIES_UP_TO = 14;
-enum { ASYMPTOTIC_TERMS = 14 };
+/* The power series cancels exp(2 |z|) of its digits, and the recurrence is slow for small z. */
+static const double SERIES_UP_TO = 5;
 /* Past this many e-folds a value counts as 0, which also keeps denormal numbers out. */
 static const double VANISHED = 60;
 
@@ -15,7 +12,7 @@ typedef struct {
   complexes order0, order1;
 } orders;
 
-/* 9.6.10, and what 9.6.11 and 9.6.13 add to it for K. Order 1 lacks its factor z / 2. */
+/* I by 9.6.10, and what 9.6.11 and 9.6.13 add to it. Order 1 lacks its factor z / 2. */
 typedef struct {
   orders i, rest;
 } power_sums;
@@ -64,23 +61,6 @@ UNROLLED orders k_by_recurrence(complexes z, lanes modulus, double per_least) {
                   times(times(scale, inverse_of(z)), minus(times(shifted(0.5, z), current), next))};
 }
 
-UNROLLED orders i_by_series(complexes z, double largest) {
-  const orders sums = sum_powers(z, largest).i;
-  return (orders){sums.order0, times(scaled(0.5, z), sums.order1)};
-}
-
-/* 9.7.1, with the wave exp(-z) of 9.7.2 that counts toward the imaginary axis. `wave` is
- * i exp(-2 z), and the value comes times exp(-z) sqrt(2 pi z). */
-UNROLLED complexes asymptotic_i(int order, complexes per_z, complexes wave) {
-  complexes term = {ZERO + 1, ZERO}, rising = term, falling = term;
-  for (int k = 1; k < ASYMPTOTIC_TERMS; k++) {
-    term = times(term, scaled((4 * order * order - (2 * k - 1) * (2 * k - 1)) / (8.0 * k), per_z));
-    rising = plus(rising, scaled(k % 2 ? -1 : 1, term));
-    falling = plus(falling, term);
-  }
-  return plus(rising, times(scaled(order ? -1 : 1, wave), falling));
-}
-
 /* exp(z), or 0 where that has vanished. */
 UNROLLED complexes decay_of(complexes z) {
   const complexes none = {ZERO, ZERO};
@@ -92,58 +72,33 @@ UNROLLED orders both_times(complexes factor, orders values) {
   return (orders){times(factor, values.order0), times(factor, values.order1)};
 }
 
-UNROLLED orders i_asymptotically(complexes z, lanes modulus) {
-  const complexes per_z = inverse_of(z), decay = decay_of(scaled(-2, z)),
-                  wave = {-decay.im, decay.re};
-  return both_times(inverse_of(scaled(sqrt(2 * M_PI), complex_sqrt(z, modulus))),
-                    (orders){asymptotic_i(0, per_z, wave), asymptotic_i(1, per_z, wave)});
-}
-
 UNROLLED orders orders_where(lane_mask mask, orders then, orders otherwise) {
   return (orders){complex_where(mask, then.order0, otherwise.order0),
                   complex_where(mask, then.order1, otherwise.order1)};
 }
 
-/* `sign` is that of z in the function's own exponential: -1 for K, and 1 for I. */
-UNROLLED orders evaluate(int sign, complexes q, double length, double growth) {
+UNROLLED orders evaluate(complexes q, double length, double growth) {
   const complexes z = scaled(length, q);
   const lanes modulus = lanes_sqrt(norm_of(z));
-  const lane_mask vanished = (growth + sign * length) * q.re < -VANISHED,
-                  near = modulus <= (sign < 0 ? K_SERIES_UP_TO : I_SERIES_UP_TO),
+  const lane_mask vanished = (growth - length) * q.re < -VANISHED, near = modulus <= SERIES_UP_TO,
                   small = near & ~vanished, large = ~near & ~vanished;
   const double largest = largest_where(small, modulus),
                per_least = largest_where(large, 1 / modulus);
 
   orders values = {0};
-  if (largest > 0)
-    values = orders_where(
-        small, sign < 0 ? k_by_series(z, modulus, largest) : i_by_series(z, largest), values);
-  if (per_least > 0)
-    values = orders_where(
-        large, sign < 0 ? k_by_recurrence(z, modulus, per_least) : i_asymptotically(z, modulus),
-        values);
-  if ((largest == 0 || growth == 0) && (per_least == 0 || growth + sign * length == 0))
-    return values;
-  return both_times(
-      decay_of(complex_where(small, scaled(growth, q), scaled(growth + sign * length, q))), values);
-}
-
-UNROLLED void evaluate_all(int sign, size_t count, const double complex *q, double length,
-                           double growth, psc_bessel *values) {
-  for (size_t first = 0; first < count; first += WIDTH) {
-    const orders found = evaluate(sign, load_complexes(count - first, q + first), length, growth);
-    for (size_t l = 0; l < WIDTH && first + l < count; l++)
-      values[first + l] = (psc_bessel){__builtin_complex(found.order0.re[l], found.order0.im[l]),
-                                       __builtin_complex(found.order1.re[l], found.order1.im[l])};
-  }
+  if (largest > 0) values = orders_where(small, k_by_series(z, modulus, largest), values);
+  if (per_least > 0) values = orders_where(large, k_by_recurrence(z, modulus, per_least), values);
+  if ((largest == 0 || growth == 0) && (per_least == 0 || growth == length)) return values;
+  return both_times(decay_of(complex_where(small, scaled(growth, q), scaled(growth - length, q))),
+                    values);
 }
 
 static void bessel_k(size_t count, const double complex *q, double length, double growth,
                      psc_bessel *values) {
-  evaluate_all(-1, count, q, length, growth, values);
-}
-
-static void bessel_i(size_t count, const double complex *q, double length, double growth,
-                     psc_bessel *values) {
-  evaluate_all(1, count, q, length, growth, values);
+  for (size_t first = 0; first < count; first += WIDTH) {
+    const orders found = evaluate(load_complexes(count - first, q + first), length, growth);
+    for (size_t l = 0; l < WIDTH && first + l < count; l++)
+      values[first + l] = (psc_bessel){__builtin_complex(found.order0.re[l], found.order0.im[l]),
+                                       __builtin_complex(found.order1.re[l], found.order1.im[l])};
+  }
 }

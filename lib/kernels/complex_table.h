@@ -59,4 +59,4 @@ static double real_dot(size_t count, const psc_complex *a, const psc_complex *b)
 }
 
 #define PSC_COMPLEX_TABLE                                                                          \
-  { multiply, add_product, invert, real_dot, bessel_k, bessel_i }
+  { multiply, add_product, invert, real_dot, bessel_k }

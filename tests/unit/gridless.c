@@ -18,17 +18,6 @@ static psc_bessel integrate_k(double complex z) {
   return (psc_bessel){0.01 * sum.order0, 0.01 * sum.order1};
 }
 
-/* exp(-z) I_n(z) is the mean of exp(z (cos t - 1)) cos(n t) around the circle. */
-static psc_bessel integrate_i(double complex z) {
-  psc_bessel sum = {0, 0};
-  for (int k = 0; k < 256; k++) {
-    const double complex term = cexp(z * (cos(M_PI * k / 128) - 1));
-    sum.order0 += term / 256;
-    sum.order1 += term * cos(M_PI * k / 128) / 256;
-  }
-  return sum;
-}
-
 static void check_bessel(psc_bessel found, psc_bessel exact, double complex factor) {
   assert_below(cabs(found.order0 / (factor * exact.order0) - 1), 1e-8);
   assert_below(cabs(found.order1 / (factor * exact.order1) - 1), 1e-8);
@@ -38,11 +27,10 @@ static void check_bessels_along(double angle) {
   enum { SIZES = 45 };
   static const char *const limits[] = {"portable", "avx2", "avx512"};
   double complex q[SIZES];
-  psc_bessel k[SIZES], i[SIZES], found[SIZES];
+  psc_bessel k[SIZES], found[SIZES];
   for (int n = 0; n < SIZES; n++) {
     q[n] = pow(1.3, n - 28) * cexp(I * angle) / 2;
     k[n] = integrate_k(2 * q[n]);
-    i[n] = integrate_i(2 * q[n]);
   }
 
   for (size_t limit = 0; limit < 3; limit++) {
@@ -51,8 +39,6 @@ static void check_bessels_along(double angle) {
       const size_t count = SIZES - 2 * (size_t)lost;
       psc_complex_kernels_best()->bessel_k(count, q, 2, 2 - lost, found);
       for (size_t n = 0; n < count; n++) check_bessel(found[n], k[n], cexp(-lost * q[n]));
-      psc_complex_kernels_best()->bessel_i(count, q, 2, -2 - lost, found);
-      for (size_t n = 0; n < count; n++) check_bessel(found[n], i[n], cexp(-lost * q[n]));
     }
   }
 }

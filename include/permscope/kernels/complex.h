@@ -19,12 +19,9 @@ typedef struct {
   /* The real part of the sum of a b. */
   double (*real_dot)(size_t count, const psc_complex *a, const psc_complex *b);
 
-  /* The modified Bessel functions of length q[n], times exp(growth q[n]), to about 1e-9, for arg q
-   * from 0 to 70 degrees. The growth is at most `length` for K, and `-length` for I. They are
-   * fastest where neighbours in q are alike in size. */
+  /* K0 and K1 of length q[n], times exp(growth q[n]), to about 1e-9, for |arg q| up to 70 degrees
+   * and a growth of at most `length`. It is fastest where neighbours in q are alike in size. */
   void (*bessel_k)(size_t count, const psc_complex *q, double length, double growth,
-                   psc_bessel *values);
-  void (*bessel_i)(size_t count, const psc_complex *q, double length, double growth,
                    psc_bessel *values);
 } psc_complex_kernels;
 
