@@ -1,11 +1,13 @@
 /* Shifts a model's predictions in time without solving again. Within a period a drawdown is smooth,
- * so a cubic Hermite spline through the predictions gives it at any age. The spline is linear in
- * the predictions, and returns them unchanged for an offset of 0. */
+ * so a cubic Hermite spline through the predictions gives it at any age from the first reading's
+ * on. Before that it follows Theis's curve. An offset of 0 returns the predictions unchanged. */
 #include "periods.h"
 
 #include <permscope/model/timing.h>
 #include <permscope/problem/curves.h>
 
+#include <gsl/gsl_math.h>
+#include <gsl/gsl_sf_expint.h>
 #include <math.h>
 
 /* A period's first knot is at its start, and the others are at its readings' distinct ages. */
@@ -72,6 +74,15 @@ static void add_spline(retimed *m, psc_period period) {
   s->reach = age * log((period.start - s[-1].of.start) / age);
 }
 
+/* A parabola's slopes at the first two readings have the line's between them as their mean. */
+static bool has_parabola(const spline *s) {
+  return s->end - s->first > 3;
+}
+
+static double second_over_first(const retimed *m, const spline *s) {
+  return m->knots[s->first + 2].age / m->knots[s->first + 1].age;
+}
+
 /* Without a reading in the period before, the level at the start is the first reading's. */
 static void set_nodes(const retimed *m, const spline *s, const double *predicted) {
   const knot *knots = m->knots;
@@ -83,16 +94,17 @@ static void set_nodes(const retimed *m, const spline *s, const double *predicted
   for (size_t j = s->first + 1; j < s->end; j++)
     nodes[j].slope = knots[j].from_before * (nodes[j].value - nodes[j - 1].value) +
                      knots[j].to_after * (nodes[psc_min(j + 1, s->end - 1)].value - nodes[j].value);
-  start->slope = 2 * (start[1].value - start->value) / knots[s->first + 1].age - start[1].slope;
+  if (has_parabola(s))
+    start[1].slope = 2 * start[1].slope - second_over_first(m, s) * start[2].slope;
 }
 
 static void set_nodes_adjoint(const retimed *m, const spline *s) {
   const knot *knots = m->knots;
   node *by = m->by_nodes, *start = &by[s->first];
-  const double by_rise = 2 * start->slope / knots[s->first + 1].age;
-  start[1].value += by_rise;
-  start->value -= by_rise;
-  start[1].slope -= start->slope;
+  if (has_parabola(s)) {
+    start[2].slope -= second_over_first(m, s) * start[1].slope;
+    start[1].slope *= 2;
+  }
   for (size_t j = s->first + 1; j < s->end; j++) {
     by[j - 1].value -= knots[j].from_before * by[j].slope;
     by[j].value += (knots[j].from_before - knots[j].to_after) * by[j].slope;
@@ -113,11 +125,36 @@ typedef struct {
   node value[2], slope[2];
 } stencil;
 
+/* Theis's curve E1(u a1 / a) through the first reading, at the age a1, with the u that gives it
+ * that reading's logarithmic slope q = exp(-u) / E1(u). The softplus below inverts this to 5 %. The
+ * curve is proportional to the nodes, so its derivatives by them are weights that give its value
+ * too. */
+static stencil first_rise(const retimed *m, size_t start, double age) {
+  const double flattest = 0.03, steepest = 30, vanished = 500;
+  const double first = m->knots[start + 1].age,
+               rise = m->nodes[start + 1].value - m->nodes[start].value;
+  const double exact = first * m->nodes[start + 1].slope / rise,
+               q = fmin(fmax(exact, flattest), steepest);
+  const double grown = exp(q - M_EULER - 1 / q), u = log1p(grown), x = u * first / age;
+  const double per_whole = 1 / gsl_sf_expint_E1(u), fading = exp(-x) * per_whole;
+  const double share = x < vanished ? gsl_sf_expint_E1(x) * per_whole : 0;
+
+  const double by_log_u = share * per_whole / (1 + grown) - fading;
+  const double by_q = q == exact ? by_log_u * grown / (1 + grown) * (1 + 1 / (q * q)) / u : 0;
+  const double risen = share - q * by_q;
+  return (stencil){start,
+                   start + 1,
+                   {{1 - risen, 0}, {risen, first * by_q}},
+                   {{-fading / age, 0}, {fading / age, 0}}};
+}
+
 /* Before the start it stands still, and past its last knot it goes on straight in ln t. `left`
  * follows ages that ascend. */
-static inline stencil stencil_at(const knot *knots, const spline *s, double age, size_t left) {
+static inline stencil stencil_at(const retimed *m, const spline *s, double age, size_t left) {
+  const knot *knots = m->knots;
   if (!(age > 0)) return (stencil){left, left, .value = {{1, 0}}};
   while (left + 1 < s->end && knots[left + 1].age <= age) left++;
+  if (left == s->first) return first_rise(m, left, age);
   const double from = knots[left].age;
   if (left + 1 == s->end)
     return (stencil){left, left, {{1, from * log(age / from)}}, {{0, from / age}}};
@@ -151,7 +188,7 @@ static void shift(const retimed *m, const psc_parameters *at, spline *s, double 
   set_nodes(m, s, predicted);
   stencil here = {.left = s->first};
   for (const size_t *r = s->of.readings; r < s->of.readings + s->of.count; r++) {
-    here = stencil_at(m->knots, s, shifted_age(m, s, *r), here.left);
+    here = stencil_at(m, s, shifted_age(m, s, *r), here.left);
     predicted[*r] = combine(here.value, m->nodes[here.left], m->nodes[here.right]);
   }
 }
@@ -160,7 +197,7 @@ static void shift_adjoint(const retimed *m, const spline *s, psc_parameters *by)
   double by_offset = 0;
   stencil here = {.left = s->first};
   for (const size_t *r = s->of.readings; r < s->of.readings + s->of.count; r++) {
-    here = stencil_at(m->knots, s, shifted_age(m, s, *r), here.left);
+    here = stencil_at(m, s, shifted_age(m, s, *r), here.left);
     by_offset -= m->weights[*r] * combine(here.slope, m->nodes[here.left], m->nodes[here.right]);
     add_node(m->weights[*r], here.value[0], &m->by_nodes[here.left]);
     add_node(m->weights[*r], here.value[1], &m->by_nodes[here.right]);

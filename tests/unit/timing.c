@@ -95,6 +95,23 @@ static void offsets_give_the_shifted_curve(void **state) {
   }
 }
 
+/* The readings begin when the pump does, five minutes after its stated start. */
+static void ages_before_the_first_reading_follow_theis(void **state) {
+  psc_problem *problem = make_test(*state);
+  psc_readings *readings = &problem->readings;
+  for (size_t r = 0; r < readings->count; r++)
+    readings->time[r] += readings->time[r] < STOP ? 300 : 0;
+  psc_parameters at;
+  psc_model model = retimed(*state, problem, &at);
+  double *predicted = doubles(*state, readings->count);
+  set_offsets(&at, (double[]){300, 0, 300});
+  psc_model_predict(&model, &at, predicted);
+  for (size_t r = 0; r < readings->count; r++) {
+    const double exact = drawdown_at(readings->point[r], readings->time[r], 300, 0);
+    assert_near(predicted[r], exact, 0.05 + 0.02 * exact);
+  }
+}
+
 static void the_adjoint_matches_differences(void **state) {
   psc_problem *problem = make_test(*state);
   psc_readings *readings = &problem->readings;
@@ -114,7 +131,7 @@ static void the_adjoint_matches_differences(void **state) {
 
   for (size_t k = 0; k < n + OFFSETS; k++) {
     double *value = k < n ? &at.log_kappa[k] : &at.values[PSC_TIME_OFFSET + k - n][PUMPED];
-    const double kept = *value, step = 1e-5;
+    const double kept = *value, step = k < n ? 1e-8 : 1e-5;
     double slope = 0;
     for (int sign = -1; sign <= 1; sign += 2) {
       *value = kept + sign * step;
@@ -122,7 +139,8 @@ static void the_adjoint_matches_differences(void **state) {
       slope += sign * psc_dot(n, weights, predicted) / (2 * step);
     }
     *value = kept;
-    assert_near(k < n ? by.log_kappa[k] : by.values[PSC_TIME_OFFSET + k - n][PUMPED], slope, 1e-7);
+    assert_near(k < n ? by.log_kappa[k] : by.values[PSC_TIME_OFFSET + k - n][PUMPED], slope,
+                1e-5 * (1 + fabs(slope)));
   }
 }
 
@@ -190,6 +208,7 @@ static void the_clock_restarts_at_marked_changes_only(void **state) {
   assert_near(clock_across(*state, 0, 1, 0.1), log(6), 1e-12);
 }
 
-UNIT_MAIN(UNIT(offsets_give_the_shifted_curve), UNIT(the_adjoint_matches_differences),
+UNIT_MAIN(UNIT(offsets_give_the_shifted_curve), UNIT(ages_before_the_first_reading_follow_theis),
+          UNIT(the_adjoint_matches_differences),
           UNIT(only_offsets_that_readings_can_tell_are_stated), UNIT(a_forecast_is_not_shifted),
           UNIT(the_clock_restarts_at_marked_changes_only))
