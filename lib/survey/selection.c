@@ -24,22 +24,23 @@ static double cells_apart(const psc_problem *problem, size_t pumped, size_t obse
 typedef struct {
   size_t *wells;
   size_t *first; /* of each test's wells, and past the last */
-} schedule;
+} pumped_wells;
 
 static bool draws(const psc_pumping *pumping, size_t p) {
   return pumping->rate[p] != 0 || (pumping->volume && pumping->volume[p] != 0);
 }
 
-static psc_status list_pumped(const psc_survey_reader *reader, schedule *plan) {
+static psc_status list_pumped(const psc_survey_reader *reader, pumped_wells *pumped_in) {
   const psc_pumping *pumping = &reader->problem->pumping;
-  PSC_NEW(reader->job->scope, plan->wells, pumping->count + 1);
-  PSC_NEW(reader->job->scope, plan->first, reader->problem->test_count + 2);
+  PSC_NEW(reader->job->scope, pumped_in->wells, pumping->count + 1);
+  PSC_NEW(reader->job->scope, pumped_in->first, reader->problem->test_count + 2);
 
   for (size_t p = 0, count = 0; p < pumping->count; p++) {
     const size_t test = pumping->test[p];
-    const bool listed = count > plan->first[test] && plan->wells[count - 1] == pumping->well[p];
-    if (draws(pumping, p) && !listed) plan->wells[count++] = pumping->well[p];
-    plan->first[test + 1] = count;
+    const bool listed =
+        count > pumped_in->first[test] && pumped_in->wells[count - 1] == pumping->well[p];
+    if (draws(pumping, p) && !listed) pumped_in->wells[count++] = pumping->well[p];
+    pumped_in->first[test + 1] = count;
   }
   return PSC_OK;
 }
@@ -48,15 +49,15 @@ psc_status psc_survey_leave_out_pumped(const psc_survey_reader *reader, bool *ke
   const psc_problem *problem = reader->problem;
   const psc_readings *readings = &problem->readings;
   const bool on_cells = problem->mesh.x.n > 0 && !problem->near_field;
-  schedule plan;
-  PSC_TRY(list_pumped(reader, &plan));
+  pumped_wells pumped_in;
+  PSC_TRY(list_pumped(reader, &pumped_in));
 
   size_t own = 0, pair[2] = {0, 0};
   double closest = FEWEST_CELLS;
   for (size_t r = 0; r < readings->count; r++) {
     const size_t test = readings->test[r], observed = readings->point[r];
-    for (size_t e = plan.first[test]; e < plan.first[test + 1] && keep[r]; e++) {
-      const size_t pumped = plan.wells[e];
+    for (size_t e = pumped_in.first[test]; e < pumped_in.first[test + 1] && keep[r]; e++) {
+      const size_t pumped = pumped_in.wells[e];
       if (problem->x[pumped] == problem->x[observed] &&
           problem->y[pumped] == problem->y[observed]) {
         keep[r] = psc_has_radius(problem, pumped);
