@@ -133,3 +133,9 @@ fits_with_the_true_t() {
   fitted mean_log_kappa 'log(0.0015)' 0.02
   fitted time_offset 720 10
 }
+
+@test "a fall that a neighbour's pump stalls is no dry logger" {
+  need_reference ordinary-sites
+  cd "$REFERENCE/ordinary-sites/neighbour-2"
+  survey-check "${TABLES[@]}" --finite-wells --thickness 40 --background auto | grep 'nothing looks wrong'
+}

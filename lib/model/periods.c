@@ -11,7 +11,7 @@ typedef struct {
   const psc_problem *problem;
   psc_restart *restarts;
   size_t restart_count;
-  psc_period *periods;
+  psc_series_period *periods;
   size_t count;
 } cutter;
 
@@ -32,20 +32,20 @@ static void cut_series(cutter *c, size_t restart, const size_t *order, size_t co
 
     const bool starts = own->time == psc_pump_start(c->problem, test, own->well);
     if (within > 0)
-      c->periods[c->count++] = (psc_period){within,
-                                            order + k,
-                                            own->time,
-                                            own->well,
-                                            starts ? PSC_TIME_OFFSET : PSC_CHANGE_OFFSET,
-                                            restart == first,
-                                            follows};
+      c->periods[c->count++] = (psc_series_period){within,
+                                                   order + k,
+                                                   own->time,
+                                                   own->well,
+                                                   starts ? PSC_TIME_OFFSET : PSC_CHANGE_OFFSET,
+                                                   restart == first,
+                                                   follows};
     follows = within > 0;
     restart = (size_t)(next - c->restarts);
   }
 }
 
-psc_status psc_periods_new(psc_scope *scope, const psc_problem *problem, psc_period **periods,
-                           size_t *count) {
+psc_status psc_series_periods_new(psc_scope *scope, const psc_problem *problem,
+                                  psc_series_period **periods, size_t *count) {
   const psc_pumping *pumping = &problem->pumping;
   cutter c = {.problem = problem};
   psc_curves curves;
@@ -75,7 +75,7 @@ static psc_status state(psc_scope *scope, psc_unknown unknown, size_t well, psc_
   return PSC_OK;
 }
 
-static bool any_fitted(const psc_readings *readings, const psc_period *period) {
+static bool any_fitted(const psc_readings *readings, const psc_series_period *period) {
   for (size_t k = 0; k < period->count; k++)
     if (readings->use[period->readings[k]]) return true;
   return false;
@@ -87,21 +87,21 @@ psc_status psc_state_offsets(psc_scope *scope, psc_problem *problem) {
       !readings->observed)
     return PSC_OK;
   psc_scope *scratch = psc_scope_child(scope);
-  psc_period *periods;
+  psc_series_period *periods;
   size_t count;
   bool *seen_elsewhere; /* by well: its start is read in other wells */
   PSC_NEED(scratch);
-  PSC_TRY(psc_periods_new(scratch, problem, &periods, &count));
+  PSC_TRY(psc_series_periods_new(scratch, problem, &periods, &count));
   PSC_NEW(scratch, seen_elsewhere, problem->point_count);
 
-  for (const psc_period *period = periods; period < periods + count; period++) {
+  for (const psc_series_period *period = periods; period < periods + count; period++) {
     if (!any_fitted(readings, period)) continue;
     PSC_TRY(state(scope, period->offset, period->pumped, problem));
     seen_elsewhere[period->pumped] |=
         period->offset == PSC_TIME_OFFSET && !psc_is_own_start(readings, period);
   }
   /* A pumped well's clock can be told from its pump's only by other wells. */
-  for (const psc_period *period = periods; period < periods + count; period++)
+  for (const psc_series_period *period = periods; period < periods + count; period++)
     if (seen_elsewhere[period->pumped] && psc_is_own_start(readings, period) &&
         any_fitted(readings, period))
       PSC_TRY(state(scope, PSC_CLOCK_OFFSET, period->pumped, problem));

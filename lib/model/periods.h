@@ -13,14 +13,14 @@ typedef struct {
   psc_unknown offset; /* of that well: PSC_TIME_OFFSET or PSC_CHANGE_OFFSET */
   bool from_rest;     /* it is the first of its test */
   bool follows;       /* the one before it in the list is the series's period just before */
-} psc_period;
+} psc_series_period;
 
-static inline bool psc_is_own_start(const psc_readings *readings, const psc_period *period) {
+static inline bool psc_is_own_start(const psc_readings *readings, const psc_series_period *period) {
   return period->offset == PSC_TIME_OFFSET && readings->point[*period->readings] == period->pumped;
 }
 
 /* Tests with a slug have none. */
-psc_status psc_periods_new(psc_scope *scope, const psc_problem *problem, psc_period **periods,
-                           size_t *count);
+psc_status psc_series_periods_new(psc_scope *scope, const psc_problem *problem,
+                                  psc_series_period **periods, size_t *count);
 
 #endif

@@ -23,7 +23,7 @@ typedef struct {
 } node;
 
 typedef struct {
-  psc_period of;
+  psc_series_period of;
   size_t first, end;   /* its knots */
   psc_unknown unknown; /* that is its offset */
   double reach;        /* its first value is the last before it, plus this times that one's slope */
@@ -53,7 +53,7 @@ static void weigh_slopes(knot *knots, size_t count) {
   }
 }
 
-static void add_spline(retimed *m, psc_period period) {
+static void add_spline(retimed *m, psc_series_period period) {
   const psc_readings *readings = &m->problem->readings;
   const psc_scalar_prior *own = &m->problem->scalar_priors[PSC_CLOCK_OFFSET];
   const bool by_own_clock =
@@ -249,9 +249,9 @@ static double time_basis(void *state) {
 static const psc_model_ops RETIMED = {predict, adjoint, flops, cost, time_basis};
 
 static psc_status make_splines(psc_scope *scope, retimed *m) {
-  psc_period *periods;
+  psc_series_period *periods;
   size_t count;
-  PSC_TRY(psc_periods_new(scope, m->problem, &periods, &count));
+  PSC_TRY(psc_series_periods_new(scope, m->problem, &periods, &count));
   const size_t most = m->problem->readings.count + count;
   PSC_NEW(scope, m->splines, count);
   PSC_NEW(scope, m->knots, most);

@@ -126,6 +126,17 @@ static bool is_pumping(const psc_test_times *times, double time) {
   return !times->stops || time <= times->changes[times->count - 1];
 }
 
+/* A tide or a neighbour's pump may stall a fall too, but the level then does not stand still: most
+ * readings of the first half differ clearly from their counterparts in the second. */
+static bool keeps_moving(const psc_hydrograph *curve, size_t first, size_t end) {
+  enum { FEWEST_PAIRS = 4 };
+  const size_t pairs = (end - first) / 2;
+  size_t moved = 0;
+  for (size_t k = first; k < first + pairs; k++)
+    moved += fabs(curve->samples[k + pairs].value - curve->samples[k].value) > 3 * curve->scatter;
+  return moved >= FEWEST_PAIRS && 3 * moved > 2 * pairs;
+}
+
 static void mark_cap(const psc_hydrograph *curve, psc_soundness *marks) {
   const psc_sample *samples = curve->samples;
   const double sign = curve->times->sign;
@@ -150,10 +161,7 @@ static void mark_cap(const psc_hydrograph *curve, psc_soundness *marks) {
     const double span = pace(curve, &samples[first], &samples[end]);
     lasts |= end >= first + 2 && span >= CAP_SPAN && isfinite(span);
   }
-  /* A tide or a neighbour's pump may stall the fall too, but the level then goes on moving. */
-  const size_t third = (end - first) / 3;
-  lasts = lasts && fabs(samples[first + third].value - samples[end - 1 - third].value) <=
-                       CAP_DEPTH * curve->scatter;
+  lasts = lasts && !keeps_moving(curve, first, end);
   for (size_t k = first; lasts && k < end; k++)
     if (marks[k] == PSC_SOUND) marks[k] = PSC_CAPPED;
 }
