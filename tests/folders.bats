@@ -75,7 +75,7 @@ tools_run() {
   same whole <(results)
 
   permscope run site FORECAST_CONFIDENCE=0.9 out/mesh.nc
-  same <(grep -v -e /forecast -e /report whole) <(results)
+  same <(grep -v -e /forecast -e /report -e /answer whole) <(results)
   permscope run site CHAINS=1 out/mesh.nc
   [[ -e site/out/chain-0.nc && ! -e site/out/chain-1.nc && -d site/out/chain-1.nc.stale ]]
   run -1 grep -e summary -e results.csv -e maps/ <(results)

@@ -125,7 +125,7 @@ SMALL=(CELLS=16x16 COARSE=4x4 LENGTH=0.2 TV=30 TERMS=4 STEPS=400 WARMUP=200 THIN
 }
 
 @test "a reduced make tour goes through the paper's eight tools, and ends in one page of two posteriors" {
-  run -0 study tour CELLS=8x8 COARSE=2x2 TERMS=2 CHAINS=1 STEPS=60 WARMUP=30 THIN=1 KL_FUNCTIONS=2 KL_STEPS=60 KL_WARMUP=30
+  run -0 study tour CELLS=16x16 COARSE=4x4 TERMS=4 CHAINS=1 STEPS=60 WARMUP=30 THIN=1 KL_FUNCTIONS=3 KL_STEPS=130
   for tool in mesh-gen snapshots vs-build ensemble-basis forward pcn-sample kl-study summarize; do
     grep -q "^$tool .* -o $PWD/out/tour/[a-z]*\(-0\)\?.nc" <<<"$output"
   done
