@@ -1,1 +1,0 @@
-#include <permscope/mode.h>
