@@ -9,7 +9,7 @@ results_of = $(call file_of,$1) $(or $($1.outputs),$(filter $(OUT)/%,$(file <$(s
 
 # The stages $1, and all that were made from them.
 with_dependants = $(call extended_by,$1,$(strip $(foreach name,$(filter-out $1,$(stamped)), \
-  $(if $(filter $(addprefix $(OUT)/,$1),$($(name).inputs)),$(name)))))
+  $(if $(filter $(addprefix $(OUT)/,$1),$($(name).inputs) $($(name).follows)),$(name)))))
 extended_by = $(if $2,$(call with_dependants,$1 $2),$1)
 
 only_looks := $(dry_run)$(if $(filter-out check settings,$(or $(MAKECMDGOALS),report)),,yes)

@@ -1,8 +1,6 @@
 # The mesh, the flow problem, any truth and synthetic data, and the uniform analysis.
 mesh.nc.doing = making the mesh
-# A new plan is not known until it has been made, so the mesh goes by what it is made from.
-mesh.nc.stamp = $(if $(planned),$(plan.mk.command) $(plan.mk.stamp))
-mesh.nc.tables = $(if $(planned),$(plan.mk.tables))
+mesh.nc.follows = $(plan)
 mesh.nc.command = mesh-gen $(flags.mesh) -o $(OUT)/mesh.nc
 
 truth = $(if $(SHAPES)$(TRUTH),$(OUT)/truth.nc)

@@ -2,6 +2,7 @@
 #
 #     NAME.command   what it runs; a change redoes it
 #     NAME.inputs    the files of other stages that it reads
+#     NAME.follows   files whose contents reach it only through its command
 #     NAME.tables    the variables that hold users' files that it reads
 #     NAME.stamp     any more text whose change redoes it
 #     NAME.outputs   what else it may write, as names or patterns

@@ -23,6 +23,7 @@ $(addprefix $(OUT)/,plan.mk mesh.nc problem.nc data-problem.nc): | $(checked)
 check:
 	@$(check_command)
 
+plan = $(if $(planned),$(OUT)/plan.mk)
 plan.mk.doing = choosing a mesh
 plan.mk.tables = $(site_tables)
 plan.mk.stamp = $(loggers_sum)
