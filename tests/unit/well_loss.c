@@ -2,7 +2,7 @@
 #include "one_test.h"
 
 static const double WELL = 0.1, CASING = 0.15, AREA = M_PI * 0.15 * 0.15, RING_RATIO = 1.05;
-enum { RINGS = 220, PIEZOMETER_RING = 60, TIMES = 14 };
+enum { RINGS = 220, PIEZOMETER_RING = 60, TIMES = 14, READINGS = 2 * TIMES };
 
 typedef struct {
   double loss, slug;
@@ -34,7 +34,7 @@ static void advance(const well_test *test, double rate, double step, drawdowns *
 /* The well's and the piezometer's readings in turn. Steps grow with the lag, by `growth`. */
 static double *by_rings(psc_scope *scope, const well_test *test, const double *time,
                         double growth) {
-  double *found = doubles(scope, 2 * TIMES), now = 0;
+  double *found = doubles(scope, READINGS), now = 0;
   drawdowns s = {.level = test->slug};
   for (size_t k = 0, period = 0; k < TIMES; k++) {
     while (now < time[k]) {
@@ -52,12 +52,12 @@ static double *by_rings(psc_scope *scope, const well_test *test, const double *t
 
 static psc_problem *problem_of(psc_scope *scope, const well_test *test, const double *time) {
   static size_t zeros[3];
-  double twice[2 * TIMES];
-  for (size_t r = 0; r < 2 * TIMES; r++) twice[r] = time[r / 2];
+  double twice[READINGS];
+  for (size_t r = 0; r < READINGS; r++) twice[r] = time[r / 2];
   psc_problem *problem = one_test(scope, square_mesh(scope, 6, 9, 12, 1.9), 2,
                                   (double[]){0, WELL * pow(RING_RATIO, PIEZOMETER_RING)},
-                                  (double[]){0, 0}, 2 * TIMES, twice);
-  for (size_t r = 0; r < 2 * TIMES; r++) problem->readings.point[r] = r % 2;
+                                  (double[]){0, 0}, READINGS, twice);
+  for (size_t r = 0; r < READINGS; r++) problem->readings.point[r] = r % 2;
   problem->gridless = true;
   problem->pumping = (psc_pumping){3,
                                    zeros,
@@ -77,13 +77,13 @@ static const double TIME[TIMES] = {3,    10,   30,   100,  300,  1000, 1010,
 static void check_against_rings(psc_scope *scope, well_test test) {
   /* Richardson's extrapolation removes the steps' first order. */
   double *exact = by_rings(scope, &test, TIME, 0.005);
-  psc_scale(2 * TIMES, 2, exact);
-  psc_axpy(2 * TIMES, -1, by_rings(scope, &test, TIME, 0.01), exact);
+  psc_scale(READINGS, 2, exact);
+  psc_axpy(READINGS, -1, by_rings(scope, &test, TIME, 0.01), exact);
 
   psc_problem *problem = problem_of(scope, &test, TIME);
   for (size_t gridless = 0; gridless < 2; gridless++) {
     problem->gridless = gridless;
-    const double error = relative_error(2 * TIMES, uniform_prediction(scope, problem), exact);
+    const double error = relative_error(READINGS, uniform_prediction(scope, problem), exact);
     print_message("# C = %g, slug of %g m: %.1e\n", test.loss, test.slug, error);
     assert_below(error, 1e-3);
   }
@@ -106,17 +106,17 @@ static void changes_of_rate_may_crowd_between_readings(void **state) {
 
 /* Samplers visit the tails of the priors, and a forecast stops at a draw without a solution. */
 static void any_ground_and_any_loss_have_a_solution(void **state) {
-  enum { DRAWS = 300 };
+  enum { DRAWS = 300, NORMALS = 4 * DRAWS };
   const well_test test = {1, 0.5, {0, 1000, 2000}, {0.004, 0.008, 0}};
   psc_problem *problem = problem_of(*state, &test, TIME);
   const size_t cells = psc_mesh_cells(&problem->mesh);
-  const double *z = random_doubles(*state, 4 * DRAWS, 3, 1);
-  double *field = doubles(*state, cells), predicted[2 * TIMES];
+  const double *z = random_doubles(*state, NORMALS, 3, 1);
+  double *field = doubles(*state, cells), predicted[READINGS];
   for (int digits = 3; digits <= 6; digits += 3) {
     problem->tolerance = pow(10, -digits);
     psc_model *model = make_model(*state, problem, FINE);
     size_t failed = 0;
-    for (const double *draw = z; draw < z + 4 * DRAWS; draw += 4) {
+    for (const double *draw = z; draw < z + NORMALS; draw += 4) {
       for (size_t c = 0; c < cells; c++) field[c] = log(T) + draw[0];
       const psc_parameters at = {.log_kappa = field,
                                  .values = {[PSC_LOG_STORAGE] = (double[]){log(S) + draw[1]},
