@@ -28,7 +28,7 @@ struct psc_gridded {
 
 static psc_status media_new(psc_scope *scope, const psc_gridded *g, psc_medium *given,
                             psc_medium *solved) {
-  const size_t beds = g->spectrum->plan.bed_count;
+  const size_t beds = g->spectrum->request.bed_count;
   PSC_TRY(psc_medium_new(scope, g->cells, beds, given));
   *solved = *given;
   if (!g->merged) return PSC_OK;
@@ -47,9 +47,9 @@ psc_status psc_gridded_new(psc_scope *scope, const psc_grid_choice *grid,
                      .merged = grid->merged,
                      .columns = grid->forcing->mesh->x.n,
                      .cells = grid->cells,
-                     .pairs = spectrum->plan.pair_count,
-                     .terms = spectrum->plan.shift_count * spectrum->plan.terms};
-  PSC_TRY(psc_moments_new(scope, grid->forcing, &spectrum->plan, spec, &g->moments));
+                     .pairs = spectrum->request.pair_count,
+                     .terms = spectrum->request.shift_count * spectrum->request.terms};
+  PSC_TRY(psc_moments_new(scope, grid->forcing, &spectrum->request, spec, &g->moments));
   PSC_TRY(media_new(scope, g, &g->given, &g->medium));
   if (spec.gradient) PSC_TRY(media_new(scope, g, &g->by_given, &g->by_medium));
 
@@ -76,17 +76,17 @@ static double across_bed(const psc_gridded *g, const psc_bed *bed, size_t *cell)
 }
 
 static void set_beds(psc_gridded *g, const psc_layer *layer) {
-  const psc_moment_request *plan = &g->spectrum->plan;
-  for (size_t b = 0, cell; b < plan->bed_count; b++) {
-    const psc_bed *bed = &plan->beds[b];
+  const psc_moment_request *request = &g->spectrum->request;
+  for (size_t b = 0, cell; b < request->bed_count; b++) {
+    const psc_bed *bed = &request->beds[b];
     g->medium.beds[b] = psc_bed_conductance(bed, layer->bed_conductance, across_bed(g, bed, &cell));
   }
 }
 
 static void beds_adjoint(psc_gridded *g, const psc_layer *layer, psc_layer *by) {
-  const psc_moment_request *plan = &g->spectrum->plan;
-  for (size_t b = 0, cell; b < plan->bed_count; b++) {
-    const psc_bed *bed = &plan->beds[b];
+  const psc_moment_request *request = &g->spectrum->request;
+  for (size_t b = 0, cell; b < request->bed_count; b++) {
+    const psc_bed *bed = &request->beds[b];
     const double by_across =
         g->by_medium.beds[b] * bed->kink * pow(g->medium.beds[b] / across_bed(g, bed, &cell), 2);
     g->by_medium.along_x[cell] += bed->across_x * by_across;

@@ -37,7 +37,7 @@ void psc_layer_surround(const psc_problem *problem, const psc_parameters *at, ps
 /* The moments that the grid is asked for, and what they say of any smooth function f of its
  * eigenvalues: b' f b is the sum of moment[m] combination[m][k] projection[k][l] f(nodes[l]). */
 typedef struct {
-  psc_moment_request plan;
+  psc_moment_request request;
   size_t node_count;
   double *nodes, *projection, *combination;
 } psc_spectrum;
@@ -48,7 +48,8 @@ psc_status psc_spectrum_new(psc_scope *scope, const psc_problem *problem,
 
 /* By cell, the share of it that lies inside the outline. */
 psc_status psc_active_shares(psc_scope *scope, const psc_problem *problem, double **shares);
-psc_status psc_river_beds(psc_scope *scope, const psc_problem *problem, psc_moment_request *plan);
+psc_status psc_river_beds(psc_scope *scope, const psc_problem *problem,
+                          psc_moment_request *request);
 
 /* The cells that a layer is given on, and the grid that is solved. */
 typedef struct {

@@ -58,9 +58,9 @@ static double next_crossing(const psc_axis *axis, double from, double to, double
 }
 
 /* One place for each cell that a segment crosses: more would clamp both banks to the river's level.
- * Counts them, and lists them too if the plan has room. */
+ * Counts them, and lists them too if the request has room. */
 static void cross_cells(const psc_mesh *mesh, psc_vertex from, psc_vertex to, double conductance,
-                        psc_moment_request *plan) {
+                        psc_moment_request *request) {
   const double length = hypot(to.x - from.x, to.y - from.y);
   if (length == 0) return;
   const psc_vertex normal = {(to.y - from.y) / length, (from.x - to.x) / length};
@@ -84,24 +84,25 @@ static void cross_cells(const psc_mesh *mesh, psc_vertex from, psc_vertex to, do
       bed.place.weights[c] = (c % 2 ? s : 1 - s) * (c / 2 ? t : 1 - t);
       bed.kink += bed.place.weights[c] * fabs(dx * normal.x + dy * normal.y) / (2 * piece);
     }
-    if (plan->beds) plan->beds[plan->bed_count] = bed;
-    plan->bed_count++;
+    if (request->beds) request->beds[request->bed_count] = bed;
+    request->bed_count++;
   }
 }
 
-static void cross_rivers(const psc_problem *problem, psc_moment_request *plan) {
+static void cross_rivers(const psc_problem *problem, psc_moment_request *request) {
   const psc_lines *rivers = &problem->rivers;
-  plan->bed_count = 0;
+  request->bed_count = 0;
   for (size_t v = 0; v + 1 < rivers->count; v++)
     if (rivers->line[v] == rivers->line[v + 1])
       cross_cells(&problem->mesh, psc_vertex_at(rivers, v), psc_vertex_at(rivers, v + 1),
-                  rivers->conductance[v], plan);
+                  rivers->conductance[v], request);
 }
 
-psc_status psc_river_beds(psc_scope *scope, const psc_problem *problem, psc_moment_request *plan) {
-  plan->beds = NULL;
-  cross_rivers(problem, plan);
-  PSC_NEW(scope, plan->beds, plan->bed_count);
-  cross_rivers(problem, plan);
+psc_status psc_river_beds(psc_scope *scope, const psc_problem *problem,
+                          psc_moment_request *request) {
+  request->beds = NULL;
+  cross_rivers(problem, request);
+  PSC_NEW(scope, request->beds, request->bed_count);
+  cross_rivers(problem, request);
   return PSC_OK;
 }

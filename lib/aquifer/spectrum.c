@@ -81,18 +81,18 @@ static double worst_error(const fitter *fit) {
 }
 
 /* Spreads the shifts, and adds terms until the fit is good. False if `most` are too few. */
-static bool fit_shifts(const fitter *fit, size_t count, size_t most, psc_moment_request *plan) {
+static bool fit_shifts(const fitter *fit, size_t count, size_t most, psc_moment_request *request) {
   const double slowest = SLOWEST / fit->last,
                ratio = FASTEST * fmax(-log(fit->tolerance), 2) / fit->first / slowest;
-  plan->shift_count = count;
+  request->shift_count = count;
   for (size_t s = 0; s < count; s++)
-    plan->shifts[s] = slowest * pow(ratio, ((double)s + 0.5) / (double)count);
+    request->shifts[s] = slowest * pow(ratio, ((double)s + 0.5) / (double)count);
 
   start_residuals(fit);
-  for (plan->terms = 1; plan->terms <= most; plan->terms++) {
+  for (request->terms = 1; request->terms <= most; request->terms++) {
     for (size_t s = 0; s < count; s++)
-      add_column(fit, (plan->terms - 1) * count + s, plan->shifts[s], plan->terms - 1);
-    if (plan->terms % 2 == 0 && worst_error(fit) <= PEAKS * fit->tolerance) return true;
+      add_column(fit, (request->terms - 1) * count + s, request->shifts[s], request->terms - 1);
+    if (request->terms % 2 == 0 && worst_error(fit) <= PEAKS * fit->tolerance) return true;
   }
   return false;
 }
@@ -100,7 +100,7 @@ static bool fit_shifts(const fitter *fit, size_t count, size_t most, psc_moment_
 /* Q' with the weights put in, and inverse(R) with its rows in the moments' order. Their product
  * would have huge entries, whose rounding no longer cancels. */
 static void project(const fitter *fit, psc_spectrum *spectrum) {
-  const size_t shifts = spectrum->plan.shift_count, terms = spectrum->plan.terms,
+  const size_t shifts = spectrum->request.shift_count, terms = spectrum->request.terms,
                count = shifts * terms;
   double *column = fit->overlaps;
   for (size_t j = 0; j < count; j++) {
@@ -177,10 +177,10 @@ static psc_status fit_spectrum(psc_scope *scope, const psc_problem *problem,
     return PSC_FAIL(scope, "times from %g to %g are too far apart for the tolerance %g; raise it",
                     fit.first, fit.last, fit.tolerance);
 
-  fit_shifts(&fit, count, MOST_TERMS, &spectrum->plan);
-  PSC_NEW(scope, spectrum->projection, count * spectrum->plan.terms * fit.nodes);
+  fit_shifts(&fit, count, MOST_TERMS, &spectrum->request);
+  PSC_NEW(scope, spectrum->projection, count * spectrum->request.terms * fit.nodes);
   PSC_NEW(scope, spectrum->combination,
-          count * spectrum->plan.terms * count * spectrum->plan.terms);
+          count * spectrum->request.terms * count * spectrum->request.terms);
   project(&fit, spectrum);
   psc_scope_free(passing);
   return PSC_OK;
@@ -189,10 +189,10 @@ static psc_status fit_spectrum(psc_scope *scope, const psc_problem *problem,
 psc_status psc_spectrum_new(psc_scope *scope, const psc_problem *problem,
                             const psc_contour *contour, const psc_network *network,
                             psc_model_spec spec, psc_spectrum *spectrum) {
-  *spectrum = (psc_spectrum){.plan = {.pair_count = network->pair_count,
-                                      .source = network->source,
-                                      .point = network->point}};
-  PSC_TRY(psc_river_beds(scope, problem, &spectrum->plan));
+  *spectrum = (psc_spectrum){.request = {.pair_count = network->pair_count,
+                                         .source = network->source,
+                                         .point = network->point}};
+  PSC_TRY(psc_river_beds(scope, problem, &spectrum->request));
   if (!problem->steady) {
     bool *seen;
     PSC_NEW(scope, seen, problem->point_count);
@@ -200,7 +200,7 @@ psc_status psc_spectrum_new(psc_scope *scope, const psc_problem *problem,
   }
 
   /* The one moment is the transfer itself, which a node at 1 passes on. */
-  spectrum->plan.shift_count = spectrum->plan.terms = spectrum->node_count = 1;
+  spectrum->request.shift_count = spectrum->request.terms = spectrum->node_count = 1;
   PSC_NEW(scope, spectrum->nodes, 1);
   PSC_NEW(scope, spectrum->projection, 1);
   PSC_NEW(scope, spectrum->combination, 1);
