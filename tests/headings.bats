@@ -47,6 +47,9 @@ level_ft_2|3.048
 Water.Level.ft.|3.048
 Level/cm|0.1
 Depth in m below top of casing|-10
+Level (OW1 ft)|3.048
+Level (cmH2O @ 4°C)|0.1
+Level (cm w.r.t. NAP)|0.1
 Level (in)|0.254
 Head (feet of water)|3.048
 Pressure (kN/m^2)|1.019716

@@ -144,6 +144,16 @@ static void say_nothing(void *data, int level, const char *message) {
   (void)data, (void)level, (void)message;
 }
 
+/* libgeotiff prints these into a buffer of fixed size. */
+static bool is_printable(const GTIFDefn *all) {
+  const double largest = 1e9;
+  bool small = fabs(all->SemiMajor) < largest && fabs(all->SemiMinor) < largest &&
+               fabs(all->UOMLengthInMeters) < largest;
+  for (int k = 0; k < all->nParms && k < MAX_GTIF_PROJPARMS; k++)
+    small &= fabs(all->ProjParm[k]) < largest;
+  return small;
+}
+
 /* A file may state a unit without any system, and a projection by its parameters alone. */
 static psc_status read_keys(const psc_tiff_image *im, double *unit, const char **definition) {
   PJ_CONTEXT *context = proj_context_create();
@@ -152,7 +162,7 @@ static psc_status read_keys(const psc_tiff_image *im, double *unit, const char *
   proj_context_set_enable_network(context, 0);
   GTIFAttachPROJContext(im->file->keys, context);
 
-  GTIFDefn all;
+  GTIFDefn all = {0};
   const unsigned unit_code = key_of(im, ProjLinearUnitsGeoKey);
   if (unit_code == KvUserDefined)
     GTIFKeyGetDOUBLE(im->file->keys, ProjLinearUnitSizeGeoKey, unit, 0, 1);
@@ -160,7 +170,9 @@ static psc_status read_keys(const psc_tiff_image *im, double *unit, const char *
     GTIFGetUOMLengthInfoEx(context, (int)unit_code, NULL, unit);
   const bool by_parameters = key_of(im, ProjectedCSTypeGeoKey) % KvUserDefined == 0 &&
                              (key_of(im, ProjectionGeoKey) || key_of(im, ProjCoordTransGeoKey));
-  char *text = by_parameters && GTIFGetDefn(im->file->keys, &all) ? GTIFGetProj4Defn(&all) : NULL;
+  char *text = by_parameters && GTIFGetDefn(im->file->keys, &all) && is_printable(&all)
+                   ? GTIFGetProj4Defn(&all)
+                   : NULL;
   GTIFAttachPROJContext(im->file->keys, NULL);
   proj_context_destroy(context);
 

@@ -38,7 +38,7 @@ static const char WITHOUT_AIR[] =
     "gauge|gage|psig|barg|vented|rel|relative|compensated|corrected|diff|differential|sensor depth|"
     "water head|water column";
 static const char PLAIN_WORDS[] =
-    "water|of|in|s|h|the|to|value|reading|measured|change|groundwater|well";
+    "water|of|in|s|h|the|to|value|reading|measured|change|groundwater|well|decimal|us|survey";
 
 static bool is_known_word(const char *word, size_t length) {
   for (size_t k = 0; k < PSC_COUNT(KINDS); k++)
@@ -151,6 +151,13 @@ static bool is_multiplier(const char *word, size_t length) {
          sign + 1 + strspn(word + sign + 1, "0") == length;
 }
 
+/* A name such as OW1, or the water's temperature in "mH2O @ 4C", leaves a unit as it is. */
+static bool is_aside(const char *word, size_t length) {
+  const size_t digits = strspn(word, "0123456789");
+  if (digits > 0) return psc_is_listed("c|f|\u00b0c|\u00b0f", word + digits, length - digits);
+  return strcspn(word, "0123456789") < length && strcspn(word, "/^") >= length && length > 2;
+}
+
 /* Within brackets, a unit counts only if every word beside it is understood. */
 static void read_part(const char *words, bool bracketed, unit_claim *claim,
                       psc_level_heading *level) {
@@ -166,7 +173,7 @@ static void read_part(const char *words, bool bracketed, unit_claim *claim,
     }
     end = next_word(at);
     if (is_known_word(at, length)) continue;
-    unknown = true;
+    unknown |= !is_aside(at, length);
     claim->foreign |= strcspn(at, "/^") < length && !psc_is_listed("s/n", at, length);
     level->odd_unit |= is_multiplier(at, length);
     level->odd_words |= !bracketed || strspn(at, "0123456789") < length;

@@ -6,8 +6,9 @@
 #include <string.h>
 
 /* What a level is measured from, as it is shortened after a unit: "m bgl", "ftbtoc", "m AHD". */
-#define PSC_BELOW_DATUM "bd|bgl|bgs|bls|blsd|btoc|btc|bmp|brp|bref|mv"
-#define PSC_ABOVE_DATUM "asl|amsl|msl|aod|od|ahd|nap|nhn|nn|ngf|taw|slm|snm|navd|navd88|ngvd|ngvd29"
+#define PSC_BELOW_DATUM "bd|bdl|bdat|bgl|bgs|bls|blsd|btoc|btic|btc|bmp|brp|bref|mv"
+#define PSC_ABOVE_DATUM                                                                            \
+  "asl|amsl|msl|aod|od|atd|rl|ahd|nap|nhn|nn|ngf|taw|slm|snm|navd|navd88|ngvd|ngvd29"
 
 /* Whether the first `length` bytes of `word` are an entry of the list. */
 static inline bool psc_is_listed(const char *list, const char *word, size_t length) {

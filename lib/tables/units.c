@@ -19,6 +19,7 @@ typedef struct {
 #define MERCURY 13.5951 /* times as dense as water */
 
 static const unit LENGTHS[] = {{" m metre metres meter meters ", 1},
+                               {" dm ", 0.1},
                                {" cm ", 0.01},
                                {" mm ", 0.001},
                                {" km ", 1000},
@@ -32,7 +33,7 @@ static const unit PRESSURES[] = {{" pa pascal pascals n/m2 ", PASCAL},
                                  {" bar bars bara barg ", 1e5 * PASCAL},
                                  {" mpa n/mm2 ", 1e6 * PASCAL},
                                  {" kg/cm2 kgf/cm2 kp/cm2 ", 98066.5 * PASCAL},
-                                 {" psi psia psig lb/in2 lbf/in2 ", PSI},
+                                 {" psi psia psig lb/in2 lbs/in2 lbf/in2 ", PSI},
                                  {" psf lb/ft2 lbf/ft2 ", PSI / 144},
                                  {" torr ", 0.001 * MERCURY},
                                  {NULL, 0}};
@@ -100,7 +101,7 @@ static double rate_of_flow(char *simple) {
   return strchr(simple, '/') ? per_time(VOLUMES, simple) : look_up(RATES, simple);
 }
 
-static const char BETWEEN_WORDS[] = "/+-";
+static const char BETWEEN_WORDS[] = "/+-,";
 
 /* What the words after a unit multiply it by, or 0 if any of them is not understood. After a word
  * such as "below" comes the name of a datum, which may be anything. */
@@ -109,7 +110,7 @@ static double qualify(const char *words, bool of_length) {
   static const char OF_LENGTH[] =
       "of|h2o|h20|h\u2082o|water|fresh|freshwater|column|head|ws|wc|wk|wg|ce|mp|toc|gok|pok|rok|"
       "depth|down|up|88|29|" PSC_BELOW_DATUM "|" PSC_ABOVE_DATUM;
-  static const char BEFORE_DATUM[] = "below|above|under|over|from|to|unter|\u00fcber|ueber|tov";
+  static const char BEFORE_DATUM[] = "below|above|under|over|from|to|unter|\u00fcber|ueber|tov|wrt";
   double factor = 1;
   for (size_t length; *words; words += length) {
     const bool apart = strchr(BETWEEN_WORDS, *words) != NULL;
