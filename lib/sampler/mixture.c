@@ -1,42 +1,60 @@
 #include <permscope/sampler/mixture.h>
 
 #include <gsl/gsl_sf_gamma.h>
-#include <lapacke.h>
 #include <math.h>
 
-static const double DEGREES = 6;
-/* In a fit, what a component was counts as this many points for each dimension. */
-static const double INERTIA = 1.5;
-/* No component's weight falls below about this, so a small mode is still proposed. */
-static const double LEAST_WEIGHT = 0.02;
-
-/* The sums of a fit, by component. */
-typedef struct {
-  double *offsets, *squares;
-  double shares[PSC_MOST_COMPONENTS], precisions[PSC_MOST_COMPONENTS];
-} moments;
+static const double DEGREES = PSC_STUDENT_DEGREES;
 
 psc_status psc_mixture_new(psc_scope *scope, size_t dimension, psc_mixture *mixture) {
   *mixture = (psc_mixture){.dimension = dimension, .scale = 0.5, .step = 0.5};
   PSC_NEW(scope, mixture->weights, PSC_MOST_COMPONENTS);
   PSC_NEW(scope, mixture->centres, PSC_MOST_COMPONENTS * dimension);
   PSC_NEW(scope, mixture->roots, PSC_MOST_COMPONENTS * dimension * dimension);
-  PSC_NEW(scope, mixture->work, (PSC_MOST_COMPONENTS + 1) * dimension * (dimension + 1));
+  PSC_NEW(scope, mixture->straight_roots, PSC_MOST_COMPONENTS * dimension * dimension);
+  PSC_NEW(scope, mixture->work, dimension);
+  for (size_t k = 0; k < PSC_MOST_COMPONENTS; k++) {
+    mixture->maps[k] =
+        (psc_transport){.dimension = dimension,
+                        .centre = mixture->centres + k * dimension,
+                        .root = mixture->roots + k * dimension * dimension,
+                        .straight_root = mixture->straight_roots + k * dimension * dimension};
+    PSC_NEW(scope, mixture->maps[k].terms, PSC_MOST_TERMS_A_ROW * dimension);
+  }
   return PSC_OK;
 }
 
-static double *centre_of(const psc_mixture *m, size_t k) {
-  return m->centres + k * m->dimension;
-}
-
-static double *root_of(const psc_mixture *m, size_t k) {
-  return m->roots + k * m->dimension * m->dimension;
-}
-
 void psc_mixture_add(psc_mixture *m, double weight, const double *centre, const double *root) {
+  psc_transport *map = &m->maps[m->count];
+  m->weights[m->count++] = weight;
+  psc_copy(m->dimension, centre, map->centre);
+  psc_copy(m->dimension * m->dimension, root, map->root);
+  psc_copy(m->dimension * m->dimension, root, map->straight_root);
+  map->term_count = 0;
+}
+
+void psc_mixture_borrow(psc_mixture *m, double weight, const psc_transport *from,
+                        const size_t *places) {
+  const size_t n = m->dimension, fewer = from->dimension;
+  psc_transport *map = &m->maps[m->count];
   m->weights[m->count] = weight;
-  psc_copy(m->dimension, centre, centre_of(m, m->count));
-  psc_copy(m->dimension * m->dimension, root, root_of(m, m->count++));
+  m->borrowed = ++m->count;
+  psc_zero(n, map->centre);
+  for (size_t k = 0; k < n * n; k++) map->root[k] = map->straight_root[k] = k % (n + 1) == 0;
+  for (size_t i = 0; i < fewer; i++) {
+    map->centre[places[i]] = from->centre[i];
+    for (size_t j = 0; j <= i; j++) {
+      map->root[places[i] * n + places[j]] = from->root[i * fewer + j];
+      map->straight_root[places[i] * n + places[j]] = from->straight_root[i * fewer + j];
+    }
+  }
+
+  map->term_count = from->term_count;
+  for (size_t t = 0; t < map->term_count; t++) {
+    psc_map_term *term = &map->terms[t];
+    *term = from->terms[t];
+    term->row = places[term->row];
+    for (size_t f = 0; f < 2; f++) term->factors[f].entry = places[term->factors[f].entry];
+  }
 }
 
 void psc_mixture_finish(psc_mixture *m) {
@@ -47,38 +65,33 @@ void psc_mixture_finish(psc_mixture *m) {
   for (size_t k = 0; k < m->count; k++) {
     m->log_constants[k] = shared + log(m->weights[k]);
     for (size_t i = 0; i < m->dimension; i++)
-      m->log_constants[k] += log(root_of(m, k)[i * m->dimension + i]);
+      m->log_constants[k] += log(m->maps[k].root[i * m->dimension + i]);
   }
 }
 
 void psc_mixture_copy(const psc_mixture *from, psc_mixture *to) {
   to->count = 0;
+  to->borrowed = from->borrowed;
   to->scale = from->scale;
   to->step = from->step;
-  for (size_t k = 0; k < from->count; k++)
-    psc_mixture_add(to, from->weights[k], centre_of(from, k), root_of(from, k));
-  psc_mixture_finish(to);
-}
-
-/* Mahalanobis's, squared. */
-static double distance_to(const psc_mixture *m, size_t k, const double *point) {
-  const size_t n = m->dimension;
-  const double *root = root_of(m, k), *centre = centre_of(m, k);
-  double square = 0;
-  for (size_t j = 0; j < n; j++) {
-    double whitened = 0;
-    for (size_t i = j; i < n; i++) whitened += root[i * n + j] * (point[i] - centre[i]);
-    square += whitened * whitened;
+  for (size_t k = 0; k < from->count; k++) {
+    const psc_transport *map = &from->maps[k];
+    psc_mixture_add(to, from->weights[k], map->centre, map->root);
+    psc_copy(to->dimension * to->dimension, map->straight_root, to->maps[k].straight_root);
+    to->maps[k].term_count = map->term_count;
+    for (size_t t = 0; t < map->term_count; t++) to->maps[k].terms[t] = map->terms[t];
   }
-  return square;
+  psc_mixture_finish(to);
 }
 
 psc_membership psc_mixture_membership(const psc_mixture *m, const double *point) {
   psc_membership of = {0};
   double highest = -INFINITY, sum = 0;
   for (size_t k = 0; k < m->count; k++) {
-    of.distances[k] = distance_to(m, k, point);
-    of.shares[k] = m->log_constants[k] -
+    psc_copy(m->dimension, point, m->work);
+    const double scales = psc_transport_whiten(&m->maps[k], m->work);
+    of.distances[k] = psc_dot(m->dimension, m->work, m->work);
+    of.shares[k] = m->log_constants[k] - scales -
                    (DEGREES + (double)m->dimension) / 2 * log1p(of.distances[k] / DEGREES);
     highest = fmax(highest, of.shares[k]);
   }
@@ -92,103 +105,35 @@ double psc_mixture_log_density(const psc_mixture *m, const double *point) {
   return psc_mixture_membership(m, point).log_density;
 }
 
-void psc_unwhiten(size_t n, const double *root, double *values) {
-  for (size_t j = n; j-- > 0;) {
-    for (size_t i = j + 1; i < n; i++) values[j] -= root[i * n + j] * values[i];
-    values[j] /= root[j * n + j];
-  }
-}
-
-/* A normal vector with the scale matrix of a component, times `size`. */
-static void draw_offset(const psc_mixture *m, size_t k, psc_random *random, double size,
-                        double *offset) {
-  psc_normals(random, m->dimension, offset);
-  psc_scale(m->dimension, size, offset);
-  psc_unwhiten(m->dimension, root_of(m, k), offset);
-}
-
-void psc_mixture_draw(const psc_mixture *m, psc_random *random, double *point) {
-  const size_t k = psc_choose(random, m->count, m->weights);
-  draw_offset(m, k, random, sqrt(DEGREES / psc_chi_squared(random, DEGREES)), point);
-  psc_axpy(m->dimension, 1, centre_of(m, k), point);
-}
-
-/* The component and its variance are drawn given the point, and the normal that remains is kept. */
-void psc_mixture_move(const psc_mixture *m, psc_random *random, const double *from, double *to) {
-  const psc_membership of = psc_mixture_membership(m, from);
-  const size_t k = psc_choose(random, m->count, of.shares);
+/* The variance is drawn given the point, and the normal that remains is kept. */
+static void move_locally(const psc_mixture *m, psc_random *random, double distance,
+                         double *whitened) {
   const double variance =
-      (DEGREES + of.distances[k]) / psc_chi_squared(random, DEGREES + (double)m->dimension);
+      (DEGREES + distance) / psc_chi_squared(random, DEGREES + (double)m->dimension);
   /* Some moves are short, for where the posterior is narrower than usual. */
-  const double beta = fmin(2 * m->scale * psc_uniform(random), 1), kept = sqrt(1 - beta * beta);
-
-  draw_offset(m, k, random, beta * sqrt(variance), to);
-  psc_axpy(m->dimension, kept, from, to);
-  psc_axpy(m->dimension, 1 - kept, centre_of(m, k), to);
+  const double beta = fmin(2 * m->scale * psc_uniform(random), 1);
+  psc_normals(random, m->dimension, m->work);
+  psc_scale(m->dimension, sqrt(1 - beta * beta), whitened);
+  psc_axpy(m->dimension, beta * sqrt(variance), m->work, whitened);
 }
 
-void psc_mixture_split(psc_mixture *m, psc_random *random) {
-  size_t heaviest = 0;
-  for (size_t k = 1; k < m->count; k++)
-    if (m->weights[k] > m->weights[heaviest]) heaviest = k;
-  m->weights[heaviest] /= 2;
-  psc_mixture_add(m, m->weights[heaviest], centre_of(m, heaviest), root_of(m, heaviest));
-
-  draw_offset(m, heaviest, random, 1 / sqrt((double)m->dimension), m->work);
-  psc_axpy(m->dimension, 1, m->work, centre_of(m, heaviest));
-  psc_axpy(m->dimension, -1, m->work, centre_of(m, m->count - 1));
-  psc_mixture_finish(m);
-}
-
-/* Offsets are from the present centre, which keeps the digits of a narrow component. */
-static void add_point(const psc_mixture *m, const double *point, double worth, moments *sums) {
-  const size_t n = m->dimension;
-  const psc_membership of = psc_mixture_membership(m, point);
-  for (size_t k = 0; k < m->count; k++) {
-    const double *centre = centre_of(m, k), share = worth * of.shares[k];
-    const double precision = share * (DEGREES + (double)n) / (DEGREES + of.distances[k]);
-    sums->shares[k] += share;
-    sums->precisions[k] += precision;
-    for (size_t i = 0; i < n; i++) {
-      const double weighted = precision * (point[i] - centre[i]);
-      double *row = sums->squares + (k * n + i) * n;
-      sums->offsets[k * n + i] += weighted;
-      for (size_t j = 0; j <= i; j++) row[j] += weighted * (point[j] - centre[j]);
+bool psc_mixture_propose(const psc_mixture *m, psc_mixture_move move, psc_random *random,
+                         const double *from, double *to) {
+  size_t end = psc_choose(random, m->count, m->weights);
+  if (move == PSC_FRESH_DRAW) {
+    psc_normals(random, m->dimension, to);
+    psc_scale(m->dimension, sqrt(DEGREES / psc_chi_squared(random, DEGREES)), to);
+  } else {
+    const psc_membership of = psc_mixture_membership(m, from);
+    const size_t start = psc_choose(random, m->count, of.shares);
+    if (move == PSC_MODE_JUMP && end == start) return false;
+    psc_copy(m->dimension, from, to);
+    psc_transport_whiten(&m->maps[start], to);
+    if (move == PSC_LOCAL_MOVE) {
+      move_locally(m, random, of.distances[start], to);
+      end = start;
     }
   }
-}
-
-/* A lower triangle by rows is LAPACK's upper one. */
-static void fit_component(psc_mixture *m, size_t k, const moments *sums, double *matrix) {
-  const size_t n = m->dimension;
-  const int size = (int)n;
-  const double inertia = INERTIA * (double)n, total = sums->precisions[k] + inertia;
-  const double *offset = sums->offsets + k * n, *squares = sums->squares + k * n * n;
-  psc_copy(n * n, root_of(m, k), matrix);
-  if (LAPACKE_dpotri_work(LAPACK_COL_MAJOR, 'U', size, matrix, size) != 0) return;
-
-  for (size_t i = 0; i < n; i++)
-    for (size_t j = 0; j <= i; j++)
-      matrix[i * n + j] =
-          (inertia * matrix[i * n + j] + squares[i * n + j] - offset[i] * offset[j] / total) /
-          total;
-  if (LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'U', size, matrix, size) != 0 ||
-      LAPACKE_dpotri_work(LAPACK_COL_MAJOR, 'U', size, matrix, size) != 0 ||
-      LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'U', size, matrix, size) != 0)
-    return;
-  psc_copy(n * n, matrix, root_of(m, k));
-  psc_axpy(n, 1 / total, offset, centre_of(m, k));
-}
-
-void psc_mixture_fit(psc_mixture *m, const double *points, size_t count, double effective) {
-  const size_t n = m->dimension;
-  moments sums = {.offsets = m->work + n * n, .squares = m->work + n * n + m->count * n};
-  psc_zero(m->count * n * (n + 1), sums.offsets);
-  for (size_t p = 0; p < count; p++) add_point(m, points + p * n, effective / (double)count, &sums);
-
-  for (size_t k = 0; k < m->count; k++) {
-    fit_component(m, k, &sums, m->work);
-    m->weights[k] = sums.shares[k] / effective + LEAST_WEIGHT;
-  }
-  psc_mixture_finish(m);
+  psc_transport_unwhiten(&m->maps[end], to);
+  return true;
 }

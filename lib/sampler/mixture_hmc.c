@@ -13,30 +13,27 @@ psc_status psc_mixture_hmc_new(psc_scope *scope, psc_target target, size_t most_
                                psc_mixture_hmc *hmc) {
   *hmc = (psc_mixture_hmc){.target = target, .most_leapfrogs = most_leapfrogs};
   PSC_NEW(scope, hmc->end, target.dimension);
+  PSC_NEW(scope, hmc->whitened, target.dimension);
   PSC_NEW(scope, hmc->momentum, target.dimension);
   PSC_NEW(scope, hmc->gradient, target.dimension);
   return PSC_OK;
 }
 
-/* Returns minus the log density at the end, and leaves its whitened gradient. */
-static double energy_at_end(const psc_mixture_hmc *hmc, const double *root) {
+/* Sets the end from its whitened place, and the gradient there. Returns the energy in whitened
+ * coordinates. */
+static double energy_at_end(const psc_mixture_hmc *hmc, const psc_transport *map,
+                            double *log_density) {
   const size_t n = hmc->target.dimension;
-  double potential, *gradient = hmc->gradient;
-  if (!hmc->target.evaluate(hmc->target.state, hmc->end, &potential, gradient)) return INFINITY;
-  for (size_t i = 0; i < n; i++) {
-    gradient[i] += hmc->end[i];
-    for (size_t j = 0; j < i; j++) gradient[i] -= root[i * n + j] * gradient[j];
-    gradient[i] /= root[i * n + i];
-  }
-  return potential + psc_dot(n, hmc->end, hmc->end) / 2;
-}
-
-/* Spoils the gradient. */
-static void drift(const psc_mixture_hmc *hmc, const double *root, double step) {
-  const size_t n = hmc->target.dimension;
-  psc_copy(n, hmc->momentum, hmc->gradient);
-  psc_unwhiten(n, root, hmc->gradient);
-  psc_axpy(n, step, hmc->gradient, hmc->end);
+  double potential;
+  psc_copy(n, hmc->whitened, hmc->end);
+  const double scales = psc_transport_unwhiten(map, hmc->end);
+  if (!psc_is_within_reach(n, hmc->end) ||
+      !hmc->target.evaluate(hmc->target.state, hmc->end, &potential, hmc->gradient))
+    return INFINITY;
+  psc_axpy(n, 1, hmc->end, hmc->gradient);
+  psc_transport_adjoint(map, hmc->end, hmc->whitened, hmc->gradient);
+  *log_density = -potential - psc_dot(n, hmc->end, hmc->end) / 2;
+  return -*log_density - scales;
 }
 
 typedef struct {
@@ -61,21 +58,22 @@ psc_mixture_transition psc_mixture_hmc_move(const psc_mixture_hmc *hmc, const ps
   const size_t n = hmc->target.dimension;
   const chances before = chances_at(mixture, point);
   const size_t k = psc_choose(random, mixture->count, before.of);
-  const double *root = mixture->roots + k * n * n;
+  const psc_transport *map = &mixture->maps[k];
   /* Some steps are short, for where the posterior is narrower than usual. */
   const double step = mixture->step * exp(1.5 * psc_uniform(random) - 1),
                wanted = DURATION * (0.5 + psc_uniform(random)) / mixture->step;
   const size_t leapfrogs = (size_t)fmin(ceil(wanted), (double)hmc->most_leapfrogs);
 
-  psc_copy(n, point, hmc->end);
+  psc_copy(n, point, hmc->whitened);
+  psc_transport_whiten(map, hmc->whitened);
   psc_normals(random, n, hmc->momentum);
   psc_mixture_transition transition = {.gradients = 1};
-  double energy = energy_at_end(hmc, root);
+  double at_end = -INFINITY, energy = energy_at_end(hmc, map, &at_end);
   const double first = energy + psc_dot(n, hmc->momentum, hmc->momentum) / 2;
   for (; transition.gradients <= leapfrogs && energy < first + DIVERGED; transition.gradients++) {
     psc_axpy(n, -step / 2, hmc->gradient, hmc->momentum);
-    drift(hmc, root, step);
-    energy = energy_at_end(hmc, root);
+    psc_axpy(n, step, hmc->momentum, hmc->whitened);
+    energy = energy_at_end(hmc, map, &at_end);
     psc_axpy(n, -step / 2, hmc->gradient, hmc->momentum);
   }
   if (!(energy < first + DIVERGED)) return transition;
@@ -86,6 +84,6 @@ psc_mixture_transition psc_mixture_hmc_move(const psc_mixture_hmc *hmc, const ps
       psc_uniform(random) * before.of[k] < exp(gain) * chances_at(mixture, hmc->end).of[k];
   if (!transition.accepted) return transition;
   psc_copy(n, hmc->end, point);
-  *log_density = -energy;
+  *log_density = at_end;
   return transition;
 }

@@ -3,8 +3,9 @@
 
 #include <math.h>
 
-/* A step offers so many fresh draws of the proposal, and then makes a Hamiltonian move. */
-enum { FRESH_DRAWS = 2, START_ATTEMPTS = 20 };
+/* A step offers these, and then makes a Hamiltonian move. */
+static const psc_mixture_move OFFERS[] = {PSC_MODE_JUMP, PSC_FRESH_DRAW, PSC_FRESH_DRAW};
+enum { START_ATTEMPTS = 20 };
 
 typedef struct {
   const psc_pool_member *members;
@@ -34,9 +35,9 @@ static psc_status start(psc_scope *scope, psc_sampler *sampler) {
   return PSC_OK;
 }
 
-static bool offer_fresh_draw(const pool *p, psc_random *random, double *position) {
+/* Of the point in `trial`. */
+static bool accept(const pool *p, psc_random *random, double *position) {
   const psc_pool_member *member = &p->members[p->current];
-  psc_mixture_draw(member->proposal, random, p->trial);
   const double log_density = psc_target_log_density(&member->target, p->trial);
   const double here = p->log_densities[p->current] -
                       psc_mixture_log_density(member->proposal, position),
@@ -55,14 +56,18 @@ static psc_transition step(psc_sampler *sampler, uint64_t index) {
   const psc_mixture *proposal = p->members[p->current].proposal;
   double *position = p->positions + p->current * p->widest;
 
-  bool moved = false;
-  for (size_t k = 0; k < FRESH_DRAWS; k++) moved |= offer_fresh_draw(p, &random, position);
+  psc_transition transition = {.step_size = proposal->step};
+  for (size_t k = 0; k < PSC_COUNT(OFFERS); k++) {
+    if (!psc_mixture_propose(proposal, OFFERS[k], &random, position, p->trial)) continue;
+    transition.accepted |= accept(p, &random, position);
+    transition.evaluations++;
+  }
   const psc_mixture_transition last = psc_mixture_hmc_move(&p->moves[p->current], proposal, &random,
                                                            position, &p->log_densities[p->current]);
+  transition.accepted |= last.accepted;
+  transition.evaluations += last.gradients;
   psc_copy(p->widest, position, sampler->position);
-  return (psc_transition){.accepted = moved || last.accepted,
-                          .evaluations = FRESH_DRAWS + last.gradients,
-                          .step_size = proposal->step};
+  return transition;
 }
 
 static const psc_sampler_ops POOL = {.start = start, .step = step};

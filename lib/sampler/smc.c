@@ -1,5 +1,7 @@
+#include <permscope/sampler/mixture_fit.h>
 #include <permscope/sampler/smc.h>
 
+#include <gsl/gsl_statistics_double.h>
 #include <math.h>
 
 enum { HALVINGS = 30, BRIDGE_ITERATIONS = 50 };
@@ -7,6 +9,12 @@ enum { HALVINGS = 30, BRIDGE_ITERATIONS = 50 };
 enum { FRESH_DRAWS = 4 };
 /* How far one move's acceptance shifts the logarithm of a step or a scale. */
 static const double GAIN = 0.1;
+
+/* What a sweep's particle is worth to a fit: it may not have moved, or not far. */
+static const double DISTINCT = 0.7;
+
+/* An entry whose variance grows by this factor is still spreading. */
+static const double SPREADING = 1.4;
 
 /* At a particle. */
 typedef struct {
@@ -24,7 +32,9 @@ struct psc_smc {
   psc_smc_settings settings;
   psc_mixture start;
   psc_mixture_hmc hmc;
+  psc_mixture_fit *fit;
   double *points, *history, *weights, *trial;
+  double *acceptances; /* of fresh draws, by sweep of settling */
   densities *at, *before;
   log_ratios at_draws, at_proposals;
   /* In a run: */
@@ -37,25 +47,30 @@ struct psc_smc {
 psc_smc_settings psc_smc_defaults(size_t particles) {
   return (psc_smc_settings){.particles = particles,
                             .sweeps = 2,
-                            .settling_sweeps = 8,
-                            .kept_sweeps = 4,
+                            .least_settling = 4,
+                            .usual_settling = 14,
+                            .most_settling = 40,
+                            .good_acceptance = 0.4,
+                            .kept_sweeps = 6,
                             .most_leapfrogs = PSC_MOST_MIXTURE_LEAPFROGS,
-                            .components = 1,
                             .most_stages = 20,
                             .effective_share = 0.5,
                             .pcn_acceptance = 0.35,
-                            .hmc_acceptance = 0.7};
+                            .hmc_acceptance = 0.75};
 }
 
 psc_status psc_smc_new(psc_scope *scope, psc_target target, psc_smc_settings settings,
                        psc_smc **smc) {
   const size_t count = settings.particles, n = target.dimension;
+  const size_t remembered =
+      count * psc_max(settings.most_settling, psc_max(settings.sweeps, settings.kept_sweeps));
   psc_smc *s;
   PSC_NEW(scope, s, 1);
   *s = (psc_smc){.target = target, .settings = settings};
   PSC_NEW(scope, s->points, count * n);
-  PSC_NEW(scope, s->history, psc_max(settings.sweeps, settings.kept_sweeps) * count * n);
+  PSC_NEW(scope, s->history, remembered * n);
   PSC_NEW(scope, s->weights, count);
+  PSC_NEW(scope, s->acceptances, settings.most_settling);
   PSC_NEW(scope, s->trial, n);
   PSC_NEW(scope, s->at, count);
   PSC_NEW(scope, s->before, count);
@@ -63,6 +78,7 @@ psc_status psc_smc_new(psc_scope *scope, psc_target target, psc_smc_settings set
   PSC_NEW(scope, s->at_proposals.values, FRESH_DRAWS * settings.kept_sweeps * count);
   *smc = s;
   PSC_TRY(psc_mixture_hmc_new(scope, target, settings.most_leapfrogs, &s->hmc));
+  PSC_TRY(psc_mixture_fit_new(scope, n, remembered, &s->fit));
   return psc_mixture_new(scope, n, &s->start);
 }
 
@@ -122,12 +138,9 @@ static double tempered(const psc_smc *s, densities at) {
   return at.log_start + s->inverse_temperature * (at.log_target - at.log_start);
 }
 
-static bool move_particle(psc_smc *s, size_t particle, bool fresh) {
+static bool move_particle(psc_smc *s, size_t particle, psc_mixture_move move) {
   double *point = s->points + particle * s->target.dimension;
-  if (fresh)
-    psc_mixture_draw(s->proposal, s->random, s->trial);
-  else
-    psc_mixture_move(s->proposal, s->random, point, s->trial);
+  if (!psc_mixture_propose(s->proposal, move, s->random, point, s->trial)) return false;
 
   const densities next = densities_at(s, s->trial);
   const double here = tempered(s, s->at[particle]) - psc_mixture_log_density(s->proposal, point),
@@ -138,7 +151,7 @@ static bool move_particle(psc_smc *s, size_t particle, bool fresh) {
     s->at[particle] = next;
   }
 
-  if (s->keeping) {
+  if (s->keeping && move == PSC_FRESH_DRAW) {
     s->at_draws.values[s->at_draws.count++] = here;
     s->at_proposals.values[s->at_proposals.count++] = there;
   }
@@ -158,33 +171,61 @@ static void move_tempered(psc_smc *s) {
   const psc_smc_settings *settings = &s->settings;
   for (size_t sweep = 0; sweep < settings->sweeps; sweep++) {
     for (size_t p = 0; p < settings->particles; p++) {
-      move_particle(s, p, true);
-      tune(&s->proposal->scale, move_particle(s, p, false) ? 1 : 0, settings->pcn_acceptance);
+      move_particle(s, p, PSC_FRESH_DRAW);
+      tune(&s->proposal->scale, move_particle(s, p, PSC_LOCAL_MOVE) ? 1 : 0,
+           settings->pcn_acceptance);
     }
     remember(s, sweep);
   }
-  psc_mixture_fit(s->proposal, s->history, settings->sweeps * settings->particles,
-                  (double)settings->particles);
+  psc_mixture_fit_step(s->fit, s->proposal, s->history, settings->sweeps * settings->particles,
+                       (double)settings->particles, false);
 }
 
-static void sweep_posterior(psc_smc *s) {
+/* Returns the share of fresh draws that were accepted. */
+static double sweep_posterior(psc_smc *s) {
+  const size_t offers = s->keeping ? FRESH_DRAWS : 1;
+  size_t accepted = 0;
   for (size_t p = 0; p < s->settings.particles; p++) {
-    for (size_t k = 0; k < (s->keeping ? FRESH_DRAWS : 1); k++) move_particle(s, p, true);
+    move_particle(s, p, PSC_MODE_JUMP);
     const psc_mixture_transition transition = psc_mixture_hmc_move(
         &s->hmc, s->proposal, s->random, s->points + p * s->target.dimension, &s->at[p].log_target);
     if (!s->keeping) tune(&s->proposal->step, transition.chance, s->settings.hmc_acceptance);
+    for (size_t k = 0; k < offers; k++) accepted += move_particle(s, p, PSC_FRESH_DRAW);
   }
+  return (double)accepted / (double)(offers * s->settings.particles);
 }
 
-/* The last sweep is not fitted, or the particles would lie closer to the proposal than the
- * posterior does. */
-static void settle(psc_smc *s) {
+static double variance_over(const psc_smc *s, size_t entry, size_t first_sweep, size_t end_sweep) {
+  const size_t n = s->target.dimension, particles = s->settings.particles;
+  return gsl_stats_variance(s->history + first_sweep * particles * n + entry, n,
+                            (end_sweep - first_sweep) * particles);
+}
+
+static bool is_settled(const psc_smc *s, size_t sweeps) {
   const psc_smc_settings *settings = &s->settings;
-  for (size_t sweep = 1; sweep < settings->settling_sweeps; sweep++) {
-    sweep_posterior(s);
-    remember(s, (sweep - 1) % settings->kept_sweeps);
-    const size_t count = psc_min(sweep, settings->kept_sweeps) * settings->particles;
-    psc_mixture_fit(s->proposal, s->history, count, (double)(count + settings->particles) / 2);
+  const size_t half = sweeps / 2;
+  if (sweeps < settings->least_settling) return false;
+  if (psc_sum(s->proposal->borrowed, s->proposal->weights) > 0.5 ||
+      gsl_stats_mean(s->acceptances + half, 1, sweeps - half) > settings->good_acceptance)
+    return true;
+  if (sweeps < settings->usual_settling) return false;
+  for (size_t i = 0; i < s->target.dimension; i++)
+    if (variance_over(s, i, half, sweeps) > SPREADING * variance_over(s, i, 0, half)) return false;
+  return true;
+}
+
+/* Tempering leaves the particles on the straight part of a ridge. Each fit lets the next sweep
+ * spread them further, and takes the later half of the sweeps so far. The last sweep is not fitted,
+ * or the particles would lie closer to the proposal than the posterior does. */
+static void settle(psc_smc *s) {
+  const size_t particles = s->settings.particles, size = particles * s->target.dimension;
+  size_t sweeps = 0;
+  while (sweeps < s->settings.most_settling && !is_settled(s, sweeps)) {
+    s->acceptances[sweeps] = sweep_posterior(s);
+    remember(s, sweeps++);
+    const size_t count = (sweeps - sweeps / 2) * particles;
+    psc_mixture_fit_step(s->fit, s->proposal, s->history + sweeps / 2 * size, count,
+                         DISTINCT * (double)count, true);
   }
   sweep_posterior(s);
 }
@@ -211,14 +252,13 @@ psc_smc_result psc_smc_run(psc_smc *s, psc_mixture *mixture, psc_random *random)
   const psc_smc_settings *settings = &s->settings;
   const size_t n = s->target.dimension;
   psc_mixture_copy(mixture, &s->start);
-  while (mixture->count < settings->components) psc_mixture_split(mixture, random);
   s->proposal = mixture;
   s->random = random;
   s->inverse_temperature = 0;
   s->keeping = false;
   s->at_draws.count = s->at_proposals.count = 0;
   for (size_t p = 0; p < settings->particles; p++) {
-    psc_mixture_draw(&s->start, random, s->points + p * n);
+    psc_mixture_propose(&s->start, PSC_FRESH_DRAW, random, NULL, s->points + p * n);
     s->at[p] = densities_at(s, s->points + p * n);
   }
   if (count_solved(s) == 0) return (psc_smc_result){.log_evidence = -INFINITY};

@@ -18,6 +18,72 @@ static void transfer_unknown(psc_file *file, psc_unknown unknown, psc_uniform_fi
   psc_file_require(file, scalar->count > 0 && scalar->start, info->name);
 }
 
+/* A row of the table of terms. Each of the two factors takes the last four columns. */
+enum { COMPONENT, ROW, SCALES, COEFFICIENT, SHAPE, ENTRY, KNOT, WIDTH };
+enum { FACTOR_COLUMNS = 4, TERM_COLUMNS = SHAPE + 2 * FACTOR_COLUMNS };
+
+static void pack_term(size_t component, const psc_map_term *term, double *row) {
+  row[COMPONENT] = (double)component;
+  row[ROW] = (double)term->row;
+  row[SCALES] = term->scales;
+  row[COEFFICIENT] = term->coefficient;
+  for (const psc_factor *f = term->factors; f < term->factors + 2; f++, row += FACTOR_COLUMNS) {
+    row[SHAPE] = f->shape;
+    row[ENTRY] = (double)f->entry;
+    row[KNOT] = f->knot;
+    row[WIDTH] = f->width;
+  }
+}
+
+static bool is_index(double value, size_t bound) {
+  return value >= 0 && value < (double)bound;
+}
+
+static bool unpack_term(const double *row, psc_mixture *proposal) {
+  const size_t n = proposal->dimension;
+  if (!psc_all_finite(TERM_COLUMNS, row) || !is_index(row[COMPONENT], proposal->count) ||
+      !is_index(row[ROW], n))
+    return false;
+  psc_transport *map = &proposal->maps[(size_t)row[COMPONENT]];
+  if (map->term_count == PSC_MOST_TERMS_A_ROW * n) return false;
+  psc_map_term *term = &map->terms[map->term_count++];
+  *term = (psc_map_term){
+      .row = (size_t)row[ROW], .scales = row[SCALES] != 0, .coefficient = row[COEFFICIENT]};
+  for (psc_factor *f = term->factors; f < term->factors + 2; f++, row += FACTOR_COLUMNS) {
+    if (!is_index(row[SHAPE], PSC_FACTOR_SHAPES) || !is_index(row[ENTRY], n)) return false;
+    *f = (psc_factor){(psc_factor_shape)row[SHAPE], (size_t)row[ENTRY], row[KNOT], row[WIDTH]};
+    if (f->shape != PSC_CONSTANT_FACTOR && f->entry < term->row) return false;
+  }
+  return term == map->terms || term[-1].row >= term->row;
+}
+
+static psc_status table_new(psc_scope *scope, size_t terms, double **table) {
+  PSC_NEW(scope, *table, terms * TERM_COLUMNS);
+  return PSC_OK;
+}
+
+static void transfer_terms(psc_file *file, psc_mixture *proposal) {
+  size_t count = 0, columns = TERM_COLUMNS;
+  double *table = NULL;
+  for (size_t k = 0; k < proposal->count; k++) count += proposal->maps[k].term_count;
+  if (file->writing ? count == 0 : !psc_io_has(file, "proposal_term")) return;
+  psc_io_dimension(file, "term", &count,
+                   PSC_MOST_TERMS_A_ROW * proposal->count * proposal->dimension);
+  psc_io_dimension(file, "term_column", &columns, TERM_COLUMNS);
+  psc_file_require(file, columns == TERM_COLUMNS, "proposal_term");
+  if (file->status == PSC_OK) file->status = table_new(file->scope, count, &table);
+  if (file->status != PSC_OK) return;
+
+  for (size_t k = 0, packed = 0; k < proposal->count; k++)
+    for (size_t t = 0; t < proposal->maps[k].term_count; t++)
+      pack_term(k, &proposal->maps[k].terms[t], table + packed++ * TERM_COLUMNS);
+  psc_io_doubles(file, "proposal_term", "term term_column", &table,
+                 "what bends it: component, row, whether it scales, coefficient, and the shape, "
+                 "entry, knot and width of two factors");
+  for (size_t t = 0; !file->writing && file->status == PSC_OK && t < count; t++)
+    psc_file_require(file, unpack_term(table + t * TERM_COLUMNS, proposal), "proposal_term");
+}
+
 static void transfer_proposal(psc_file *file, psc_mixture *proposal) {
   size_t dimension = proposal->dimension, count = proposal->count;
   psc_io_dimension(file, "latent", &dimension, MOST_LATENT);
@@ -32,9 +98,12 @@ static void transfer_proposal(psc_file *file, psc_mixture *proposal) {
   psc_io_doubles(file, "proposal_centre", "component latent", &proposal->centres, "its centre");
   psc_io_doubles(file, "proposal_root", "component latent_row latent", &proposal->roots,
                  "the lower Cholesky factor of its inverse scale matrix");
-  if (file->writing || file->status != PSC_OK) return;
+  psc_io_doubles(file, "proposal_straight_root", "component latent_row latent",
+                 &proposal->straight_roots, "the same, were it not bent");
+  if (file->status != PSC_OK) return;
   proposal->count = count;
-  psc_mixture_finish(proposal);
+  transfer_terms(file, proposal);
+  if (!file->writing) psc_mixture_finish(proposal);
 }
 
 static void transfer_fit(psc_file *file, bool best, psc_uniform_fit *fit) {

@@ -1,14 +1,10 @@
+#include "search.h"
+
 #include <permscope/sampler/pool.h>
 #include <permscope/uniform/pool.h>
 
 /* No run of any length would draw from a candidate with a smaller share. */
 static const double NEGLIGIBLE = 1e-6;
-
-static bool same_prior(const psc_scalar_prior *a, const psc_scalar_prior *b) {
-  for (size_t k = 0; k < psc_min(a->count, b->count); k++)
-    if (a->mean[k] != b->mean[k] || a->sd[k] != b->sd[k]) return false;
-  return a->count == b->count;
-}
 
 static psc_status check_prior(psc_scope *scope, const psc_analysis *analysis,
                               const psc_prior *prior) {
@@ -19,7 +15,7 @@ static psc_status check_prior(psc_scope *scope, const psc_analysis *analysis,
     return PSC_FAIL(scope, "holds uniform aquifers, but the prior has a field or boreholes; use "
                            "map-fit and hmc-sample");
   for (size_t u = 0; u < PSC_UNKNOWNS; u++)
-    if (!same_prior(&prior->scalar_priors[u], &best->scalar_priors[u]))
+    if (!psc_same_scalar_prior(&prior->scalar_priors[u], &best->scalar_priors[u]))
       return PSC_FAIL(scope,
                       "has another prior of %s than --prior; give aquifer-fit the --mean, "
                       "--mean-sd and --log-storage of prior-gen, and prior-gen this --uniform",

@@ -21,6 +21,12 @@ static const struct {
               {PSC_LOG_SPECIFIC_STORAGE, 1}, {PSC_LOG_SPECIFIC_YIELD, 1},
               {PSC_LOG_RESISTANCE, -1}};
 
+bool psc_same_scalar_prior(const psc_scalar_prior *a, const psc_scalar_prior *b) {
+  for (size_t k = 0; k < psc_min(a->count, b->count); k++)
+    if (a->mean[k] != b->mean[k] || a->sd[k] != b->sd[k]) return false;
+  return a->count == b->count;
+}
+
 psc_status psc_search_prepare(psc_scope *scope, const psc_experiment *experiment, psc_search *s) {
   psc_linearisable linearisable;
   s->dimension = psc_prior_dimension(&s->prior);

@@ -15,6 +15,9 @@ typedef struct {
   double *proposed;
 } psc_search;
 
+/* By their means and sds. */
+bool psc_same_scalar_prior(const psc_scalar_prior *a, const psc_scalar_prior *b);
+
 /* `search->prior` is set by then. */
 psc_status psc_search_prepare(psc_scope *scope, const psc_experiment *experiment,
                               psc_search *search);

@@ -1,5 +1,6 @@
 #include "weighing.h"
 
+#include <gsl/gsl_statistics_double.h>
 #include <math.h>
 
 /* What is spent on a candidate at full effort. */
@@ -11,10 +12,12 @@ static const struct {
   size_t least_particles; /* for each unknown */
   double hopeless;        /* so many nats behind, a candidate with a setting gets no draws */
   double minor;           /* so many nats behind its best, a mode gets no particles */
-} BUDGET = {6, 4, 3, 128, 2, 14, 8};
+} BUDGET = {6, 4, 3, 64, 1, 14, 8};
 
 /* Laplace's evidence can be some nats off, so a candidate's share is looked at again after SMC. */
 enum { MOST_ROUNDS = 3 };
+/* A candidate differs from the simplest in its kind, its setting, or both. */
+enum { MOST_STEPS = 2 };
 
 typedef struct {
   psc_weighing *weighing;
@@ -85,21 +88,50 @@ static void find_modes(const psc_weighing *weighing, psc_weighed *w) {
   w->log_evidence = psc_search_log_evidence(&w->full);
 }
 
-/* Laplace's weights are flattened, since they may be far off. */
-static void mix_modes(psc_weighed *w) {
-  const psc_search *full = &w->full;
-  const double best = psc_local_log_evidence(full->dimension, full->modes);
-  for (const psc_local_mode *mode = full->modes; mode < full->modes + full->count; mode++) {
-    const double behind = best - psc_local_log_evidence(full->dimension, mode);
-    if (behind < BUDGET.minor)
-      psc_mixture_add(&w->proposal, exp(-behind / 3), mode->centre, mode->root);
+/* Where each latent value of `simpler` stands in `richer`. False if one has another prior there. */
+static bool find_places(const psc_prior *simpler, const psc_prior *richer, size_t *places) {
+  for (size_t u = 0; u < PSC_UNKNOWNS; u++) {
+    const psc_scalar_prior *a = &simpler->scalar_priors[u], *b = &richer->scalar_priors[u];
+    const size_t entries = psc_scalar_prior_dimension(a);
+    if (entries > 0 && !psc_same_scalar_prior(a, b)) return false;
+    for (size_t k = 0; k < entries; k++) *places++ = psc_prior_offset(richer, u) + k;
   }
-  psc_mixture_finish(&w->proposal);
+  return true;
+}
+
+/* Laplace's weights are flattened, since they may be far off. */
+static double first_weight(double nats_behind) {
+  return exp(-fmax(nats_behind, 0) / 3);
+}
+
+/* Where a boundary is too far to feel, or leakage too slight, a candidate has the posterior of a
+ * simpler one. That has no mode of its own, and its ridges need not be learnt twice. */
+static void borrow_proposal(const psc_weighing *weighing, psc_weighed *w, double log_evidence) {
+  const psc_weighed *best = NULL;
+  for (const psc_weighed *other = weighing->each; other < w; other++)
+    if (builds_on(weighing, w, other) && other->drawn.count > 0 &&
+        other->log_evidence > (best ? best->log_evidence : log_evidence - BUDGET.minor) &&
+        find_places(&other->full.prior, &w->full.prior, w->places))
+      best = other;
+  if (!best) return;
+
+  const psc_mixture *lent = &best->proposal;
+  find_places(&best->full.prior, &w->full.prior, w->places);
+  psc_mixture_borrow(&w->proposal, first_weight(log_evidence - best->log_evidence),
+                     &lent->maps[gsl_stats_max_index(lent->weights, 1, lent->count)], w->places);
 }
 
 static void draw(const psc_weighing *weighing, psc_weighed *w) {
-  (void)weighing;
-  if (w->proposal.count == 0) mix_modes(w);
+  const psc_search *full = &w->full;
+  const double best = psc_local_log_evidence(full->dimension, full->modes);
+  w->proposal.count = w->proposal.borrowed = 0;
+  borrow_proposal(weighing, w, best);
+  for (const psc_local_mode *mode = full->modes; mode < full->modes + full->count; mode++) {
+    const double behind = best - psc_local_log_evidence(full->dimension, mode);
+    if (behind < BUDGET.minor)
+      psc_mixture_add(&w->proposal, first_weight(behind), mode->centre, mode->root);
+  }
+  psc_mixture_finish(&w->proposal);
   w->drawn = psc_smc_run(w->smc, &w->proposal, &w->random);
   w->log_evidence = w->drawn.log_evidence;
 }
@@ -134,22 +166,35 @@ static bool is_due(const psc_weighing *weighing, const psc_weighed *w) {
   return particles_for(weighing, w) > 0 && share_of_effort(weighing, w) > 3 * w->share;
 }
 
-static psc_status draw_round(psc_scope *scope, psc_weighing *weighing) {
-  batch due = {.weighing = weighing, .work = draw};
-  for (psc_weighed *w = weighing->each; w < weighing->each + weighing->count; w++) {
-    if (!is_due(weighing, w)) continue;
-    if (w->share == 0) PSC_TRY(psc_mixture_new(scope, w->full.dimension, &w->proposal));
-    w->share = share_of_effort(weighing, w);
-    psc_smc_settings settings = psc_smc_defaults(particles_for(weighing, w));
-    settings.most_leapfrogs = (size_t)ceil((double)settings.most_leapfrogs * w->share);
-    PSC_TRY(psc_smc_new(scope, psc_posterior_target(w->full.posterior), settings, &w->smc));
-    due.due[due.count++] = w;
+static psc_status prepare_draws(psc_scope *scope, const psc_weighing *weighing, psc_weighed *w) {
+  if (w->share == 0) {
+    PSC_TRY(psc_mixture_new(scope, w->full.dimension, &w->proposal));
+    PSC_NEW(scope, w->places, w->full.dimension);
   }
-  return run_batch(scope, &due);
+  w->share = share_of_effort(weighing, w);
+  psc_smc_settings settings = psc_smc_defaults(particles_for(weighing, w));
+  settings.most_leapfrogs = (size_t)ceil((double)settings.most_leapfrogs * w->share);
+  settings.most_settling =
+      psc_max(settings.least_settling, (size_t)((double)settings.most_settling * w->share));
+  return psc_smc_new(scope, psc_posterior_target(w->full.posterior), settings, &w->smc);
+}
+
+/* Simpler candidates come first, since richer ones borrow from them. */
+static psc_status draw_round(psc_scope *scope, psc_weighing *weighing) {
+  for (size_t steps = 0; steps <= MOST_STEPS; steps++) {
+    batch due = {.weighing = weighing, .work = draw};
+    for (psc_weighed *w = weighing->each; w < weighing->each + weighing->count; w++) {
+      if (steps_from_simplest(weighing, w) != steps || !is_due(weighing, w)) continue;
+      PSC_TRY(prepare_draws(scope, weighing, w));
+      due.due[due.count++] = w;
+    }
+    PSC_TRY(run_batch(scope, &due));
+  }
+  return PSC_OK;
 }
 
 psc_status psc_weigh(psc_scope *scope, psc_weighing *weighing) {
-  for (size_t steps = 0; steps <= 2; steps++) {
+  for (size_t steps = 0; steps <= MOST_STEPS; steps++) {
     batch due = {.weighing = weighing, .work = find_modes};
     for (psc_weighed *w = weighing->each; w < weighing->each + weighing->count; w++)
       if (steps_from_simplest(weighing, w) == steps) due.due[due.count++] = w;

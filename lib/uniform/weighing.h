@@ -16,6 +16,7 @@ typedef struct {
   double log_evidence; /* Laplace's, until there are draws */
   double share;        /* of that effort, in its last run of SMC */
   psc_smc *smc;
+  size_t *places; /* work space, by latent value */
   psc_mixture proposal;
   psc_smc_result drawn;
 } psc_weighed;

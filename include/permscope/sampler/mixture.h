@@ -1,50 +1,57 @@
-/* A mixture of Student's densities that stands in for a posterior of a few unknowns, and proposes
- * moves in it. Densities are relative to the standard normal's constant, which targets leave out
- * too. Nothing here allocates once the mixture is made. */
+/* A mixture that stands in for a posterior of a few unknowns, and proposes moves in it. Each
+ * component is Student's density behind a triangular map. Densities are relative to the standard
+ * normal's constant, which targets leave out too. Nothing here allocates once the mixture is made.
+ */
 #ifndef PERMSCOPE_SAMPLER_MIXTURE_H
 #define PERMSCOPE_SAMPLER_MIXTURE_H
 
 #include <permscope/sampler/density.h>
+#include <permscope/sampler/transport.h>
 
-enum { PSC_MOST_COMPONENTS = 8 };
+enum { PSC_MOST_COMPONENTS = 8, PSC_STUDENT_DEGREES = 6 };
 
 typedef struct {
   size_t dimension, count;
-  double *weights, *centres;
-  double *roots; /* the lower Cholesky factor of each component's inverse scale matrix */
-  double scale;  /* of a local move: from 0, which stays, to 1, which forgets where it was */
-  double step;   /* of a Hamiltonian move */
+  size_t borrowed; /* so many come first, and a fit changes only their weights */
+  double *weights;
+  psc_transport maps[PSC_MOST_COMPONENTS];
+  double *centres, *roots, *straight_roots; /* of the maps, one after another */
+  double scale; /* of a local move: from 0, which stays, to 1, which forgets where it was */
+  double step;  /* of a Hamiltonian move */
   double log_constants[PSC_MOST_COMPONENTS];
   double *work;
 } psc_mixture;
 
 /* It has room for the most components, and none yet. */
 psc_status psc_mixture_new(psc_scope *scope, size_t dimension, psc_mixture *mixture);
+/* `root` is the lower Cholesky factor of the inverse scale matrix. */
 void psc_mixture_add(psc_mixture *mixture, double weight, const double *centre, const double *root);
+/* Adds a component from a posterior that lacks some of the entries, which get their prior. Entry i
+ * of `map` becomes entry places[i], and those ascend. Call it before psc_mixture_add. */
+void psc_mixture_borrow(psc_mixture *mixture, double weight, const psc_transport *map,
+                        const size_t *places);
 /* Scales the weights to sum to 1. Call it after any change, before the functions below. */
 void psc_mixture_finish(psc_mixture *mixture);
 void psc_mixture_copy(const psc_mixture *from, psc_mixture *to);
 
-/* Of a point, by component: Mahalanobis's distance, squared, and the share of the density. */
+/* Of a point, by component: its whitened length, squared, and the share of the density. */
 typedef struct {
   double distances[PSC_MOST_COMPONENTS], shares[PSC_MOST_COMPONENTS];
   double log_density;
 } psc_membership;
 
 psc_membership psc_mixture_membership(const psc_mixture *mixture, const double *point);
-/* Gives a standard normal vector the scale matrix of the component with this root. */
-void psc_unwhiten(size_t dimension, const double *root, double *values);
 double psc_mixture_log_density(const psc_mixture *mixture, const double *point);
-void psc_mixture_draw(const psc_mixture *mixture, psc_random *random, double *point);
-/* A move that leaves the mixture unchanged, so that Hastings' ratio is that of its densities, as
- * for a fresh draw: pCN within one component (Grumitt, Karamanis and Seljak, 2024). */
-void psc_mixture_move(const psc_mixture *mixture, psc_random *random, const double *from,
-                      double *to);
 
-/* Divides the heaviest component in two, so that a fit can follow a bent posterior. */
-void psc_mixture_split(psc_mixture *mixture, psc_random *random);
-/* One step of expectation-maximisation toward `count` points, which are worth `effective`
- * independent ones. A component with few of them stays near where it was. */
-void psc_mixture_fit(psc_mixture *mixture, const double *points, size_t count, double effective);
+/* Each of these leaves the mixture unchanged, so Hastings' ratio is that of its densities. */
+typedef enum {
+  PSC_FRESH_DRAW,
+  PSC_LOCAL_MOVE, /* pCN within one component (Grumitt, Karamanis and Seljak, 2024) */
+  PSC_MODE_JUMP   /* to the same whitened place in another component, which keeps what both share */
+} psc_mixture_move;
+
+/* False if the move would stay where it is. */
+bool psc_mixture_propose(const psc_mixture *mixture, psc_mixture_move move, psc_random *random,
+                         const double *from, double *to);
 
 #endif

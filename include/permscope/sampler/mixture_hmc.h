@@ -1,5 +1,5 @@
-/* Hamiltonian moves whose metric is a component of a mixture. They follow the thin, bent ridges of
- * well tests, which no draw of the mixture reaches. */
+/* Hamiltonian moves in the whitened coordinates of a component of a mixture. They reach what the
+ * mixture misses of a posterior's ridges and tails. */
 #ifndef PERMSCOPE_SAMPLER_MIXTURE_HMC_H
 #define PERMSCOPE_SAMPLER_MIXTURE_HMC_H
 
@@ -10,7 +10,7 @@ enum { PSC_MOST_MIXTURE_LEAPFROGS = 24 };
 typedef struct {
   psc_target target; /* with a gradient */
   size_t most_leapfrogs;
-  double *end, *momentum, *gradient;
+  double *end, *whitened, *momentum, *gradient;
 } psc_mixture_hmc;
 
 psc_status psc_mixture_hmc_new(psc_scope *scope, psc_target target, size_t most_leapfrogs,

@@ -10,13 +10,15 @@
 typedef struct {
   size_t particles;
   /* A sweep offers each particle a fresh draw of the proposal, and then a local move. */
-  size_t sweeps;          /* in a stage of tempering, where that move is pCN's */
-  size_t settling_sweeps; /* at the posterior itself, where it is HMC's, while both are tuned */
-  size_t kept_sweeps;     /* after those, for the draws and the evidence */
+  size_t sweeps; /* in a stage of tempering, where that move is pCN's */
+  /* At the posterior itself that move is HMC's. The proposal is fitted for the usual number of
+   * sweeps: for fewer once it is good, and for more while the particles still spread. */
+  size_t least_settling, usual_settling, most_settling;
+  size_t kept_sweeps; /* after those, for the draws and the evidence */
   size_t most_leapfrogs;
-  size_t components; /* the fewest that the proposal has */
   size_t most_stages;
   double effective_share;                /* of the particles: a stage goes as far as keeps this */
+  double good_acceptance;                /* of fresh draws */
   double pcn_acceptance, hmc_acceptance; /* that the moves are tuned for */
 } psc_smc_settings;
 

@@ -1,0 +1,109 @@
+#include <permscope/sampler/mixture_fit.h>
+#include <permscope/sampler/transport_fit.h>
+
+#include <lapacke.h>
+#include <math.h>
+
+/* What a component was counts as this many points for each dimension. */
+static const double INERTIA = 1.5;
+/* No component's weight falls below about this, so a small mode is still proposed. */
+static const double LEAST_WEIGHT = 0.02;
+/* A point with a smaller share in a component is left out of its fit. */
+static const double LEAST_SHARE = 0.01;
+
+struct psc_mixture_fit {
+  size_t dimension;
+  psc_transport_fit *terms;
+  psc_membership *memberships;
+  double *offset, *squares, *matrix;
+  /* Of one component's points: */
+  double *points, *worths, *precisions;
+};
+
+psc_status psc_mixture_fit_new(psc_scope *scope, size_t dimension, size_t most_points,
+                               psc_mixture_fit **fit) {
+  psc_mixture_fit *f;
+  PSC_NEW(scope, f, 1);
+  f->dimension = dimension;
+  PSC_NEW(scope, f->memberships, most_points);
+  PSC_NEW(scope, f->offset, dimension);
+  PSC_NEW(scope, f->squares, dimension * dimension);
+  PSC_NEW(scope, f->matrix, dimension * dimension);
+  PSC_NEW(scope, f->points, most_points * dimension);
+  PSC_NEW(scope, f->worths, most_points);
+  PSC_NEW(scope, f->precisions, most_points);
+  *fit = f;
+  return psc_transport_fit_new(scope, dimension, most_points, &f->terms);
+}
+
+static psc_cloud gather(const psc_mixture_fit *f, size_t k, const double *points, size_t count,
+                        double effective) {
+  const size_t n = f->dimension;
+  size_t own = 0;
+  for (size_t p = 0; p < count; p++) {
+    const psc_membership *of = &f->memberships[p];
+    if (!(of->shares[k] > LEAST_SHARE)) continue;
+    psc_copy(n, points + p * n, f->points + own * n);
+    f->worths[own] = of->shares[k] * effective / (double)count;
+    f->precisions[own] = f->worths[own] * (double)(PSC_STUDENT_DEGREES + n) /
+                         (PSC_STUDENT_DEGREES + of->distances[k]);
+    own++;
+  }
+  return (psc_cloud){own, f->points, f->worths};
+}
+
+/* Offsets are from the present centre, which keeps the digits of a narrow component. */
+static void sum_moments(const psc_mixture_fit *f, size_t count, const double *centre) {
+  const size_t n = f->dimension;
+  psc_zero(n, f->offset);
+  psc_zero(n * n, f->squares);
+  for (size_t p = 0; p < count; p++) {
+    const double *point = f->points + p * n;
+    for (size_t i = 0; i < n; i++) {
+      const double weighted = f->precisions[p] * (point[i] - centre[i]);
+      f->offset[i] += weighted;
+      for (size_t j = 0; j <= i; j++) f->squares[i * n + j] += weighted * (point[j] - centre[j]);
+    }
+  }
+}
+
+/* A lower triangle by rows is LAPACK's upper one. */
+static void fit_straight(const psc_mixture_fit *f, size_t count, double *centre, double *root) {
+  const size_t n = f->dimension;
+  const int size = (int)n;
+  const double inertia = INERTIA * (double)n, total = psc_sum(count, f->precisions) + inertia;
+  double *matrix = f->matrix;
+  sum_moments(f, count, centre);
+  psc_copy(n * n, root, matrix);
+  if (LAPACKE_dpotri_work(LAPACK_COL_MAJOR, 'U', size, matrix, size) != 0) return;
+
+  for (size_t i = 0; i < n; i++)
+    for (size_t j = 0; j <= i; j++)
+      matrix[i * n + j] = (inertia * matrix[i * n + j] + f->squares[i * n + j] -
+                           f->offset[i] * f->offset[j] / total) /
+                          total;
+  if (LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'U', size, matrix, size) != 0 ||
+      LAPACKE_dpotri_work(LAPACK_COL_MAJOR, 'U', size, matrix, size) != 0 ||
+      LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'U', size, matrix, size) != 0)
+    return;
+  psc_copy(n * n, matrix, root);
+  psc_axpy(n, 1 / total, f->offset, centre);
+}
+
+void psc_mixture_fit_step(psc_mixture_fit *f, psc_mixture *m, const double *points, size_t count,
+                          double effective, bool bends) {
+  const size_t n = m->dimension;
+  for (size_t p = 0; p < count; p++) f->memberships[p] = psc_mixture_membership(m, points + p * n);
+
+  for (size_t k = 0; k < m->count; k++) {
+    psc_transport *map = &m->maps[k];
+    const psc_cloud cloud = gather(f, k, points, count, effective);
+    m->weights[k] = psc_sum(cloud.count, cloud.worths) / effective + LEAST_WEIGHT;
+    if (k < m->borrowed) continue;
+    fit_straight(f, cloud.count, map->centre, map->straight_root);
+    psc_copy(n * n, map->straight_root, map->root);
+    map->term_count = 0;
+    if (bends) psc_transport_bend(f->terms, cloud, map);
+  }
+  psc_mixture_finish(m);
+}
