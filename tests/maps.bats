@@ -1,5 +1,5 @@
 #!/usr/bin/env bats
-# Coordinate systems, and maps to and from a GIS. GDAL is the independent witness.
+# Coordinate systems, and maps to and from a GIS. GDAL is the independent check.
 # shellcheck disable=SC2016 # awk has dollars of its own
 load common
 

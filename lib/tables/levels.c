@@ -227,6 +227,10 @@ static void narrow(const char *text, char plain[HEADING_SIZE]) {
 }
 
 psc_level_heading psc_level_heading_read(const char *written) {
+  /* A search for the header offers every reading. */
+  if (strpbrk(written, "0123456789") && !written[strspn(written, "0123456789.,:;/+- \t")])
+    return (psc_level_heading){.odd_words = true};
+
   char heading[HEADING_SIZE] = "";
   narrow(written, heading);
   psc_level_heading level = {0};
