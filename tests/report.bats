@@ -57,6 +57,24 @@ headline() {
   run -1 grep R-hat <(sed '/id="appendix"/q' site/report.html)
 }
 
+@test "a boundary's direction is a compass bearing, and is left out if one well cannot show it" {
+  # A barrier lies 40 m to the north-west, at a bearing of 315 degrees.
+  printf 'well,x,y\nPW,0,0\nA,15,0\nB,0,20\nC,-18,-9\n' >site/wells.csv
+  printf 'well,start (s),rate (m3/s)\nPW,0,0.01\n' >site/pumping.csv
+  awk -F, "$THEIS"' NR == 1 { print "well,time (s),drawdown (m)" } NR > 2 { for (t = 100; t < 1e5; t *= 1.6)
+    printf "%s,%g,%.3f\n", $1, t, theis(sqrt($2 ^ 2 + $3 ^ 2), t, 0.01) + theis(sqrt(($2 + 56.57) ^ 2 + ($3 - 56.57) ^ 2), t, 0.01) }' \
+    site/wells.csv >site/drawdowns.csv
+  analyse site UNMAPPED_BOUNDARY=barrier STEPS=100
+  near "$(sed -n 's/^Distance to a barrier: \([0-9.]*\) m .*/\1/p' site/out/answer.txt)" 40 0.05
+  near "$(sed -n 's/^Direction of the boundary: \([0-9]*\)° clockwise from north.*/\1/p' site/out/answer.txt)" 315 0.03
+  grep -q 'Direction of the boundary.*clockwise from north' site/report.html
+
+  sed -i '/^[BC],/d' site/drawdowns.csv
+  analyse site UNMAPPED_BOUNDARY=barrier STEPS=100
+  grep -q '^Distance to a barrier' site/out/answer.txt
+  run -1 grep Direction site/out/answer.txt
+}
+
 @test "other units change the page and its axes, but not the figures' numbers" {
   mkdir spy && printf '#!/bin/sh\ntee "%s/script-$$" | %s "$@"\n' "$PWD" "$(command -v gnuplot)" >spy/gnuplot
   chmod +x spy/gnuplot

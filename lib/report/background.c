@@ -44,7 +44,7 @@ static void put_signals(FILE *page, const psc_background *background) {
       if (background->probability[s] > 0 && psc_signal_is_claimed(background, s) == (found == 1))
         fprintf(page, "%s%s",
                 count++ ? "; "
-                : found ? "<p>Besides the pumping, the records show: "
+                : found ? "<p>Besides the pumping, the water responds to: "
                         : "<p>Looked for, and not clearly found: ",
                 WORDS[s]);
     if (count > 0) fputs(".</p>\n", page);
@@ -73,12 +73,12 @@ static psc_status plot_record(psc_figure *figure, const double *background, size
   const psc_curve curves[] = {
       {PSC_THIN_LINE, "as measured", PSC_GREY, count, time, measured, NULL, NULL},
       {PSC_LINE, "fitted background", PSC_RUST, count, time, background + first, NULL, NULL},
-      {PSC_THIN_LINE, "what is left", PSC_BLUE, count, time, left, NULL, NULL}};
+      {PSC_THIN_LINE, "corrected", PSC_BLUE, count, time, left, NULL, NULL}};
   for (size_t k = 0; k < PSC_COUNT(curves); k++) {
     psc_panel(figure, PSC_DOWNWARD, "time", "drawdown", "Well %s%s%s: %s",
               problem->well_names[records->point[first]], several ? " in test " : "",
               several ? problem->test_names[records->test[first]] : "",
-              (const char *[]){"record", "background", "left"}[k]);
+              (const char *[]){"as measured", "background", "corrected"}[k]);
     psc_panel_units(figure, report->units.time, report->units.level);
     psc_plot(figure, curves[k]);
     if (k == 0) psc_plot(figure, curves[1]);
@@ -100,11 +100,11 @@ psc_status psc_show_background(psc_report *report) {
   PSC_TRY(psc_figure_start(report, "background", 3 * count, 3, 0.62, &figure));
   for (size_t first = 0; count-- > 0; first = end_of_record(records, first))
     PSC_TRY(plot_record(&figure, background, first));
-  PSC_TRY(
-      psc_figure_finish(&figure, "The background",
-                        "Each record; the background that was fitted to it, magnified; and what "
-                        "is left for the aquifer to explain. That should be level before the "
-                        "pump starts. At most eight records are drawn."));
+  PSC_TRY(psc_figure_finish(
+      &figure, "The background",
+      "Left, each record with the background that was fitted to it. Middle, that background "
+      "magnified. Right, the record without it, which the aquifer must explain. It should be level "
+      "before the pump starts. At most eight records are drawn."));
   if (problem->readings.background.probability)
     put_signals(report->page, &problem->readings.background);
   return PSC_OK;

@@ -9,7 +9,7 @@ static psc_status show_answer(psc_report *report) {
     psc_put_part(report->page, "first", psc_posterior_name(spec, 0));
   }
   if (spec->summary) PSC_TRY(psc_show_answer(report));
-  if (spec->warnings) PSC_TRY(psc_show_warnings(report));
+  if (!spec->summary && spec->warnings) PSC_TRY(psc_show_warnings(report));
   if (spec->summary) PSC_TRY(psc_show_field(report));
   if (spec->chains && spec->problem && report->observed) PSC_TRY(psc_show_steps(report));
   if (!spec->summary && spec->uniform) PSC_TRY(psc_show_candidates(report));

@@ -68,6 +68,11 @@ void psc_put_cell(FILE *page, const char *text) {
   fputs("</td>", page);
 }
 
+void psc_put_rounded(FILE *page, double value, psc_shown_unit unit) {
+  fprintf(page, "<td class=\"number\">%s</td>",
+          isnan(value) ? "" : psc_significant(value / unit.size, 3).text);
+}
+
 void psc_put_given(FILE *page, double value, psc_shown_unit unit) {
   const double shown = value / unit.size;
   fputs("<td class=\"number\">", page);
@@ -75,10 +80,14 @@ void psc_put_given(FILE *page, double value, psc_shown_unit unit) {
   fputs("</td>", page);
 }
 
+bool psc_was_given(double centre, double lower, double upper) {
+  return upper - lower <= 1e-9 * fabs(centre);
+}
+
 void psc_put_estimate(FILE *page, double centre, double lower, double upper, psc_shown_unit unit) {
   const psc_estimate_text value = psc_estimate_in(centre, lower, upper, unit);
   fprintf(page, "<td class=\"number\">%s</td><td class=\"number\">", value.centre.text);
-  if (upper - lower > 1e-9 * fabs(centre))
+  if (!psc_was_given(centre, lower, upper))
     fprintf(page, "%s to %s</td>", value.lower.text, value.upper.text);
   else
     fputs("given</td>", page);

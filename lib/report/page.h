@@ -66,6 +66,10 @@ void psc_put_preformatted(FILE *page, const char *text);
 void psc_put_heading(FILE *page, const char *what, psc_shown_unit unit);
 void psc_put_cell(FILE *page, const char *text);
 void psc_put_given(FILE *page, double value, psc_shown_unit unit);
+/* A cell of three digits; empty for NaN. */
+void psc_put_rounded(FILE *page, double value, psc_shown_unit unit);
+/* Whether an interval has no width. */
+bool psc_was_given(double centre, double lower, double upper);
 /* Two cells: the centre, and the interval. */
 void psc_put_estimate(FILE *page, double centre, double lower, double upper, psc_shown_unit unit);
 

@@ -5,19 +5,32 @@
 
 enum { MOST_DOTS = 5000 };
 
-/* The fitted readings, then those held out; of very many, an even selection. */
-static void plot_by_use(psc_figure *figure, const psc_readings *readings, const double *x,
-                        const double *y) {
-  for (size_t use = 2; use-- > 0;) {
+typedef enum { FITTED, PUMPED, HELD_OUT, ROLES } role;
+
+static role role_of(const psc_report *report, const psc_readings *readings, size_t r) {
+  const psc_problem *problem = report->spec->problem;
+  if (!readings->use[r]) return HELD_OUT;
+  return problem && report->pumped &&
+                 psc_is_pumped(problem, problem->readings.test[r], problem->readings.point[r])
+             ? PUMPED
+             : FITTED;
+}
+
+/* Of very many readings, an even selection. */
+static void plot_by_role(psc_figure *figure, const psc_readings *readings, const double *x,
+                         const double *y) {
+  static const char *const NAMES[ROLES] = {"fitted", "fitted, in a pumped well", "held out"};
+  static const size_t COLOURS[ROLES] = {PSC_BLUE, PSC_GREY, PSC_RUST};
+  for (role shown = 0; shown < ROLES; shown++) {
     double xs[MOST_DOTS], ys[MOST_DOTS];
     size_t count = 0;
     for (size_t r = 0; r < readings->count; r += 1 + readings->count / MOST_DOTS) {
-      if (readings->use[r] != use) continue;
+      if (role_of(figure->report, readings, r) != shown) continue;
       xs[count] = x[r];
       ys[count++] = y[r];
     }
-    psc_plot(figure, (psc_curve){PSC_DOTS, use ? "fitted" : "held out", 1 - use, count, xs, ys,
-                                 NULL, NULL});
+    psc_plot(figure,
+             (psc_curve){PSC_DOTS, NAMES[shown], COLOURS[shown], count, xs, ys, NULL, NULL});
   }
 }
 
@@ -56,11 +69,11 @@ psc_status psc_show_residuals(psc_report *report) {
   psc_panel(&figure, 0, pumped ? "predicted drawdown" : "predicted head", label,
             "Against the prediction");
   psc_panel_units(&figure, level, unit);
-  plot_by_use(&figure, readings, predicted, residuals);
+  plot_by_role(&figure, readings, predicted, residuals);
   if (timed) {
     psc_panel(&figure, pumped ? PSC_LOG_X : 0, "time", label, "Against time");
     psc_panel_units(&figure, report->units.time, unit);
-    plot_by_use(&figure, readings, readings->time, residuals);
+    plot_by_role(&figure, readings, readings->time, residuals);
   }
   psc_panel(&figure, 0, label, "density", "All readings");
   psc_panel_units(&figure, unit, PSC_NO_UNIT);

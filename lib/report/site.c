@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-enum { BOUNDARY_DRAWS = 60, MOST_SCREENS = 24 };
+enum { BOUNDARY_DRAWS = 60, FEW_SCREENS = 4, MOST_SCREENS = 24 };
 
 typedef struct {
   const psc_problem *problem;
@@ -139,9 +139,9 @@ static psc_status show_plan(psc_report *report, const site *s) {
       &figure, "Site plan",
       s->boundary == PSC_UNKNOWNS
           ? "The wells that were pumped or read, to scale."
-          : "The wells that were pumped or read, to scale. Each faint line is one place where the "
-            "boundary could be. Lines all round the wells mean that the readings show its distance "
-            "but not its direction.");
+          : "The wells that were pumped or read, to scale. The boundary is inferred from the "
+            "drawdowns, not mapped: each faint line is one place where it could be. Lines all "
+            "round the wells mean that the readings show its distance but not its direction.");
 }
 
 static void plot_layers(psc_figure *figure, const psc_stack *stack, double left, double right) {
@@ -205,8 +205,14 @@ static psc_status show_section(psc_report *report, const site *s) {
   for (size_t k = 0; !stack->implied && k < stack->count; k++)
     psc_panel_note(&figure, wells - 0.4, (stack->top[k] + stack->bottom[k]) / 2, stack->names[k]);
   for (size_t k = 0; k < count; k++) {
-    plot_screen(&figure, s, order[k].index, (double)k, top);
-    psc_panel_name(&figure, (double)k, top, problem->well_names[order[k].index]);
+    const size_t well = order[k].index;
+    const psc_shown_unit unit = report->units.length;
+    const char *name = problem->well_names[well];
+    if (distances[well] > 0 && count <= FEW_SCREENS)
+      PSC_NEED(name = psc_format(figure.scope, "%s, at %s %s", name,
+                                 psc_significant(distances[well] / unit.size, 3).text, unit.name));
+    plot_screen(&figure, s, well, (double)k, top);
+    psc_panel_name(&figure, (double)k, top, name);
   }
   return psc_figure_finish(&figure, "Section",
                            "Depths are to scale, and distances are not. At most the 24 nearest "

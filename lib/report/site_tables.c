@@ -152,9 +152,9 @@ static psc_status put_series(psc_report *report, const psc_problem *problem) {
     }
     start_row(page, problem, readings->test[*first], problem->well_names[readings->point[*first]]);
     psc_put_given(page, fitted, PSC_NO_UNIT);
-    psc_put_given(page, problem->steady ? NAN : readings->time[*first], units->time);
+    psc_put_rounded(page, problem->steady ? NAN : readings->time[*first], units->time);
     psc_put_given(page, problem->steady ? NAN : readings->time[end[-1]], units->time);
-    psc_put_given(page, peak, units->level);
+    psc_put_rounded(page, peak, units->level);
     fputs("</tr>\n", page);
   }
   end_table(page, curves.count);
