@@ -93,7 +93,7 @@ template() {
     field-gen --prior prior.nc --seed "$seed" -o field.nc
     forward --problem true.nc --field field.nc --noise 0.003 --csv drawdowns.csv -o data.nc
     analyse drawdowns.csv --aquifer auto --error-model correlated
-    ! holds "$(sed -n 's/^. confined *\([0-9.]*\) %.*/\1/p' fit.txt) > 2" || confined=$((confined + 1))
+    ! holds "$(awk '$1 == "*" { $1 = ""; $0 = $0 } $1 ~ /^confined(.varying)?$/ { sum += $2 } END { print sum }' fit.txt) > 2" || confined=$((confined + 1))
   done
   holds "$confined >= 4"
 }
@@ -139,8 +139,8 @@ END
 
   measured vennebulten "${defaults[@]}"
   grep -q '^The model does not fit' fit.txt
-  measured slug-dawsonville "${defaults[@]}"
-  grep -q '^Warning: the kind of aquifer decides T' fit.txt
+  measured vennebulten --aquifer leaky "${defaults[@]:2}"
+  grep -q 'Warning: the kind of aquifer decides T' fit.txt
   measured schroth "${defaults[@]}"
   grep -q 'Warning: how the readings are weighed decides T' fit.txt
 }
@@ -190,4 +190,13 @@ END
   refuses 1 'known.csv:3: there is no facies 2' "${field[@]}" --facies 0,1 --facies 1,1 --known known.csv
   printf 'x,y,transmissivity,sigma\n0,1e6,1,0.1\n' >known.csv
   refuses 1 'known.csv:2: .*outside the mesh' "${field[@]}" --variance 1 --known known.csv
+}
+
+@test "naming a kind changes no other kind's row" {
+  measure 0.005 1 --resistance 2e7
+  for kind in confined leaky unconfined; do
+    analyse drawdowns.csv --aquifer $kind --error-model correlated
+    grep -E '^. (confined|leaky|unconfined|fractured) ' fit.txt | cut -c3- | awk '{ print $4 }' >$kind.txt
+  done
+  holds "$(difference relative confined.txt leaky.txt) < 0.03 && $(difference relative confined.txt unconfined.txt) < 0.03"
 }

@@ -88,7 +88,9 @@ typedef struct {
   psc_error_kind errors;
   psc_table_units table_units;
   /* Real aquifers and wells: */
-  bool near_field; /* exact solutions correct the grid near the wells */
+  /* The study names a kind of aquifer, or finite wells, layers or lines. Exact solutions then
+   * correct the grid near the wells. */
+  bool near_field;
   bool gridless;   /* they stand alone: the aquifer is uniform and unbounded */
   psc_aquifer_kind aquifer;
   double thickness; /* 0 if not given; it only turns T into K */
