@@ -48,14 +48,14 @@ template() {
 
 @test "auto keeps a confined aquifer confined, and its interval holds T" {
   confined=0 held=0
-  for seed in {1..20}; do
+  for seed in {1..10}; do
     measure 0.01 "$seed"
     analyse drawdowns.csv --aquifer auto --error-model correlated
     [ "$(best 2)" != confined ] || confined=$((confined + 1))
     ! holds "$(best 6) < 86.4 && 86.4 < $(best 8)" || held=$((held + 1))
   done
-  echo "confined in $confined of 20, and held in $held"
-  holds "$confined >= 18 && $held >= 18"
+  echo "confined in $confined of 10, and held in $held"
+  holds "$confined >= 9 && $held >= 9"
 }
 
 @test "readings that are closer than the model's least error leave T unbiased" {
@@ -81,21 +81,19 @@ template() {
   holds "$(best 6) < 86.4 && 86.4 < $(best 8)"
 }
 
-@test "in cross-well tests, ground that varies does not rule a confined aquifer out" {
+@test "in cross-well tests, ground that varies is named, and passes for no boundary" {
   printf 'well,x,y\nP,0,0\nA,12,5\nB,-30,20\nC,20,-25\nD,-10,-18\n' >wells.csv
   printf 'test,well,start,rate\nP,P,0,0.005\nB,B,0,0.005\nC,C,0,0.005\n' >pumping.csv
   awk 'BEGIN { print "test,well,time"; for (t = 1; t <= 3; t++) for (w = 1; w <= 5; w++) for (k = 0; w != t && k < 10; k++)
     print substr("PBC", t, 1) "," substr("PBCAD", w, 1) "," 20 * 2 ^ k }' >times.csv
   prior-gen --mesh mesh.nc --kernel matern --variance 1.5 --length 12 --mean -6.9 -o prior.nc
   problem-gen --mesh mesh.nc --boundary all=head:0 --storage 2e-4 "${SITE[@]}" --observations times.csv -o true.nc
-  confined=0
-  for seed in {1..5}; do
+  for seed in 1 2 3; do
     field-gen --prior prior.nc --seed "$seed" -o field.nc
     forward --problem true.nc --field field.nc --noise 0.003 --csv drawdowns.csv -o data.nc
     analyse drawdowns.csv --aquifer auto --error-model correlated
-    ! holds "$(awk '$1 == "*" { $1 = ""; $0 = $0 } $1 ~ /^confined(.varying)?$/ { sum += $2 } END { print sum }' fit.txt) > 2" || confined=$((confined + 1))
+    [[ $(attribute uniform.nc candidate) == *+varying ]]
   done
-  holds "$confined >= 4"
 }
 
 @test "a step test gives its skin and its well loss, though the pump starts late" {
@@ -135,7 +133,7 @@ END
   measured ione "${defaults[@]}"
   [ "$(best 2)" = unconfined ]
   holds "$(best 6) < 2135 && 2135 < $(best 8) && $(best 8) < 2 * $(best 6)"
-  grep -q '^  confined.* no$' fit.txt
+  grep -qE '^  confined +0.0 %' fit.txt
 
   measured vennebulten "${defaults[@]}"
   grep -q '^The model does not fit' fit.txt

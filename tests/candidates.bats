@@ -31,7 +31,7 @@ forecast_holds() {
 @test "an unmapped barrier or river is named and placed, and the forecast allows for it" {
   for kind in barrier river; do
     rm -rf study && start $kind-1
-    answer forecast
+    answer out/forecast.nc
     inside transmissivity '' "$transmissivity" 1.25
     inside boundary_distance $kind "$distance" 1.3
     forecast_holds
@@ -42,7 +42,7 @@ forecast_holds() {
 
 @test "plain ground claims no boundary or signal, and its draws are of several candidates" {
   start plain-1
-  answer forecast
+  answer out/forecast.nc
   [ "$(head -n 1 study/out/results.csv)" = quantity,where,median,lower,upper,unit ]
   inside transmissivity '' "$transmissivity" 1.25
   forecast_holds
@@ -58,7 +58,7 @@ forecast_holds() {
 
 @test "the barometer's part is fitted with the aquifer" {
   start barometric-1
-  answer forecast
+  answer out/forecast.nc
   inside transmissivity '' "$transmissivity" 1.25
   inside barometric_efficiency O1 "$efficiency" 1.3
   forecast_holds

@@ -1,5 +1,6 @@
 #include <permscope/cli.h>
 #include <permscope/study/steps.h>
+#include <permscope/tables.h>
 #include <permscope/uniform.h>
 
 static const psc_about ABOUT = {"summarize",
@@ -11,8 +12,8 @@ static const psc_about ABOUT = {"summarize",
                                 "running is read up to its last checkpoint.",
                                 "summarize chain-0.nc chain-1.nc -o summary.nc"};
 
-static psc_status doubt_by(psc_tool *tool, const char *path, psc_summary *summary,
-                           psc_text *doubts) {
+static psc_status doubt_by_analysis(psc_tool *tool, const char *path, const psc_summary *summary,
+                                    psc_text *doubts) {
   const psc_sampled *sampled = &summary->sampled;
   psc_analysis analysis;
   PSC_TRY(psc_analysis_read(tool->job, path, NULL, &analysis));
@@ -22,14 +23,22 @@ static psc_status doubt_by(psc_tool *tool, const char *path, psc_summary *summar
   const psc_study_scope scope = psc_has_series(sampled, PSC_CANDIDATE)           ? PSC_ALL_ALLOWED
                                 : psc_summary_is_uniform(summary, PSC_LOG_KAPPA) ? PSC_ONE_CANDIDATE
                                                                                  : PSC_WITH_FIELDS;
-  PSC_TRY(psc_analysis_doubt(&analysis, scope, doubts));
-  return doubts->text ? psc_summary_conclude(tool->scope, doubts->text, summary) : PSC_OK;
+  return psc_analysis_doubt(&analysis, scope, doubts);
+}
+
+/* A model can fit readings that were misread, or a flow that it does not describe. */
+static psc_status doubt_by_check(psc_tool *tool, const char *path, psc_text *doubts) {
+  psc_source_text warnings;
+  PSC_TRY(psc_text_load(&(psc_job){.scope = tool->scope}, path, &warnings));
+  if (*warnings.text == '\0') return PSC_OK;
+  return psc_append(doubts, "The check of the tables gave a warning, which a good fit does not "
+                            "answer: see `permscope check`.\n");
 }
 
 static psc_status run(psc_tool *tool) {
   psc_texts chains = {0};
-  const char *truth_path = NULL, *problem_path = NULL, *uniform = NULL, *merged = NULL,
-             *results = NULL, *output = NULL;
+  const char *truth_path = NULL, *problem_path = NULL, *uniform = NULL, *check = NULL,
+             *merged = NULL, *results = NULL, *output = NULL;
   const psc_option options[] = {
       {"", PSC_INPUTS, &chains, "CHAIN...", "from a sampler", .required = true},
       {"--truth", PSC_INPUT, &truth_path, "FILE", "a field to score the posterior against",
@@ -38,6 +47,8 @@ static psc_status run(psc_tool *tool) {
        "the problem sampled: adds the pumped wells' results by step", .required = false},
       {"--uniform", PSC_INPUT, &uniform, "FILE",
        "from aquifer-fit: adds its doubts, such as a boundary that the chains lack",
+       .required = false},
+      {"--check", PSC_INPUT, &check, "FILE", "from survey-check: any warning in it is a doubt",
        .required = false},
       {"--merge", PSC_OUTPUT, &merged, "FILE",
        "also write all chains as one file, in ArviZ's layout", .required = false},
@@ -61,7 +72,9 @@ static psc_status run(psc_tool *tool) {
 
   PSC_TRY(psc_summarise(tool->scope, &set, &summary));
   if (problem_path) PSC_TRY(psc_results_add_steps(tool->scope, &set, &problem, &summary.results));
-  if (uniform) PSC_TRY(doubt_by(tool, uniform, &summary, &doubts));
+  if (uniform) PSC_TRY(doubt_by_analysis(tool, uniform, &summary, &doubts));
+  if (check) PSC_TRY(doubt_by_check(tool, check, &doubts));
+  if (doubts.text) PSC_TRY(psc_summary_conclude(tool->scope, doubts.text, &summary));
   PSC_TRY(psc_summary_tell(&summary, truth, &findings));
   if (merged) PSC_TRY(psc_chain_set_merge(tool->job, &set, merged));
   if (results) PSC_TRY(psc_results_write(tool->scope, results, &summary.results));

@@ -132,10 +132,14 @@ static void shift(size_t count, const double *base, const psc_by_slot *weights, 
 }
 
 static void sum_slots(size_t count, const void *from, const psc_by_slot *weights, double *to) {
+  typedef real given __attribute__((vector_size(PSC_LANES * sizeof(real)), may_alias));
+  typedef double sums __attribute__((vector_size(PSC_LANES * sizeof(double)), may_alias));
   const psc_by_slot scales = *weights;
-  for (size_t i = 0; i < count; i++)
+  for (size_t i = 0; i < count; i++) {
+    sums sum = ((sums *)to)[i];
     for (size_t slot = 0; slot < SLOTS; slot++)
-      for (size_t lane = 0; lane < PSC_LANES; lane++)
-        to[i * PSC_LANES + lane] +=
-            scales.of[slot] * ((const real *)from)[i * PACK + slot * PSC_LANES + lane];
+      sum +=
+          scales.of[slot] * __builtin_convertvector(((const given *)from)[i * SLOTS + slot], sums);
+    ((sums *)to)[i] = sum;
+  }
 }

@@ -1,10 +1,11 @@
 # The summary, the maps and the report, and what a study prints at its end.
 summary = $(if $(chains),$(OUT)/summary.nc)
 summary.nc.doing = judging the chains and the fit
-summary.nc.inputs = $(chains) $(OUT)/problem.nc $(truth) $(prior_source)
+summary.nc.inputs = $(chains) $(OUT)/problem.nc $(truth) $(prior_source) $(checked)
 summary.nc.outputs = $(OUT)/summary.txt $(OUT)/results.csv
 summary.nc.command = summarize $(chains) --problem $(OUT)/problem.nc $(addprefix --truth ,$(truth)) \
-  $(addprefix --uniform ,$(prior_source)) $(if $(WELLS),--results $(OUT)/results.csv) -o $(OUT)/summary.nc
+  $(addprefix --uniform ,$(prior_source)) $(addprefix --check ,$(checked)) \
+  $(if $(WELLS),--results $(OUT)/results.csv) -o $(OUT)/summary.nc
 summary.nc.extra = > $(OUT)/summary.txt
 
 maps = $(if $(and $(summary),$(WELLS)$(CRS)),$(OUT)/maps/maps.nc)

@@ -12,7 +12,7 @@ AQUIFER_TESTS := $(addprefix aquifer-tests/,dalem grand-island hardinxveld ione 
   slug-multiwell vennebulten) oude-korendijk
 aquifer-tests: all
 	+@for site in $(AQUIFER_TESTS); do \
-	  $(call template_on,$@/$${site##*/},$(call in_reference,$$site)) VARIANCE=0 SAMPLER=none >/dev/null || exit; done
+	  $(call template_on,$@/$${site##*/},$(call in_reference,$$site)) VARIANCE=0 >/dev/null || exit; done
 	@pipelines/scripts/tabulate-aquifers $(foreach site,$(AQUIFER_TESTS),$(call in_results,$@/$(notdir $(site))))
 
 nine-wells: all
