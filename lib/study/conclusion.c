@@ -2,6 +2,7 @@
 #include <permscope/study.h>
 
 #include <gsl/gsl_statistics_double.h>
+#include <string.h>
 
 const char *const psc_colour_names[PSC_COLOURS] = {"green", "amber", "red"};
 
@@ -26,8 +27,17 @@ static psc_status name_model(const psc_summary *summary, psc_text *text) {
   return psc_append(text, ", with a transmissivity that varies from place to place");
 }
 
+/* The doubts of a pumping study are read by people who know nothing of R-hat. */
+static const char *doubt_of_sampling(const psc_summary *summary) {
+  if (summary->sampled.wells == 0 || strcmp(summary->sampled.sampler, "laplace") == 0)
+    return summary->verdict;
+  return "The chains have not converged, so another run could give other intervals. Give the study "
+         "a longer TIME_BUDGET, or more STEPS if it has none. The report's appendix and "
+         "out/summary.txt have the figures, and further advice.";
+}
+
 static psc_status list_doubts(const psc_summary *summary, psc_text *text) {
-  if (!summary->converged) PSC_TRY(psc_append(text, "%s\n", summary->verdict));
+  if (!summary->converged) PSC_TRY(psc_append(text, "%s\n", doubt_of_sampling(summary)));
   if (!summary->fit.adequate || !summary->fit.tested || summary->fit.doubtful)
     PSC_TRY(psc_append(text, "%s\n", summary->fit.verdict));
   if (summary->strain) PSC_TRY(psc_append(text, "%s\n", summary->strain));
