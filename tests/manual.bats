@@ -22,6 +22,7 @@ run_page() {
   # The tutorial names the aquifer that its readings came from.
   holds "(exp($(values site/out/summary.nc log_storage_mean)) / 0.005 - 1) ^ 2 < 0.2 ^ 2"
   grep -q '^cellsize' site/transmissivity.asc
+  [ -s site/modflow/2/mfsim.nam ]
 }
 
 @test "loggers.md" {
@@ -33,12 +34,26 @@ run_page() {
   holds "$rate > 0.8 * 0.00383 && $rate < 0.00383"
 }
 
-@test "studies.md names every variable of a study, and the README every page" {
-  names=$(study-settings --names | grep -v '^SLURM_')
+@test "studies.md names every variable and tool, and the README every page" {
+  names="$(study-settings --names) $(basename -s .c "$ROOT"/tools/*.c)"
   missing=$(for name in $names; do grep -qw "$name" "$ROOT/docs/studies.md" || echo "$name"; done)
   echo "missing: $missing"
   [[ $names == *CELLS* && -z $missing ]]
   for page in "$ROOT"/docs/*.md; do
     grep -qF "(docs/${page##*/})" "$ROOT/README.md" || { echo "missing: $page" && false; }
   done
+}
+
+@test "every link leads to a file, and to a heading in it" {
+  links=0
+  for page in "$ROOT/README.md" "$ROOT"/docs/*.md; do
+    while IFS='#' read -r file anchor; do
+      target=${page%/*}/${file:-${page##*/}}
+      echo "$page: $file#$anchor"
+      [ -f "$target" ]
+      [ -z "$anchor" ] || sed -n 's/^#\+ //p' "$target" | tr -cd '[:alnum:] \n-' | tr '[:upper:] ' '[:lower:]-' | grep -qx "$anchor"
+      links=$((links + 1))
+    done < <(grep -oP '\]\(\K[^):]+(?=\))' "$page")
+  done
+  [ "$links" -gt 50 ]
 }
