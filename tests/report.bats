@@ -75,6 +75,23 @@ headline() {
   run -1 grep Direction site/out/answer.txt
 }
 
+@test "a warning of the check keeps a study that fits from being green" {
+  summarize "${STUDY[@]:0:2}" --check site/out/check.txt -o clean.nc
+  [ "$(attribute clean.nc verdict_colour)" = green ]
+  echo 'warning: the flow is linear' >warned.txt
+  summarize "${STUDY[@]:0:2}" --check warned.txt -o warned.nc
+  [ "$(attribute warned.nc verdict_colour)" = amber ]
+  attribute warned.nc doubts | grep 'The check of the tables'
+  attribute site/out/summary.nc history | grep -e '--check out/check.txt'
+}
+
+@test "chains that have not converged are red, in words that need no R-hat" {
+  analyse site STEPS=10 WARMUP=5
+  grep -A1 '^Red' site/out/answer.txt | grep 'have not converged.*TIME_BUDGET'
+  run -1 grep R-hat site/out/answer.txt <(sed '/id="appendix"/q' site/report.html)
+  grep -q 'have not converged: the worst R-hat' site/report.html
+}
+
 @test "other units change the page and its axes, but not the figures' numbers" {
   mkdir spy && printf '#!/bin/sh\ntee "%s/script-$$" | %s "$@"\n' "$PWD" "$(command -v gnuplot)" >spy/gnuplot
   chmod +x spy/gnuplot
