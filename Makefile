@@ -1,4 +1,4 @@
-# `make deps demo` is the tour; README.md lists the other targets.
+# `make deps tour` is the tour; docs/studies.md and docs/architecture.md list the other targets.
 VERSION := 1.1.0
 BUILD ?= build
 CFLAGS ?= -O3 -g

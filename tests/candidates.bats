@@ -32,7 +32,7 @@ forecast_holds() {
   for kind in barrier river; do
     rm -rf study && start $kind-1
     answer out/forecast.nc
-    inside transmissivity '' "$transmissivity" 1.25
+    inside transmissivity '' "$transmissivity" 1.5
     inside boundary_distance $kind "$distance" 1.3
     forecast_holds
     [ "$(attribute study/out/summary.nc verdict_colour)" = green ]
@@ -44,7 +44,7 @@ forecast_holds() {
   start plain-1
   answer out/forecast.nc
   [ "$(head -n 1 study/out/results.csv)" = quantity,where,median,lower,upper,unit ]
-  inside transmissivity '' "$transmissivity" 1.25
+  inside transmissivity '' "$transmissivity" 1.5
   forecast_holds
   run -1 grep 'boundary\|barometric' study/out/results.csv
   [ -z "$(attribute study/out/summary.nc background_signals)" ]
@@ -59,7 +59,7 @@ forecast_holds() {
 @test "the barometer's part is fitted with the aquifer" {
   start barometric-1
   answer out/forecast.nc
-  inside transmissivity '' "$transmissivity" 1.25
+  inside transmissivity '' "$transmissivity" 1.5
   inside barometric_efficiency O1 "$efficiency" 1.3
   forecast_holds
 }

@@ -20,6 +20,7 @@ resolved() {
   [ "$(resolved SAMPLER "${SITE[@]}" VARIANCE=0 KNOWN=known.csv)" = hmc ]
   [ "$(resolved no_grid "${SITE[@]}" VARIANCE=0 RIVERS=rivers.csv)" = '' ]
   refuses 2 "SAMPLER is 'pool', which needs" study-settings "${SITE[@]}" VARIANCE=auto SAMPLER=pool
+  refuses 2 'a steady test has none' study-settings "${SITE[@]}" STEADY=yes SAMPLER=none
 }
 
 @test "the plan fills in what the study leaves open, and never changes its own command" {

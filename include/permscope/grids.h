@@ -1,4 +1,4 @@
-/* Other programs' rasters; docs/inputs.md lists the forms. */
+/* Other programs' rasters; docs/maps.md lists the forms. */
 #ifndef PERMSCOPE_GRIDS_H
 #define PERMSCOPE_GRIDS_H
 

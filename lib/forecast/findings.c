@@ -238,9 +238,9 @@ static psc_status tell_errors(psc_text *text, const psc_draws *draws) {
                      draws->source.problem->test_count > 0 ? "drawdown" : "head"));
   if (size == 0)
     return psc_append(text, "They include no error of measuring or of the model itself.\n");
-  return psc_append(text,
-                    "They include the model's own error (about %.2g %%), but none of measuring.\n",
-                    100 * size);
+  return psc_append(
+      text, "They include the model's own error (about %.2g %%), but not that of a logger.\n",
+      100 * size);
 }
 
 psc_status psc_forecast_tell(psc_wording *to) {

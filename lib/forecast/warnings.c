@@ -85,9 +85,10 @@ static psc_status warn_of_time(psc_wording *to) {
   PSC_TRY(psc_append(text, "Warning: the plan lasts %.0f times as long as the readings (",
                      planned / tested));
   PSC_TRY(psc_append_duration(text, tested));
-  PSC_TRY(psc_append_amount(text, "). Its drawdown spreads about ", INFLUENCE * reached,
+  PSC_TRY(psc_append_amount(text, "). It will be felt as far as ", INFLUENCE * reached,
                             to->units.length));
-  PSC_TRY(psc_append_amount(text, ", and the tests' ", INFLUENCE * seen, to->units.length));
+  PSC_TRY(
+      psc_append_amount(text, ", and the tests reached only ", INFLUENCE * seen, to->units.length));
   return psc_append(text,
                     ". The intervals do not allow for a boundary or recharge that far out.\n");
 }

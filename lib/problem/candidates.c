@@ -62,6 +62,8 @@ static const struct {
                 {PSC_LOG_MIDDLE_CONTRAST, 0.2},
                 {PSC_LOG_FAR_CONTRAST, 0.1}};
 enum { MOST_RING_UNKNOWNS = 20 };
+/* Wells are a nest if they are closer than this share of their distance from the pumped well. */
+static const double NEST = 0.1;
 
 psc_candidate_word psc_candidate_name(psc_candidate candidate) {
   psc_candidate_word name;
@@ -142,6 +144,22 @@ static psc_status state_row(psc_scope *scope, const row *of, psc_aquifer_kind ki
   return PSC_OK;
 }
 
+static double distance_between(const psc_problem *problem, size_t a, size_t b) {
+  return hypot(problem->x[a] - problem->x[b], problem->y[a] - problem->y[b]);
+}
+
+/* Wells that stand together feel the same ground. If they differ, it is by their depths. */
+static void clear_nests(const psc_problem *problem, double *sd) {
+  size_t wells[MOST_RING_UNKNOWNS], count = 0;
+  for (size_t w = 0; w < problem->point_count && count < MOST_RING_UNKNOWNS; w++)
+    if (sd[w] > 0) wells[count++] = w;
+  for (size_t i = 0; i < count; i++)
+    for (size_t j = 0; j < i; j++)
+      if (distance_between(problem, wells[i], wells[j]) <
+          NEST * distance_between(problem, wells[i], problem->pumping.well[0]))
+        sd[wells[i]] = sd[wells[j]] = 0;
+}
+
 /* A well that is read only while it is pumped has no distance. */
 static psc_status state_rings(psc_scope *scope, const psc_problem *problem,
                               psc_scalar_prior priors[PSC_UNKNOWNS]) {
@@ -154,6 +172,7 @@ static psc_status state_rings(psc_scope *scope, const psc_problem *problem,
       if (readings->use[r] &&
           (k > 0 || !psc_is_pumped(problem, readings->test[r], readings->point[r])))
         scalar->sd[readings->point[r]] = OF_RINGS[k].sd;
+    clear_nests(problem, scalar->sd);
   }
   return PSC_OK;
 }

@@ -33,6 +33,11 @@ static psc_status choose_sampler(psc_settings *s) {
   if (psc_setting_is(s, "SAMPLER", "pool") && !can_pool)
     return PSC_MISUSE(s->scope, "SAMPLER is 'pool', which needs a transient pumping test with "
                                 "AQUIFER or LAYERS, VARIANCE = 0 and no KNOWN; use hmc");
+  if (psc_setting_is(s, "SAMPLER", "none") && psc_settings_any(s, "WELLS") &&
+      !psc_settings_any(s, "fits_uniform KL ERRORS"))
+    return PSC_MISUSE(s->scope,
+                      "SAMPLER is 'none', which leaves only the uniform analysis, and a "
+                      "steady test has none; use hmc, which takes seconds with VARIANCE = 0");
 
   /* Flags that were written for a sampler without naming it are hmc-sample's. */
   const bool pools = can_pool && !psc_settings_any(s, "SAMPLER_FLAGS");

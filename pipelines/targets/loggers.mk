@@ -1,4 +1,4 @@
-# The cost of reading long records, for docs/loggers.md.
+# The cost of reading long records, for docs/performance.md.
 .PHONY: loggers-week
 loggers-week: all
 	@BUILD=$(BUILD) tests/bench/loggers.sh

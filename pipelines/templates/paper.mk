@@ -1,6 +1,6 @@
 # Case 1 of N. Ou, G. Lin and L. Jiang, "Bayesian identification of discontinuous fields with an
 # ensemble-based variable separation multiscale method" (arXiv:1809.07994), with the paper's settings.
-# `permscope run -v` shows the tools' commands. The manual's paper.md gives the results, and
+# `permscope run -v` shows the tools' commands. The manual's validation.md has the results, and
 # studies.md lists every variable.
 TITLE = Two blocks, by the method of Ou, Lin and Jiang
 

@@ -113,7 +113,7 @@ static bool flags_the_right_model(psc_scope *scope, size_t wells, size_t times, 
   return !judge(scope, problem, fit_theis(scope, readings)).adequate;
 }
 
-/* SEEDS=200 prints the table of docs/errors.md. */
+/* SEEDS=200 prints the rates that docs/validation.md reports. */
 static void right_models_are_seldom_flagged(void **state) {
   const size_t designs[][2] = {{1, 5},  {1, 12}, {1, 40}, {1, 300},
                                {2, 15}, {4, 8},  {4, 60}, {12, 20}};
