@@ -205,13 +205,11 @@ static bool is_settled(const psc_smc *s, size_t sweeps) {
   const psc_smc_settings *settings = &s->settings;
   const size_t half = sweeps / 2;
   if (sweeps < settings->least_settling) return false;
-  if (psc_sum(s->proposal->borrowed, s->proposal->weights) > 0.5 ||
-      gsl_stats_mean(s->acceptances + half, 1, sweeps - half) > settings->good_acceptance)
-    return true;
-  if (sweeps < settings->usual_settling) return false;
+  if (psc_sum(s->proposal->borrowed, s->proposal->weights) > 0.5) return true;
   for (size_t i = 0; i < s->target.dimension; i++)
     if (variance_over(s, i, half, sweeps) > SPREADING * variance_over(s, i, 0, half)) return false;
-  return true;
+  return sweeps >= settings->usual_settling ||
+         gsl_stats_mean(s->acceptances + half, 1, sweeps - half) > settings->good_acceptance;
 }
 
 /* Tempering leaves the particles on the straight part of a ridge. Each fit lets the next sweep

@@ -8,11 +8,12 @@ static const struct {
   size_t fresh_starts;    /* from all over the prior */
   size_t starts;          /* near each simpler candidate */
   size_t plain_modes;     /* that are followed up under the problem's own errors */
-  size_t particles;       /* for the most probable */
-  size_t least_particles; /* for each unknown */
+  size_t particles;       /* for the most probable; never under half */
+  size_t least_particles; /* for any */
   double hopeless;        /* so many nats behind, a candidate with a setting gets no draws */
   double minor;           /* so many nats behind its best, a mode gets no particles */
-} BUDGET = {6, 4, 3, 64, 1, 14, 8};
+  double rough;           /* the most of that effort in a rough weighing */
+} BUDGET = {6, 4, 3, 64, 16, 14, 8, 0.2};
 
 /* Laplace's evidence can be some nats off, so a candidate's share is looked at again after SMC. */
 enum { MOST_ROUNDS = 3 };
@@ -150,15 +151,16 @@ static double nats_behind(const psc_weighing *weighing, const psc_weighed *w) {
 
 /* Pooled draws err least where the work on a candidate goes as the root of its probability. */
 static double share_of_effort(const psc_weighing *weighing, const psc_weighed *w) {
-  return exp(-fmin(nats_behind(weighing, w), BUDGET.hopeless) / 2);
+  const double share = exp(-fmin(nats_behind(weighing, w), BUDGET.hopeless) / 2);
+  return weighing->rough ? fmin(share, BUDGET.rough) : share;
 }
 
 static size_t particles_for(const psc_weighing *weighing, const psc_weighed *w) {
   const bool hopeless = !(nats_behind(weighing, w) < BUDGET.hopeless);
   if (w->full.count == 0 || (hopeless && w->candidate.setting != PSC_UNBOUNDED)) return 0;
-  const double least = (double)(BUDGET.least_particles * w->full.dimension);
-  return (size_t)fmax(least, fmax(2 * least, w->effort * (double)BUDGET.particles) *
-                                 share_of_effort(weighing, w));
+  const double most =
+      fmax((double)w->full.dimension, fmax(w->effort, 0.5) * (double)BUDGET.particles);
+  return psc_max(BUDGET.least_particles, (size_t)(most * share_of_effort(weighing, w)));
 }
 
 /* A candidate is run again if it has turned out to deserve far more than it got. */

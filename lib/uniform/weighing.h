@@ -25,6 +25,7 @@ typedef struct {
   size_t count;
   psc_weighed each[PSC_CANDIDATES]; /* by their numbers, so the simplest comes first */
   bool quick;                       /* only the plain searches are made */
+  bool rough;                       /* nothing will be pooled, so rough probabilities will do */
 } psc_weighing;
 
 /* The candidates' searches are started by then. */
