@@ -7,7 +7,7 @@
 
 #include <permscope/prior/recipe.h>
 
-enum { RANKED_DRAWS = 19, MOST_RANKED = 16 };
+enum { RANKED_DRAWS = 19, MOST_RANKED = 32 };
 
 /* A prior and an error model, on a tiny problem. */
 typedef struct {
