@@ -96,6 +96,8 @@ static psc_status list_candidates(psc_scope *scope, psc_problem problem,
   if (!spec->quick) PSC_TRY(experiment_new(scope, &problem, false, &full));
 
   weighing->quick = spec->quick;
+  /* Only fields need a grid where nothing bounds the aquifer. */
+  weighing->rough = !problem.gridless && psc_is_unbounded(&problem);
   for (size_t number = 0; number < PSC_CANDIDATES; number++) {
     const psc_candidate candidate = psc_candidate_of(number);
     if (!is_wanted(&problem, spec, candidate)) continue;
