@@ -3,11 +3,13 @@
 #include <gsl/gsl_sf_gamma.h>
 #include <math.h>
 
-static const double DEGREES = PSC_STUDENT_DEGREES;
+static const double DEGREES = PSC_STUDENT_DEGREES, FIRST_STEP = 0.5;
 
 psc_status psc_mixture_new(psc_scope *scope, size_t dimension, psc_mixture *mixture) {
-  *mixture = (psc_mixture){.dimension = dimension, .scale = 0.5, .step = 0.5};
+  *mixture = (psc_mixture){.dimension = dimension, .scale = 0.5};
   PSC_NEW(scope, mixture->weights, PSC_MOST_COMPONENTS);
+  PSC_NEW(scope, mixture->steps, PSC_MOST_COMPONENTS);
+  PSC_NEW(scope, mixture->orders, PSC_MOST_COMPONENTS * dimension);
   PSC_NEW(scope, mixture->centres, PSC_MOST_COMPONENTS * dimension);
   PSC_NEW(scope, mixture->roots, PSC_MOST_COMPONENTS * dimension * dimension);
   PSC_NEW(scope, mixture->straight_roots, PSC_MOST_COMPONENTS * dimension * dimension);
@@ -15,9 +17,11 @@ psc_status psc_mixture_new(psc_scope *scope, size_t dimension, psc_mixture *mixt
   for (size_t k = 0; k < PSC_MOST_COMPONENTS; k++) {
     mixture->maps[k] =
         (psc_transport){.dimension = dimension,
+                        .order = mixture->orders + k * dimension,
                         .centre = mixture->centres + k * dimension,
                         .root = mixture->roots + k * dimension * dimension,
                         .straight_root = mixture->straight_roots + k * dimension * dimension};
+    PSC_NEW(scope, mixture->maps[k].work, 3 * dimension);
     PSC_NEW(scope, mixture->maps[k].terms, PSC_MOST_TERMS_A_ROW * dimension);
   }
   return PSC_OK;
@@ -25,7 +29,9 @@ psc_status psc_mixture_new(psc_scope *scope, size_t dimension, psc_mixture *mixt
 
 void psc_mixture_add(psc_mixture *m, double weight, const double *centre, const double *root) {
   psc_transport *map = &m->maps[m->count];
+  m->steps[m->count] = FIRST_STEP;
   m->weights[m->count++] = weight;
+  for (size_t j = 0; j < m->dimension; j++) map->order[j] = j;
   psc_copy(m->dimension, centre, map->centre);
   psc_copy(m->dimension * m->dimension, root, map->root);
   psc_copy(m->dimension * m->dimension, root, map->straight_root);
@@ -36,25 +42,25 @@ void psc_mixture_borrow(psc_mixture *m, double weight, const psc_transport *from
                         const size_t *places) {
   const size_t n = m->dimension, fewer = from->dimension;
   psc_transport *map = &m->maps[m->count];
+  m->steps[m->count] = FIRST_STEP;
   m->weights[m->count] = weight;
   m->borrowed = ++m->count;
   psc_zero(n, map->centre);
   for (size_t k = 0; k < n * n; k++) map->root[k] = map->straight_root[k] = k % (n + 1) == 0;
+  psc_copy(fewer, from->centre, map->centre);
   for (size_t i = 0; i < fewer; i++) {
-    map->centre[places[i]] = from->centre[i];
-    for (size_t j = 0; j <= i; j++) {
-      map->root[places[i] * n + places[j]] = from->root[i * fewer + j];
-      map->straight_root[places[i] * n + places[j]] = from->straight_root[i * fewer + j];
-    }
+    map->order[i] = places ? places[from->order[i]] : from->order[i];
+    psc_copy(i + 1, from->root + i * fewer, map->root + i * n);
+    psc_copy(i + 1, from->straight_root + i * fewer, map->straight_root + i * n);
   }
+  for (size_t entry = 0, taken = 0, row = fewer; row < n; entry++)
+    if (taken < fewer && places[taken] == entry)
+      taken++;
+    else
+      map->order[row++] = entry;
 
   map->term_count = from->term_count;
-  for (size_t t = 0; t < map->term_count; t++) {
-    psc_map_term *term = &map->terms[t];
-    *term = from->terms[t];
-    term->row = places[term->row];
-    for (size_t f = 0; f < 2; f++) term->factors[f].entry = places[term->factors[f].entry];
-  }
+  for (size_t t = 0; t < map->term_count; t++) map->terms[t] = from->terms[t];
 }
 
 void psc_mixture_finish(psc_mixture *m) {
@@ -71,16 +77,11 @@ void psc_mixture_finish(psc_mixture *m) {
 
 void psc_mixture_copy(const psc_mixture *from, psc_mixture *to) {
   to->count = 0;
-  to->borrowed = from->borrowed;
   to->scale = from->scale;
-  to->step = from->step;
-  for (size_t k = 0; k < from->count; k++) {
-    const psc_transport *map = &from->maps[k];
-    psc_mixture_add(to, from->weights[k], map->centre, map->root);
-    psc_copy(to->dimension * to->dimension, map->straight_root, to->maps[k].straight_root);
-    to->maps[k].term_count = map->term_count;
-    for (size_t t = 0; t < map->term_count; t++) to->maps[k].terms[t] = map->terms[t];
-  }
+  for (size_t k = 0; k < from->count; k++)
+    psc_mixture_borrow(to, from->weights[k], &from->maps[k], NULL);
+  psc_copy(from->count, from->steps, to->steps);
+  to->borrowed = from->borrowed;
   psc_mixture_finish(to);
 }
 

@@ -1,6 +1,7 @@
 #include <permscope/sampler/mixture_fit.h>
 #include <permscope/sampler/transport_fit.h>
 
+#include <gsl/gsl_sort_double.h>
 #include <lapacke.h>
 #include <math.h>
 
@@ -16,6 +17,7 @@ struct psc_mixture_fit {
   psc_transport_fit *terms;
   psc_membership *memberships;
   double *offset, *squares, *matrix;
+  size_t *ranked, *order;
   /* Of one component's points: */
   double *points, *worths, *precisions;
 };
@@ -26,6 +28,8 @@ psc_status psc_mixture_fit_new(psc_scope *scope, size_t dimension, size_t most_p
   PSC_NEW(scope, f, 1);
   f->dimension = dimension;
   PSC_NEW(scope, f->memberships, most_points);
+  PSC_NEW(scope, f->ranked, dimension);
+  PSC_NEW(scope, f->order, dimension);
   PSC_NEW(scope, f->offset, dimension);
   PSC_NEW(scope, f->squares, dimension * dimension);
   PSC_NEW(scope, f->matrix, dimension * dimension);
@@ -36,14 +40,14 @@ psc_status psc_mixture_fit_new(psc_scope *scope, size_t dimension, size_t most_p
   return psc_transport_fit_new(scope, dimension, most_points, &f->terms);
 }
 
-static psc_cloud gather(const psc_mixture_fit *f, size_t k, const double *points, size_t count,
-                        double effective) {
+static psc_cloud gather(const psc_mixture_fit *f, size_t k, const size_t *order,
+                        const double *points, size_t count, double effective) {
   const size_t n = f->dimension;
   size_t own = 0;
   for (size_t p = 0; p < count; p++) {
     const psc_membership *of = &f->memberships[p];
     if (!(of->shares[k] > LEAST_SHARE)) continue;
-    psc_copy(n, points + p * n, f->points + own * n);
+    for (size_t j = 0; j < n; j++) f->points[own * n + j] = points[p * n + order[j]];
     f->worths[own] = of->shares[k] * effective / (double)count;
     f->precisions[own] = f->worths[own] * (double)(PSC_STUDENT_DEGREES + n) /
                          (PSC_STUDENT_DEGREES + of->distances[k]);
@@ -68,6 +72,34 @@ static void sum_moments(const psc_mixture_fit *f, size_t count, const double *ce
 }
 
 /* A lower triangle by rows is LAPACK's upper one. */
+static bool root_of_inverse(int size, double *matrix) {
+  return LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'U', size, matrix, size) == 0 &&
+         LAPACKE_dpotri_work(LAPACK_COL_MAJOR, 'U', size, matrix, size) == 0 &&
+         LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'U', size, matrix, size) == 0;
+}
+
+/* Orders the rows by rising variance. An entry that the data leave nearly to its prior drives a
+ * ridge, and the narrow ones are smooth functions of it, where the reverse need not hold. */
+static void reorder(const psc_mixture_fit *f, psc_transport *map) {
+  const size_t n = f->dimension;
+  const int size = (int)n;
+  size_t *ranked = f->ranked;
+  psc_copy(n * n, map->straight_root, f->squares);
+  if (LAPACKE_dpotri_work(LAPACK_COL_MAJOR, 'U', size, f->squares, size) != 0) return;
+  gsl_sort_index(ranked, f->squares, n + 1, n);
+  for (size_t i = 0; i < n; i++) {
+    f->order[i] = map->order[ranked[i]];
+    f->offset[i] = map->centre[ranked[i]];
+    for (size_t j = 0; j <= i; j++)
+      f->matrix[i * n + j] =
+          f->squares[psc_max(ranked[i], ranked[j]) * n + psc_min(ranked[i], ranked[j])];
+  }
+  if (!root_of_inverse(size, f->matrix)) return;
+  psc_copy(n * n, f->matrix, map->straight_root);
+  psc_copy(n, f->offset, map->centre);
+  for (size_t i = 0; i < n; i++) map->order[i] = f->order[i];
+}
+
 static void fit_straight(const psc_mixture_fit *f, size_t count, double *centre, double *root) {
   const size_t n = f->dimension;
   const int size = (int)n;
@@ -82,10 +114,7 @@ static void fit_straight(const psc_mixture_fit *f, size_t count, double *centre,
       matrix[i * n + j] = (inertia * matrix[i * n + j] + f->squares[i * n + j] -
                            f->offset[i] * f->offset[j] / total) /
                           total;
-  if (LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'U', size, matrix, size) != 0 ||
-      LAPACKE_dpotri_work(LAPACK_COL_MAJOR, 'U', size, matrix, size) != 0 ||
-      LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'U', size, matrix, size) != 0)
-    return;
+  if (!root_of_inverse(size, matrix)) return;
   psc_copy(n * n, matrix, root);
   psc_axpy(n, 1 / total, f->offset, centre);
 }
@@ -97,7 +126,8 @@ void psc_mixture_fit_step(psc_mixture_fit *f, psc_mixture *m, const double *poin
 
   for (size_t k = 0; k < m->count; k++) {
     psc_transport *map = &m->maps[k];
-    const psc_cloud cloud = gather(f, k, points, count, effective);
+    if (k >= m->borrowed) reorder(f, map);
+    const psc_cloud cloud = gather(f, k, map->order, points, count, effective);
     m->weights[k] = psc_sum(cloud.count, cloud.worths) / effective + LEAST_WEIGHT;
     if (k < m->borrowed) continue;
     fit_straight(f, cloud.count, map->centre, map->straight_root);

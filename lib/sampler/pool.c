@@ -56,7 +56,7 @@ static psc_transition step(psc_sampler *sampler, uint64_t index) {
   const psc_mixture *proposal = p->members[p->current].proposal;
   double *position = p->positions + p->current * p->widest;
 
-  psc_transition transition = {.step_size = proposal->step};
+  psc_transition transition = {0};
   for (size_t k = 0; k < PSC_COUNT(OFFERS); k++) {
     if (!psc_mixture_propose(proposal, OFFERS[k], &random, position, p->trial)) continue;
     transition.accepted |= accept(p, &random, position);
@@ -65,6 +65,7 @@ static psc_transition step(psc_sampler *sampler, uint64_t index) {
   const psc_mixture_transition last = psc_mixture_hmc_move(&p->moves[p->current], proposal, &random,
                                                            position, &p->log_densities[p->current]);
   transition.accepted |= last.accepted;
+  transition.step_size = proposal->steps[last.component];
   transition.evaluations += last.gradients;
   psc_copy(p->widest, position, sampler->position);
   return transition;

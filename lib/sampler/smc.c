@@ -47,12 +47,13 @@ struct psc_smc {
 psc_smc_settings psc_smc_defaults(size_t particles) {
   return (psc_smc_settings){.particles = particles,
                             .sweeps = 2,
-                            .least_settling = 4,
+                            .least_settling = 8,
                             .usual_settling = 14,
                             .most_settling = 40,
                             .good_acceptance = 0.4,
                             .kept_sweeps = 6,
                             .most_leapfrogs = PSC_MOST_MIXTURE_LEAPFROGS,
+                            .refines = true,
                             .most_stages = 20,
                             .effective_share = 0.5,
                             .pcn_acceptance = 0.35,
@@ -78,6 +79,7 @@ psc_status psc_smc_new(psc_scope *scope, psc_target target, psc_smc_settings set
   PSC_NEW(scope, s->at_proposals.values, FRESH_DRAWS * settings.kept_sweeps * count);
   *smc = s;
   PSC_TRY(psc_mixture_hmc_new(scope, target, settings.most_leapfrogs, &s->hmc));
+  s->hmc.refines = settings.refines;
   PSC_TRY(psc_mixture_fit_new(scope, n, remembered, &s->fit));
   return psc_mixture_new(scope, n, &s->start);
 }
@@ -189,7 +191,9 @@ static double sweep_posterior(psc_smc *s) {
     move_particle(s, p, PSC_MODE_JUMP);
     const psc_mixture_transition transition = psc_mixture_hmc_move(
         &s->hmc, s->proposal, s->random, s->points + p * s->target.dimension, &s->at[p].log_target);
-    if (!s->keeping) tune(&s->proposal->step, transition.chance, s->settings.hmc_acceptance);
+    if (!s->keeping)
+      tune(&s->proposal->steps[transition.component], transition.chance,
+           s->settings.hmc_acceptance);
     for (size_t k = 0; k < offers; k++) accepted += move_particle(s, p, PSC_FRESH_DRAW);
   }
   return (double)accepted / (double)(offers * s->settings.particles);
@@ -201,11 +205,13 @@ static double variance_over(const psc_smc *s, size_t entry, size_t first_sweep, 
                             (end_sweep - first_sweep) * particles);
 }
 
+/* Little is left to learn where a borrowed component holds most of the particles. */
 static bool is_settled(const psc_smc *s, size_t sweeps) {
   const psc_smc_settings *settings = &s->settings;
   const size_t half = sweeps / 2;
-  if (sweeps < settings->least_settling) return false;
+  if (2 * sweeps < settings->least_settling) return false;
   if (psc_sum(s->proposal->borrowed, s->proposal->weights) > 0.5) return true;
+  if (sweeps < settings->least_settling) return false;
   for (size_t i = 0; i < s->target.dimension; i++)
     if (variance_over(s, i, half, sweeps) > SPREADING * variance_over(s, i, 0, half)) return false;
   return sweeps >= settings->usual_settling ||

@@ -70,7 +70,7 @@ static row_sums sum_terms(const psc_transport *map, size_t row, span terms, doub
   return sums;
 }
 
-double psc_transport_whiten(const psc_transport *map, double *values) {
+static double whiten(const psc_transport *map, double *values) {
   const size_t n = map->dimension;
   double scales = 0;
   span terms = {.first = map->term_count};
@@ -84,7 +84,7 @@ double psc_transport_whiten(const psc_transport *map, double *values) {
   return scales;
 }
 
-double psc_transport_unwhiten(const psc_transport *map, double *values) {
+static double unwhiten(const psc_transport *map, double *values) {
   const size_t n = map->dimension;
   double scales = 0;
   span terms = {0};
@@ -107,12 +107,12 @@ static void add_term_adjoint(const psc_map_term *term, const double *point, row_
   gradient[term->factors[1].entry] += weight * a.value * b.slope;
 }
 
-void psc_transport_adjoint(const psc_transport *map, double *point, const double *whitened,
-                           double *gradient) {
+static void adjoint(const psc_transport *map, double *point, const double *whitened,
+                    double *gradient) {
   const size_t n = map->dimension;
   span terms = {.first = map->term_count};
   for (size_t j = 0; j < n; j++) {
-    const double own = point[j], by_shift = gradient[j] / map->root[j * n + j];
+    const double by_shift = gradient[j] / map->root[j * n + j];
     terms = terms_before(map, j, terms);
     const double by_whitened = by_shift * sum_terms(map, j, terms, point).size;
     const row_sums by = {.shift = by_shift, .scale = by_whitened * whitened[j] - 1};
@@ -125,6 +125,34 @@ void psc_transport_adjoint(const psc_transport *map, double *point, const double
       gradient[i] -=
           by_shift * map->root[i * n + j] + by_prediction * map->straight_root[i * n + j];
     gradient[j] = by_whitened;
-    point[j] = own;
   }
+}
+
+static double *by_rows(const psc_transport *map, const double *values, size_t vector) {
+  double *ordered = map->work + vector * map->dimension;
+  for (size_t j = 0; j < map->dimension; j++) ordered[j] = values[map->order[j]];
+  return ordered;
+}
+
+/* From the first vector of the work space. */
+static void by_entries(const psc_transport *map, double *values) {
+  for (size_t j = 0; j < map->dimension; j++) values[map->order[j]] = map->work[j];
+}
+
+double psc_transport_whiten(const psc_transport *map, double *values) {
+  const double scales = whiten(map, by_rows(map, values, 0));
+  by_entries(map, values);
+  return scales;
+}
+
+double psc_transport_unwhiten(const psc_transport *map, double *values) {
+  const double scales = unwhiten(map, by_rows(map, values, 0));
+  by_entries(map, values);
+  return scales;
+}
+
+void psc_transport_adjoint(const psc_transport *map, const double *point, const double *whitened,
+                           double *gradient) {
+  adjoint(map, by_rows(map, point, 1), by_rows(map, whitened, 2), by_rows(map, gradient, 0));
+  by_entries(map, gradient);
 }

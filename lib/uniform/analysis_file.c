@@ -84,6 +84,13 @@ static void transfer_terms(psc_file *file, psc_mixture *proposal) {
     psc_file_require(file, unpack_term(table + t * TERM_COLUMNS, proposal), "proposal_term");
 }
 
+static bool are_distinct(size_t count, const size_t *values) {
+  for (size_t i = 0; i < count; i++)
+    for (size_t j = 0; j < i; j++)
+      if (values[i] == values[j]) return false;
+  return true;
+}
+
 static void transfer_proposal(psc_file *file, psc_mixture *proposal) {
   size_t dimension = proposal->dimension, count = proposal->count;
   psc_io_dimension(file, "latent", &dimension, MOST_LATENT);
@@ -91,10 +98,12 @@ static void transfer_proposal(psc_file *file, psc_mixture *proposal) {
   psc_io_dimension(file, "component", &count, PSC_MOST_COMPONENTS);
   if (!file->writing && file->status == PSC_OK)
     file->status = psc_mixture_new(file->scope, dimension, proposal);
-  psc_io_number(file, "proposal_step", &proposal->step);
-  psc_file_require(file, proposal->step > 0, "proposal_step");
   psc_io_doubles(file, "proposal_weight", "component", &proposal->weights,
                  "of a Student density that proposes latent values");
+  psc_io_doubles(file, "proposal_step", "component", &proposal->steps, "of its Hamiltonian moves");
+  size_t *orders = proposal->orders;
+  psc_io_indices(file, "proposal_order", "component latent", &orders, dimension,
+                 "the order of the latent values in all that follows");
   psc_io_doubles(file, "proposal_centre", "component latent", &proposal->centres, "its centre");
   psc_io_doubles(file, "proposal_root", "component latent_row latent", &proposal->roots,
                  "the lower Cholesky factor of its inverse scale matrix");
@@ -102,6 +111,11 @@ static void transfer_proposal(psc_file *file, psc_mixture *proposal) {
                  &proposal->straight_roots, "the same, were it not bent");
   if (file->status != PSC_OK) return;
   proposal->count = count;
+  for (size_t k = 0; k < count * dimension; k++) proposal->orders[k] = orders[k];
+  for (size_t k = 0; k < count; k++) {
+    psc_file_require(file, are_distinct(dimension, proposal->maps[k].order), "proposal_order");
+    psc_file_require(file, proposal->steps[k] > 0, "proposal_step");
+  }
   transfer_terms(file, proposal);
   if (!file->writing) psc_mixture_finish(proposal);
 }

@@ -13,7 +13,8 @@ static const struct {
   double hopeless;        /* so many nats behind, a candidate with a setting gets no draws */
   double minor;           /* so many nats behind its best, a mode gets no particles */
   double rough;           /* the most of that effort in a rough weighing */
-} BUDGET = {6, 4, 3, 64, 16, 14, 8, 0.2};
+  double dear;            /* under this effort, one start must do */
+} BUDGET = {6, 4, 3, 64, 16, 14, 8, 0.2, 0.15};
 
 /* Laplace's evidence can be some nats off, so a candidate's share is looked at again after SMC. */
 enum { MOST_ROUNDS = 3 };
@@ -60,8 +61,12 @@ static bool builds_on(const psc_weighing *weighing, const psc_weighed *w,
           other->candidate.setting == w->candidate.setting);
 }
 
+static size_t scaled(size_t at_full_effort, double effort, size_t least) {
+  return psc_max(least, (size_t)round((double)at_full_effort * effort));
+}
+
 static size_t starts_for(const psc_weighed *w, size_t at_full_effort) {
-  return psc_max(2, (size_t)round((double)at_full_effort * w->effort));
+  return scaled(at_full_effort, w->effort, w->effort < BUDGET.dear ? 1 : 2);
 }
 
 /* Least squares has the plainer shape and finds the modes of a kind from afar. Correlated errors
@@ -155,9 +160,13 @@ static double share_of_effort(const psc_weighing *weighing, const psc_weighed *w
   return weighing->rough ? fmin(share, BUDGET.rough) : share;
 }
 
+static bool is_hopeless(const psc_weighing *weighing, const psc_weighed *w) {
+  return !(nats_behind(weighing, w) < BUDGET.hopeless);
+}
+
 static size_t particles_for(const psc_weighing *weighing, const psc_weighed *w) {
-  const bool hopeless = !(nats_behind(weighing, w) < BUDGET.hopeless);
-  if (w->full.count == 0 || (hopeless && w->candidate.setting != PSC_UNBOUNDED)) return 0;
+  if (w->full.count == 0 || (is_hopeless(weighing, w) && w->candidate.setting != PSC_UNBOUNDED))
+    return 0;
   const double most =
       fmax((double)w->full.dimension, fmax(w->effort, 0.5) * (double)BUDGET.particles);
   return psc_max(BUDGET.least_particles, (size_t)(most * share_of_effort(weighing, w)));
@@ -168,17 +177,27 @@ static bool is_due(const psc_weighing *weighing, const psc_weighed *w) {
   return particles_for(weighing, w) > 0 && share_of_effort(weighing, w) > 3 * w->share;
 }
 
+/* A hopeless candidate needs only the draws for its row of the table: fewer where they are dear. */
+static psc_smc_settings settings_for(const psc_weighing *weighing, const psc_weighed *w) {
+  psc_smc_settings settings = psc_smc_defaults(particles_for(weighing, w));
+  settings.most_leapfrogs = scaled(settings.most_leapfrogs, w->share, 1);
+  settings.most_settling = scaled(settings.most_settling, w->share, settings.least_settling / 2);
+  settings.refines = w->share > BUDGET.rough;
+  if (!is_hopeless(weighing, w)) return settings;
+  settings.most_stages = scaled(settings.most_stages, w->effort / 2, 2);
+  settings.most_settling = scaled(settings.most_settling, w->effort, 1);
+  settings.kept_sweeps = scaled(settings.kept_sweeps, w->effort, 2);
+  return settings;
+}
+
 static psc_status prepare_draws(psc_scope *scope, const psc_weighing *weighing, psc_weighed *w) {
   if (w->share == 0) {
     PSC_TRY(psc_mixture_new(scope, w->full.dimension, &w->proposal));
     PSC_NEW(scope, w->places, w->full.dimension);
   }
   w->share = share_of_effort(weighing, w);
-  psc_smc_settings settings = psc_smc_defaults(particles_for(weighing, w));
-  settings.most_leapfrogs = (size_t)ceil((double)settings.most_leapfrogs * w->share);
-  settings.most_settling =
-      psc_max(settings.least_settling, (size_t)((double)settings.most_settling * w->share));
-  return psc_smc_new(scope, psc_posterior_target(w->full.posterior), settings, &w->smc);
+  return psc_smc_new(scope, psc_posterior_target(w->full.posterior), settings_for(weighing, w),
+                     &w->smc);
 }
 
 /* Simpler candidates come first, since richer ones borrow from them. */

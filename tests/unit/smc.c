@@ -184,7 +184,7 @@ static void a_thin_bent_ridge_is_covered_and_straightened(void **state) {
     psc_mixture *mixture = start_at_mode(*state, r);
     const psc_smc_result result = run_smc(*state, target, mixture, seed);
     assert_near(result.log_evidence, exact.log_evidence, 0.1);
-    assert_below(0.1, mixture->step);
+    assert_below(0.1, *mixture->steps);
 
     const psc_pool_member member = {target, mixture, 1, result.count, result.draws};
     psc_sampler pool = start_pool(*state, &member, 1);
@@ -253,7 +253,7 @@ static psc_mixture *poor_mixture(psc_scope *scope) {
   mixture->maps->terms[0] = (psc_map_term){0, true, 0.7, {{PSC_SIGMOID_FACTOR, 1, 0, 1}}};
   mixture->maps->terms[1] = (psc_map_term){0, false, -0.5, {{PSC_CORNER_FACTOR, 2, 0, 1}}};
   mixture->maps->term_count = 2;
-  mixture->step = 1;
+  mixture->steps[0] = mixture->steps[1] = 1;
   return mixture;
 }
 

@@ -12,12 +12,12 @@ enum { PSC_MOST_COMPONENTS = 8, PSC_STUDENT_DEGREES = 6 };
 
 typedef struct {
   size_t dimension, count;
-  size_t borrowed; /* so many come first, and a fit changes only their weights */
-  double *weights;
+  size_t borrowed;         /* so many come first, and a fit changes only their weights */
+  double *weights, *steps; /* by component; the steps are of Hamiltonian moves */
   psc_transport maps[PSC_MOST_COMPONENTS];
+  size_t *orders;
   double *centres, *roots, *straight_roots; /* of the maps, one after another */
   double scale; /* of a local move: from 0, which stays, to 1, which forgets where it was */
-  double step;  /* of a Hamiltonian move */
   double log_constants[PSC_MOST_COMPONENTS];
   double *work;
 } psc_mixture;
@@ -27,7 +27,8 @@ psc_status psc_mixture_new(psc_scope *scope, size_t dimension, psc_mixture *mixt
 /* `root` is the lower Cholesky factor of the inverse scale matrix. */
 void psc_mixture_add(psc_mixture *mixture, double weight, const double *centre, const double *root);
 /* Adds a component from a posterior that lacks some of the entries, which get their prior. Entry i
- * of `map` becomes entry places[i], and those ascend. Call it before psc_mixture_add. */
+ * of `map` becomes entry places[i], and those ascend; NULL keeps them. Call it before
+ * psc_mixture_add. */
 void psc_mixture_borrow(psc_mixture *mixture, double weight, const psc_transport *map,
                         const size_t *places);
 /* Scales the weights to sum to 1. Call it after any change, before the functions below. */

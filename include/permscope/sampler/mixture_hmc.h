@@ -8,9 +8,15 @@
 enum { PSC_MOST_MIXTURE_LEAPFROGS = 24 };
 
 typedef struct {
+  double *point, *whitened, *momentum, *gradient;
+  double log_density, energy; /* the energy is in whitened coordinates, with the momentum's */
+} psc_phase_point;
+
+typedef struct {
   psc_target target; /* with a gradient */
   size_t most_leapfrogs;
-  double *end, *whitened, *momentum, *gradient;
+  bool refines; /* an unstable trajectory is tried again with finer steps; at first it is */
+  psc_phase_point start, end, reversed;
 } psc_mixture_hmc;
 
 psc_status psc_mixture_hmc_new(psc_scope *scope, psc_target target, size_t most_leapfrogs,
@@ -18,8 +24,8 @@ psc_status psc_mixture_hmc_new(psc_scope *scope, psc_target target, size_t most_
 
 typedef struct {
   bool accepted;
-  size_t gradients;
-  double chance; /* of acceptance, by the energy alone: what the step size is tuned by */
+  size_t component, gradients;
+  double chance; /* that the first try has by its energy alone: what the step size is tuned by */
 } psc_mixture_transition;
 
 /* If the move is accepted, changes the point and its log density. Never allocates. */

@@ -16,6 +16,7 @@ typedef struct {
   size_t least_settling, usual_settling, most_settling;
   size_t kept_sweeps; /* after those, for the draws and the evidence */
   size_t most_leapfrogs;
+  bool refines; /* as in psc_mixture_hmc */
   size_t most_stages;
   double effective_share;                /* of the particles: a stage goes as far as keeps this */
   double good_acceptance;                /* of fresh draws */

@@ -41,12 +41,17 @@ enum { PSC_MOST_TERMS_A_ROW = 20 };
 
 typedef struct {
   size_t dimension, term_count;
+  /* By row, its entry of a point. All else here has the rows' order, which is best with the entries
+   * that drive a ridge last, and those that follow it first. */
+  size_t *order;
   double *centre;
   double *root;          /* lower triangular, by rows */
   double *straight_root; /* what that would be without terms */
   psc_map_term *terms;   /* by falling row */
+  double *work;          /* three vectors */
 } psc_transport;
 
+/* Of a point in the rows' order. */
 double psc_transport_predict(const psc_transport *map, size_t row, const double *point);
 
 /* Each works in place, and returns the sum of the scales: the logarithm of the volume that the
@@ -54,8 +59,8 @@ double psc_transport_predict(const psc_transport *map, size_t row, const double 
 double psc_transport_whiten(const psc_transport *map, double *values);
 double psc_transport_unwhiten(const psc_transport *map, double *values);
 /* Turns the gradient of an energy by `point` into the gradient, by `whitened`, of that energy less
- * the sum of the scales. `point` ends as it was. */
-void psc_transport_adjoint(const psc_transport *map, double *point, const double *whitened,
+ * the sum of the scales. */
+void psc_transport_adjoint(const psc_transport *map, const double *point, const double *whitened,
                            double *gradient);
 
 #endif

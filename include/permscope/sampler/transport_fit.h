@@ -6,7 +6,7 @@
 
 typedef struct {
   size_t count;
-  const double *points;
+  const double *points; /* in the order of the map's rows */
   const double *worths; /* how many independent points each counts for */
 } psc_cloud;
 
