@@ -41,6 +41,7 @@ struct psc_smc {
   psc_mixture *proposal;
   psc_random *random;
   double inverse_temperature;
+  size_t gradients;
   bool keeping;
 };
 
@@ -50,6 +51,7 @@ psc_smc_settings psc_smc_defaults(size_t particles) {
                             .least_settling = 8,
                             .usual_settling = 14,
                             .most_settling = 40,
+                            .most_gradients = 40000,
                             .good_acceptance = 0.4,
                             .kept_sweeps = 6,
                             .most_leapfrogs = PSC_MOST_MIXTURE_LEAPFROGS,
@@ -191,6 +193,7 @@ static double sweep_posterior(psc_smc *s) {
     move_particle(s, p, PSC_MODE_JUMP);
     const psc_mixture_transition transition = psc_mixture_hmc_move(
         &s->hmc, s->proposal, s->random, s->points + p * s->target.dimension, &s->at[p].log_target);
+    s->gradients += transition.gradients;
     if (!s->keeping)
       tune(&s->proposal->steps[transition.component], transition.chance,
            s->settings.hmc_acceptance);
@@ -224,7 +227,8 @@ static bool is_settled(const psc_smc *s, size_t sweeps) {
 static void settle(psc_smc *s) {
   const size_t particles = s->settings.particles, size = particles * s->target.dimension;
   size_t sweeps = 0;
-  while (sweeps < s->settings.most_settling && !is_settled(s, sweeps)) {
+  while (sweeps < s->settings.most_settling && s->gradients < s->settings.most_gradients &&
+         !is_settled(s, sweeps)) {
     s->acceptances[sweeps] = sweep_posterior(s);
     remember(s, sweeps++);
     const size_t count = (sweeps - sweeps / 2) * particles;
@@ -260,6 +264,7 @@ psc_smc_result psc_smc_run(psc_smc *s, psc_mixture *mixture, psc_random *random)
   s->random = random;
   s->inverse_temperature = 0;
   s->keeping = false;
+  s->gradients = 0;
   s->at_draws.count = s->at_proposals.count = 0;
   for (size_t p = 0; p < settings->particles; p++) {
     psc_mixture_propose(&s->start, PSC_FRESH_DRAW, random, NULL, s->points + p * n);

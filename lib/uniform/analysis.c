@@ -6,8 +6,10 @@
 #include <gsl/gsl_statistics_double.h>
 #include <math.h>
 
-/* Effort shrinks where a prediction costs more than this many operations. */
+/* Effort shrinks where an evaluation costs more than this many operations. */
 static const double CHEAP = 4e5;
+/* What the misfit of one reading costs, as measured under correlated errors. */
+static const double READING_COST = 1000;
 enum { KEPT_DRAWS = 1000 };
 
 /* An unbounded aquifer needs no grid: one cell around the wells holds its value. */
@@ -107,7 +109,9 @@ static psc_status list_candidates(psc_scope *scope, psc_problem problem,
     w->random = psc_random_at(spec->seed, number, PSC_STREAM_FIT, 0);
     PSC_TRY(search_new(scope, plain, candidate, spec, &w->plain));
     if (full) PSC_TRY(search_new(scope, full, candidate, spec, &w->full));
-    w->effort = sqrt(fmin(1, CHEAP / psc_model_cost(w->plain.posterior->model))) / (full ? 1 : 2);
+    const double cost = psc_model_cost(w->plain.posterior->model) +
+                        (full ? READING_COST * (double)problem.readings.count : 0);
+    w->effort = sqrt(fmin(1, CHEAP / cost)) / (full ? 1 : 2);
   }
   return PSC_OK;
 }

@@ -182,6 +182,7 @@ static psc_smc_settings settings_for(const psc_weighing *weighing, const psc_wei
   psc_smc_settings settings = psc_smc_defaults(particles_for(weighing, w));
   settings.most_leapfrogs = scaled(settings.most_leapfrogs, w->share, 1);
   settings.most_settling = scaled(settings.most_settling, w->share, settings.least_settling / 2);
+  settings.most_gradients = scaled(settings.most_gradients, w->effort * w->share, 1);
   settings.refines = w->share > BUDGET.rough;
   if (!is_hopeless(weighing, w)) return settings;
   settings.most_stages = scaled(settings.most_stages, w->effort / 2, 2);

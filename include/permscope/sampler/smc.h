@@ -14,7 +14,8 @@ typedef struct {
   /* At the posterior itself that move is HMC's. The proposal is fitted for the usual number of
    * sweeps: for fewer once it is good, and for more while the particles still spread. */
   size_t least_settling, usual_settling, most_settling;
-  size_t kept_sweeps; /* after those, for the draws and the evidence */
+  size_t most_gradients; /* settling ends once so many are spent */
+  size_t kept_sweeps;    /* after those, for the draws and the evidence */
   size_t most_leapfrogs;
   bool refines; /* as in psc_mixture_hmc */
   size_t most_stages;
