@@ -7,6 +7,7 @@
 static const struct {
   size_t fresh_starts;    /* from all over the prior */
   size_t starts;          /* near each simpler candidate */
+  size_t more_starts;     /* likewise, for a candidate that comes near the best */
   size_t plain_modes;     /* that are followed up under the problem's own errors */
   size_t particles;       /* for the most probable; never under half */
   size_t least_particles; /* for any */
@@ -14,7 +15,7 @@ static const struct {
   double minor;           /* so many nats behind its best, a mode gets no particles */
   double rough;           /* the most of that effort in a rough weighing */
   double dear;            /* under this effort, one start must do */
-} BUDGET = {6, 4, 3, 64, 16, 14, 8, 0.2, 0.15};
+} BUDGET = {6, 4, 10, 3, 64, 16, 14, 8, 0.2, 0.15};
 
 /* Laplace's evidence can be some nats off, so a candidate's share is looked at again after SMC. */
 enum { MOST_ROUNDS = 3 };
@@ -154,6 +155,19 @@ static double nats_behind(const psc_weighing *weighing, const psc_weighed *w) {
   return best - log_odds(w);
 }
 
+/* A missed mode matters only where a candidate could win by it, so those are searched again. */
+static void find_more_modes(const psc_weighing *weighing, psc_weighed *w) {
+  const size_t starts = scaled(BUDGET.more_starts, w->effort, 0);
+  for (const psc_weighed *other = weighing->each; other < w; other++) {
+    if (!builds_on(weighing, w, other)) continue;
+    for (size_t mode = 0; mode < psc_min(starts, BUDGET.plain_modes); mode++)
+      psc_search_from(&w->full, &other->full, mode);
+    psc_search_around(&w->full, &other->full, starts, &w->random);
+  }
+  psc_search_centre_direction(&w->full);
+  w->log_evidence = psc_search_log_evidence(&w->full);
+}
+
 /* Pooled draws err least where the work on a candidate goes as the root of its probability. */
 static double share_of_effort(const psc_weighing *weighing, const psc_weighed *w) {
   const double share = exp(-fmin(nats_behind(weighing, w), BUDGET.hopeless) / 2);
@@ -215,14 +229,23 @@ static psc_status draw_round(psc_scope *scope, psc_weighing *weighing) {
   return PSC_OK;
 }
 
-psc_status psc_weigh(psc_scope *scope, psc_weighing *weighing) {
+/* Of the candidates that are at most so many nats behind. Simpler ones come first. */
+static psc_status search_round(psc_scope *scope, psc_weighing *weighing, double behind,
+                               void (*search)(const psc_weighing *, psc_weighed *)) {
   for (size_t steps = 0; steps <= MOST_STEPS; steps++) {
-    batch due = {.weighing = weighing, .work = find_modes};
+    batch due = {.weighing = weighing, .work = search};
     for (psc_weighed *w = weighing->each; w < weighing->each + weighing->count; w++)
-      if (steps_from_simplest(weighing, w) == steps) due.due[due.count++] = w;
+      if (steps_from_simplest(weighing, w) == steps && !(nats_behind(weighing, w) > behind))
+        due.due[due.count++] = w;
     PSC_TRY(run_batch(scope, &due));
   }
-  for (size_t round = 0; !weighing->quick && round < MOST_ROUNDS; round++)
-    PSC_TRY(draw_round(scope, weighing));
+  return PSC_OK;
+}
+
+psc_status psc_weigh(psc_scope *scope, psc_weighing *weighing) {
+  PSC_TRY(search_round(scope, weighing, INFINITY, find_modes));
+  if (weighing->quick) return PSC_OK;
+  PSC_TRY(search_round(scope, weighing, 2 * BUDGET.hopeless, find_more_modes));
+  for (size_t round = 0; round < MOST_ROUNDS; round++) PSC_TRY(draw_round(scope, weighing));
   return PSC_OK;
 }

@@ -13,9 +13,9 @@ static const double SIGMA = 0.01;
 
 const uniform_scenario UNIFORM_SCENARIOS[] = {
     {"boundaries", 1, .boundaries = true},
-    {"kinds-and-rings", 2, .any_kind = true},
-    {"layers", 2, .layers = true, .pumped_well_read = true},
-    {"offsets", 1, .pumped_well_read = true, .correlated = true}};
+    {"kinds-and-rings", 1, .any_kind = true},
+    {"layers", 3, .layers = true, .pumped_well_read = true},
+    {"offsets", 2, .pumped_well_read = true, .correlated = true}};
 const size_t UNIFORM_SCENARIO_COUNT = PSC_COUNT(UNIFORM_SCENARIOS);
 
 psc_problem *uniform_problem(psc_scope *scope, const uniform_scenario *s) {
@@ -35,9 +35,6 @@ psc_problem *uniform_problem(psc_scope *scope, const uniform_scenario *s) {
   static const char *names[] = {"pumped", "near", "far"};
   problem->well_names = problem->test_names = names;
   if (!s->layers) problem->stack = (psc_stack){0};
-  for (size_t k = 0; s->layers && k < problem->stack.count; k++)
-    problem->stack.conductivity[k] = problem->stack.vertical_conductivity[k] =
-        problem->stack.specific_storage[k] = NAN;
   problem->aquifer = s->any_kind ? PSC_ANY_AQUIFER : PSC_CONFINED;
   problem->unmapped = s->boundaries ? PSC_ANY_BOUNDARY : PSC_NO_BOUNDARY;
   problem->errors = s->correlated ? PSC_CORRELATED : PSC_INDEPENDENT;
