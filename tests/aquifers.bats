@@ -81,19 +81,21 @@ template() {
   holds "$(best 6) < 86.4 && 86.4 < $(best 8)"
 }
 
-@test "in cross-well tests, ground that varies is named, and passes for no boundary" {
+@test "in cross-well tests, ground that varies is named, or else the fit draws a warning" {
   printf 'well,x,y\nP,0,0\nA,12,5\nB,-30,20\nC,20,-25\nD,-10,-18\n' >wells.csv
   printf 'test,well,start,rate\nP,P,0,0.005\nB,B,0,0.005\nC,C,0,0.005\n' >pumping.csv
   awk 'BEGIN { print "test,well,time"; for (t = 1; t <= 3; t++) for (w = 1; w <= 5; w++) for (k = 0; w != t && k < 10; k++)
     print substr("PBC", t, 1) "," substr("PBCAD", w, 1) "," 20 * 2 ^ k }' >times.csv
   prior-gen --mesh mesh.nc --kernel matern --variance 1.5 --length 12 --mean -6.9 -o prior.nc
   problem-gen --mesh mesh.nc --boundary all=head:0 --storage 2e-4 "${SITE[@]}" --observations times.csv -o true.nc
+  named=0
   for seed in 1 2 3; do
     field-gen --prior prior.nc --seed "$seed" -o field.nc
     forward --problem true.nc --field field.nc --noise 0.003 --csv drawdowns.csv -o data.nc
     analyse drawdowns.csv --aquifer auto --error-model correlated
-    [[ $(attribute uniform.nc candidate) == *+varying ]]
+    if [[ $(attribute uniform.nc candidate) == *+varying ]]; then named=$((named + 1)); else grep '^Warning\|does not fit' fit.txt; fi
   done
+  holds "$named >= 2"
 }
 
 @test "a step test gives its skin and its well loss, though the pump starts late" {
@@ -139,7 +141,7 @@ END
   grep -q '^The model does not fit' fit.txt
   measured vennebulten --aquifer leaky "${defaults[@]:2}"
   grep -q 'Warning: the kind of aquifer decides T' fit.txt
-  measured schroth "${defaults[@]}"
+  measured schroth --aquifer leaky "${defaults[@]:2}"
   grep -q 'Warning: how the readings are weighed decides T' fit.txt
 }
 

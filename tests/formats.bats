@@ -71,6 +71,27 @@ resumes() {
   resumes pcn-sample "${POSTERIOR[@]:0:4}" --chain 1 --warmup 10 --thin 1000000 --steps 1e9 -o stopped.nc
 }
 
+@test "format 3: every kind opens, and a pooled chain extends and resumes" {
+  mkdir three && cp -r "$ROOT"/tests/data/format-3/* three && cd three
+  forward --problem problem.nc --field chain.nc -o again.nc
+  holds "$(difference largest <(values again.nc predicted) <(values chain.nc posterior_predictive/predicted)) < 2e-3"
+  forward --problem heads-problem.nc --field heads-field.nc --heads again.nc -o unused.nc
+  holds "$(difference largest <(values again.nc head) <(values heads.nc head)) < 1e-5"
+  forward --problem heads-problem.nc --field heads-field.nc --model vs --basis basis.nc --correction correction.nc -o again.nc
+  summarize chain.nc --problem problem.nc --uniform uniform.nc -o again.nc
+  for name in result_median result_lower candidate_probability log_vertical_ratio_upper; do
+    holds "$(difference largest <(values again.nc $name) <(values summary.nc $name)) < 1e-9"
+  done
+
+  report chain.nc --summary summary.nc --problem problem.nc --uniform uniform.nc --forecast forecast.nc \
+    --next-well ranking.nc --kl kl.nc --errors errors.nc -o all.html
+  report mesh.nc field.nc data.nc layers.nc map.nc snapshots.nc rule.nc functions.nc -o others.html
+
+  pool=(pool-sample "${POSTERIOR[@]:0:4}" --uniform uniform.nc --warmup 5)
+  "${pool[@]}" --steps 47 -o chain.nc 2>&1 | grep 'resuming at step 45'
+  resumes "${pool[@]}" --chain 1 --thin 1000000 --steps 1e9 -o stopped.nc
+}
+
 @test "a file records its commands and inputs, and no time, user or host" {
   forward --problem problem.nc --field field.nc -o first.nc
   mv first.nc kept.nc

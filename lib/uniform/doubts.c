@@ -71,12 +71,13 @@ static psc_status warn_of_boundary(const psc_analysis *analysis, psc_fit_set sam
   PSC_TRY(psc_fits_interval(text->scope, analysis, with,
                             barrier ? PSC_LOG_BARRIER_DISTANCE : PSC_LOG_RIVER_DISTANCE, 0,
                             &distance));
-  return psc_append(text,
-                    "Warning: the uniform analysis finds a %s %.3g to %.3g m from the pumped well "
-                    "(probability %.0f %%), and this study has none. Draw it (%s), or use the "
-                    "uniform answer (VARIANCE = 0).%s",
-                    barrier ? "barrier" : "river", distance.lower, distance.upper,
-                    100 * probability, barrier ? "OUTLINE" : "RIVERS", end);
+  return psc_append(
+      text,
+      "Warning: the uniform analysis finds a %s %.3g to %.3g m from the pumped well "
+      "(probability %.0f %%), and this study has none. Ground that varies can look like one. If it "
+      "is real, draw it (%s) or use the uniform answer (VARIANCE = 0).%s",
+      barrier ? "barrier" : "river", distance.lower, distance.upper, 100 * probability,
+      barrier ? "OUTLINE" : "RIVERS", end);
 }
 
 static psc_status warn_of_boundaries(const psc_analysis *analysis, psc_fit_set sampled,

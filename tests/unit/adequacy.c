@@ -65,7 +65,7 @@ static psc_adequacy judge(psc_scope *scope, const psc_problem *problem, const do
   psc_adequacy adequacy;
   MUST(scope, psc_design_of(scope, problem, &design));
   MUST(scope, psc_judge_fit(scope, &problem->readings, &design, predicted,
-                            (psc_model_tried){"confined", true}, &adequacy));
+                            (psc_model_tried){.aquifer = "confined", .uniform = true}, &adequacy));
   return adequacy;
 }
 
