@@ -9,6 +9,8 @@
 static const double INERTIA = 1.5;
 /* No component's weight falls below about this, so a small mode is still proposed. */
 static const double LEAST_WEIGHT = 0.02;
+/* In nats of likelihood, when two maps are compared. */
+static const double TERM_PENALTY = 2;
 /* A point with a smaller share in a component is left out of its fit. */
 static const double LEAST_SHARE = 0.01;
 
@@ -18,6 +20,10 @@ struct psc_mixture_fit {
   psc_membership *memberships;
   double *offset, *squares, *matrix;
   size_t *ranked, *order;
+  /* In a step: */
+  const double *given;
+  size_t count;
+  double effective;
   /* Of one component's points: */
   double *points, *worths, *precisions;
 };
@@ -40,15 +46,14 @@ psc_status psc_mixture_fit_new(psc_scope *scope, size_t dimension, size_t most_p
   return psc_transport_fit_new(scope, dimension, most_points, &f->terms);
 }
 
-static psc_cloud gather(const psc_mixture_fit *f, size_t k, const size_t *order,
-                        const double *points, size_t count, double effective) {
+static psc_cloud gather(const psc_mixture_fit *f, size_t k, const size_t *order) {
   const size_t n = f->dimension;
   size_t own = 0;
-  for (size_t p = 0; p < count; p++) {
+  for (size_t p = 0; p < f->count; p++) {
     const psc_membership *of = &f->memberships[p];
     if (!(of->shares[k] > LEAST_SHARE)) continue;
-    for (size_t j = 0; j < n; j++) f->points[own * n + j] = points[p * n + order[j]];
-    f->worths[own] = of->shares[k] * effective / (double)count;
+    for (size_t j = 0; j < n; j++) f->points[own * n + j] = f->given[p * n + order[j]];
+    f->worths[own] = of->shares[k] * f->effective / (double)f->count;
     f->precisions[own] = f->worths[own] * (double)(PSC_STUDENT_DEGREES + n) /
                          (PSC_STUDENT_DEGREES + of->distances[k]);
     own++;
@@ -78,15 +83,19 @@ static bool root_of_inverse(int size, double *matrix) {
          LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'U', size, matrix, size) == 0;
 }
 
-/* Orders the rows by rising variance. An entry that the data leave nearly to its prior drives a
- * ridge, and the narrow ones are smooth functions of it, where the reverse need not hold. */
-static void reorder(const psc_mixture_fit *f, psc_transport *map) {
+/* A row should be a smooth function of the later ones. That is mostly so if the entries that the
+ * data leave nearly to their prior come last. But a skin may run on where S has come to an end, and
+ * then the order of the unknowns serves better. */
+typedef enum { BY_ENTRY, BY_RISING_VARIANCE } ordering;
+
+static void reorder(const psc_mixture_fit *f, ordering how, psc_transport *map) {
   const size_t n = f->dimension;
   const int size = (int)n;
   size_t *ranked = f->ranked;
   psc_copy(n * n, map->straight_root, f->squares);
   if (LAPACKE_dpotri_work(LAPACK_COL_MAJOR, 'U', size, f->squares, size) != 0) return;
-  gsl_sort_index(ranked, f->squares, n + 1, n);
+  for (size_t j = 0; j < n; j++) ranked[map->order[j]] = j;
+  if (how == BY_RISING_VARIANCE) gsl_sort_index(ranked, f->squares, n + 1, n);
   for (size_t i = 0; i < n; i++) {
     f->order[i] = map->order[ranked[i]];
     f->offset[i] = map->centre[ranked[i]];
@@ -119,21 +128,48 @@ static void fit_straight(const psc_mixture_fit *f, size_t count, double *centre,
   psc_axpy(n, 1 / total, f->offset, centre);
 }
 
+static void straighten(psc_transport *map) {
+  psc_copy(map->dimension * map->dimension, map->straight_root, map->root);
+  map->term_count = 0;
+}
+
+/* Returns the log likelihood of the component's points under the map, less its terms' penalty. */
+static double bend(const psc_mixture_fit *f, size_t k, ordering how, psc_transport *map) {
+  const size_t n = f->dimension;
+  reorder(f, how, map);
+  straighten(map);
+  const psc_cloud cloud = gather(f, k, map->order);
+  psc_transport_bend(f->terms, cloud, map);
+
+  double score = -TERM_PENALTY * (double)map->term_count, log_determinant = 0;
+  for (size_t j = 0; j < n; j++) log_determinant += log(map->root[j * n + j]);
+  for (size_t p = 0; p < cloud.count; p++) {
+    for (size_t j = 0; j < n; j++) f->offset[map->order[j]] = cloud.points[p * n + j];
+    const double scales = psc_transport_whiten(map, f->offset);
+    score += cloud.worths[p] * (log_determinant - scales - psc_dot(n, f->offset, f->offset) / 2);
+  }
+  return score;
+}
+
 void psc_mixture_fit_step(psc_mixture_fit *f, psc_mixture *m, const double *points, size_t count,
                           double effective, bool bends) {
-  const size_t n = m->dimension;
-  for (size_t p = 0; p < count; p++) f->memberships[p] = psc_mixture_membership(m, points + p * n);
+  f->given = points;
+  f->count = count;
+  f->effective = effective;
+  for (size_t p = 0; p < count; p++)
+    f->memberships[p] = psc_mixture_membership(m, points + p * m->dimension);
 
   for (size_t k = 0; k < m->count; k++) {
     psc_transport *map = &m->maps[k];
-    if (k >= m->borrowed) reorder(f, map);
-    const psc_cloud cloud = gather(f, k, map->order, points, count, effective);
+    const psc_cloud cloud = gather(f, k, map->order);
     m->weights[k] = psc_sum(cloud.count, cloud.worths) / effective + LEAST_WEIGHT;
     if (k < m->borrowed) continue;
     fit_straight(f, cloud.count, map->centre, map->straight_root);
-    psc_copy(n * n, map->straight_root, map->root);
-    map->term_count = 0;
-    if (bends) psc_transport_bend(f->terms, cloud, map);
+    straighten(map);
+    if (!bends) continue;
+    const double by_variance = bend(f, k, BY_RISING_VARIANCE, map);
+    if (map->term_count > 0 && bend(f, k, BY_ENTRY, map) < by_variance)
+      bend(f, k, BY_RISING_VARIANCE, map);
   }
   psc_mixture_finish(m);
 }

@@ -157,7 +157,7 @@ static double nats_behind(const psc_weighing *weighing, const psc_weighed *w) {
 
 /* A missed mode matters only where a candidate could win by it, so those are searched again. */
 static void find_more_modes(const psc_weighing *weighing, psc_weighed *w) {
-  const size_t starts = scaled(BUDGET.more_starts, w->effort, 0);
+  const size_t starts = scaled(BUDGET.more_starts, w->effort * w->effort, 0);
   for (const psc_weighed *other = weighing->each; other < w; other++) {
     if (!builds_on(weighing, w, other)) continue;
     for (size_t mode = 0; mode < psc_min(starts, BUDGET.plain_modes); mode++)
