@@ -53,7 +53,7 @@ void psc_mixture_borrow(psc_mixture *m, double weight, const psc_transport *from
     psc_copy(i + 1, from->root + i * fewer, map->root + i * n);
     psc_copy(i + 1, from->straight_root + i * fewer, map->straight_root + i * n);
   }
-  for (size_t entry = 0, taken = 0, row = fewer; row < n; entry++)
+  for (size_t entry = 0, taken = 0, row = fewer; places && row < n; entry++)
     if (taken < fewer && places[taken] == entry)
       taken++;
     else
