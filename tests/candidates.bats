@@ -31,7 +31,7 @@ forecast_holds() {
 @test "an unmapped barrier or river is named and placed, and the forecast allows for it" {
   for kind in barrier river; do
     rm -rf study && start $kind-1
-    answer out/forecast.nc
+    permscope run study VARIANCE=0 out/forecast.nc
     inside transmissivity '' "$transmissivity" 1.5
     inside boundary_distance $kind "$distance" 1.3
     forecast_holds

@@ -130,7 +130,7 @@ PROBLEM=(problem-gen --mesh mesh.nc --boundary 'all=head:1,2,3' --dt 0.002 --obs
   tamper problem 's/obs_time = 0.02,/obs_time = NaN,/' && refuses 1 'non-finite' "${FORWARD[@]}"
   tamper problem 's/:coarse_x = 3/:coarse_x = 5/' && refuses 1 'do not divide' "${FORWARD[@]}"
   tamper problem 's/double point_x(point)/double point_x(obs)/' && refuses 1 'wrong dimensions' "${FORWARD[@]}"
-  tamper problem 's/:permscope_format = 2/:permscope_format = 3/' && refuses 1 'newer than this permscope' "${FORWARD[@]}"
+  tamper problem 's/:permscope_format = 3/:permscope_format = 4/' && refuses 1 'newer than this permscope' "${FORWARD[@]}"
   tamper prior 's/kept = [0-9]*,/kept = 400,/' && refuses 1 'longer than their table' field-gen --prior bad.nc -o out.nc
   tamper basis 's/cells_x = 4,/cells_x = 90,/' &&
     refuses 1 'cells_x holds 90' forward --problem problem.nc --field truth.nc --model vs --basis bad.nc -o out.nc
