@@ -17,7 +17,7 @@ typedef struct psc_guide_tuning psc_guide_tuning;
 
 typedef struct {
   psc_surrogate *chosen;  /* the one that promises the most draws for the work */
-  psc_surrogate *nearest; /* the fallback; the same if no other does better */
+  psc_surrogate *nearest; /* the fallback; it may be NULL while another is chosen */
   const psc_mode *mode;
   const char *name, *fallback_name;
   double disagreement; /* the sd of its error in the potential */
@@ -25,10 +25,12 @@ typedef struct {
   const char *dropped; /* the name of a guide that has failed for good; else NULL */
 
   psc_scope *scope, *holder; /* the second holds `chosen`, unless that is `nearest` */
+  psc_scope *nearest_holder;
   psc_posterior *exact;
   psc_guide_choice choice;
   const psc_guide_tuning *tuning;
-  double fallback_disagreement;
+  double fallback_disagreement, fallback_cost;
+  double smoothing; /* of the TV term */
   double *by_predicted, *tilt,
       *field_tilt; /* the misfit's gradient at the mode, as psc_add_tilts has it */
   bool rebuilds;   /* a frozen basis won at the mode, so it is worth building again */

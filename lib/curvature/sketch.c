@@ -1,6 +1,6 @@
 /* The data's curvature averaged over a chain's states. For standard normal e the mean of
  * (J' e)(J' e)' is J' J, so each row costs one adjoint solve. */
-#include <permscope/curvature.h>
+#include "metric_fit.h"
 
 #include <math.h>
 
@@ -91,23 +91,23 @@ static psc_status measure_departure(psc_scope *scope, const sketcher *s, const d
 }
 
 static psc_status blend(psc_scope *scope, const sketcher *s, const double *states, size_t count,
-                        psc_gauss_newton *blended) {
+                        psc_curvature_sum *blended) {
   const psc_gauss_newton *at_mode = s->mode_data;
   const size_t most = psc_max(1, psc_min(TUNING.most_rows, TUNING.most_entries / s->dimension));
   const size_t used = psc_max(1, psc_min(count, psc_min(TUNING.most_states, most))),
                each = most / used;
-  const size_t known = at_mode->count * s->dimension;
-  PSC_NEW(scope, blended->rows, known + used * each * s->dimension);
-  blended->count = at_mode->count;
-  sketch(s, states, count, used, each, blended);
+  psc_gauss_newton sketched = {0};
+  PSC_NEW(scope, sketched.rows, used * each * s->dimension);
+  sketch(s, states, count, used, each, &sketched);
 
   /* Sketches that do not far outnumber the informed directions distort the spectrum. Only then does
    * the mode count for much, since it may be unlike any state of a chain. */
-  const double sketches = (double)(blended->count - at_mode->count);
+  const double sketches = (double)sketched.count;
   const double informed = (double)psc_min(at_mode->count, psc_metric_rank(s->mode_metric));
-  const double weight = 2 * informed * informed / fmax(sketches, 1), total = weight + sketches;
-  if (known > 0) psc_axpy(known, sqrt(weight), at_mode->rows, blended->rows);
-  psc_scale(blended->count * s->dimension, 1 / sqrt(fmax(total, 1)), blended->rows);
+  const double weight = 2 * informed * informed / fmax(sketches, 1),
+               total = fmax(weight + sketches, 1);
+  *blended = (psc_curvature_sum){.terms = {*at_mode, sketched},
+                                 .scales = {sqrt(weight / total), sqrt(1 / total)}};
   return PSC_OK;
 }
 
@@ -127,7 +127,7 @@ psc_status psc_metric_refit(psc_scope *parent, psc_surrogate *surrogate,
                   surrogate->posterior->prior->known.count));
 
   double ratio;
-  psc_gauss_newton data = *mode_data;
+  psc_curvature_sum data = {.terms = {*mode_data}, .scales = {1}};
   PSC_TRY(measure_departure(scope, &s, states, count, &ratio));
   if (ratio > TUNING.departure || ratio < 1 / TUNING.departure)
     PSC_TRY(blend(scope, &s, states, count, &data));
@@ -135,10 +135,10 @@ psc_status psc_metric_refit(psc_scope *parent, psc_surrogate *surrogate,
    * across the sheet at one place would brake the motion along it everywhere else. A level set's
    * metric is softened by the sampler, for its walls. */
   if (ratio > TUNING.curved && surrogate->posterior->prior->facies == 0)
-    psc_scale(data.count * s.dimension, pow(TUNING.curved / ratio, 0.25), data.rows);
+    psc_scale(PSC_CURVATURE_TERMS, pow(TUNING.curved / ratio, 0.25), data.scales);
 
-  PSC_TRY(psc_metric_fit(scope, surrogate->posterior, surrogate->smoothing, &data, states, count,
-                         metric));
+  PSC_TRY(psc_metric_fit_sum(scope, surrogate->posterior, surrogate->smoothing, &data, states,
+                             count, metric));
   psc_scope_free(scope);
   return PSC_OK;
 }

@@ -20,6 +20,10 @@ static const psc_guide_tuning DEFAULTS = {.steps = 10,
                                           .nudge = 0.003,
                                           .most_difference_work = 2e11};
 
+static psc_model_spec nearest_spec(const psc_guide *guide) {
+  return psc_model_with_gradient(guide->exact->spec);
+}
+
 static const char *rough_name(psc_scope *scope, const psc_guide *guide, const psc_problem *problem,
                               size_t halvings) {
   const size_t ratio = (size_t)1 << halvings;
@@ -37,7 +41,7 @@ static const char *rough_name(psc_scope *scope, const psc_guide *guide, const ps
  * else at its own. Sets `cheapest` to their least cost. */
 static psc_status try_rough(psc_selection *s, size_t halvings, double *cheapest) {
   const psc_experiment *own = s->guide->exact->experiment;
-  psc_model_spec spec = s->guide->nearest->posterior->spec;
+  psc_model_spec spec = nearest_spec(s->guide);
   spec.rough = true;
   spec.halvings = halvings;
 
@@ -101,7 +105,7 @@ static psc_status try_frozen(psc_selection *s, size_t functions) {
 static psc_status try_candidates(psc_selection *s, bool frozen_too) {
   const psc_guide_choice choice = s->guide->choice;
   const psc_problem *problem = s->guide->exact->experiment->problem;
-  const size_t halvings = psc_model_most_halvings(problem, s->guide->nearest->posterior->spec.kind);
+  const size_t halvings = psc_model_most_halvings(problem, nearest_spec(s->guide).kind);
   if (choice == PSC_GUIDE_AUTO) PSC_TRY(try_grids(s, halvings, 0));
 
   if (choice == PSC_GUIDE_HALVED && halvings == 0)
@@ -171,27 +175,25 @@ psc_status psc_guide_new(psc_scope *scope, psc_posterior *exact, const psc_mode 
                          psc_guide_choice choice, psc_guide *guide) {
   *guide = (psc_guide){
       .scope = scope, .exact = exact, .mode = mode, .choice = choice, .tuning = &DEFAULTS};
-  PSC_TRY(psc_surrogate_nearest(scope, exact, &guide->nearest));
-  guide->fallback_name = psc_model_names[guide->nearest->posterior->spec.kind];
-  guide->nearest->smoothing = guide->tuning->smoothing * exact->tv.typical_slope;
+  guide->fallback_name = psc_model_names[nearest_spec(guide).kind];
+  guide->smoothing = guide->tuning->smoothing * exact->tv.typical_slope;
+  PSC_TRY(psc_guide_fall_back(guide));
+  guide->fallback_cost = psc_model_cost(guide->nearest->posterior->model);
   PSC_TRY(anchor(guide));
 
   psc_selection selection;
   PSC_TRY(psc_selection_open(guide, NULL, 0, 1, choice != PSC_GUIDE_AUTO, &selection));
   PSC_TRY(try_candidates(&selection, choice == PSC_GUIDE_AUTO || choice == PSC_GUIDE_FROZEN));
-  if (choice != PSC_GUIDE_AUTO && guide->chosen == guide->nearest)
-    guide->refusal = selection.obstacle;
-  guide->rebuilds = guide->chosen != guide->nearest && !guide->chosen->posterior->spec.rough;
-  psc_scope_free(selection.scope);
-  return PSC_OK;
+  if (choice != PSC_GUIDE_AUTO && !guide->chosen) guide->refusal = selection.obstacle;
+  guide->rebuilds = guide->chosen && !guide->chosen->posterior->spec.rough;
+  return psc_selection_close(&selection);
 }
 
 psc_status psc_guide_move(psc_guide *guide, size_t failures, const double *states, size_t count) {
   const bool forced = guide->choice != PSC_GUIDE_AUTO;
   if (failures > 1 || (failures > 0 && (forced || count == 0))) {
     if (guide->chosen != guide->nearest) guide->dropped = guide->name;
-    psc_guide_fall_back(guide);
-    return PSC_OK;
+    return psc_guide_fall_back(guide);
   }
   if (count == 0 || guide->choice == PSC_GUIDE_EXACT || guide->refusal) return PSC_OK;
 
@@ -199,6 +201,5 @@ psc_status psc_guide_move(psc_guide *guide, size_t failures, const double *state
   PSC_TRY(psc_selection_open(guide, states, count, failures ? guide->tuning->wariness : 1, forced,
                              &selection));
   PSC_TRY(try_candidates(&selection, guide->rebuilds));
-  psc_scope_free(selection.scope);
-  return PSC_OK;
+  return psc_selection_close(&selection);
 }

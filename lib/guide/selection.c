@@ -108,12 +108,31 @@ static double disagreement_of(const psc_selection *s, psc_surrogate *candidate) 
   return isfinite(variance) ? sqrt(variance) : INFINITY;
 }
 
-void psc_guide_fall_back(psc_guide *guide) {
+static void drop_chosen(psc_guide *guide) {
   if (guide->holder) psc_scope_free(guide->holder);
   guide->holder = NULL;
-  guide->chosen = guide->nearest;
+  guide->chosen = NULL;
   guide->name = guide->fallback_name;
   guide->disagreement = guide->fallback_disagreement;
+}
+
+psc_status psc_guide_fall_back(psc_guide *guide) {
+  drop_chosen(guide);
+  if (!guide->nearest) {
+    PSC_NEED(guide->nearest_holder = psc_scope_child(guide->scope));
+    PSC_TRY(psc_surrogate_nearest(guide->nearest_holder, guide->exact, &guide->nearest));
+    guide->nearest->smoothing = guide->smoothing;
+  }
+  guide->chosen = guide->nearest;
+  return PSC_OK;
+}
+
+/* The model's own gradient takes the most memory of all guides, and has no correction to keep. */
+static void release_nearest(psc_guide *guide) {
+  if (!guide->nearest || !psc_model_has_gradient(guide->exact->spec.kind)) return;
+  psc_scope_free(guide->nearest_holder);
+  guide->nearest_holder = NULL;
+  guide->nearest = NULL;
 }
 
 psc_status psc_selection_withdraw(psc_selection *s, psc_scope *holder) {
@@ -141,9 +160,9 @@ psc_status psc_selection_try(psc_selection *s, psc_scope *holder, const psc_expe
     return PSC_OK;
   }
 
-  psc_guide_fall_back(guide);
+  drop_chosen(guide);
   PSC_NEED(guide->name = psc_format(guide->scope, "%s", name));
-  candidate->smoothing = guide->nearest->smoothing;
+  candidate->smoothing = guide->smoothing;
   guide->chosen = candidate;
   guide->holder = holder;
   guide->disagreement = disagreement;
@@ -184,13 +203,19 @@ psc_status psc_selection_open(psc_guide *guide, const double *states, size_t cou
   PSC_NEW(s->scope, s->errors, (PSC_TEST_POINTS + 1) * readings_of(s));
   PSC_NEW(s->scope, s->trial, readings_of(s));
   PSC_NEW(s->scope, s->work, dimension_of(s));
+  drop_chosen(guide);
+  release_nearest(guide);
   add_test_points(s, states, count);
 
   /* The fallback is corrected once, so that it depends on nothing that a chain has met. */
   if (!s->typical && !psc_model_has_gradient(guide->exact->spec.kind))
     guide->fallback_disagreement = disagreement_of(s, guide->nearest);
-  psc_guide_fall_back(guide);
-  const double cost = psc_model_cost(guide->nearest->posterior->model);
-  s->efficiency = forced ? -1 : efficiency_of(s, cost, guide->disagreement);
+  guide->disagreement = guide->fallback_disagreement;
+  s->efficiency = forced ? -1 : efficiency_of(s, guide->fallback_cost, guide->disagreement);
   return PSC_OK;
+}
+
+psc_status psc_selection_close(psc_selection *s) {
+  psc_scope_free(s->scope);
+  return s->guide->chosen ? PSC_OK : psc_guide_fall_back(s->guide);
 }

@@ -54,8 +54,10 @@ psc_status psc_selection_try(psc_selection *selection, psc_scope *holder,
                              const char *name, double *cost);
 /* For a candidate whose preparation has failed. */
 psc_status psc_selection_withdraw(psc_selection *selection, psc_scope *holder);
+/* Takes the winner. */
+psc_status psc_selection_close(psc_selection *selection);
 
 /* Frees the chosen surrogate, and takes the nearest. */
-void psc_guide_fall_back(psc_guide *guide);
+psc_status psc_guide_fall_back(psc_guide *guide);
 
 #endif

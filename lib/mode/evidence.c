@@ -3,6 +3,8 @@
  * average information in place of the Hessian (Gilmour, Thompson and Cullis 1995). */
 #include "evidence.h"
 
+#include <permscope/linalg/columns.h>
+
 #include <math.h>
 
 enum { MOST_HYPERS = 8 };
@@ -18,12 +20,15 @@ static const struct {
 typedef struct {
   psc_posterior *posterior;
   size_t dimension, rows, count, places[MOST_HYPERS];
-  double *jacobian, *y, *first_scales;
+  const double *jacobian; /* R at the first scales */
+  double *y, *first_scales;
   /* At the last weighing: */
-  double *latent, *scales, *mode, *informed, *whitened;
+  double *latent, *scales, *mode, *informed;
+  double *factors; /* of R's columns; 0 for the hyperparameters' own */
+  double *axes;    /* that whiten the data */
   double log_evidence;
   /* Work space: */
-  double *scaled, *axes, *values, *along, *slopes, *responses;
+  double *band, *whitened, *values, *along, *image, *slopes, *responses;
 } climb;
 
 psc_status psc_mode_held(psc_scope *scope, const psc_prior *prior, bool **held) {
@@ -36,25 +41,20 @@ psc_status psc_mode_held(psc_scope *scope, const psc_prior *prior, bool **held) 
   return PSC_OK;
 }
 
-static psc_status climb_new(psc_scope *scope, const psc_gauss_newton *data, const bool *held,
-                            climb *c) {
+static psc_status climb_new(psc_scope *scope, const bool *held, climb *c) {
   const size_t n = c->dimension, k = c->rows;
-  double **by_latent[] = {&c->first_scales, &c->latent,   &c->scales,
+  double **by_latent[] = {&c->first_scales, &c->latent,   &c->scales, &c->factors,
                           &c->mode,         &c->informed, &c->slopes};
-  double **by_row[] = {&c->y, &c->values, &c->along},
-         **by_both[] = {&c->jacobian, &c->whitened, &c->scaled};
+  double **by_row[] = {&c->y, &c->values, &c->along, &c->image};
   for (size_t a = 0; a < PSC_COUNT(by_latent); a++) PSC_NEW(scope, *by_latent[a], n);
   for (size_t a = 0; a < PSC_COUNT(by_row); a++) PSC_NEW(scope, *by_row[a], k);
-  for (size_t a = 0; a < PSC_COUNT(by_both); a++) PSC_NEW(scope, *by_both[a], k * n);
+  PSC_NEW(scope, c->band, k * PSC_BAND_COLUMNS);
+  PSC_NEW(scope, c->whitened, k * PSC_BAND_COLUMNS);
   PSC_NEW(scope, c->axes, k * k);
   PSC_NEW(scope, c->responses, MOST_HYPERS * k);
 
-  psc_copy(k * n, data->rows, c->jacobian);
-  for (size_t i = 0; i < n && c->count < MOST_HYPERS; i++) {
-    if (!held[i]) continue;
-    c->places[c->count++] = i;
-    for (size_t r = 0; r < k; r++) c->jacobian[r * n + i] = 0;
-  }
+  for (size_t i = 0; i < n && c->count < MOST_HYPERS; i++)
+    if (held[i]) c->places[c->count++] = i;
   return PSC_OK;
 }
 
@@ -63,8 +63,30 @@ static void find_scales(const climb *c, double *log_scales) {
   psc_prior_log_scales(&c->posterior->parameters, log_scales);
 }
 
-static psc_status diagonalise(psc_scope *scope, climb *c, const double *rows) {
-  psc_gemm(PSC_NT, c->rows, c->rows, c->dimension, 1, rows, rows, 0, c->axes);
+static void gather(const climb *c, psc_columns columns) {
+  psc_columns_get(columns, c->rows, c->jacobian, c->band);
+  for (size_t r = 0; r < c->rows; r++)
+    for (size_t i = 0; i < columns.width; i++)
+      c->band[r * columns.width + i] *= c->factors[columns.first + i];
+}
+
+/* image = R x, which overwrites x. */
+static void map_to_data(const climb *c, double *x, double *image) {
+  for (size_t i = 0; i < c->dimension; i++) x[i] *= c->factors[i];
+  psc_gemv(c->rows, c->dimension, c->jacobian, x, image);
+}
+
+/* Sets R for c->latent's hyperparameters, and the eigenpairs of R R'. */
+static psc_status diagonalise(psc_scope *scope, climb *c) {
+  find_scales(c, c->scales);
+  for (size_t i = 0; i < c->dimension; i++) c->factors[i] = exp(c->scales[i] - c->first_scales[i]);
+  for (size_t h = 0; h < c->count; h++) c->factors[c->places[h]] = 0;
+
+  psc_zero(c->rows * c->rows, c->axes);
+  for (psc_columns b = psc_columns_from(c->dimension, 0); b.width > 0; b = psc_columns_next(b)) {
+    gather(c, b);
+    psc_gemm(PSC_NT, c->rows, c->rows, b.width, 1, c->band, c->band, 1, c->axes);
+  }
   PSC_TRY(psc_eigen(scope, c->rows, c->axes, c->values));
   for (size_t r = 0; r < c->rows; r++) c->values[r] = fmax(c->values[r], 0);
   return PSC_OK;
@@ -72,8 +94,9 @@ static psc_status diagonalise(psc_scope *scope, climb *c, const double *rows) {
 
 /* At a mode z = R' (y - R z), which gives the residuals away. */
 static psc_status recover_data(psc_scope *scope, climb *c) {
-  PSC_TRY(diagonalise(scope, c, c->jacobian));
-  psc_gemv(c->rows, c->dimension, c->jacobian, c->latent, c->y);
+  PSC_TRY(diagonalise(scope, c));
+  psc_copy(c->dimension, c->latent, c->slopes);
+  map_to_data(c, c->slopes, c->y);
   psc_gemv(c->rows, c->rows, c->axes, c->y, c->along);
   for (size_t r = 0; r < c->rows; r++) c->along[r] /= c->values[r] + TUNING.ridge;
   psc_add_rows(c->rows, c->rows, 1, c->axes, c->along, c->y);
@@ -84,28 +107,26 @@ static psc_status recover_data(psc_scope *scope, climb *c) {
  * each latent value. */
 static psc_status weigh(psc_scope *scope, climb *c) {
   const size_t n = c->dimension, k = c->rows;
-  find_scales(c, c->scales);
-  for (size_t i = 0; i < n; i++) c->slopes[i] = exp(c->scales[i] - c->first_scales[i]);
-  for (size_t r = 0; r < k; r++)
-    for (size_t i = 0; i < n; i++) c->scaled[r * n + i] = c->jacobian[r * n + i] * c->slopes[i];
-  PSC_TRY(diagonalise(scope, c, c->scaled));
+  PSC_TRY(diagonalise(scope, c));
 
   c->log_evidence = 0;
   for (size_t r = 0; r < k; r++) {
     psc_scale(k, 1 / sqrt(1 + c->values[r]), c->axes + r * k);
     c->log_evidence -= log1p(c->values[r]) / 2;
   }
-  psc_gemm(PSC_NN, k, n, k, 1, c->axes, c->scaled, 0, c->whitened);
   psc_gemv(k, k, c->axes, c->y, c->along);
   c->log_evidence -= psc_dot(k, c->along, c->along) / 2;
   for (size_t h = 0; h < c->count; h++) c->log_evidence -= pow(c->latent[c->places[h]], 2) / 2;
 
   psc_zero(n, c->mode);
   psc_zero(n, c->informed);
-  psc_add_rows(k, n, 1, c->whitened, c->along, c->mode);
-  for (size_t r = 0; r < k; r++)
-    for (size_t i = 0; i < n; i++)
-      c->informed[i] += c->whitened[r * n + i] * c->whitened[r * n + i];
+  for (psc_columns b = psc_columns_from(n, 0); b.width > 0; b = psc_columns_next(b)) {
+    gather(c, b);
+    psc_gemm(PSC_NN, k, b.width, k, 1, c->axes, c->band, 0, c->whitened);
+    psc_add_rows(k, b.width, 1, c->whitened, c->along, c->mode + b.first);
+    for (const double *row = c->whitened; row < c->whitened + k * b.width; row += b.width)
+      for (size_t i = 0; i < b.width; i++) c->informed[b.first + i] += row[i] * row[i];
+  }
   return PSC_OK;
 }
 
@@ -122,7 +143,8 @@ static double differentiate(climb *c, size_t h) {
     slope += stretch * (c->mode[i] * c->mode[i] - c->informed[i]);
     c->slopes[i] = stretch * c->mode[i];
   }
-  psc_gemv(c->rows, c->dimension, c->whitened, c->slopes, c->responses + h * c->rows);
+  map_to_data(c, c->slopes, c->image);
+  psc_gemv(c->rows, c->rows, c->axes, c->image, c->responses + h * c->rows);
   return slope;
 }
 
@@ -151,10 +173,11 @@ psc_status psc_evidence_step(psc_scope *parent, psc_posterior *posterior,
   PSC_NEED(scope);
   climb c = {.posterior = posterior,
              .dimension = psc_prior_dimension(posterior->prior),
-             .rows = data->count};
+             .rows = data->count,
+             .jacobian = data->rows};
   bool *held;
   PSC_TRY(psc_mode_held(scope, posterior->prior, &held));
-  PSC_TRY(climb_new(scope, data, held, &c));
+  PSC_TRY(climb_new(scope, held, &c));
 
   psc_copy(c.dimension, latent, c.latent);
   find_scales(&c, c.first_scales);

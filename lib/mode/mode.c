@@ -13,30 +13,21 @@ static psc_status run_search(psc_search *search, uint64_t seed, uint64_t start) 
   return psc_search_field(search, seed, start);
 }
 
-psc_status psc_mode_find(psc_scope *parent, psc_posterior *exact, uint64_t seed, uint64_t start,
+psc_status psc_mode_find(psc_scope *scope, psc_posterior *exact, uint64_t seed, uint64_t start,
                          psc_mode *mode) {
   *mode = (psc_mode){0};
-  PSC_TRY(psc_metric_new(parent, psc_prior_dimension(exact->prior), &mode->metric));
-  psc_scope *scope = psc_scope_child(parent);
-  PSC_NEED(scope);
-
+  PSC_TRY(psc_metric_new(scope, psc_prior_dimension(exact->prior), &mode->metric));
   psc_search search;
   PSC_TRY(psc_search_new(scope, exact, mode, &search));
   PSC_TRY(run_search(&search, seed, start));
-  PSC_TRY(psc_search_conclude(parent, &search, exact));
-  psc_scope_free(scope);
-  return PSC_OK;
+  return psc_search_conclude(scope, &search, exact);
 }
 
-static psc_status add_texture(psc_scope *parent, psc_posterior *exact, psc_mode *mode) {
-  psc_scope *scope = psc_scope_child(parent);
-  PSC_NEED(scope);
+static psc_status add_texture(psc_scope *scope, psc_posterior *exact, psc_mode *mode) {
   psc_search search;
   PSC_TRY(psc_search_new(scope, exact, mode, &search));
   PSC_TRY(psc_search_texture(&search));
-  PSC_TRY(psc_search_conclude(parent, &search, exact));
-  psc_scope_free(scope);
-  return PSC_OK;
+  return psc_search_conclude(scope, &search, exact);
 }
 
 psc_status psc_mode_widen(psc_scope *scope, psc_posterior *exact, psc_mode *mode) {

@@ -33,8 +33,10 @@ static psc_status choose_surrogate(psc_search *s) {
   return psc_surrogate_new(s->scope, loose, s->prior, spec, &s->cheap);
 }
 
-psc_status psc_search_new(psc_scope *scope, const psc_posterior *posterior, psc_mode *mode,
+psc_status psc_search_new(psc_scope *parent, const psc_posterior *posterior, psc_mode *mode,
                           psc_search *s) {
+  psc_scope *scope = psc_scope_child(parent);
+  PSC_NEED(scope);
   *s = (psc_search){
       .scope = scope, .tuning = &psc_search_defaults, .prior = posterior->prior, .mode = mode};
   if (!psc_model_has_gradient(posterior->spec.kind))
@@ -61,9 +63,15 @@ bool psc_search_sharpen(psc_search *s, size_t round) {
   return tv->weight == 0 || smoothing * sqrt(t->smoothing_ratio) < t->last_smoothing;
 }
 
+static void forget_data(psc_search *s) {
+  if (s->data_holder) psc_scope_free(s->data_holder);
+  s->data_holder = NULL;
+  s->data = (psc_gauss_newton){0};
+}
+
 psc_status psc_search_measure(psc_search *s) {
   psc_scope *scope = s->scope;
-  if (s->data_holder) psc_scope_free(s->data_holder);
+  forget_data(s);
   PSC_NEED(s->data_holder = psc_scope_child(scope));
   return psc_gauss_newton_at(s->data_holder, s->cheap->posterior, s->mode->metric.centre, &s->data);
 }
@@ -117,7 +125,12 @@ bool psc_search_settled(const psc_search *s, psc_precision precision) {
 
 psc_status psc_search_conclude(psc_scope *owner, psc_search *s, psc_posterior *posterior) {
   const double *latent = s->mode->metric.centre;
+  forget_data(s);
   PSC_TRY(psc_gauss_newton_at(owner, s->cheap->posterior, latent, &s->mode->data));
+
+  /* The posterior's own model has yet to fill its memory, so the search's make room. */
+  psc_scope_free(s->scope);
+  *s = (psc_search){.mode = s->mode, .blur_weight = s->blur_weight};
   if (!psc_posterior_evaluate(posterior, latent, NULL))
     return PSC_FAIL(owner, "the model overflows or cannot be factored at the mode");
   s->mode->energy = energy_of(s, posterior, posterior->potential, latent, NULL);

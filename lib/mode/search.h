@@ -56,7 +56,7 @@ psc_status psc_search_descend(psc_search *search, psc_precision precision);
 bool psc_search_settled(const psc_search *search, psc_precision precision);
 /* What the search minimises; `search` is a psc_search. */
 bool psc_search_energy(void *search, const double *latent, double *energy, double *gradient);
-/* Sets the mode's energy, and its curvature in `owner`. */
+/* Sets the mode's energy, and its curvature in `owner`, and frees the search. */
 psc_status psc_search_conclude(psc_scope *owner, psc_search *search, psc_posterior *posterior);
 
 #endif

@@ -5,6 +5,7 @@
  * A few correlated states exaggerate their widest directions. So the variance along each is
  * measured on stretches of the chain that had no part in choosing it (Abadir, Distaso and Zikes
  * 2014). */
+#include <permscope/linalg/columns.h>
 #include <permscope/sampler.h>
 
 #include <math.h>
@@ -113,12 +114,26 @@ static void make_falling(size_t count, double *values) {
   }
 }
 
+static psc_status turn_directions(psc_scope *scope, size_t rank, const double *rotation,
+                                  psc_metric *metric) {
+  psc_columns c = psc_columns_from(metric->dimension, 0);
+  double *band, *turned;
+  PSC_NEW(scope, band, rank * c.width);
+  PSC_NEW(scope, turned, rank * c.width);
+  for (; c.width > 0; c = psc_columns_next(c)) {
+    psc_columns_get(c, rank, metric->directions, band);
+    psc_gemm(PSC_NN, rank, c.width, rank, 1, rotation, band, 0, turned);
+    psc_columns_set(c, rank, turned, metric->directions);
+  }
+  return PSC_OK;
+}
+
 /* Multiplies the covariance by factors[j] along each whitened axis, and by the last elsewhere. */
 static psc_status stretch(psc_scope *scope, const cloud *c, const double *axes,
                           const double *factors, psc_metric *metric) {
-  const size_t rank = c->rank, dimension = metric->dimension;
+  const size_t rank = c->rank;
   const double elsewhere = 1 / factors[c->axes];
-  double *weighted, *precision, *values, *old;
+  double *weighted, *precision, *values;
   PSC_NEW(scope, weighted, c->axes * rank);
   PSC_NEW(scope, precision, rank * rank);
   for (size_t j = 0; j < c->axes; j++)
@@ -131,12 +146,9 @@ static psc_status stretch(psc_scope *scope, const cloud *c, const double *axes,
   }
 
   PSC_NEW(scope, values, rank);
-  PSC_NEW(scope, old, rank * dimension);
   PSC_TRY(psc_eigen(scope, rank, precision, values));
-  psc_copy(rank * dimension, metric->directions, old);
-  psc_gemm(PSC_NN, rank, dimension, rank, 1, precision, old, 0, metric->directions);
   for (size_t k = 0; k < rank; k++) metric->curvatures[k] = fmax(values[k] - 1, 0);
-  return PSC_OK;
+  return turn_directions(scope, rank, precision, metric);
 }
 
 psc_status psc_metric_widen(psc_scope *parent, psc_metric *metric, const double *states,
