@@ -8,10 +8,35 @@ typedef struct {
   const psc_moments *m;
   const psc_shift_group *group;
   const double *weights;
-  void *next, *after; /* z[k + 1] and z[k + 2] */
+  void *next, *after; /* z[k + 1] and z[k + 2], each times its load_scale */
   void *solved;       /* the adjoint of the load of step k's solve */
   void *spare;
 } retreat;
+
+/* A steady problem has the shift 0, and only the last step. */
+static double unit_of(const psc_shift_group *group, size_t slot) {
+  const double shift = group->factor.shifts.of[slot];
+  return shift == 0 ? 1 : shift;
+}
+
+/* The solve that gave x[k] has this times M z[k] as the load of its adjoint. */
+static double load_scale(const retreat *r, size_t k, size_t slot) {
+  return unit_of(r->group, slot) * (k == 0 ? 1 : psc_recurrence_at(k - 1).scale);
+}
+
+static psc_by_slot scaled(const retreat *r, size_t k, double value) {
+  psc_by_slot weights;
+  for (size_t slot = 0; slot < PSC_MOST_SLOTS; slot++)
+    weights.of[slot] = value * load_scale(r, k, slot);
+  return weights;
+}
+
+static psc_by_slot unscaled(const retreat *r, size_t k, double value) {
+  psc_by_slot weights;
+  for (size_t slot = 0; slot < PSC_MOST_SLOTS; slot++)
+    weights.of[slot] = value / load_scale(r, k, slot);
+  return weights;
+}
 
 static void inject_weights(const retreat *r, size_t term, void *load) {
   const psc_moment_request *request = r->m->request;
@@ -19,8 +44,7 @@ static void inject_weights(const retreat *r, size_t term, void *load) {
     for (size_t slot = 0; slot < r->group->count; slot++) {
       const double weight = r->weights[psc_moment_place(r->m, r->group, pair, slot) + term];
       psc_block_inject(&r->m->solver, load, r->m->vector_of[request->source[pair]], slot,
-                       request->point[pair],
-                       (term == 0 ? 1 : r->group->factor.shifts.of[slot]) * weight);
+                       request->point[pair], unit_of(r->group, slot) * weight);
     }
 }
 
@@ -69,45 +93,48 @@ static void mix_products(const retreat *r, size_t k) {
                          r->solved);
 }
 
-static void combine(const retreat *r, psc_by_slot first, double second, double third,
-                    const void *const x[3], void *y) {
-  const psc_by_slot weights[] = {first, psc_every_slot(second), psc_every_slot(third)};
+static void combine(const retreat *r, const psc_by_slot weights[3], const void *const x[3],
+                    void *y) {
   r->m->solver.kernels->combine(psc_block_size(&r->m->solver), weights, x, y);
 }
 
-/* Undoes the solve that led from x[k] to x[k + 1]. Its result is not kept: the recurrence gives it
- * back, but for the shift, which is taken out of the sums at the end. */
+/* Undoes the solve that gave x[k], where r->next holds z[k]. Its result is not kept: the recurrence
+ * gives it back, but for the shift, which is taken out of the sums at the end. */
 static void undo_solve(const retreat *r, size_t k) {
   const psc_block_solver *solver = &r->m->solver;
   void *const *x = r->group->x;
-  const psc_recurrence step = psc_recurrence_at(k);
-  combine(r, psc_shifts_times(r->group, step.scale), 0, 0,
-          (const void *[]){r->next, r->next, r->next}, r->spare);
-  solver->kernels->apply(&solver->shape, r->m->storage, r->spare, r->solved);
-  if (!r->m->doubled) inject_weights(r, k + 1, r->solved);
+  solver->kernels->apply(&solver->shape, r->m->storage, r->next, r->solved);
+  if (k == 0 || !r->m->doubled) inject_weights(r, k, r->solved);
   psc_block_solve(solver, &r->group->factor, false, r->solved);
 
-  combine(r, psc_every_slot(1 / step.scale), -step.own / step.scale, -step.before / step.scale,
-          (const void *[]){x[k + 1], x[k], x[k ? k - 1 : 0]}, r->spare);
-  solver->kernels->add_products(&solver->shape, r->solved, r->spare, r->m->by_shifted);
+  if (k > 0) {
+    const psc_recurrence step = psc_recurrence_at(k - 1);
+    combine(r,
+            (psc_by_slot[]){psc_every_slot(1 / step.scale), psc_every_slot(-step.own / step.scale),
+                            psc_every_slot(-step.before / step.scale)},
+            (const void *[]){x[k], x[k - 1], x[k > 1 ? k - 2 : 0]}, r->spare);
+  }
+  solver->kernels->add_products(&solver->shape, r->solved, k > 0 ? r->spare : x[0],
+                                r->m->by_shifted);
 }
 
 static void step_back(retreat *r, size_t k) {
   const psc_block_solver *solver = &r->m->solver;
-  const bool last = k + 1 == r->m->length;
+  const bool last = k + 1 == r->m->length, has_after = k + 2 < r->m->length;
   if (last) {
     psc_block_clear(solver, r->solved);
-    psc_block_clear(solver, r->next);
   } else {
-    undo_solve(r, k);
-    combine(r, psc_every_slot(-1), psc_recurrence_at(k).own, psc_recurrence_at(k + 1).before,
-            (const void *[]){r->solved, r->next, r->after}, r->after);
+    undo_solve(r, k + 1);
+    combine(r,
+            (psc_by_slot[]){psc_every_slot(-1), unscaled(r, k + 1, psc_recurrence_at(k).own),
+                            unscaled(r, k + 2, has_after ? psc_recurrence_at(k + 1).before : 0)},
+            (const void *[]){r->solved, r->next, has_after ? r->after : r->next}, r->after);
   }
 
   /* Each product has two sides, so M takes half of it, and z[k] all. */
   if (r->m->doubled) mix_products(r, k);
   solver->kernels->add_products(&solver->shape, r->solved, r->group->x[k], r->m->by_mass);
-  combine(r, psc_every_slot(2), !last, 0,
+  combine(r, (psc_by_slot[]){scaled(r, k, 2), scaled(r, k, !last), psc_every_slot(0)},
           (const void *[]){r->solved, last ? r->solved : r->after, r->solved}, r->after);
 
   void *current = r->after;
@@ -124,20 +151,12 @@ static void group_adjoint(const psc_moments *m, const psc_shift_group *group,
   memset(m->by_shifted, 0, entries * psc_pack_bytes(kernels));
   memset(m->by_mass, 0, entries * psc_pack_bytes(kernels));
   for (size_t k = m->length; k-- > 0;) step_back(&r, k);
+  undo_solve(&r, 0);
 
-  /* A steady problem has the shift 0, and only this last step. */
-  psc_by_slot unit = group->factor.shifts, by_flow, by_storage;
-  for (size_t slot = 0; slot < PSC_MOST_SLOTS; slot++) {
-    if (unit.of[slot] == 0) unit.of[slot] = 1;
-    by_flow.of[slot] = -1 / unit.of[slot];
+  const psc_by_slot by_flow = unscaled(&r, 0, -1);
+  psc_by_slot by_storage;
+  for (size_t slot = 0; slot < PSC_MOST_SLOTS; slot++)
     by_storage.of[slot] = by_flow.of[slot] * group->factor.shifts.of[slot];
-  }
-  kernels->apply(&solver->shape, m->storage, r.next, r.solved);
-  inject_weights(&r, 0, r.solved);
-  psc_block_solve(solver, &group->factor, false, r.solved);
-  combine(&r, unit, 0, 0, (const void *[]){r.solved, r.solved, r.solved}, r.spare);
-  kernels->add_products(&solver->shape, r.spare, group->x[0], m->by_shifted);
-
   const psc_by_slot ones = psc_every_slot(1);
   kernels->sum_slots(entries, m->by_shifted, &by_flow, m->by_flow);
   kernels->sum_slots(entries, m->by_shifted, &by_storage, m->by_storage);

@@ -1,4 +1,4 @@
-/* The creases stay in double precision, whatever the packs hold. */
+/* The creases are factored in double precision, whatever the packs hold. */
 #include "blocks.h"
 
 #include <string.h>
@@ -21,12 +21,15 @@ psc_status psc_block_solver_new(psc_scope *scope, const psc_block_kernels *kerne
   PSC_TRY(psc_dissection_new(scope, fold, system->fine ? system->space.forcing->fixed : free,
                              &solver->dissection));
 
-  size_t pivots = 0;
+  const size_t side = solver->dissection.side;
+  size_t pivots = 4 * side;
   for (size_t f = 0; f < solver->dissection.front_count; f++)
     pivots = psc_max(pivots, solver->dissection.fronts[f].pivots);
   PSC_TRY(psc_packs_new(scope, solver, psc_max(pivots * width, solver->dissection.work_size),
                         &solver->work));
   PSC_TRY(psc_packs_new(scope, solver, fold->matrix_size / PSC_LANES, &solver->matrix));
+  PSC_TRY(psc_packs_new(scope, solver, side * width, &solver->creases));
+  PSC_NEW(scope, solver->tiles, 16 * psc_triangle(side));
   PSC_TRY(psc_packs_new(scope, solver, solver->shape.rows, &solver->live));
   psc_block_repeat(solver, solver->shape.rows, solver->dissection.live, solver->live);
   return PSC_OK;
@@ -39,8 +42,7 @@ void psc_block_repeat(const psc_block_solver *solver, size_t count, const double
 
 psc_status psc_block_factor_new(psc_scope *scope, const psc_block_solver *solver,
                                 psc_block_factor *factor) {
-  for (size_t slot = 0; slot < solver->kernels->slots; slot++)
-    PSC_NEW(scope, factor->tiles[slot], 16 * psc_triangle(solver->dissection.side));
+  PSC_TRY(psc_packs_new(scope, solver, 4 * psc_triangle(solver->dissection.side), &factor->tiles));
   return psc_packs_new(scope, solver, solver->dissection.factor_size, &factor->panels);
 }
 
@@ -65,13 +67,14 @@ bool psc_block_factorise(const psc_block_solver *solver, psc_block_factor *facto
     return false;
 
   for (size_t slot = 0; slot < kernels.slots; slot++) {
-    double *tiles = factor->tiles[slot];
+    double *tiles = solver->tiles;
     psc_zero(16 * psc_triangle(dissection->side), tiles);
     add_slot(&kernels, dissection->from_update, dissection->update_moves, solver->work, slot,
              tiles);
     add_slot(&kernels, dissection->from_matrix, dissection->matrix_moves, solver->matrix, slot,
              tiles);
     if (!psc_factor_creases(dissection, tiles)) return false;
+    kernels.set_slot(4 * psc_triangle(dissection->side), tiles, slot, factor->tiles);
   }
   return true;
 }
@@ -82,36 +85,21 @@ static void clear_rows(const psc_block_solver *solver, const uint32_t *rows, siz
   for (size_t r = 0; r < count; r++) memset((char *)block + rows[r] * bytes, 0, bytes);
 }
 
-/* Leaves the solution at the live places of the creases, and their loads elsewhere. */
-static void solve_creases(const psc_block_solver *solver, const double *tiles, size_t vector,
-                          size_t slot, void *block) {
-  const psc_block_kernels kernels = *solver->kernels;
+/* A node on a crease is in several lanes. Its load is their sum, and each gets its solution. */
+static void solve_creases(const psc_block_solver *solver, const void *tiles, void *block) {
+  const psc_block_kernels *kernels = solver->kernels;
   const psc_dissection *dissection = &solver->dissection;
+  const psc_front *root = &dissection->fronts[dissection->front_count - 1];
+  const psc_move *moves = dissection->from_vector;
   const size_t width = solver->shape.width;
-  psc_zero(4 * dissection->side, dissection->crease);
-  for (const psc_move *move = dissection->from_vector;
-       move < dissection->from_vector + dissection->vector_moves; move++)
-    dissection->crease[move->to] +=
-        psc_pack_get(&kernels, block, psc_pack_place(&kernels, move->from, width, vector, slot));
+  memset(solver->creases, 0, dissection->side * width * psc_pack_bytes(kernels));
+  for (size_t m = 0; m < dissection->vector_moves; m++)
+    kernels->add_lane(width, block, moves[m].from, solver->creases, moves[m].to);
 
-  dissection->kernels->solve_tiles(dissection->side, tiles, dissection->crease);
-  for (const psc_move *move = dissection->from_vector;
-       move < dissection->from_vector + dissection->vector_moves; move++)
-    psc_pack_set(&kernels, block, psc_pack_place(&kernels, move->from, width, vector, slot),
-                 dissection->crease[move->to]);
-}
-
-static void clear_fixed_creases(const psc_block_solver *solver, void *block) {
-  const psc_front *root = &solver->dissection.fronts[solver->dissection.front_count - 1];
-  const size_t width = solver->shape.width, slots = solver->kernels->slots;
-  for (size_t at = 0; at < root->border * PSC_LANES; at++) {
-    const size_t place =
-        (size_t)root->rows[root->pivots + at / PSC_LANES] * PSC_LANES + at % PSC_LANES;
-    if (solver->dissection.live[place] != 0) continue;
-    for (size_t k = 0; k < width * slots; k++)
-      psc_pack_set(solver->kernels, block,
-                   psc_pack_place(solver->kernels, place, width, k / slots, k % slots), 0);
-  }
+  kernels->solve_tiles(dissection->side, tiles, width, solver->creases, solver->work);
+  clear_rows(solver, root->rows + root->pivots, root->border, block);
+  for (size_t m = 0; m < dissection->vector_moves; m++)
+    kernels->add_lane(width, solver->creases, moves[m].to, block, moves[m].from);
 }
 
 void psc_block_solve(const psc_block_solver *solver, const psc_block_factor *factor, bool sparse,
@@ -120,11 +108,7 @@ void psc_block_solve(const psc_block_solver *solver, const psc_block_factor *fac
   const size_t width = solver->shape.width;
   solver->kernels->forward(dissection->fronts, dissection->front_count, factor->panels, width,
                            sparse, block, solver->work);
-  for (size_t slot = 0; slot < solver->kernels->slots; slot++)
-    for (size_t vector = 0; vector < width; vector++)
-      solve_creases(solver, factor->tiles[slot], vector, slot, block);
-
-  clear_fixed_creases(solver, block);
+  solve_creases(solver, factor->tiles, block);
   clear_rows(solver, dissection->trimmed, dissection->trimmed_count, block);
   solver->kernels->backward(dissection->fronts, dissection->front_count, factor->panels, width,
                             block, solver->work);

@@ -9,13 +9,13 @@ typedef struct {
   const psc_system *system;
   psc_dissection dissection;
   psc_block_shape shape;
-  void *matrix, *live, *work; /* packs */
+  void *matrix, *live, *work, *creases; /* packs; the last is a block on the creases alone */
+  double *tiles;                        /* of one slot, while they are factored */
 } psc_block_solver;
 
 typedef struct {
   psc_by_slot shifts;
-  void *panels;
-  double *tiles[PSC_MOST_SLOTS];
+  void *panels, *tiles;
 } psc_block_factor;
 
 psc_status psc_block_solver_new(psc_scope *scope, const psc_block_kernels *kernels,

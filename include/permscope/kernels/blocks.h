@@ -33,6 +33,13 @@ typedef struct {
                   bool sparse, void *x, void *work);
   void (*backward)(const psc_front *fronts, size_t count, const void *factor, size_t width, void *x,
                    void *work);
+  /* As psc_kernels' solve_tiles, for a block of `side` rows. `work` holds 4 `side` such rows. */
+  void (*solve_tiles)(size_t side, const void *tiles, size_t width, void *x, void *work);
+  /* Adds one unknown of a block to one of another, in every vector and slot. `source` and `target`
+   * are offsets in plain lanes. */
+  void (*add_lane)(size_t width, const void *from, size_t source, void *to, size_t target);
+  /* Puts plain lanes into one slot. */
+  void (*set_slot)(size_t count, const double *from, size_t slot, void *to);
   /* y = matrix x for a stencil, and its adjoint: sums += the products of y's and x's entries. */
   void (*apply)(const psc_block_shape *shape, const void *matrix, const void *x, void *y);
   void (*add_products)(const psc_block_shape *shape, const void *y, const void *x, void *sums);
