@@ -64,9 +64,14 @@ static void a_move_depends_on_no_earlier_one(void **state) {
 static void guides_that_fail_twice_give_way_to_the_model(void **state) {
   psc_guide *guide = guide_for(*state, 0.1, PSC_GUIDE_AUTO);
   MUST(*state, psc_guide_move(guide, 1, states_of(*state, guide, 1), PSC_TEST_POINTS));
-  assert_true(guide->chosen != guide->nearest && !guide->dropped);
+  assert_true(guide->chosen && !guide->nearest && !guide->dropped);
   MUST(*state, psc_guide_move(guide, 2, states_of(*state, guide, 1), PSC_TEST_POINTS));
   assert_true(guide->chosen == guide->nearest && guide->dropped);
+
+  const double *latent = states_of(*state, guide, 2);
+  assert_true(psc_posterior_evaluate(guide->exact, latent, NULL));
+  assert_true(psc_surrogate_evaluate(guide->chosen, latent, NULL));
+  assert_near(guide->chosen->weight.misfit, guide->exact->misfit, 1e-6);
 }
 
 UNIT_MAIN(UNIT(the_grid_is_halved_only_where_the_noise_hides_it),

@@ -197,6 +197,38 @@ static void check_block_solve(trial *t, const psc_block_kernels *kernels, const 
     compare(t, image[at] * get(t, live, at / line * pack), get(t, load, at));
 }
 
+/* Each slot has a matrix of its own, and the loads are its products with known vectors. */
+static void check_block_tiles(trial *t, const psc_block_kernels *kernels, size_t side,
+                              size_t width) {
+  const size_t n = 4 * side, pack = kernels->slots * PSC_LANES, line = width * pack;
+  const void *known = noise(t, side * line);
+  void *x = zeros(t, side * line), *packed = zeros(t, 4 * psc_triangle(side) * pack);
+  for (size_t slot = 0; slot < kernels->slots; slot++) {
+    double *tiles = zeros(t, 16 * psc_triangle(side));
+    for (size_t at = 0; at < n * n; at++) {
+      const size_t i = at / n, j = at % n;
+      const double entry = sin((double)(i * j + slot)) + (i == j ? (double)n : 0);
+      if (j <= i) tiles[psc_tile_entry(i, j)] = entry;
+      for (size_t v = 0; v < width; v++) {
+        const size_t to = psc_pack_place(kernels, i, width, v, slot);
+        set(t, x, to,
+            get(t, x, to) + entry * get(t, known, psc_pack_place(kernels, j, width, v, slot)));
+      }
+    }
+    compare(t, psc_kernels_best()->factor_tiles(side, tiles), true);
+    kernels->set_slot(4 * psc_triangle(side), tiles, slot, packed);
+  }
+
+  kernels->solve_tiles(side, packed, width, x, zeros(t, n * line));
+  void *reversed = zeros(t, side * line);
+  for (size_t i = 0; i < n; i++) kernels->add_lane(width, x, i, reversed, n - 1 - i);
+  for (size_t i = 0; i < n; i++)
+    for (size_t v = 0; v < width; v++)
+      for (size_t slot = 0; slot < kernels->slots; slot++)
+        compare(t, get(t, reversed, psc_pack_place(kernels, n - 1 - i, width, v, slot)),
+                get(t, known, psc_pack_place(kernels, i, width, v, slot)));
+}
+
 static void check_blocks(trial *t) {
   const psc_block_kernels *kernels = psc_block_kernels_best(t->single, PSC_MOST_SLOTS);
   for (size_t width = 1; width <= 8; width++) {
@@ -207,6 +239,7 @@ static void check_blocks(trial *t) {
     check_block_products(t, kernels, &s);
     check_block_sums(t, kernels, width);
     check_block_solve(t, kernels, &s, width % 2);
+    check_block_tiles(t, kernels, 1 + width % 5, width);
   }
 }
 

@@ -1,7 +1,49 @@
-/* The metric's widening and its inverse. */
+/* The metric's fit, its widening and its inverse. */
 #include "unit.h"
 
+#include "../../lib/curvature/metric_fit.h"
 #include "../../lib/sampler/inverse.h"
+
+#include <permscope/linalg/columns.h>
+
+/* Two bands of columns and a part of a third. */
+enum { LONG = 2 * PSC_BAND_COLUMNS + 37 };
+
+static void a_fit_is_the_sum_of_its_scaled_terms(void **state) {
+  const psc_curvature_sum sum = {.terms = {{7, random_doubles(*state, (size_t)7 * LONG, 1, 1)},
+                                           {4, random_doubles(*state, (size_t)4 * LONG, 1, 2)}},
+                                 .scales = {0.5, 3}};
+  psc_metric metric;
+  MUST(*state, psc_metric_new(*state, LONG, &metric));
+  MUST(*state, psc_metric_fit_sum(*state, &(psc_posterior){0}, 0, &sum, NULL, 0, &metric));
+  assert_int_equal(psc_metric_rank(&metric), 11);
+
+  const double *x = random_doubles(*state, LONG, 1, 3);
+  double twice = psc_dot(LONG, x, x);
+  for (size_t t = 0; t < PSC_CURVATURE_TERMS; t++)
+    for (size_t r = 0; r < sum.terms[t].count; r++)
+      twice += pow(sum.scales[t] * psc_dot(LONG, sum.terms[t].rows + r * LONG, x), 2);
+  assert_near(2 * psc_metric_energy(&metric, 1, x) / twice, 1, 1e-10);
+}
+
+static void widening_keeps_long_directions_orthonormal(void **state) {
+  enum { RANK = 6, STATES = 40 };
+  psc_metric metric;
+  MUST(*state, psc_metric_new(*state, LONG, &metric));
+  psc_copy((size_t)RANK * LONG, random_doubles(*state, (size_t)RANK * LONG, 1, 1),
+           metric.directions);
+  MUST(*state, psc_orthonormalise(*state, RANK, LONG, metric.directions));
+  for (size_t k = 0; k < RANK; k++) metric.curvatures[k] = 100 - (double)k;
+
+  double excess, products[RANK * RANK];
+  MUST(*state,
+       psc_metric_widen(*state, &metric, random_doubles(*state, (size_t)STATES * LONG, 1, 2),
+                        STATES, &excess));
+  assert_below(metric.curvatures[0], 20);
+  psc_gemm(PSC_NT, RANK, RANK, LONG, 1, metric.directions, metric.directions, 0, products);
+  for (size_t at = 0; at < PSC_COUNT(products); at++)
+    assert_near(products[at], at / RANK == at % RANK, 1e-12);
+}
 
 static void widening_tells_a_wide_direction_from_chance(void **state) {
   enum { WIDE = 200, STATES = 120 };
@@ -52,6 +94,8 @@ static void a_large_grid_keeps_room_for_the_informed_directions(void **state) {
   assert_true(metric.capacity >= 100);
 }
 
-UNIT_MAIN(UNIT(widening_tells_a_wide_direction_from_chance),
+UNIT_MAIN(UNIT(a_fit_is_the_sum_of_its_scaled_terms),
+          UNIT(widening_keeps_long_directions_orthonormal),
+          UNIT(widening_tells_a_wide_direction_from_chance),
           UNIT(the_rough_inverse_agrees_with_the_plain_one),
           UNIT(a_large_grid_keeps_room_for_the_informed_directions))
