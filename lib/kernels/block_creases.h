@@ -23,7 +23,7 @@ UNROLLED pack sum_lanes(const pack v[4]) {
   pack sums = ZERO;
   for (size_t k = 0; k < 4; k++) {
     pack only;
-    for (size_t at = 0; at < PACK; at++) only[at] = at % PSC_LANES == k;
+    for (size_t at = 0; at < PACK; at++) only[at] = (real)(at % PSC_LANES == k);
     const pack pairs = v[k] + swap_lanes(v[k], 1);
     sums += only * (pairs + swap_lanes(pairs, 2));
   }
