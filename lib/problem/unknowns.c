@@ -3,8 +3,7 @@
 
 const psc_unknown_info psc_unknown_table[PSC_UNKNOWNS] = {
     [PSC_MEAN_LOG_KAPPA] = {"mean_log_kappa", "uniform part of log_kappa",
-                            "Regional kappa (geometric mean)", "m2/s", .logarithm = true,
-                            .harmless = PSC_LOW_TAIL},
+                            "Regional kappa (geometric mean)", "m2/s", .logarithm = true},
     [PSC_LOG_STORAGE] = {"log_storage", "natural logarithm of the storage", "Storage", "",
                          .logarithm = true, .transient = true},
     [PSC_LOG_RESISTANCE] = {"log_resistance",
@@ -98,9 +97,8 @@ const psc_unknown_info psc_unknown_table[PSC_UNKNOWNS] = {
          "Factor on T far out", "", .logarithm = true, .extent = PSC_ON_WELLS, .nuisance = true,
          .absent = PSC_LOG_ZERO},
     [PSC_TIME_OFFSET] = {"time_offset", "by how much the pump started later than stated, in s",
-                         "Delay of the pump's start", "s", .logarithm = false,
-                         .extent = PSC_ON_WELLS, .transient = true, .quantity = "time_offset",
-                         .correction = true},
+                         "Delay of the start", "s", .logarithm = false, .extent = PSC_ON_WELLS,
+                         .transient = true, .quantity = "time_offset", .correction = true},
     [PSC_CHANGE_OFFSET] = {"change_offset", "by how much its rate changed later than stated, in s",
                            "Delay of the changes of rate", "s", .logarithm = false,
                            .extent = PSC_ON_WELLS, .transient = true, .correction = true},

@@ -163,7 +163,8 @@ psc_status psc_judge_fit(psc_scope *scope, const psc_readings *readings, const p
   adequacy->adequate = failure == PSC_MISFITS;
   adequacy->tested = !adequacy->adequate || is_testable(&t);
 
-  if (adequacy->adequate && design->tests > 0 && !responds(readings, predicted)) {
+  if (adequacy->adequate && t.misfits.testable && design->tests > 0 &&
+      !responds(readings, predicted)) {
     adequacy->tested = false;
     adequacy->verdict = "The fit is untested: no well responds to the pumping as an aquifer would, "
                         "beyond its noise. Check the rates, the times and the signs.";

@@ -7,6 +7,9 @@
 
 /* Further ones are only counted. */
 enum { MOST_NAMED = 3 };
+/* In ln T. A prior that expects so wide a range is vague, and holds back no clay or shale below it.
+ */
+static const double VAGUE = 20;
 
 /* The end of the expected range that the median has passed, or NULL. */
 static const double *passed_end(const psc_summary *summary, const psc_quantity_shown *quantity) {
@@ -19,6 +22,8 @@ static const double *passed_end(const psc_summary *summary, const psc_quantity_s
   const double *lower = expected->lower + quantity->column,
                *upper = expected->upper + quantity->column;
   if (*lower == *upper) return NULL;
+  if (quantity->series == PSC_MEAN_LOG_KAPPA && *upper - *lower > VAGUE && median < *lower)
+    return NULL;
   if (median < *lower && !(harmless & PSC_LOW_TAIL)) return lower;
   return median > *upper && !(harmless & PSC_HIGH_TAIL) ? upper : NULL;
 }

@@ -29,6 +29,18 @@ static psc_sampled with_every_unknown(psc_scope *scope) {
   psc_problem *problem = make_pumping(scope, make_mesh(scope, 3, 2, 1, 1, 0), 3, 0.01, 0.1);
   problem->well_names = problem->test_names = names;
   problem->thickness = 10;
+  static size_t kinds[] = {PSC_AQUIFER_LAYER, PSC_AQUITARD_LAYER};
+  static double depths[] = {0, 10, 15}, zeros[PSC_COUNT(names)];
+  problem->stack = (psc_stack){.count = 2,
+                               .names = names,
+                               .kind = kinds,
+                               .top = depths,
+                               .bottom = depths + 1,
+                               .conductivity = zeros,
+                               .vertical_conductivity = zeros,
+                               .specific_storage = zeros,
+                               .screen_top = zeros,
+                               .screen_bottom = zeros};
   psc_sampled sampled = {.mesh = problem->mesh,
                          .wells = problem->point_count,
                          .well_names = names,
@@ -121,6 +133,10 @@ static void every_row_goes_all_the_way(void **state) {
     const psc_unknown_info *row = &psc_unknown_table[u];
     const char *label = label_of(scope, &summary, u);
     assert_near(*psc_summary_of(&summary, u, PSC_MEAN), (double)u / 10, 0.003);
+    if (row->nuisance) {
+      assert_null(strstr(page, row->label));
+      continue;
+    }
     if (!strstr(page, label) || !strstr(histograms, label) || !strstr(traces, label))
       fail_msg("the report lacks %s", row->name);
 
