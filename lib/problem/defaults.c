@@ -58,7 +58,7 @@ psc_status psc_default_prior(psc_scope *scope, psc_unknown unknown, psc_aquifer_
 
 /* What a well's own readings have seen of its pumping. */
 typedef struct {
-  bool read;
+  bool pumped, read;
   double least_rate, most_rate; /* of those that are not 0 */
 } own_record;
 
@@ -74,6 +74,7 @@ static psc_status find_own_records(psc_scope *scope, const psc_problem *problem,
   for (size_t p = 0; p < pumping->count; p++) {
     own_record *record = &records[pumping->well[p]];
     const double rate = fabs(pumping->rate[p]);
+    record->pumped |= rate > 0;
     if (!read[pumping->test[p] * problem->point_count + pumping->well[p]]) continue;
     record->read |= rate > 0 || (pumping->volume && pumping->volume[p] != 0);
     if (rate == 0) continue;
@@ -83,13 +84,20 @@ static psc_status find_own_records(psc_scope *scope, const psc_problem *problem,
   return PSC_OK;
 }
 
+/* A skin makes a casing drain for longer, which other wells feel. A study that names its kind, in
+ * one layer, has no skin in a well that is not read. */
+static bool delays_others(const own_record *record, size_t well, const psc_problem *problem) {
+  return record->pumped && psc_casing_radius(problem, well) > 0 && !problem->steady &&
+         (problem->aquifer == PSC_ANY_AQUIFER || problem->stack.count > 0);
+}
+
 static void state_well(const own_record *record, size_t well, psc_problem *problem) {
   psc_scalar_prior *skin = &problem->scalar_priors[PSC_SKIN],
                    *casing = &problem->scalar_priors[PSC_LOG_CASING_RADIUS],
                    *loss = &problem->scalar_priors[PSC_LOG_WELL_LOSS];
   if (problem->bores.skin && !isnan(problem->bores.skin[well]))
     skin->mean[well] = problem->bores.skin[well];
-  else if (record->read)
+  else if (record->read || delays_others(record, well, problem))
     skin->sd[well] = SKIN_SD;
 
   if (psc_casing_radius(problem, well) > 0) {
