@@ -34,7 +34,8 @@ typedef struct {
   double *p, *poles;
 } psc_shifts;
 
-/* For lags from `first` to `last`. A `last` of 0 stands for the steady state, whose shifts are 0. */
+/* For lags from `first` to `last`. A `last` of 0 stands for the steady state, whose shifts are 0.
+ */
 psc_status psc_shifts_new(psc_scope *scope, double first, double last, double tolerance,
                           psc_shifts *shifts);
 /* The weight of one shift's value in the value at p. */
@@ -57,7 +58,7 @@ typedef struct {
   bool solved;
   psc_ground ground;
   struct psc_opening *openings; /* by screen */
-  psc_layer_modes *batches;           /* as many as cover the shifts */
+  psc_layer_modes *batches;     /* as many as cover the shifts */
   double *work, *sums;
   size_t pair_count;
   psc_profile_gradient by; /* after an adjoint, its screens hold the gradients by radius and skin */
@@ -72,8 +73,8 @@ static inline psc_screen *psc_screen_of(const psc_layered *layered, size_t well)
   return &layered->profile.screens[layered->screen_of[well]];
 }
 
-/* Solves for the ground, and for each screen's radius and skin as the caller has set them. Only what
- * has changed is solved again. False if the ground's numbers are too extreme. */
+/* Solves for the ground, and for each screen's radius and skin as the caller has set them. Only
+ * what has changed is solved again. False if the ground's numbers are too extreme. */
 bool psc_layered_solve(psc_layered *layered, const psc_ground *ground);
 /* Sets transfer[pair][shift] to the sum of the pair's paths. */
 void psc_layered_transfers(const psc_layered *layered, size_t count, const psc_screen_path *paths,
@@ -81,7 +82,8 @@ void psc_layered_transfers(const psc_layered *layered, size_t count, const psc_s
 /* Of the last solution and these paths, for a model made with `gradient`. Adds to `by_ground`, and
  * sets the distances and weights of `by_paths`. */
 void psc_layered_adjoint(psc_layered *layered, size_t count, const psc_screen_path *paths,
-                         const double *by_transfer, psc_ground *by_ground, psc_screen_path *by_paths);
+                         const double *by_transfer, psc_ground *by_ground,
+                         psc_screen_path *by_paths);
 /* Roughly, in one solution for new ground. */
 double psc_layered_flops(const psc_layered *layered);
 

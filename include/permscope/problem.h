@@ -91,7 +91,7 @@ typedef struct {
   /* The study names a kind of aquifer, or finite wells, layers or lines. Exact solutions then
    * correct the grid near the wells. */
   bool near_field;
-  bool gridless;   /* they stand alone: the aquifer is uniform and unbounded */
+  bool gridless; /* they stand alone: the aquifer is uniform and unbounded */
   psc_aquifer_kind aquifer;
   double thickness; /* 0 if not given; it only turns T into K */
   psc_unmapped_boundary unmapped;

@@ -85,7 +85,8 @@ static lanes shift_diagonal(const eigenproblem *e, size_t first) {
   return shift;
 }
 
-/* The matrix holds the rows by now, transposed, so that a rotation passes through memory in order. */
+/* The matrix holds the rows by now, transposed, so that a rotation passes through memory in order.
+ */
 static void sweep(const eigenproblem *e, size_t first) {
   const size_t size = e->size, rows = e->row_count;
   lanes *d = e->values;
@@ -124,8 +125,8 @@ static bool decompose(const eigenproblem *e) {
 
   lanes shifted = ZERO;
   for (size_t k = 0; k < e->size; k++) {
-    for (size_t sweeps = 0;
-         k + 1 < e->size && in_any_lane(lanes_abs(e->beside[k]) > NEGLIGIBLE); sweeps++) {
+    for (size_t sweeps = 0; k + 1 < e->size && in_any_lane(lanes_abs(e->beside[k]) > NEGLIGIBLE);
+         sweeps++) {
       if (sweeps == MOST_SWEEPS) return false;
       shifted += shift_diagonal(e, k);
       sweep(e, k);

@@ -49,8 +49,9 @@ UNROLLED lanes polynomial(size_t count, const double *c, lanes x) {
 
 /* exp(v) = 2^n exp(r) with |r| <= ln(2) / 2, for |v| < 700. */
 UNROLLED lanes lanes_exp(lanes v) {
-  static const double TAYLOR[] = {1, 1, 1. / 2, 1. / 6, 1. / 24, 1. / 120, 1. / 720, 1. / 5040,
-    1. / 40320, 1. / 362880, 1. / 3628800, 1. / 39916800};
+  static const double TAYLOR[] = {1,          1,           1. / 2,       1. / 6,
+                                  1. / 24,    1. / 120,    1. / 720,     1. / 5040,
+                                  1. / 40320, 1. / 362880, 1. / 3628800, 1. / 39916800};
   const double rounder = 0x1.8p52; /* adding it leaves the nearest integer in the low bits */
   const lanes rounded = v * M_LOG2E + rounder, n = rounded - rounder;
   return polynomial(PSC_COUNT(TAYLOR), TAYLOR, v - n * M_LN2) *
@@ -59,8 +60,8 @@ UNROLLED lanes lanes_exp(lanes v) {
 
 /* ln(2^n m) = n ln 2 + 2 atanh((m - 1) / (m + 1)), with m between sqrt(1/2) and sqrt(2). */
 UNROLLED lanes lanes_log(lanes v) {
-  static const double ATANH[] = {2, 2. / 3, 2. / 5, 2. / 7, 2. / 9, 2. / 11, 2. / 13, 2. / 15,
-    2. / 17, 2. / 19};
+  static const double ATANH[] = {2,       2. / 3,  2. / 5,  2. / 7,  2. / 9,
+                                 2. / 11, 2. / 13, 2. / 15, 2. / 17, 2. / 19};
   const lane_bits exponent = (lane_bits)(v * M_SQRT2) >> 52;
   const lanes m = (lanes)((lane_bits)v - ((exponent - 1023) << 52));
   const lanes n = (lanes)(exponent | (lane_bits)lanes_of(0x1p52)) - (0x1p52 + 1023);

@@ -13,7 +13,8 @@
 /* Eigenvalues closer than this share take the derivative for their divided difference. */
 static const double COINCIDENT = 1e-6;
 
-/* A vector in the modes, with the sums over the forms that it enters of f(k) y(k) and f'(k) y(k). */
+/* A vector in the modes, with the sums over the forms that it enters of f(k) y(k) and f'(k) y(k).
+ */
 typedef struct {
   lanes *vector, *by_value, *by_slope;
 } form_end;
@@ -99,11 +100,13 @@ static void one_level_adjoint(const adjoint_pass *pass, size_t index, lanes by_l
   solve_screen(screen->count, z, y);
 
   lanes total = by_level;
-  for (size_t i = 0; i < screen->count; i++) total += screen->mean[i] * screen->transmissivity * y[i];
+  for (size_t i = 0; i < screen->count; i++)
+    total += screen->mean[i] * screen->transmissivity * y[i];
   for (size_t i = 0; i < screen->count; i++) y[i] = total * x[i] - y[i];
   combine_rows(screen->count, size, y, rows, partner);
 
-  for (const psc_sublayer *sub = profile->sublayers; sub < profile->sublayers + profile->sublayer_count; sub++) {
+  for (const psc_sublayer *sub = profile->sublayers;
+       sub < profile->sublayers + profile->sublayer_count; sub++) {
     if (sub->first < screen->first || sub->first >= screen->first + screen->count) continue;
     const size_t i = sub->first - screen->first;
     const double by_skin = lanes_sum(dot_lanes(sub->terms, x + i, y + i));
@@ -166,7 +169,8 @@ static void screen_adjoint(const adjoint_pass *pass, size_t index) {
   add_form_end(pass, own);
   for (size_t i = 0; !screen->one_level && i < screen->count; i++) {
     const lanes *row = (lanes *)pass->modes->rows + (screen->first + i) * size;
-    pass->by->screens[index].mean[i] += screen->mean[i] * lanes_sum(dot_lanes(size, row, own.by_value));
+    pass->by->screens[index].mean[i] +=
+        screen->mean[i] * lanes_sum(dot_lanes(size, row, own.by_value));
   }
 }
 
@@ -197,8 +201,10 @@ static lanes quadratic_form(size_t size, const lanes *matrix, const lanes *v) {
 static void sublayer_adjoint(const adjoint_pass *pass, const psc_sublayer *sub) {
   const size_t size = pass->profile->size;
   const lanes *decay = pass->modes->decay, storage = ((lanes *)pass->modes->storage)[sub->layer];
-  const double horizontal = pass->profile->horizontal[sub->layer], vertical = pass->profile->vertical[sub->layer],
-               conductance = vertical / sub->thickness, per_mass = 1 / (horizontal * sub->thickness);
+  const double horizontal = pass->profile->horizontal[sub->layer],
+               vertical = pass->profile->vertical[sub->layer],
+               conductance = vertical / sub->thickness,
+               per_mass = 1 / (horizontal * sub->thickness);
   lanes *apart = pass->spare, *faces[2] = {apart + size, apart + 2 * size};
   lanes by_vertical = ZERO, by_horizontal = ZERO, by_storage = ZERO;
   memset(faces[0], 0, 2 * size * sizeof(lanes));
@@ -234,9 +240,15 @@ static void sublayer_adjoint(const adjoint_pass *pass, const psc_sublayer *sub) 
 
 static adjoint_pass start_pass(const psc_profile *profile, const psc_layer_modes *modes,
                                const psc_profile_gradient *by, lanes *work) {
-  const size_t size = profile->size, all = profile->screen_count * size, packed = psc_triangle(size);
-  adjoint_pass pass = {profile, modes, by, .by_strength = work, .by_slope = work + all,
-                       .impedance = modes->impedance, .by_level = work + 2 * all};
+  const size_t size = profile->size, all = profile->screen_count * size,
+               packed = psc_triangle(size);
+  adjoint_pass pass = {profile,
+                       modes,
+                       by,
+                       .by_strength = work,
+                       .by_slope = work + all,
+                       .impedance = modes->impedance,
+                       .by_level = work + 2 * all};
   pass.by_a = pass.by_level + profile->screen_count;
   pass.by_b = pass.by_a + packed;
   pass.slopes = pass.by_b + packed;
@@ -263,7 +275,8 @@ static void paths_adjoint(const psc_profile *profile, const psc_layer_modes *mod
 
   for (size_t s = 0; s < profile->screen_count; s++) screen_adjoint(&pass, s);
   divide_differences(&pass);
-  for (size_t e = 0; e < profile->sublayer_count; e++) sublayer_adjoint(&pass, &profile->sublayers[e]);
+  for (size_t e = 0; e < profile->sublayer_count; e++)
+    sublayer_adjoint(&pass, &profile->sublayers[e]);
 }
 
 #endif

@@ -37,17 +37,20 @@ static lanes balancing_shift(const psc_profile *profile, const psc_layer_modes *
 }
 
 /* What a tight sublayer adds to its even and its odd conductance, in units of 4 Kv / h, and the
- * slopes of that by ln y, where y = x^2 = p Ss h^2 / 4 Kv. The exact ones are x tanh x and x coth x. */
+ * slopes of that by ln y, where y = x^2 = p Ss h^2 / 4 Kv. The exact ones are x tanh x and x coth
+ * x. */
 typedef struct {
   lanes value[2], slope[2];
 } boundary_layer;
 
 UNROLLED boundary_layer boundary_layer_of(const psc_sublayer *sub, lanes storage, double vertical) {
   const double least = 1e-6; /* below this y the terms are exact to rounding */
-  const lanes y = lanes_max(storage * (sub->thickness * sub->thickness / (4 * vertical)), lanes_of(least));
+  const lanes y =
+      lanes_max(storage * (sub->thickness * sub->thickness / (4 * vertical)), lanes_of(least));
   const lanes x = lanes_sqrt(y), fall = lanes_exp(lanes_max(-2 * x, lanes_of(-100)));
   const lanes even = x * (1 - fall) / (1 + fall), odd = y / even;
-  boundary_layer added = {{even, odd - 1}, {(even + y - even * even) / 2, (odd + y - odd * odd) / 2}};
+  boundary_layer added = {{even, odd - 1},
+                          {(even + y - even * even) / 2, (odd + y - odd * odd) / 2}};
   for (size_t t = 0; t < sub->terms; t++) {
     const lanes drawn = sub->share[t] * sub->stiffness[t] / (sub->stiffness[t] + 4 * y);
     added.value[t % 2] -= sub->share[t] * drawn * y;
@@ -58,8 +61,8 @@ UNROLLED boundary_layer boundary_layer_of(const psc_sublayer *sub, lanes storage
 
 /* Also gives, for each term, its response to a source of its own while the faces are held, and its
  * `coupling` to them. */
-static void condense(const psc_profile *profile, const psc_layer_modes *modes, lanes sigma, size_t index,
-                     rung *ladder, lanes *held, lanes *coupling) {
+static void condense(const psc_profile *profile, const psc_layer_modes *modes, lanes sigma,
+                     size_t index, rung *ladder, lanes *held, lanes *coupling) {
   const psc_sublayer *sub = &profile->sublayers[index];
   const double conductance = profile->vertical[sub->layer] / sub->thickness;
   const lanes storage = ((const lanes *)modes->storage)[sub->layer];

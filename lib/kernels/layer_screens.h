@@ -93,10 +93,12 @@ static void set_walls(const psc_profile *profile, const psc_layer_modes *modes, 
   }
 }
 
-static void open_screen(const psc_profile *profile, const psc_layer_modes *modes, size_t index, void *work) {
+static void open_screen(const psc_profile *profile, const psc_layer_modes *modes, size_t index,
+                        void *work) {
   const size_t size = profile->size;
   const psc_screen *screen = &profile->screens[index];
-  const lanes *rows = (lanes *)modes->rows + screen->row * size, *impedance = (lanes *)modes->impedance + index * size;
+  const lanes *rows = (lanes *)modes->rows + screen->row * size,
+              *impedance = (lanes *)modes->impedance + index * size;
   lanes *strength = (lanes *)modes->strength + index * size, *level = (lanes *)modes->level + index;
   lanes *inflow = work, *z = inflow + size;
   set_walls(profile, modes, index);
@@ -117,7 +119,8 @@ static void open_screen(const psc_profile *profile, const psc_layer_modes *modes
 
 /* The share of a path that lies within the two cylinders. */
 static double open_share(const psc_profile *profile, const psc_screen_path *path) {
-  return fmin((profile->screens[path->a].radius + profile->screens[path->b].radius) / path->distance, 1);
+  return fmin(
+      (profile->screens[path->a].radius + profile->screens[path->b].radius) / path->distance, 1);
 }
 
 static void add_paths(const psc_profile *profile, const psc_layer_modes *modes, size_t count,
@@ -133,8 +136,8 @@ static void add_paths(const psc_profile *profile, const psc_layer_modes *modes, 
     lanes sum = ZERO;
     for (size_t k = 0, a = path->a * size, b = path->b * size; k < size; k++, a++, b++)
       if (!has_vanished(decay[k] * path->distance, share))
-      sum += strength[a] * walls[a] * strength[b] * walls[b] *
-             bessel_k(decay[k] * path->distance, share).k0;
+        sum += strength[a] * walls[a] * strength[b] * walls[b] *
+               bessel_k(decay[k] * path->distance, share).k0;
     ((lanes *)transfer)[path->pair] += PER_TURN * path->weight * sum;
   }
 }

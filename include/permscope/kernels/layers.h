@@ -32,8 +32,8 @@ typedef struct {
 typedef struct {
   size_t first, count; /* of the unknowns */
   bool one_level;      /* or else the inflow is in proportion to Kh */
-  size_t row;          /* in psc_layer_modes.rows: its own, or with one level that of its first unknown */
-  double *mean;        /* the weights of those unknowns in the mean head over the screen */
+  size_t row;   /* in psc_layer_modes.rows: its own, or with one level that of its first unknown */
+  double *mean; /* the weights of those unknowns in the mean head over the screen */
   double transmissivity;
   /* What `mean` misses of a short screen acts as one more mode, with this weight, and with the
    * eigenvalue vertical + p Ss / Kh of this layer. */
@@ -50,20 +50,20 @@ typedef struct {
   psc_screen *screens;
   double *horizontal, *vertical; /* Kh and Kv, by layer */
   size_t row_count;
-  bool all_rows; /* every unknown has a row, and those come first */
+  bool all_rows;          /* every unknown has a row, and those come first */
   const size_t *unit_row; /* by unknown: its row in psc_layer_modes.rows, or SIZE_MAX */
 } psc_profile;
 
 /* All in lanes. */
 typedef struct {
-  void *storage;  /* by layer: p Ss */
-  void *top;      /* the flow through the top for a unit of head */
-  void *decay;    /* by mode: the root of the eigenvalue */
-  void *rows;     /* [row][mode]: the value of an unknown, or a screen's mean */
-  void *walls;    /* [screen][mode]: what a cylinder multiplies a line source by, over exp(z) */
+  void *storage;   /* by layer: p Ss */
+  void *top;       /* the flow through the top for a unit of head */
+  void *decay;     /* by mode: the root of the eigenvalue */
+  void *rows;      /* [row][mode]: the value of an unknown, or a screen's mean */
+  void *walls;     /* [screen][mode]: what a cylinder multiplies a line source by, over exp(z) */
   void *impedance; /* [screen][mode]: the head at its wall for a unit of flow, times 2 pi */
-  void *strength; /* [screen][mode]: for a unit of flow */
-  void *level;    /* by screen: its own, for a unit of flow */
+  void *strength;  /* [screen][mode]: for a unit of flow */
+  void *level;     /* by screen: its own, for a unit of flow */
 } psc_layer_modes;
 
 /* Two screens at a distance. Their transfer is the sum of such paths, direct and by an image. A
@@ -88,13 +88,15 @@ typedef struct {
   bool (*find_modes)(const psc_profile *profile, const psc_layer_modes *modes, void *work);
   /* From those to the `walls`, `impedance`, `strength` and `level` of one screen. Those before
    * it must be up to date. */
-  void (*open_screen)(const psc_profile *profile, const psc_layer_modes *modes, size_t screen, void *work);
+  void (*open_screen)(const psc_profile *profile, const psc_layer_modes *modes, size_t screen,
+                      void *work);
   /* Adds each path to transfer[pair], in lanes. */
   void (*add_paths)(const psc_profile *profile, const psc_layer_modes *modes, size_t count,
                     const psc_screen_path *paths, void *transfer);
   /* The adjoint of all three. It needs all rows. */
   void (*adjoint)(const psc_profile *profile, const psc_layer_modes *modes, size_t count,
-                  const psc_screen_path *paths, const void *by_transfer, const psc_profile_gradient *by, void *work);
+                  const psc_screen_path *paths, const void *by_transfer,
+                  const psc_profile_gradient *by, void *work);
 } psc_layer_kernels;
 
 /* The lanes of work space that any of them needs. */
