@@ -34,14 +34,14 @@ UNROLLED void forward_tiles(size_t side, const pack *tiles, size_t width, size_t
                             pack *solved) {
   for (size_t i = 0; i < side; i++, x += width) {
     const pack *row = tiles + 4 * psc_triangle(i), *inverse = row + 4 * i;
-    pack rest[CHUNK];
-    for (size_t c = 0; c < chunk; c++) rest[c] = x[c];
-    for (size_t k = 0; k < 4 * i; k++)
-      for (size_t c = 0; c < chunk; c++) rest[c] -= row[k] * solved[k * chunk + c];
+    pack sum[CHUNK][4] = {0};
+    for (size_t j = 0; j < 4 * i; j += 4)
+      for (size_t k = 0; k < 4; k++)
+        for (size_t c = 0; c < chunk; c++) sum[c][k] += row[j + k] * solved[(j + k) * chunk + c];
     for (size_t c = 0; c < chunk; c++) {
-      const pack value =
-          (inverse[0] * repeat_lane(rest[c], 0) + inverse[1] * repeat_lane(rest[c], 1)) +
-          (inverse[2] * repeat_lane(rest[c], 2) + inverse[3] * repeat_lane(rest[c], 3));
+      const pack rest = x[c] - ((sum[c][0] + sum[c][1]) + (sum[c][2] + sum[c][3]));
+      const pack value = (inverse[0] * repeat_lane(rest, 0) + inverse[1] * repeat_lane(rest, 1)) +
+                         (inverse[2] * repeat_lane(rest, 2) + inverse[3] * repeat_lane(rest, 3));
 #pragma GCC unroll 4
       for (size_t k = 0; k < 4; k++) solved[(4 * i + k) * chunk + c] = repeat_lane(value, k);
       x[c] = value;
