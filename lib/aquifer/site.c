@@ -47,16 +47,6 @@ psc_status psc_active_shares(psc_scope *scope, const psc_problem *problem, doubl
   return PSC_OK;
 }
 
-/* The least share of the way, beyond `done`, at which a segment meets an edge of the cells. */
-static double next_crossing(const psc_axis *axis, double from, double to, double done) {
-  double next = 1;
-  for (size_t i = 0; to != from && i <= axis->n; i++) {
-    const double share = (axis->edges[i] - from) / (to - from);
-    if (share > done) next = fmin(next, share);
-  }
-  return next;
-}
-
 /* One place for each cell that a segment crosses: more would clamp both banks to the river's level.
  * Counts them, and lists them too if the request has room. */
 static void cross_cells(const psc_mesh *mesh, psc_vertex from, psc_vertex to, double conductance,
@@ -66,8 +56,8 @@ static void cross_cells(const psc_mesh *mesh, psc_vertex from, psc_vertex to, do
   const psc_vertex normal = {(to.y - from.y) / length, (from.x - to.x) / length};
   double done = 0;
   while (done < 1) {
-    const double next = fmin(next_crossing(&mesh->x, from.x, to.x, done),
-                             next_crossing(&mesh->y, from.y, to.y, done));
+    const double next = fmin(psc_axis_next_crossing(&mesh->x, from.x, to.x, done),
+                             psc_axis_next_crossing(&mesh->y, from.y, to.y, done));
     const double middle = (done + next) / 2;
     const double piece = length * (next - done);
     psc_bed bed = {.length = piece, .conductance = conductance, .across_x = normal.x * normal.x};

@@ -30,16 +30,6 @@ static void add_bed(const psc_modflow *m, size_t cell, double conductance, doubl
           thickness_of(m, layer);
 }
 
-/* The least share of the way, beyond `done`, at which a segment meets a face. */
-static double next_crossing(const psc_axis *axis, double from, double to, double done) {
-  double next = 1;
-  for (size_t i = 0; to != from && i <= axis->n; i++) {
-    const double share = (axis->edges[i] - from) / (to - from);
-    if (share > done) next = fmin(next, share);
-  }
-  return next;
-}
-
 static void add_rivers(const psc_modflow *m, double *conductances) {
   const psc_lines *rivers = &m->problem->rivers;
   const double inferred = exp(psc_modflow_value(m, PSC_LOG_BED_CONDUCTANCE, 0, -INFINITY));
@@ -49,8 +39,8 @@ static void add_rivers(const psc_modflow *m, double *conductances) {
         hypot(to.x - from.x, to.y - from.y) * (inferred > 0 ? inferred : rivers->conductance[v]);
     double done = rivers->line[v] == rivers->line[v + 1] ? 0 : 1;
     while (done < 1) {
-      const double next = fmin(next_crossing(&m->grid.x, from.x, to.x, done),
-                               next_crossing(&m->grid.y, from.y, to.y, done)),
+      const double next = fmin(psc_axis_next_crossing(&m->grid.x, from.x, to.x, done),
+                               psc_axis_next_crossing(&m->grid.y, from.y, to.y, done)),
                    middle = (done + next) / 2;
       size_t cell;
       if (psc_modflow_locate(m, from.x + middle * (to.x - from.x),

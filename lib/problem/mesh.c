@@ -93,3 +93,12 @@ double psc_core_area(const psc_mesh *mesh, size_t cell) {
   const bool core = in_core(&mesh->x, cell % mesh->x.n) && in_core(&mesh->y, cell / mesh->x.n);
   return core ? psc_cell_area(mesh, cell) : 0;
 }
+
+double psc_axis_next_crossing(const psc_axis *axis, double from, double to, double done) {
+  double next = 1;
+  for (size_t i = 0; to != from && i <= axis->n; i++) {
+    const double share = (axis->edges[i] - from) / (to - from);
+    if (share > done) next = fmin(next, share);
+  }
+  return next;
+}

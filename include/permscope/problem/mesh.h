@@ -26,6 +26,8 @@ psc_status psc_mesh_finish(psc_scope *scope, psc_mesh *mesh);
 bool psc_mesh_same(const psc_mesh *a, const psc_mesh *b);
 /* The cell that holds a position, and how far through it that lies. The ends belong to the axis. */
 bool psc_axis_locate(const psc_axis *axis, double position, size_t *cell, double *fraction);
+/* The least share of the way, beyond `done`, at which a segment meets an edge of the cells. */
+double psc_axis_next_crossing(const psc_axis *axis, double from, double to, double done);
 
 /* The core is what is not padding. */
 static inline size_t psc_core_cells(const psc_axis *axis) {
