@@ -6,6 +6,8 @@
 static const double DAY = 86400;
 /* Skins are centred on none. Below the floor, a well would act as one 400 times as wide. */
 static const double SKIN_SD = 4, LOWEST_SKIN = -6;
+/* Without readings in the well, a skin far below 0 would only let it reach out to a piezometer. */
+static const double UNREAD_SKIN = 1.5, UNREAD_SKIN_SD = 2;
 /* A casing is about as wide as the screen, and the largest rate loses about this many metres. */
 static const double CASING_SD = 1, USUAL_LOSS = 0.3, LOSS_SD = 2.5;
 /* Times the widest radius that is given. */
@@ -97,8 +99,12 @@ static void state_well(const own_record *record, size_t well, psc_problem *probl
                    *loss = &problem->scalar_priors[PSC_LOG_WELL_LOSS];
   if (problem->bores.skin && !isnan(problem->bores.skin[well]))
     skin->mean[well] = problem->bores.skin[well];
-  else if (record->read || delays_others(record, well, problem))
+  else if (record->read)
     skin->sd[well] = SKIN_SD;
+  else if (delays_others(record, well, problem)) {
+    skin->mean[well] = UNREAD_SKIN;
+    skin->sd[well] = UNREAD_SKIN_SD;
+  }
 
   if (psc_casing_radius(problem, well) > 0) {
     casing->mean[well] = log(psc_casing_radius(problem, well));

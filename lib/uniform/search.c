@@ -106,7 +106,7 @@ static void match_size(const psc_search *s) {
 
 /* The wells' and the errors' unknowns start at their priors' centres, or where `simpler` has them.
  */
-static void propose(const psc_search *s, const psc_search *simpler, double quantile,
+static void propose(const psc_search *s, const psc_search *simpler, size_t mode, double quantile,
                     psc_random *random) {
   bool stratified = false;
   psc_zero(s->dimension, s->proposed);
@@ -123,7 +123,7 @@ static void propose(const psc_search *s, const psc_search *simpler, double quant
   if (!simpler) return;
 
   const double reach = psc_uniform(random);
-  take_over(s, simpler, 0, s->proposed);
+  take_over(s, simpler, mode, s->proposed);
   shift(s, PSC_MEAN_LOG_KAPPA, reach * T_SPREAD * psc_normal(random));
   shift(s, PSC_LOG_STORAGE, reach * (S_SHIFT + S_SPREAD * psc_normal(random)));
 }
@@ -133,9 +133,11 @@ void psc_search_around(psc_search *s, const psc_search *simpler, size_t starts,
   const psc_target target = psc_posterior_target(s->posterior);
   if (simpler && simpler->count == 0) simpler = NULL;
   for (size_t start = 0; start < starts; start++) {
+    /* Every second start is near another of its modes than the best. */
+    const size_t mode = simpler && start % 2 ? (start / 2 + 1) % simpler->count : 0;
     double highest = -INFINITY;
     for (size_t point = 0; point < POINTS_A_START; point++) {
-      propose(s, simpler, ((double)start + psc_uniform(random)) / (double)starts, random);
+      propose(s, simpler, mode, ((double)start + psc_uniform(random)) / (double)starts, random);
       match_size(s);
       const double density = psc_target_log_density(&target, s->proposed);
       if (!(density > highest)) continue;

@@ -24,7 +24,7 @@ psc_status psc_search_prepare(psc_scope *scope, const psc_experiment *experiment
 
 /* Descends from a mode of another posterior. What that lacks starts at its prior's centre. */
 void psc_search_from(psc_search *search, const psc_search *other, size_t mode);
-/* Descends from `starts` points near the best mode of a simpler candidate, or from all over the
+/* Descends from `starts` points near the modes of a simpler candidate, or from all over the
  * prior if `simpler` is NULL. */
 void psc_search_around(psc_search *search, const psc_search *simpler, size_t starts,
                        psc_random *random);

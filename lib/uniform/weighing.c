@@ -67,14 +67,16 @@ static size_t scaled(size_t at_full_effort, double effort, size_t least) {
 }
 
 static size_t starts_for(const psc_weighed *w, size_t at_full_effort) {
-  return scaled(at_full_effort, w->effort, w->effort < BUDGET.dear ? 1 : 2);
+  return scaled(at_full_effort, w->effort,
+                w->effort < BUDGET.dear ? 1 : psc_min(at_full_effort + 2, 3));
 }
 
 /* Least squares has the plainer shape and finds the modes of a kind from afar. Correlated errors
- * heed small drawdowns too, and may have modes that it lacks. So each search feeds the other. */
+ * heed small drawdowns too, and may have modes that it lacks. So each search feeds the other. A
+ * simpler candidate that misfits can end anywhere, so some starts owe it nothing. */
 static void find_modes(const psc_weighing *weighing, psc_weighed *w) {
   const size_t steps = steps_from_simplest(weighing, w);
-  if (w->candidate.setting == weighing->each->candidate.setting)
+  if (steps < MOST_STEPS)
     psc_search_around(&w->plain, NULL, starts_for(w, BUDGET.fresh_starts / (1 + steps)),
                       &w->random);
   for (const psc_weighed *other = weighing->each; steps == 1 && other < w; other++)
