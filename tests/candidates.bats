@@ -3,7 +3,7 @@
 load common
 
 setup_file() {
-  make-sites "$BATS_FILE_TMPDIR/sites" plain:1 barrier:1 river:1 barometric:1
+  make-sites "$BATS_FILE_TMPDIR/sites" plain:1 barrier:1 river:1 barometric:1 corner:1
 }
 
 # start SITE: a study of it, and its truths.
@@ -74,6 +74,15 @@ forecast_holds() {
   attribute study/out/summary.nc doubts | grep 'the uniform analysis finds a barrier'
   # With fields, every kind is sampled at once.
   ncdump -h study/out/summary.nc | grep -c 'double log_\(resistance\|delayed_storage\)_median' | grep -x 2
+}
+
+@test "two barriers give the right T and forecast, with a warning" {
+  start corner-1
+  answer out/forecast.nc
+  inside transmissivity '' "$transmissivity" 1.6
+  forecast_holds
+  grep -q '^second_boundary_distance,' study/out/results.csv
+  attribute study/out/summary.nc doubts | grep 'more than one barrier'
 }
 
 @test "wells that do not respond are not green" {

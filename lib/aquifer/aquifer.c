@@ -182,6 +182,7 @@ static void adjoint(void *state, const double *weights, psc_parameters *by) {
                    m->layer.bed_conductance * by_layer->bed_conductance);
   psc_add_gradient(by, PSC_LOG_ANISOTROPY, 0, by_layer->log_anisotropy);
   psc_images_adjoint(&m->layer.images, &by_layer->by_images, by);
+  psc_corner_adjoint(&m->layer.corner, &by_layer->by_corner, by);
   for (size_t w = 0; w < problem->point_count; w++) {
     if (!psc_has_radius(problem, w)) continue;
     psc_add_gradient(by, PSC_SKIN, w, by_layer->skin[w]);

@@ -205,6 +205,24 @@ static psc_path path_adjoint(psc_exact *e, size_t pair, size_t way, const psc_co
   return by;
 }
 
+/* Folds the derivatives by the second barrier's images into those by the paths that they mirror. */
+static void corner_adjoint(const psc_exact *e, const psc_layer *layer, const psc_well_pair *wells,
+                           psc_path *by_paths, psc_layer *by) {
+  const size_t half = wells->path_count / 2;
+  const double share = psc_image_of(e->problem, &layer->corner, wells->a, wells->b).share;
+  psc_image by_image = {0};
+  for (size_t way = 0; way < half; way++) {
+    const double by_square =
+                     by_paths[half + way].distance / (2 * wells->paths[half + way].distance),
+                 by_weight = by_paths[way].weight + by_paths[half + way].weight;
+    by_image.excess += by_square;
+    by_image.share += by_weight * wells->paths[way].weight / share;
+    by_paths[way].distance += 2 * wells->paths[way].distance * by_square;
+    by_paths[way].weight = by_weight * share;
+  }
+  psc_image_adjoint(e->problem, &layer->corner, wells->a, wells->b, by_image, &by->by_corner);
+}
+
 /* Returns the derivative by the logarithm of the distance between the wells. */
 static double paths_adjoint(psc_exact *e, const psc_layer *layer, size_t pair,
                             const psc_complex *by_transfer, double per_kappa, psc_layer *by) {
@@ -215,6 +233,7 @@ static double paths_adjoint(psc_exact *e, const psc_layer *layer, size_t pair,
     by_paths[way] = path_adjoint(e, pair, way, by_transfer, per_kappa);
   if (layer->rings.log_distance)
     return psc_rings_adjoint(&layer->rings, wells, by_paths, &by->rings);
+  if (layer->corner.sign != 0) corner_adjoint(e, layer, wells, by_paths, by);
 
   const psc_path by_straight = by_paths[PSC_STRAIGHT], by_mirrored = by_paths[PSC_FROM_IMAGE];
   const double distance = wells->distance.length;

@@ -25,15 +25,30 @@ psc_images psc_images_at(const psc_problem *problem, const psc_parameters *at) {
   return (psc_images){0};
 }
 
-void psc_images_adjoint(const psc_images *images, const psc_images_gradient *by_images,
-                        psc_parameters *by) {
-  if (images->sign == 0) return;
-  double *distance = by->values[distance_unknown(images->sign)],
-         *direction = by->values[PSC_BOUNDARY_DIRECTION],
+psc_images psc_corner_at(const psc_problem *problem, const psc_parameters *at, psc_images first) {
+  const double *log_distance = psc_values_of(problem, at, PSC_LOG_CORNER_DISTANCE);
+  if (first.sign == 0 || !psc_has_value(PSC_LOG_CORNER_DISTANCE, log_distance))
+    return (psc_images){0};
+  return (psc_images){1, exp(*log_distance), {-first.normal[1], first.normal[0]}, first.stretch};
+}
+
+static void add_gradients(psc_unknown of_distance, const psc_images_gradient *by_images,
+                          psc_parameters *by) {
+  double *distance = by->values[of_distance], *direction = by->values[PSC_BOUNDARY_DIRECTION],
          *anisotropy = by->values[PSC_LOG_ANISOTROPY];
   if (distance) *distance += by_images->log_distance;
   if (direction) *direction += by_images->direction;
   if (anisotropy) *anisotropy += by_images->log_anisotropy;
+}
+
+void psc_images_adjoint(const psc_images *images, const psc_images_gradient *by_images,
+                        psc_parameters *by) {
+  if (images->sign != 0) add_gradients(distance_unknown(images->sign), by_images, by);
+}
+
+void psc_corner_adjoint(const psc_images *corner, const psc_images_gradient *by_corner,
+                        psc_parameters *by) {
+  if (corner->sign != 0) add_gradients(PSC_LOG_CORNER_DISTANCE, by_corner, by);
 }
 
 /* A well's distance from the line, negative beyond it, and the slope of that by the direction. */

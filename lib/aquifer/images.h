@@ -21,6 +21,11 @@ typedef struct {
 } psc_images_gradient;
 
 psc_images psc_images_at(const psc_problem *problem, const psc_parameters *at);
+/* A second barrier, a quarter turn on from `first`; or no line. The corner's own image lies at
+ * sqrt(r^2 + both excesses). */
+psc_images psc_corner_at(const psc_problem *problem, const psc_parameters *at, psc_images first);
+void psc_corner_adjoint(const psc_images *corner, const psc_images_gradient *by_corner,
+                        psc_parameters *by);
 /* Adds to the gradients of the line's unknowns and of the anisotropy. */
 void psc_images_adjoint(const psc_images *images, const psc_images_gradient *by_images,
                         psc_parameters *by);

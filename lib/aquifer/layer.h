@@ -26,8 +26,8 @@ typedef struct {
   double log_anisotropy;
   double *skin; /* by well */
   /* Only without a grid: */
-  psc_images images;
-  psc_images_gradient by_images; /* in a gradient, in place of those */
+  psc_images images, corner;
+  psc_images_gradient by_images, by_corner; /* in a gradient, in place of those */
   psc_rings rings;
 } psc_layer;
 

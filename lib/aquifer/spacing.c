@@ -31,6 +31,17 @@ static void set_distance(const psc_spacing *spacing, double stretch, psc_well_pa
                        : (psc_stretched){length, (across - along) / (4 * (along + across))};
 }
 
+/* Each path so far gets its mirror image in the second barrier. */
+static void mirror_paths(psc_image image, double walls, psc_well_pair *pair) {
+  for (size_t way = 0; way < pair->path_count; way++) {
+    psc_path *path = &pair->paths[way];
+    const double mirrored = sqrt(path->distance * path->distance + image.excess);
+    path->weight *= image.share;
+    path[pair->path_count] = (psc_path){mirrored, fmin(walls, mirrored), path->weight, false};
+  }
+  pair->path_count *= image.share == 0 ? 0 : 2;
+}
+
 static void set_paths(const psc_spacing *spacing, const psc_layer *layer, psc_well_pair *pair) {
   const psc_images *images = &layer->images;
   const double straight = pair->distance.length,
@@ -42,6 +53,8 @@ static void set_paths(const psc_spacing *spacing, const psc_layer *layer, psc_we
   pair->paths[PSC_FROM_IMAGE] =
       (psc_path){mirrored, fmin(walls, mirrored), images->sign * image.share, false};
   pair->path_count = image.share == 0 ? 0 : images->sign == 0 ? 1 : 2;
+  if (layer->corner.sign != 0)
+    mirror_paths(psc_image_of(spacing->problem, &layer->corner, pair->a, pair->b), walls, pair);
   if (layer->rings.log_distance) psc_rings_set(&layer->rings, walls, pair);
 }
 

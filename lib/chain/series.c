@@ -19,7 +19,7 @@ static const psc_series_info TABLE[PSC_SERIES] = {
     [PSC_CANDIDATE] =
         {"posterior", "candidate",
          "model of the draw: 0 confined, 1 leaky, 2 unconfined or 3 fractured, plus 4 "
-         "with a barrier, 8 with a river, or 12 in ground that varies",
+         "with a barrier, 8 with a river, 12 in ground that varies, or 16 in a corner",
          PSC_SCALAR, PSC_INTEGER, .roles = 0},
     [PSC_BACKGROUND_LEFT] =
         {"posterior_predictive", "background",

@@ -70,6 +70,7 @@ static psc_status note_limits(const psc_modflow *m) {
   m->limits[PSC_MODFLOW_FEET] |= crs.unit != 1;
   m->limits[PSC_MODFLOW_LOCAL_GROUND] |=
       exceeds(m, PSC_LOG_APPARENT_DISTANCE, 0) || exceeds(m, PSC_LOG_FAR_CONTRAST, 0);
+  m->limits[PSC_MODFLOW_SECOND_BARRIER] |= exceeds(m, PSC_LOG_CORNER_DISTANCE, 0);
   const double brief = 1e-3 * m->end;
   m->limits[PSC_MODFLOW_TIME_OFFSET] |= exceeds(m, PSC_TIME_OFFSET, brief) ||
                                         exceeds(m, PSC_CHANGE_OFFSET, brief) ||

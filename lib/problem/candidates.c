@@ -10,7 +10,7 @@ typedef struct {
   const char *source, *layered_source;
   double odds;
   size_t count;
-  psc_unknown unknowns[2];
+  psc_unknown unknowns[3];
 } row;
 
 static const row KINDS[PSC_AQUIFER_KINDS] = {
@@ -45,7 +45,10 @@ static const row SETTINGS[PSC_SETTINGS] = {
     [PSC_BESIDE_RIVER] = {"river", "beside a straight river", "Ferris and others, 1962",
                           .odds = 0.15, .count = 2,
                           .unknowns = {PSC_LOG_RIVER_DISTANCE, PSC_BOUNDARY_DIRECTION}},
-    [PSC_VARYING] = {"varying", "in ground that varies", "after Oliver, 1990", .odds = 0.3}};
+    [PSC_VARYING] = {"varying", "in ground that varies", "after Oliver, 1990", .odds = 0.3},
+    [PSC_IN_CORNER] = {
+        "corner", "between two barriers", "Ferris and others, 1962", .odds = 0.03, .count = 3,
+        .unknowns = {PSC_LOG_BARRIER_DISTANCE, PSC_BOUNDARY_DIRECTION, PSC_LOG_CORNER_DISTANCE}}};
 
 static const psc_unknown OF_KINDS[] = {PSC_LOG_RESISTANCE,     PSC_LOG_DELAYED_STORAGE,
                                        PSC_LOG_DELAY,          PSC_LOG_SPECIFIC_YIELD,
@@ -123,6 +126,9 @@ static bool setting_is_possible(const psc_problem *problem, psc_candidate candid
   if (candidate.setting == PSC_VARYING)
     return !certain && problem->aquifer == PSC_ANY_AQUIFER && problem->stack.count == 0 &&
            count_read(problem) <= MOST_RING_UNKNOWNS;
+  if (candidate.setting == PSC_IN_CORNER)
+    return unmapped == PSC_ANY_BOUNDARY && candidate.kind == PSC_CONFINED &&
+           problem->stack.count == 0;
   return unmapped == PSC_ANY_BOUNDARY ||
          unmapped == (candidate.setting == PSC_BESIDE_BARRIER ? PSC_BARRIER : PSC_RIVER);
 }

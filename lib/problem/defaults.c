@@ -40,6 +40,7 @@ static range range_of(psc_unknown unknown, psc_aquifer_kind kind) {
     return (range){1e-4, 2.5, 0, 0};
   case PSC_LOG_BARRIER_DISTANCE:
   case PSC_LOG_RIVER_DISTANCE:
+  case PSC_LOG_CORNER_DISTANCE:
     return (range){300, 1.5, 0, 0};
   default:
     return (range){1, 1, 0, 0};

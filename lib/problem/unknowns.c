@@ -76,6 +76,11 @@ const psc_unknown_info psc_unknown_table[PSC_UNKNOWNS] = {
          "Direction of the boundary", "rad", .logarithm = false, .unjudged = true,
          .harmless = PSC_LOW_TAIL | PSC_HIGH_TAIL, .absent = PSC_LOG_ZERO,
          .quantity = "boundary_direction"},
+    [PSC_LOG_CORNER_DISTANCE] = {"log_corner_distance",
+                                 "natural logarithm of the distance to a second barrier, in m",
+                                 "Distance to a second barrier", "m", .logarithm = true,
+                                 .harmless = PSC_LOW_TAIL | PSC_HIGH_TAIL, .absent = -PSC_LOG_ZERO,
+                                 .quantity = "second_boundary_distance"},
     [PSC_LOG_APPARENT_DISTANCE] =
         {"log_apparent_distance",
          "natural logarithm of the apparent over the true distance of a well",

@@ -11,6 +11,7 @@ static psc_status name_model(const psc_summary *summary, psc_text *text) {
   psc_candidate candidate = {psc_sampled_kind(sampled), PSC_UNBOUNDED};
   if (psc_summary_has(summary, PSC_LOG_BARRIER_DISTANCE)) candidate.setting = PSC_BESIDE_BARRIER;
   if (psc_summary_has(summary, PSC_LOG_RIVER_DISTANCE)) candidate.setting = PSC_BESIDE_RIVER;
+  if (psc_summary_has(summary, PSC_LOG_CORNER_DISTANCE)) candidate.setting = PSC_IN_CORNER;
   if (psc_summary_has(summary, PSC_LOG_APPARENT_DISTANCE)) candidate.setting = PSC_VARYING;
 
   /* Of pooled candidates, the likeliest kind in the setting that the results have rows for. */

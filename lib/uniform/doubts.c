@@ -80,8 +80,19 @@ static psc_status warn_of_boundary(const psc_analysis *analysis, psc_fit_set sam
       barrier ? "OUTLINE" : "RIVERS", end);
 }
 
+static psc_status warn_of_corner(const psc_analysis *analysis, const char *end, psc_text *text) {
+  const double probability = psc_setting_probability(analysis, PSC_IN_CORNER);
+  if (probability < LIKELY) return PSC_OK;
+  return psc_append(text,
+                    "Warning: the readings point to more than one barrier (probability %.0f %%). "
+                    "The uniform answer takes two, at a right angle, and a map has none. Draw the "
+                    "aquifer's real edge (OUTLINE).%s",
+                    100 * probability, end);
+}
+
 static psc_status warn_of_boundaries(const psc_analysis *analysis, psc_fit_set sampled,
                                      const char *end, psc_text *text) {
+  PSC_TRY(warn_of_corner(analysis, end, text));
   PSC_TRY(warn_of_boundary(analysis, sampled, PSC_BESIDE_BARRIER, end, text));
   return warn_of_boundary(analysis, sampled, PSC_BESIDE_RIVER, end, text);
 }

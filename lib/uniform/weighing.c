@@ -49,8 +49,10 @@ static psc_status run_batch(psc_scope *scope, batch *b) {
   return PSC_OK;
 }
 
-/* In how many of the two, kind and setting, a candidate differs from the simplest. */
+/* In how many of the two, kind and setting, a candidate differs from the simplest. A corner builds
+ * on a barrier. */
 static size_t steps_from_simplest(const psc_weighing *weighing, const psc_weighed *w) {
+  if (w->candidate.setting == PSC_IN_CORNER) return MOST_STEPS;
   const psc_candidate simplest = weighing->each->candidate;
   return (size_t)(w->candidate.kind != simplest.kind) + (w->candidate.setting != simplest.setting);
 }

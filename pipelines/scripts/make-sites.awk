@@ -3,8 +3,8 @@
 #   plain, leaky, barrier, river, barometric
 #   varying      a log-normal field of T, which the tools' own grid solves
 #   steps        three rates, a well loss, and a barrier
-#   corner       two barriers at a right angle, which no candidate has
-#   anisotropic  T is two to four times as large along one direction, which no candidate has either
+#   corner       two barriers at a right angle
+#   anisotropic  T is two to four times as large along one direction, which no candidate has
 
 # Park and Miller's generator, since each awk has its own rand().
 function uniform() { state = (16807 * state) % 2147483647; return state / 2147483647 }

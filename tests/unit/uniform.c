@@ -37,8 +37,9 @@ static void evidences_agree_with_quadrature(void **state) {
 
   psc_analysis analysis;
   MUST(*state, psc_analyse(*state, problem, (psc_analysis_spec){.kind = PSC_CONFINED}, &analysis));
-  assert_int_equal(analysis.count, 3);
-  for (const psc_uniform_fit *fit = analysis.fits; fit < analysis.fits + analysis.count; fit++)
+  assert_int_equal(analysis.count, 4);
+  /* The last, a corner, has too many unknowns for a grid. */
+  for (const psc_uniform_fit *fit = analysis.fits; fit < analysis.fits + 3; fit++)
     assert_near(fit->log_evidence,
                 integrate(candidate_posterior(*state, problem, psc_fit_candidate(fit)), 24, 3.6),
                 0.15);
@@ -77,6 +78,13 @@ static void the_gradient_by_a_direction_matches_differences(void **state) {
   check_gradient(*state, posterior, PSC_BOUNDARY_DIRECTION);
 }
 
-UNIT_MAIN(UNIT(evidences_agree_with_quadrature),
+static void the_gradient_in_a_corner_matches_differences(void **state) {
+  const psc_candidate corner = {PSC_CONFINED, PSC_IN_CORNER};
+  const psc_problem *problem =
+      measured(*state, (uniform_scenario){.boundaries = true, .pumped_well_read = true}, corner);
+  check_gradient(*state, candidate_posterior(*state, problem, corner), PSC_LOG_CORNER_DISTANCE);
+}
+
+UNIT_MAIN(UNIT(the_gradient_in_a_corner_matches_differences), UNIT(evidences_agree_with_quadrature),
           UNIT(the_gradient_by_the_rings_matches_differences),
           UNIT(the_gradient_by_a_direction_matches_differences))

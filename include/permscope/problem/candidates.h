@@ -9,7 +9,8 @@ typedef enum {
   PSC_UNBOUNDED,
   PSC_BESIDE_BARRIER,
   PSC_BESIDE_RIVER,
-  PSC_VARYING, /* each well feels rings of other ground, which stand for a field */
+  PSC_VARYING,   /* each well feels rings of other ground, which stand for a field */
+  PSC_IN_CORNER, /* two barriers at a right angle stand for any several */
   PSC_SETTINGS
 } psc_setting;
 

@@ -29,6 +29,7 @@ typedef enum {
   PSC_LOG_BARRIER_DISTANCE,
   PSC_LOG_RIVER_DISTANCE,
   PSC_BOUNDARY_DIRECTION,
+  PSC_LOG_CORNER_DISTANCE, /* to a second barrier, at a right angle */
   /* Of ground that varies, as each well feels it (lib/aquifer/rings.h): */
   PSC_LOG_APPARENT_DISTANCE,
   PSC_LOG_NEAR_CONTRAST,
