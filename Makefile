@@ -1,5 +1,5 @@
 # `make deps tour` is the tour; docs/studies.md and docs/architecture.md list the other targets.
-VERSION := 1.1.0
+VERSION := 1.2.0
 BUILD ?= build
 CFLAGS ?= -O3 -g
 CORES := $(shell nproc)

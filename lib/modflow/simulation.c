@@ -15,6 +15,8 @@ const char *const psc_modflow_limit_words[PSC_MODFLOW_LIMITS] = {
     [PSC_MODFLOW_LOCAL_GROUND] =
         "this draw's ground varies around the wells in a way that is on no map, so only its "
         "regional T is kept; a study with fields maps it",
+    [PSC_MODFLOW_SECOND_BARRIER] = "this draw has a second unmapped barrier, which is left out; "
+                                   "draw the aquifer's edge with OUTLINE",
     [PSC_MODFLOW_TIME_OFFSET] = "the pump runs at its listed times; the fitted offsets of the "
                                 "clocks are left out",
     [PSC_MODFLOW_NAMES] =
