@@ -66,6 +66,8 @@ template() {
 }
 
 @test "auto finds leakage and delayed storage, and a wild reading changes nothing" {
+  # An unknown skin of the unread well would move the median by its prior.
+  sed -i '1s/$/,skin/; 2s/$/,0/; 3,$s/$/,/' wells.csv
   measure 0.005 1 --resistance 2e7
   analyse drawdowns.csv --aquifer auto --error-model correlated
   [ "$(best 2)" = leaky ]

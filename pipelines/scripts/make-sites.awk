@@ -1,5 +1,5 @@
-# One simulated site, but for one family from closed forms that share no code with the tools: Theis (1935), Hantush and
-# Jacob (1955), and image wells. Prints its row of truth.csv. The families are
+# Writes one simulated site, and prints its row of truth.csv. All families but `varying` come from closed
+# forms that share no code with the tools: Theis (1935), Hantush and Jacob (1955), and image wells.
 #   plain, leaky, barrier, river, barometric
 #   varying      a log-normal field of T, which the tools' own grid solves
 #   steps        three rates, a well loss, and a barrier
