@@ -1,5 +1,7 @@
 /* Every kernel of every set that the processor runs, against plain loops, at awkward sizes. It
  * needs no library but C's, so that `make test-aarch64` can build it for another processor. */
+#include "either_precision.h"
+
 #include <permscope/kernels/blocks.h>
 #include <permscope/multiscale/hierarchy.h>
 
@@ -7,57 +9,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-
-typedef struct {
-  psc_scope *scope;
-  bool single;
-  uint64_t seed;
-  double worst; /* error, in units of the precision's tolerance */
-  size_t compared;
-} trial;
-
-static void must(psc_status status) {
-  if (status != PSC_OK) abort();
-}
-
-static void compare(trial *t, double found, double expected) {
-  const double error =
-      fabs(found - expected) / fmax(1, fabs(expected)) / (t->single ? 3e-4 : 1e-11);
-  t->worst = isnan(error) ? INFINITY : fmax(t->worst, error);
-  t->compared++;
-}
-
-static double uniform(trial *t) {
-  t->seed = t->seed * 6364136223846793005U + 1442695040888963407U;
-  return (double)(t->seed >> 48) / 32768 - 1;
-}
-
-static double get(const trial *t, const void *array, size_t place) {
-  return t->single ? ((const float *)array)[place] : ((const double *)array)[place];
-}
-
-static void set(const trial *t, void *array, size_t place, double value) {
-  if (t->single)
-    ((float *)array)[place] = (float)value;
-  else
-    ((double *)array)[place] = value;
-}
-
-static void *zeros(const trial *t, size_t count) {
-  void *array = psc_alloc(t->scope, count, sizeof(double));
-  if (!array) abort();
-  return array;
-}
-
-static void *noise(trial *t, size_t count) {
-  void *array = zeros(t, count);
-  for (size_t i = 0; i < count; i++) set(t, array, i, uniform(t));
-  return array;
-}
-
-static void *copy_of(const trial *t, size_t count, const void *array) {
-  return memcpy(zeros(t, count), array, count * sizeof(double));
-}
 
 /* The rows of a vector that an entry of a stencil joins. */
 static void locate_entry(const psc_block_shape *s, size_t entry, size_t *row, size_t *column) {
