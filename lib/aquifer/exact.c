@@ -24,6 +24,8 @@ struct psc_exact {
   psc_complex *walls, *by_log_walls;
   psc_bessel *wall_bessels;
   psc_bessel *bessels; /* [pair][path][point] */
+  psc_path *solved;    /* [pair][path]: that those belong to; a distance of 0 if q has changed */
+  bool *q_changed;     /* by zone, at the last solve */
   psc_complex *own;    /* [pair][point]: all that was added, times T */
   /* For the lattice: */
   double *weights, *weight_slopes;
@@ -55,6 +57,8 @@ psc_status psc_exact_new(psc_scope *scope, const psc_problem *problem, const psc
   PSC_NEW(scope, e->wall_bessels, wells * e->points);
   PSC_NEW(scope, e->by_log_walls, wells * e->points);
   PSC_NEW(scope, e->bessels, pairs * PSC_PATHS * e->points);
+  PSC_NEW(scope, e->solved, pairs * PSC_PATHS);
+  PSC_NEW(scope, e->q_changed, e->zones.count);
   PSC_NEW(scope, e->own, pairs * e->points);
   PSC_NEW(scope, e->weights, pairs * nodes);
   PSC_NEW(scope, e->weight_slopes, pairs * nodes);
@@ -80,10 +84,13 @@ static void set_zone(psc_exact *e, const psc_layer *layer, size_t zone) {
   const psc_properties *is = &e->zones.zones[zone].is;
   const double per_kappa = exp(-is->log_kappa), capacity = exp(is->log_capacity);
   const size_t nodes = e->lattice ? e->lattice->node_count : 0;
-  for (size_t n = 0; n < e->points; n++) {
+  e->q_changed[zone] = false;
+  for (size_t n = 0, at = zone * e->points; n < e->points; n++, at++) {
     e->line[n] = (capacity * layer->storage[n] + layer->leakance) * per_kappa +
                  (e->lattice ? e->lattice->floor : 0);
-    e->q[zone * e->points + n] = psc_root(e->line[n]);
+    const psc_complex q = psc_root(e->line[n]);
+    if (q != e->q[at]) e->q_changed[zone] = true;
+    e->q[at] = q;
   }
 
   psc_complex *resolvents = e->resolvents + zone * nodes * e->points;
@@ -112,16 +119,31 @@ static psc_complex walls_of(const psc_exact *e, const psc_well_pair *wells, cons
   return path->own ? first : first * e->walls[wells->b * e->points + n];
 }
 
+/* Finite differences nudge one unknown at a time, and most leave most paths as they were. */
+static void solve_paths(psc_exact *e, size_t pair) {
+  const psc_well_pair *wells = &e->spacing.pairs[pair];
+  const size_t zone = e->zones.of_pair[pair];
+  psc_path *solved = e->solved + pair * PSC_PATHS;
+  if (e->q_changed[zone]) memset(solved, 0, PSC_PATHS * sizeof *solved);
+  for (size_t way = 0; way < wells->path_count; way++) {
+    const psc_path *path = &wells->paths[way];
+    if (path->distance == solved[way].distance && path->open == solved[way].open) continue;
+    e->kernels->bessel_k(e->points, e->q + zone * e->points, path->distance, path->open,
+                         bessels_of(e, pair, way));
+    solved[way] = *path;
+  }
+}
+
 static void pair_forward(psc_exact *e, const psc_layer *layer, size_t pair, psc_complex *transfer) {
   const psc_well_pair *wells = &e->spacing.pairs[pair];
   const size_t zone = e->zones.of_pair[pair], nodes = e->lattice ? e->lattice->node_count : 0;
   const double skin = wells->a == wells->b ? fmax(layer->skin[wells->a], 0) / (2 * M_PI) : 0;
   psc_complex *own = e->own + pair * e->points;
   for (size_t n = 0; n < e->points; n++) own[n] = skin;
+  solve_paths(e, pair);
   for (size_t way = 0; way < wells->path_count; way++) {
     const psc_path *path = &wells->paths[way];
-    psc_bessel *k = bessels_of(e, pair, way);
-    e->kernels->bessel_k(e->points, e->q + zone * e->points, path->distance, path->open, k);
+    const psc_bessel *k = bessels_of(e, pair, way);
     for (size_t n = 0; n < e->points; n++)
       own[n] += path->weight * walls_of(e, wells, path, n) * k[n].order0;
   }

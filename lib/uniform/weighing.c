@@ -159,7 +159,24 @@ static double nats_behind(const psc_weighing *weighing, const psc_weighed *w) {
   return best - log_odds(w);
 }
 
-/* A missed mode matters only where a candidate could win by it, so those are searched again. */
+static bool has_boundary(const psc_weighed *w) {
+  return w->candidate.setting != PSC_UNBOUNDED && w->candidate.setting != PSC_VARYING;
+}
+
+/* By a mode that was missed. */
+static bool could_win(const psc_weighing *weighing, const psc_weighed *w) {
+  return !(nats_behind(weighing, w) > 2 * BUDGET.hopeless);
+}
+
+/* To a map, ground that varies matters only as the rival of a boundary. */
+static bool deserves_more_modes(const psc_weighing *weighing, const psc_weighed *w) {
+  if (!could_win(weighing, w)) return false;
+  if (!weighing->rough || w->candidate.setting != PSC_VARYING) return true;
+  for (const psc_weighed *other = weighing->each; other < weighing->each + weighing->count; other++)
+    if (has_boundary(other) && could_win(weighing, other)) return true;
+  return false;
+}
+
 static void find_more_modes(const psc_weighing *weighing, psc_weighed *w) {
   const size_t starts = scaled(BUDGET.more_starts, w->effort * w->effort, 0);
   for (const psc_weighed *other = weighing->each; other < w; other++) {
@@ -233,13 +250,14 @@ static psc_status draw_round(psc_scope *scope, psc_weighing *weighing) {
   return PSC_OK;
 }
 
-/* Of the candidates that are at most so many nats behind. Simpler ones come first. */
-static psc_status search_round(psc_scope *scope, psc_weighing *weighing, double behind,
+/* Of the candidates that `deserve` it, or all if that is NULL. Simpler ones come first. */
+static psc_status search_round(psc_scope *scope, psc_weighing *weighing,
+                               bool (*deserve)(const psc_weighing *, const psc_weighed *),
                                void (*search)(const psc_weighing *, psc_weighed *)) {
   for (size_t steps = 0; steps <= MOST_STEPS; steps++) {
     batch due = {.weighing = weighing, .work = search};
     for (psc_weighed *w = weighing->each; w < weighing->each + weighing->count; w++)
-      if (steps_from_simplest(weighing, w) == steps && !(nats_behind(weighing, w) > behind))
+      if (steps_from_simplest(weighing, w) == steps && (!deserve || deserve(weighing, w)))
         due.due[due.count++] = w;
     PSC_TRY(run_batch(scope, &due));
   }
@@ -247,9 +265,9 @@ static psc_status search_round(psc_scope *scope, psc_weighing *weighing, double 
 }
 
 psc_status psc_weigh(psc_scope *scope, psc_weighing *weighing) {
-  PSC_TRY(search_round(scope, weighing, INFINITY, find_modes));
+  PSC_TRY(search_round(scope, weighing, NULL, find_modes));
   if (weighing->quick) return PSC_OK;
-  PSC_TRY(search_round(scope, weighing, 2 * BUDGET.hopeless, find_more_modes));
+  PSC_TRY(search_round(scope, weighing, deserves_more_modes, find_more_modes));
   for (size_t round = 0; round < MOST_ROUNDS; round++) PSC_TRY(draw_round(scope, weighing));
   return PSC_OK;
 }
