@@ -142,9 +142,9 @@ END
   measured vennebulten "${defaults[@]}"
   grep -q '^The model does not fit' fit.txt
   measured vennebulten --aquifer leaky "${defaults[@]:2}"
-  grep -q 'Warning: the kind of aquifer decides T' fit.txt
+  grep -q 'Warning: the transmissivity depends on the kind of aquifer' fit.txt
   measured schroth --aquifer leaky "${defaults[@]:2}"
-  grep -q 'Warning: how the readings are weighed decides T' fit.txt
+  grep -q 'Warning: the readings disagree about the transmissivity' fit.txt
 }
 
 @test "the template: VARIANCE = 0 makes all uniform, and so does a lone well" {

@@ -70,8 +70,8 @@ forecast_holds() {
   [ "$(attribute study/out/summary.nc verdict_colour)" != green ]
   attribute study/out/summary.nc fit_verdict | grep 'UNMAPPED_BOUNDARY = auto' | grep -v VARIANCE
 
-  permscope run study SAMPLER=laplace STEPS=20 CELL_SIZE=20 summary
-  attribute study/out/summary.nc doubts | grep 'the uniform analysis finds a barrier'
+  permscope run study SAMPLER=laplace STEPS=20 CELL_SIZE=20 REPORT_UNITS=ft summary
+  attribute study/out/summary.nc doubts | grep 'the uniform analysis finds a barrier [0-9]* to [0-9]* ft from'
   # With fields, every kind is sampled at once.
   ncdump -h study/out/summary.nc | grep -c 'double log_\(resistance\|delayed_storage\)_median' | grep -x 2
 }
@@ -83,6 +83,14 @@ forecast_holds() {
   forecast_holds
   grep -q '^second_boundary_distance,' study/out/results.csv
   attribute study/out/summary.nc doubts | grep 'more than one barrier'
+}
+
+@test "a neighbour's well that is listed first is named" {
+  printf '%s\n' 'well,x (m),y (m)' N,-1500,400 PW,0,0 A,30,0 B,0,60 >wells.csv
+  printf '%s\n' well,start,rate PW,0,0.008 N,0,0.004 >pumping.csv
+  printf '%s\n' well,time,drawdown A,100,0.05 A,1000,0.7 A,10000,1.5 B,100,0.01 B,1000,0.35 B,10000,1.05 >readings.csv
+  survey-check --wells wells.csv --pumping pumping.csv --observations readings.csv --aquifer auto 2>&1 |
+    grep "wells.csv:2: an unmapped boundary is sought around well 'N'.* 'PW' is nearer"
 }
 
 @test "wells that do not respond are not green" {

@@ -204,6 +204,7 @@ from_the_prior() {
   }
   ask "asked.csv:2: no rate can meet the limit of -0.5 m at well 'A'" 'A,1000,-0.5,'
   ask 'no rate can meet both' 'A,1000,0.1,\nB,1000,,0.2'
+  refuses 1 ' gpm, and the limits allow' forecast "${UNIFORM[@]}" "${PLAN[@]}" --units gpm -o out.nc
   ask "asked.csv:2: well 'P' is pumped and has no radius" 'P,1000,1,'
   printf 'well,x,y\nA,9,0\n' >new.csv
   ask "new.csv: the study has well 'A' at" 'A,1000,,'

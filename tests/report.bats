@@ -107,6 +107,13 @@ headline() {
   refuses 2 'measure the same thing' report "${STUDY[@]}" --units 'ft m' -o out.nc
 }
 
+@test "the answer names the thickness in the tables' unit, and what the readings leave open" {
+  analyse site AQUIFER=unconfined THICKNESS=15.24 STEPS=200
+  grep -x 'The conductivity is for an aquifer that is 50.0 ft thick.' site/out/answer.txt
+  grep '^<p>The readings say little about: .*delay of the storage\. ' site/report.html
+  run -1 grep 'say little about.*transmissivity' site/report.html
+}
+
 @test "a recovery has the level derivative and the straight line of the pumping before it" {
   level='0.00630902 / (4 * 3.14159265 * 0.002)'
   for figure in derivatives recovery; do
@@ -157,7 +164,7 @@ headline() {
   analyse site SAMPLER=none
   read -r time share < <(points site/report-figures/slug.csv 'Well PW' readings | head -1)
   near "$share" "exp(-$time / 50)" 1e-4
-  grep -q 'a slug of 3.927 L, put in' site/report.html
+  grep -q 'a slug of 3.927 L, put in: a rise of 0.5 m<' site/report.html
 }
 
 @test "a problem alone shows its layers and screens, and its names stay text" {

@@ -58,10 +58,11 @@ analyse() {
   prior-gen --mesh mesh.nc --variance 0 --mean -7.5 --mean-sd 0.1 --log-storage -6.9,1 -o prior.nc
   analyse right.csv --sigma auto
   # The prior's 99.5 % quantile is exp(-7.5 + 2.576 * 0.1).
-  grep -E '^Warning: the data strain the prior. Transmissivity is 0.00(099|1)[0-9]* m2/s, and values over 0.000716 are rare. The' summary.txt
-  attribute summary.nc prior_warning | grep strain
+  grep -E '^Warning: the fit needs unusual values. Transmissivity is (9.9. × 10⁻⁴|0.0010.) m²/s, and values over 7.16 × 10⁻⁴ m²/s are rare. The' summary.txt
+  attribute summary.nc prior_warning | grep unusual
   report chain.nc --summary summary.nc -o report.html
-  grep -A3 'class="verdict open">' report.html | grep -q '<li>Warning: the data strain'
+  grep -A3 'class="verdict open">' report.html | grep -q '<li>Warning: the fit needs unusual'
+  summarize chain.nc --units ft | grep 'Transmissivity is 9[0-9][0-9] ft²/d, and values over 666 ft²/d are rare'
 }
 
 @test "a storage that is pressed against its bound draws that warning too" {
@@ -69,7 +70,7 @@ analyse() {
   permscope new --template pumping-test site
   cp pumping.csv site && cp right.csv site/drawdowns.csv
   awk -F, -v OFS=, 'NR > 1 { $2 /= 40; $3 /= 40 } 1' wells.csv >site/wells.csv
-  permscope run site VARIANCE=0 AQUIFER=confined CHAINS=1 STEPS=400 summary | grep 'strain the prior.* Storage is 0.4[0-9]*, and values over 0.42'
+  permscope run site VARIANCE=0 AQUIFER=confined CHAINS=1 STEPS=400 summary | grep 'unusual values.* Storage is 0.4[0-9]*, and values over 0.42'
 }
 
 @test "chains of format 1 are judged once they have their problem, and no other" {

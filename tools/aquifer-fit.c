@@ -83,8 +83,7 @@ static psc_status run(psc_tool *tool) {
   PSC_TRY(psc_analysis_tell(tool->scope, &problem, &analysis));
 
   if (output) PSC_TRY(psc_analysis_write(tool->job, output, &analysis));
-  printf("%s%s\n%s%s", analysis.text, analysis.fits[analysis.best].verdict, analysis.warning,
-         *analysis.warning ? "\n" : "");
+  printf("%s%s\n%s", analysis.text, analysis.fits[analysis.best].verdict, analysis.warning);
   return PSC_OK;
 }
 

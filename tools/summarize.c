@@ -13,7 +13,7 @@ static const psc_about ABOUT = {"summarize",
                                 "summarize chain-0.nc chain-1.nc -o summary.nc"};
 
 static psc_status doubt_by_analysis(psc_tool *tool, const char *path, const psc_summary *summary,
-                                    psc_text *doubts) {
+                                    const psc_report_units *units, psc_text *doubts) {
   const psc_sampled *sampled = &summary->sampled;
   psc_analysis analysis;
   PSC_TRY(psc_analysis_read(tool->job, path, NULL, &analysis));
@@ -23,7 +23,7 @@ static psc_status doubt_by_analysis(psc_tool *tool, const char *path, const psc_
   const psc_study_scope scope = psc_has_series(sampled, PSC_CANDIDATE)           ? PSC_ALL_ALLOWED
                                 : psc_summary_is_uniform(summary, PSC_LOG_KAPPA) ? PSC_ONE_CANDIDATE
                                                                                  : PSC_WITH_FIELDS;
-  return psc_analysis_doubt(&analysis, scope, doubts);
+  return psc_analysis_doubt(&analysis, scope, units, doubts);
 }
 
 /* A model can fit readings that were misread, or a flow that it does not describe. */
@@ -38,7 +38,7 @@ static psc_status doubt_by_check(psc_tool *tool, const char *path, psc_text *dou
 static psc_status run(psc_tool *tool) {
   psc_texts chains = {0};
   const char *truth_path = NULL, *problem_path = NULL, *uniform = NULL, *check = NULL,
-             *merged = NULL, *results = NULL, *output = NULL;
+             *asked_units = NULL, *merged = NULL, *results = NULL, *output = NULL;
   const psc_option options[] = {
       {"", PSC_INPUTS, &chains, "CHAIN...", "from a sampler", .required = true},
       {"--truth", PSC_INPUT, &truth_path, "FILE", "a field to score the posterior against",
@@ -49,6 +49,9 @@ static psc_status run(psc_tool *tool) {
        "from aquifer-fit: adds its doubts, such as a boundary that the chains lack",
        .required = false},
       {"--check", PSC_INPUT, &check, "FILE", "from survey-check: any warning in it is a doubt",
+       .required = false},
+      {"--units", PSC_TEXT, &asked_units, "UNITS",
+       "of the doubts, such as 'ft min gpm'; by default those of the problem's tables",
        .required = false},
       {"--merge", PSC_OUTPUT, &merged, "FILE",
        "also write all chains as one file, in ArviZ's layout", .required = false},
@@ -61,6 +64,7 @@ static psc_status run(psc_tool *tool) {
   psc_chain_set set;
   psc_problem problem;
   psc_summary summary;
+  psc_report_units units;
   psc_text findings = {.scope = tool->scope}, doubts = {.scope = tool->scope};
   double *truth = NULL;
   PSC_TRY(psc_chain_set_open(tool->job, chains.items, chains.count, &set));
@@ -69,12 +73,15 @@ static psc_status run(psc_tool *tool) {
     PSC_TRY_AT(tool->scope, problem_path, psc_chain_set_place(tool->scope, &set, &problem));
   }
   if (truth_path) PSC_TRY(psc_field_read(tool->job, truth_path, &set.sampled->mesh, &truth));
+  PSC_TRY(
+      psc_report_units_choose(tool->scope, asked_units, problem_path ? &problem : NULL, &units));
 
   PSC_TRY(psc_summarise(tool->scope, &set, &summary));
   if (problem_path) PSC_TRY(psc_results_add_steps(tool->scope, &set, &problem, &summary.results));
-  if (uniform) PSC_TRY(doubt_by_analysis(tool, uniform, &summary, &doubts));
+  PSC_TRY(psc_summary_judge_priors(tool->scope, &units, &summary));
+  if (uniform) PSC_TRY(doubt_by_analysis(tool, uniform, &summary, &units, &doubts));
   if (check) PSC_TRY(doubt_by_check(tool, check, &doubts));
-  if (doubts.text) PSC_TRY(psc_summary_conclude(tool->scope, doubts.text, &summary));
+  PSC_TRY(psc_summary_conclude(tool->scope, doubts.text ? doubts.text : "", &summary));
   PSC_TRY(psc_summary_tell(&summary, truth, &findings));
   if (merged) PSC_TRY(psc_chain_set_merge(tool->job, &set, merged));
   if (results) PSC_TRY(psc_results_write(tool->scope, results, &summary.results));

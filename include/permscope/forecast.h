@@ -51,6 +51,8 @@ typedef struct {
   size_t *test, *river;  /* river 0 is all of them; several are also counted from 1 */
   double *time, *pumped; /* the second is the sum of the wells' rates then */
   double *mean, *lower, *upper;
+  /* Files do not keep it. A few draws without the river can pull the mean out of the interval. */
+  double *median;
 } psc_depletion;
 
 typedef struct {

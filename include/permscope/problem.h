@@ -130,6 +130,9 @@ double psc_log_storage_of(const psc_problem *problem, const psc_parameters *at);
 /* When a test first pumps a well; infinite if it never does. */
 double psc_pump_start(const psc_problem *problem, size_t test, size_t well);
 bool psc_is_pumped(const psc_problem *problem, size_t test, size_t well);
+bool psc_pumps_several_wells(const psc_problem *problem);
+/* Whether it has slugs, and no rate but 0. */
+bool psc_has_only_slugs(const psc_problem *problem);
 /* By how much row `p` raises the rate of its well. */
 double psc_rate_change(const psc_pumping *pumping, size_t p);
 /* Whether `time` is a whole number of steps. */

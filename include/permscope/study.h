@@ -6,6 +6,7 @@
 #include <permscope/statistics.h>
 #include <permscope/study/adequacy.h>
 #include <permscope/study/results.h>
+#include <permscope/tables/shown_units.h>
 
 #define PSC_CONVERGED_RHAT 1.05
 #define PSC_CONVERGED_ESS 100.0
@@ -54,8 +55,9 @@ psc_status psc_summarise(psc_scope *scope, const psc_chain_set *set, psc_summary
 psc_status psc_summary_judge(psc_scope *scope, const psc_chain_set *set, psc_summary *summary);
 /* Sets the second verdict, from the posterior mean of the predictions. */
 psc_status psc_summary_judge_fit(psc_scope *scope, psc_summary *summary);
-/* Sets `strain`. */
-psc_status psc_summary_judge_priors(psc_scope *scope, psc_summary *summary);
+/* Sets `strain`. psc_summarise words it in SI. */
+psc_status psc_summary_judge_priors(psc_scope *scope, const psc_report_units *units,
+                                    psc_summary *summary);
 /* Sets the colour, the doubts and the model from the verdicts. `further` holds lines of doubt that
  * the chains cannot show. */
 psc_status psc_summary_conclude(psc_scope *scope, const char *further, psc_summary *summary);

@@ -6,6 +6,7 @@
 #include <permscope/formats.h>
 #include <permscope/problem/candidates.h>
 #include <permscope/sampler/mixture.h>
+#include <permscope/tables/shown_units.h>
 
 typedef struct {
   psc_aquifer_kind kind;
@@ -35,7 +36,7 @@ typedef struct {
   bool open_kind;      /* one layer of any kind: a study with fields samples the kind too */
   uint64_t problem;    /* its fingerprint */
   const char *text;    /* the table and the findings, as printed */
-  const char *warning; /* where fits disagree; else empty */
+  const char *warning; /* from psc_analysis_warn, in the units of the tables */
 } psc_analysis;
 
 typedef struct {
@@ -50,6 +51,9 @@ typedef struct {
 /* A mesh without cells stands for an unbounded aquifer. */
 psc_status psc_analyse(psc_scope *scope, const psc_problem *problem, psc_analysis_spec spec,
                        psc_analysis *analysis);
+/* A line for each way in which the fits disagree; empty if they do not. */
+psc_status psc_analysis_warn(psc_scope *scope, const psc_analysis *analysis,
+                             const psc_report_units *units, const char **warnings);
 /* Sets the text and the warning. */
 psc_status psc_analysis_tell(psc_scope *scope, const psc_problem *problem, psc_analysis *analysis);
 
@@ -57,7 +61,7 @@ psc_status psc_analysis_tell(psc_scope *scope, const psc_problem *problem, psc_a
 typedef enum { PSC_ALL_ALLOWED, PSC_ONE_CANDIDATE, PSC_WITH_FIELDS } psc_study_scope;
 /* Adds a line for each reason that the analysis gives to doubt such a study. */
 psc_status psc_analysis_doubt(const psc_analysis *analysis, psc_study_scope sampled,
-                              psc_text *doubts);
+                              const psc_report_units *units, psc_text *doubts);
 
 static inline psc_candidate psc_fit_candidate(const psc_uniform_fit *fit) {
   return (psc_candidate){fit->kind, fit->setting};
@@ -78,6 +82,8 @@ psc_fit_set psc_allowed_fits(const psc_analysis *analysis);
 /* By fit, its probability were `fits` the only ones. */
 void psc_analysis_shares(const psc_analysis *analysis, psc_fit_set fits,
                          double shares[PSC_CANDIDATES]);
+/* Whether a table shows a fit. An improbable one is shown only if it is a kind by itself. */
+bool psc_fit_is_listed(const psc_analysis *analysis, size_t fit);
 /* The probability of a setting, over all kinds. */
 double psc_setting_probability(const psc_analysis *analysis, psc_setting setting);
 

@@ -71,7 +71,7 @@ static psc_status state_kind(psc_scope *scope, psc_problem *problem) {
   const psc_stack *stack = &problem->stack;
   psc_scalar_prior *priors = problem->scalar_priors;
   if (stack->count > 0) problem->near_field = true;
-  if (stack->count > 0 && !stack->implied && stack->kind[0] != PSC_AQUIFER_LAYER)
+  if (psc_stack_is_listed(stack) && stack->kind[0] != PSC_AQUIFER_LAYER)
     problem->aquifer = stack->kind[0] == PSC_UNCONFINED_LAYER ? PSC_UNCONFINED : PSC_LEAKY;
   if (stack->count > 0 && problem->aquifer == PSC_UNCONFINED) {
     priors[PSC_LOG_SPECIFIC_YIELD] = priors[PSC_LOG_DELAYED_STORAGE];

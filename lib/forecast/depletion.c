@@ -177,14 +177,15 @@ static void add_rows(const psc_problem *site, schedule when, size_t draws, const
     depletion->time[row] = when.times[k % when.count];
     depletion->pumped[row] = total_rate(site, when.test, depletion->time[row]);
     depletion->mean[row] = range.mean;
+    depletion->median[row] = range.median;
     depletion->lower[row] = range.lower;
     depletion->upper[row] = range.upper;
   }
 }
 
 static psc_status make_room(psc_scope *scope, size_t most, psc_depletion *depletion) {
-  double **columns[] = {&depletion->time, &depletion->pumped, &depletion->mean, &depletion->lower,
-                        &depletion->upper};
+  double **columns[] = {&depletion->time,  &depletion->pumped, &depletion->mean,
+                        &depletion->lower, &depletion->upper,  &depletion->median};
   for (size_t c = 0; c < PSC_COUNT(columns); c++) PSC_NEW(scope, *columns[c], most);
   PSC_NEW(scope, depletion->test, most);
   PSC_NEW(scope, depletion->river, most);

@@ -17,12 +17,6 @@ psc_status psc_append_duration(psc_text *text, double seconds) {
   return psc_append(text, "%.4g s", seconds);
 }
 
-psc_status psc_append_amount(psc_text *text, const char *before, double value,
-                             psc_shown_unit unit) {
-  return psc_append(text, "%s%s%s%s", before, psc_significant(value / unit.size, 3).text,
-                    *unit.name ? " " : "", unit.name);
-}
-
 static psc_status append_estimate(psc_text *text, double centre, double lower, double upper,
                                   psc_shown_unit unit) {
   const psc_estimate_text shown = psc_estimate_in(centre, lower, upper, unit);
@@ -166,11 +160,11 @@ static psc_status tell_depletion(psc_wording *to, size_t test) {
     PSC_TRY(psc_append_duration(text, rows->time[peak]));
   }
   PSC_TRY(psc_append(text, ": "));
-  PSC_TRY(append_estimate(text, rows->mean[peak], rows->lower[peak], rows->upper[peak],
+  PSC_TRY(append_estimate(text, rows->median[peak], rows->lower[peak], rows->upper[peak],
                           to->units.rate));
   if (rows->pumped[peak] == 0) return psc_append(text, ".\n");
   return psc_append(text, ", or %.0f %% of what is pumped then.\n",
-                    100 * rows->mean[peak] / rows->pumped[peak]);
+                    100 * rows->median[peak] / rows->pumped[peak]);
 }
 
 /* The parts of a model that some draws have and others lack. */

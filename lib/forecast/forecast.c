@@ -85,7 +85,7 @@ psc_status psc_forecast_make(psc_scope *scope, const psc_inference *study, const
   double *linear = forecast->values;
   if (needs_linear_part(plan))
     PSC_TRY(predict_without_losses(scope, &draws, site, spec.seed, &linear));
-  PSC_TRY(psc_find_rates(scope, plan, linear, forecast));
+  PSC_TRY(psc_find_rates(scope, plan, &units, linear, forecast));
   PSC_TRY(psc_forecast_depletion(scope, &draws, site, spec.seed, &forecast->depletion));
 
   if (spec.maps) PSC_TRY(psc_map_forecast(scope, &draws, spec, forecast));

@@ -37,8 +37,9 @@ static bool is_possible(span allowed) {
 }
 
 /* Narrows each draw's range by one reading. Fails if that alone leaves too few. */
-static psc_status narrow(psc_scope *scope, const psc_plan *plan, const psc_forecast *forecast,
-                         const double *linear, size_t reading, span *spans) {
+static psc_status narrow(psc_scope *scope, const psc_plan *plan, psc_shown_unit level,
+                         const psc_forecast *forecast, const double *linear, size_t reading,
+                         span *spans) {
   const psc_readings *readings = &plan->problem.readings;
   double possible = 0;
   for (size_t d = 0; d < forecast->draws; d++) {
@@ -56,10 +57,11 @@ static psc_status narrow(psc_scope *scope, const psc_plan *plan, const psc_forec
       of_limit || !plan->bounds.given[PSC_TARGET][reading] ? PSC_LIMIT : PSC_TARGET;
   return PSC_FAIL(
       scope,
-      "%s:%zu: no rate can meet the %s of %g m at well '%s', where the plan gives %.3g m; "
+      "%s:%zu: no rate can meet the %s of %g %s at well '%s', where the plan gives %.3g %s; "
       "a fall of the water level counts as positive",
       plan->tables.readings, readings->line[reading], bound == PSC_LIMIT ? "limit" : "target",
-      plan->bounds.value[bound][reading], plan->problem.well_names[readings->point[reading]], mean);
+      plan->bounds.value[bound][reading] / level.size, level.name,
+      plan->problem.well_names[readings->point[reading]], mean / level.size, level.name);
 }
 
 static double ranges_holding(size_t draws, const span *spans, double factor) {
@@ -108,8 +110,8 @@ static void set_bound(double factor, double rate, size_t draws, size_t test, dou
   bound->upper[test] = rate * where_bound(rate > 0 ? own.upper : own.lower);
 }
 
-static psc_status settle(psc_scope *scope, const psc_plan *plan, const double *linear, size_t test,
-                         psc_forecast *forecast) {
+static psc_status settle(psc_scope *scope, const psc_plan *plan, const psc_report_units *units,
+                         const double *linear, size_t test, psc_forecast *forecast) {
   const psc_readings *readings = &plan->problem.readings;
   const size_t draws = forecast->draws;
   span *spans;
@@ -120,7 +122,7 @@ static psc_status settle(psc_scope *scope, const psc_plan *plan, const double *l
   for (size_t d = 0; d < draws; d++) spans[d] = (span){0, INFINITY};
   for (size_t r = 0; r < readings->count; r++)
     if (readings->test[r] == test && psc_is_bounded(&plan->bounds, r))
-      PSC_TRY(narrow(scope, plan, forecast, linear, r, spans));
+      PSC_TRY(narrow(scope, plan, units->level, forecast, linear, r, spans));
   for (size_t d = 0; d < draws; d++) {
     least[d] = fmin(spans[d].least, BOUNDLESS * BOUNDLESS);
     most[d] = fmin(spans[d].most, BOUNDLESS * BOUNDLESS);
@@ -132,13 +134,17 @@ static psc_status settle(psc_scope *scope, const psc_plan *plan, const double *l
   set_bound(ends.least, rate, draws, test, least, &forecast->least);
   set_bound(ends.most, rate, draws, test, most, &forecast->largest);
   if (ends.least <= ends.most) return PSC_OK;
+
+  const psc_shown_unit unit = units->rate;
   return PSC_FAIL(scope,
                   "%s: no rate can meet both the limits and the targets of test '%s' with %g %% "
-                  "confidence; the best does with %.0f %%. The targets need at least %.4g m3/s, "
-                  "and the limits allow at most %.4g m3/s",
+                  "confidence; the best does with %.0f %%. The targets need at least %.4g %s, "
+                  "and the limits allow at most %.4g %s. Move the wells, ease a limit or a target, "
+                  "or lower --confidence (FORECAST_CONFIDENCE)",
                   plan->tables.readings, plan->problem.test_names[test], 100 * forecast->confidence,
-                  floor(100 * held / (double)draws), rate * least[(size_t)ceil(needed) - 1],
-                  rate * most[draws - (size_t)ceil(needed)]);
+                  floor(100 * held / (double)draws),
+                  rate * least[(size_t)ceil(needed) - 1] / unit.size, unit.name,
+                  rate * most[draws - (size_t)ceil(needed)] / unit.size, unit.name);
 }
 
 static psc_status rate_bound_new(psc_scope *scope, size_t tests, psc_rate_bound *bound) {
@@ -147,14 +153,14 @@ static psc_status rate_bound_new(psc_scope *scope, size_t tests, psc_rate_bound 
   return PSC_OK;
 }
 
-psc_status psc_find_rates(psc_scope *scope, const psc_plan *plan, const double *linear,
-                          psc_forecast *forecast) {
+psc_status psc_find_rates(psc_scope *scope, const psc_plan *plan, const psc_report_units *units,
+                          const double *linear, psc_forecast *forecast) {
   PSC_TRY(rate_bound_new(scope, plan->problem.test_count, &forecast->least));
   PSC_TRY(rate_bound_new(scope, plan->problem.test_count, &forecast->largest));
   for (size_t test = 0; test < plan->problem.test_count; test++) {
     psc_scope *scratch = psc_scope_child(scope);
     PSC_NEED(scratch);
-    PSC_TRY(settle(scratch, plan, linear, test, forecast));
+    PSC_TRY(settle(scratch, plan, units, linear, test, forecast));
     psc_scope_free(scratch);
   }
   return PSC_OK;

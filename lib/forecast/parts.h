@@ -39,8 +39,8 @@ static inline double psc_rate_end(const psc_pumping *pumping, size_t p) {
 psc_status psc_plan_domain(psc_scope *scope, const psc_draws *draws, const psc_plan *plan,
                            psc_problem *problem);
 /* Sets the least and the largest rates. `linear` are the forecast's values without well losses. */
-psc_status psc_find_rates(psc_scope *scope, const psc_plan *plan, const double *linear,
-                          psc_forecast *forecast);
+psc_status psc_find_rates(psc_scope *scope, const psc_plan *plan, const psc_report_units *units,
+                          const double *linear, psc_forecast *forecast);
 /* It has no rows unless a river is mapped, or most draws have one. */
 psc_status psc_forecast_depletion(psc_scope *scope, const psc_draws *draws, const psc_problem *site,
                                   uint64_t seed, psc_depletion *depletion);
@@ -68,8 +68,6 @@ typedef struct {
 psc_status psc_forecast_tell(psc_wording *to);
 psc_status psc_forecast_warn(psc_wording *to);
 psc_status psc_append_duration(psc_text *text, double seconds);
-/* The words `before`, and then a value in its unit. */
-psc_status psc_append_amount(psc_text *text, const char *before, double value, psc_shown_unit unit);
 /* A warning for each doubt of the study. */
 psc_status psc_repeat_doubts(psc_text *text, const psc_summary *summary);
 

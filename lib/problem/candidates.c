@@ -11,6 +11,7 @@ typedef struct {
   double odds;
   size_t count;
   psc_unknown unknowns[3];
+  const char *label; /* of a setting, after its kind's word */
 } row;
 
 static const row KINDS[PSC_AQUIFER_KINDS] = {
@@ -38,17 +39,21 @@ static const row KINDS[PSC_AQUIFER_KINDS] = {
                        {PSC_LOG_DELAYED_STORAGE, PSC_LOG_DELAY}}};
 
 static const row SETTINGS[PSC_SETTINGS] = {
-    [PSC_UNBOUNDED] = {.odds = 0.6},
+    [PSC_UNBOUNDED] = {.odds = 0.6, .label = ""},
     [PSC_BESIDE_BARRIER] = {"barrier", "beside a straight barrier", "Ferris and others, 1962",
                             .odds = 0.15, .count = 2,
-                            .unknowns = {PSC_LOG_BARRIER_DISTANCE, PSC_BOUNDARY_DIRECTION}},
+                            .unknowns = {PSC_LOG_BARRIER_DISTANCE, PSC_BOUNDARY_DIRECTION},
+                            .label = " with a barrier"},
     [PSC_BESIDE_RIVER] = {"river", "beside a straight river", "Ferris and others, 1962",
                           .odds = 0.15, .count = 2,
-                          .unknowns = {PSC_LOG_RIVER_DISTANCE, PSC_BOUNDARY_DIRECTION}},
-    [PSC_VARYING] = {"varying", "in ground that varies", "after Oliver, 1990", .odds = 0.3},
+                          .unknowns = {PSC_LOG_RIVER_DISTANCE, PSC_BOUNDARY_DIRECTION},
+                          .label = " with a river"},
+    [PSC_VARYING] = {"varying", "in ground that varies", "after Oliver, 1990", .odds = 0.3,
+                     .label = " in varying ground"},
     [PSC_IN_CORNER] = {
         "corner", "between two barriers", "Ferris and others, 1962", .odds = 0.03, .count = 3,
-        .unknowns = {PSC_LOG_BARRIER_DISTANCE, PSC_BOUNDARY_DIRECTION, PSC_LOG_CORNER_DISTANCE}}};
+        .unknowns = {PSC_LOG_BARRIER_DISTANCE, PSC_BOUNDARY_DIRECTION, PSC_LOG_CORNER_DISTANCE},
+        .label = " with two barriers"}};
 
 static const psc_unknown OF_KINDS[] = {PSC_LOG_RESISTANCE,     PSC_LOG_DELAYED_STORAGE,
                                        PSC_LOG_DELAY,          PSC_LOG_SPECIFIC_YIELD,
@@ -65,7 +70,7 @@ static const struct {
                 {PSC_LOG_MIDDLE_CONTRAST, 0.2},
                 {PSC_LOG_FAR_CONTRAST, 0.1}};
 enum { MOST_RING_UNKNOWNS = 20 };
-/* Wells are a nest if they are closer than this share of their distance from the pumped well. */
+/* Wells are a nest if they are closer than this share of their distance from the pumping. */
 static const double NEST = 0.1;
 
 psc_candidate_word psc_candidate_name(psc_candidate candidate) {
@@ -74,6 +79,17 @@ psc_candidate_word psc_candidate_name(psc_candidate candidate) {
   snprintf(name.text, sizeof name.text, "%s%s%s", KINDS[candidate.kind].word, setting ? "+" : "",
            setting ? setting : "");
   return name;
+}
+
+const char *psc_setting_label(psc_setting setting) {
+  return SETTINGS[setting].label;
+}
+
+psc_candidate_word psc_candidate_label(psc_candidate candidate) {
+  psc_candidate_word label;
+  snprintf(label.text, sizeof label.text, "%s%s", KINDS[candidate.kind].word,
+           SETTINGS[candidate.setting].label);
+  return label;
 }
 
 psc_status psc_candidate_describe(psc_text *text, const psc_stack *stack, psc_candidate candidate) {
@@ -94,13 +110,9 @@ double psc_candidate_odds(psc_candidate candidate) {
   return KINDS[candidate.kind].odds * SETTINGS[candidate.setting].odds;
 }
 
-static bool is_listed(const psc_stack *stack) {
-  return stack->count > 0 && !stack->implied;
-}
-
 /* A table of layers leaves open at most whether its top aquifer leaks. */
 static bool kind_is_possible(const psc_problem *problem, psc_aquifer_kind kind) {
-  if (!is_listed(&problem->stack) || kind == problem->aquifer) return true;
+  if (!psc_stack_is_listed(&problem->stack) || kind == problem->aquifer) return true;
   return problem->stack.kind[0] == PSC_AQUIFER_LAYER && kind <= PSC_LEAKY;
 }
 
@@ -154,6 +166,15 @@ static double distance_between(const psc_problem *problem, size_t a, size_t b) {
   return hypot(problem->x[a] - problem->x[b], problem->y[a] - problem->y[b]);
 }
 
+/* To the nearest other well that is pumped; 0 if there is none. */
+static double distance_to_pumping(const psc_problem *problem, size_t well) {
+  double least = INFINITY;
+  for (size_t p = 0; p < problem->pumping.count; p++)
+    if (problem->pumping.well[p] != well)
+      least = fmin(least, distance_between(problem, well, problem->pumping.well[p]));
+  return isfinite(least) ? least : 0;
+}
+
 /* Wells that stand together feel the same ground. If they differ, it is by their depths. */
 static void clear_nests(const psc_problem *problem, double *sd) {
   size_t wells[MOST_RING_UNKNOWNS], count = 0;
@@ -162,7 +183,7 @@ static void clear_nests(const psc_problem *problem, double *sd) {
   for (size_t i = 0; i < count; i++)
     for (size_t j = 0; j < i; j++)
       if (distance_between(problem, wells[i], wells[j]) <
-          NEST * distance_between(problem, wells[i], problem->pumping.well[0]))
+          NEST * distance_to_pumping(problem, wells[i]))
         sd[wells[i]] = sd[wells[j]] = 0;
 }
 

@@ -41,6 +41,16 @@ bool psc_is_pumped(const psc_problem *problem, size_t test, size_t well) {
   return isfinite(psc_pump_start(problem, test, well));
 }
 
+bool psc_pumps_several_wells(const psc_problem *problem) {
+  for (size_t p = 1; p < problem->pumping.count; p++)
+    if (problem->pumping.well[p] != problem->pumping.well[0]) return true;
+  return false;
+}
+
+bool psc_has_only_slugs(const psc_problem *problem) {
+  return problem->pumping.volume && psc_largest(problem->pumping.count, problem->pumping.rate) == 0;
+}
+
 double psc_rate_change(const psc_pumping *pumping, size_t p) {
   const bool follows =
       p > 0 && pumping->test[p - 1] == pumping->test[p] && pumping->well[p - 1] == pumping->well[p];

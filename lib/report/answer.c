@@ -30,12 +30,19 @@ static bool is_direction(const psc_results *results, size_t row) {
   return strcmp(results->quantity[row], psc_unknown_table[PSC_BOUNDARY_DIRECTION].quantity) == 0;
 }
 
-/* A boundary's rows need no place: their labels say what they are of. */
-static const char *place_of_row(const psc_results *results, size_t row) {
+/* A boundary's labels say what it is, so its place is the well from which it is seen, if that
+ * is in doubt. */
+static const char *place_of_row(const psc_report *report, size_t row) {
+  const psc_results *results = &report->spec->summary->results;
+  const psc_problem *problem = report->spec->problem;
   const char *distance = psc_unknown_table[PSC_LOG_BARRIER_DISTANCE].quantity;
   const bool of_boundary =
       is_direction(results, row) || strcmp(results->quantity[row], distance) == 0;
-  return of_boundary ? "" : results->where[row];
+  if (!of_boundary) return results->where[row];
+  if (!problem || !psc_pumps_several_wells(problem)) return "";
+  const char *from =
+      psc_format(report->scope, "from %s", problem->well_names[problem->pumping.well[0]]);
+  return from ? from : "";
 }
 
 /* A direction whose interval is wider than half a turn says nothing. */
@@ -115,12 +122,12 @@ static void put_value(const psc_report *report, size_t row) {
   psc_put_cell(page, unit.name);
 }
 
-static void put_results(const psc_report *report) {
+static void put_results(const psc_report *report, const char *remarks) {
   const psc_results *results = &report->spec->summary->results;
   FILE *page = report->page;
   bool placed = false;
   for (size_t row = 0; row < results->count; row++)
-    placed |= *place_of_row(results, row) && is_shown(results, row);
+    placed |= *place_of_row(report, row) && is_shown(results, row);
   fprintf(page,
           "<table id=\"results\"><thead><tr><th>Quantity</th>%s<th class=\"number\">Median</th>"
           "<th class=\"number\">95 %% interval</th><th>Unit</th></tr></thead>\n",
@@ -129,11 +136,13 @@ static void put_results(const psc_report *report) {
     if (!is_shown(results, row)) continue;
     fputs("<tr>", page);
     psc_put_cell(page, results->label[row]);
-    if (placed) psc_put_cell(page, place_of_row(results, row));
+    if (placed) psc_put_cell(page, place_of_row(report, row));
     put_value(report, row);
     fputs("</tr>\n", page);
   }
-  fputs("</table>\n<p class=\"note\">Given the model and the readings, each value lies in its "
+  fputs("</table>\n", page);
+  psc_put_html_paragraphs(page, remarks);
+  fputs("<p class=\"note\">Given the model and the readings, each value lies in its "
         "interval with a probability of 95 %. The values describe the ground that the test "
         "reached.</p>\n",
         page);
@@ -158,7 +167,7 @@ static psc_status put_boundary_warning(const psc_report *report) {
 
 static void write_row(FILE *stream, const psc_report *report, size_t row) {
   const psc_results *results = &report->spec->summary->results;
-  const char *place = place_of_row(results, row);
+  const char *place = place_of_row(report, row);
   const psc_shown_unit unit = unit_of_row(report, row);
   psc_estimate_text value;
   fprintf(stream, "%s%s%s: ", results->label[row], *place ? ", " : "", place);
@@ -176,14 +185,14 @@ static void write_row(FILE *stream, const psc_report *report, size_t row) {
 }
 
 /* The results and the verdict in plain text, for the end of a study's run. */
-static psc_status write_answer(const psc_report *report) {
+static psc_status write_answer(const psc_report *report, const char *remarks) {
   const psc_summary *summary = report->spec->summary;
   const psc_results *results = &summary->results;
   psc_text_file *file;
   PSC_TRY(psc_text_file_create(report->scope, report->spec->answer, &file));
   for (size_t row = 0; row < results->count; row++)
     if (is_shown(results, row)) write_row(file->stream, report, row);
-  fprintf(file->stream, "The model is %s.", summary->model);
+  fprintf(file->stream, "%sThe model is %s.", remarks, summary->model);
   put_rivals(file->stream, summary);
   fprintf(file->stream, "\n%s. %s\n%s", VERDICTS[summary->colour].word,
           VERDICTS[summary->colour].meaning, summary->doubts);
@@ -196,8 +205,11 @@ psc_status psc_show_answer(psc_report *report) {
   if (report->spec->warnings) PSC_TRY(psc_show_warnings(report));
   if (report->spec->problem) PSC_TRY(put_boundary_warning(report));
   if (report->spec->summary->results.count == 0) return put_findings(report);
-  put_results(report);
-  return report->spec->answer ? write_answer(report) : PSC_OK;
+
+  const char *remarks;
+  PSC_TRY(psc_remark_on_results(report, &remarks));
+  put_results(report, remarks);
+  return report->spec->answer ? write_answer(report, remarks) : PSC_OK;
 }
 
 psc_status psc_show_sampling(psc_report *report) {

@@ -98,13 +98,14 @@ psc_status psc_show_background(psc_report *report) {
   psc_figure figure;
   PSC_TRY(psc_records_background(report->scope, problem, report->left, &background));
   PSC_TRY(psc_figure_start(report, "background", 3 * count, 3, 0.62, &figure));
+  psc_figure_limit(&figure, count, MOST_RECORDS, "records");
   for (size_t first = 0; count-- > 0; first = end_of_record(records, first))
     PSC_TRY(plot_record(&figure, background, first));
   PSC_TRY(psc_figure_finish(
       &figure, "The background",
       "Left, each record with the background that was fitted to it. Middle, that background "
       "magnified. Right, the record without it, which the aquifer must explain. It should be level "
-      "before the pump starts. At most eight records are drawn."));
+      "before the pump starts."));
   if (problem->readings.background.probability)
     put_signals(report->page, &problem->readings.background);
   return PSC_OK;

@@ -27,7 +27,7 @@ static size_t list_fits(const psc_report *report, fit fits[MOST_FITS]) {
         &analysis->fits[turn == 0 ? analysis->best : turn - (turn <= analysis->best)];
     const bool theis = one->kind == PSC_CONFINED && one->setting == PSC_UNBOUNDED;
     if (turn == 0 || theis || one->probability >= WORTH_DRAWING)
-      fits[count++] = (fit){psc_candidate_name(psc_fit_candidate(one)), one->predicted};
+      fits[count++] = (fit){psc_candidate_label(psc_fit_candidate(one)), one->predicted};
   }
   return count;
 }
@@ -106,16 +106,17 @@ psc_status psc_show_diagnostics(psc_report *report) {
   psc_figure figure;
   PSC_TRY(psc_figure_start(report, "derivatives", count, columns, aspect, &figure));
   for (size_t k = 0; k < count; k++) plot_log_log(&figure, &chosen[k], fits, fit_count);
+  psc_figure_limit(&figure, count, MOST_SERIES, "series");
   PSC_TRY(psc_figure_finish(
       &figure, "Drawdown and its derivative, while pumping",
       "Lines are fits, and dashes their derivatives by the logarithm of time. A level derivative "
       "is radial flow. One that falls for good is leakage or a river, a dip is delayed storage, "
-      "and "
-      "a doubling is a barrier. The derivative allows for changes of rate."));
+      "and a doubling is a barrier. The derivative allows for changes of rate."));
 
   PSC_TRY(psc_figure_start(report, "semilog", count, columns, aspect, &figure));
   for (size_t k = 0; k < count; k++) plot_semi_log(&figure, &chosen[k], fits, fit_count);
+  psc_figure_limit(&figure, count, MOST_SERIES, "series");
   return psc_figure_finish(&figure, "Drawdown against log time, while pumping",
                            "Radial flow is a straight line that rises by 0.183 Q / T a decade "
-                           "(Cooper and Jacob, 1946). At most nine series are drawn.");
+                           "(Cooper and Jacob, 1946).");
 }

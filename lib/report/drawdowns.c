@@ -85,7 +85,7 @@ static psc_status plot_panel(psc_figure *figure, const psc_curves *curves, const
   for (size_t c = p->first, wells = 0; c < p->end && wells < MOST_WELLS; c++) {
     if (!(is_pumped(problem, curves, c) ? p->pumped : p->observed)) continue;
     PSC_TRY(plot_well(figure, curves, c));
-    wells++;
+    psc_figure_limit(figure, ++wells, MOST_WELLS, "wells of each test");
   }
   return PSC_OK;
 }
@@ -104,8 +104,8 @@ psc_status psc_show_drawdowns(psc_report *report) {
                                        : 2,
                            count > 8 ? 0.85 : 0.62, &figure));
   for (size_t k = 0; k < count; k++) PSC_TRY(plot_panel(&figure, &curves, &panels[k]));
+  psc_figure_limit(&figure, count, MOST_PANELS, "tests");
   return psc_figure_finish(
       &figure, "Drawdowns",
-      "Dots are readings, lines the posterior mean, and bands its 95 % prediction interval. At "
-      "most 12 tests of 16 wells are drawn; summary.nc has them all.");
+      "Dots are readings, lines the posterior mean, and bands its 95 % prediction interval.");
 }

@@ -48,6 +48,11 @@ psc_status psc_figure_start(psc_report *report, const char *name, size_t panels,
   return PSC_OK;
 }
 
+void psc_figure_limit(psc_figure *figure, size_t count, size_t most, const char *what) {
+  if (count >= most)
+    snprintf(figure->limit, sizeof figure->limit, " At most %zu %s are drawn.", most, what);
+}
+
 psc_status psc_figure_finish(psc_figure *figure, const char *heading, const char *caption) {
   psc_report *report = figure->report;
   const char *name = figure->name;
@@ -63,7 +68,8 @@ psc_status psc_figure_finish(psc_figure *figure, const char *heading, const char
           "src=\"data:image/png;base64,",
           name, heading, heading, 100 * (double)figure->columns * figure->width / PAGE_WIDTH);
   PSC_TRY(psc_attach_picture(report, name, figure->scope, figure->script));
-  fprintf(report->page, "\">\n<figcaption>%s <span>(%s.png, %s.csv)</span></figcaption></figure>\n",
-          caption, name, name);
+  fprintf(report->page,
+          "\">\n<figcaption>%s%s <span>(%s.png, %s.csv)</span></figcaption></figure>\n", caption,
+          figure->limit, name, name);
   return PSC_OK;
 }

@@ -103,11 +103,14 @@ typedef struct {
   size_t key_count; /* one key serves all panels */
   psc_key_entry key[PSC_MOST_KEYS];
   psc_status status;
+  char limit[64]; /* the end of its caption */
 } psc_figure;
 
 /* `aspect` is a panel's height over its width. */
 psc_status psc_figure_start(psc_report *report, const char *name, size_t panels, size_t columns,
                             double aspect, psc_figure *figure);
+/* If the figure has as many of `what` as it can hold, its caption will say so. */
+void psc_figure_limit(psc_figure *figure, size_t count, size_t most, const char *what);
 /* The heading and the caption are HTML. */
 psc_status psc_figure_finish(psc_figure *figure, const char *heading, const char *caption);
 

@@ -181,9 +181,9 @@ static psc_status show_series(psc_report *report) {
   for (const size_t *c = chosen; c < chosen + count; c++)
     PSC_TRY(plot_series(&figure, curves.order + curves.starts[*c],
                         curves.starts[*c + 1] - curves.starts[*c]));
-  return psc_figure_finish(
-      &figure, "The forecast in time",
-      "At the times that were asked for, joined by straight lines. At most 12 series are drawn.");
+  psc_figure_limit(&figure, count, MOST_SERIES, "series");
+  return psc_figure_finish(&figure, "The forecast in time",
+                           "At the times that were asked for, joined by straight lines.");
 }
 
 static void plot_maps(psc_figure *figure, const psc_forecast *forecast, size_t map) {

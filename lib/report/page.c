@@ -8,7 +8,7 @@ static const char STYLE[] =
     "body{font:16px/1.5 system-ui,sans-serif;color:#1c2430;max-width:1080px;margin:2em auto;"
     "padding:0 1em}"
     "h2{margin:1.8em 0 .4em;border-bottom:2px solid #1c2430}h3{margin:1.3em 0 .3em}"
-    "h2,h3{break-after:avoid}figure,table,tr,.verdict,.warning{break-inside:avoid}"
+    "h2,h3,#uniform+p{break-after:avoid}figure,table,tr,.verdict,.warning{break-inside:avoid}"
     "figure{margin:0}img{max-width:100%}"
     "figcaption,.note{color:#4a5563;font-size:.92em}figcaption span{color:#76808c}"
     ".verdict{padding:.6em 1em;border-left:6px solid #b3261e;background:#fdeeed}"
@@ -19,14 +19,16 @@ static const char STYLE[] =
     "td,th{padding:.2em .7em;border-bottom:1px solid #d8dde3;text-align:left}"
     "th{border-color:#1c2430;vertical-align:bottom}.number{text-align:right}"
     "td.number{white-space:nowrap;font-variant-numeric:tabular-nums}"
-    ".chosen{font-weight:600}.halves td{width:45%}.halves td,.halves th{vertical-align:top}"
+    "#performance+table td{white-space:nowrap}.chosen{font-weight:600}.halves td{width:45%}.halves "
+    "td,.halves th{vertical-align:top}"
     ".halves ul{margin:0;padding-left:1.1em}"
     "pre{background:#f4f6f8;padding:.8em 1em;font-size:.8em;white-space:pre-wrap;"
     "overflow-wrap:anywhere}"
     "@page{margin:16mm}"
     "@media print{body{font-size:10pt;max-width:none;margin:0;padding:0;"
     "-webkit-print-color-adjust:exact;print-color-adjust:exact}"
-    "table{font-size:9pt}img{max-height:205mm;object-fit:contain;object-position:left}figcaption "
+    "table{font-size:9pt}pre{font-size:7pt}img{max-height:205mm;object-fit:contain;object-position:"
+    "left}figcaption "
     "span{display:none}#appendix{break-before:page}}";
 
 psc_status psc_page_start(psc_job *job, const psc_report_spec *spec, psc_report *report) {

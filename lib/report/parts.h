@@ -13,6 +13,7 @@ const char *psc_posterior_name(const psc_report_spec *spec, size_t which);
 
 /* These need the summary. */
 psc_status psc_show_answer(psc_report *report);
+psc_status psc_remark_on_results(const psc_report *report, const char **lines);
 psc_status psc_write_scores(psc_report *report);
 psc_status psc_show_comparison(psc_report *report);
 psc_status psc_show_field(psc_report *report);

@@ -86,7 +86,8 @@ static psc_status show_readings(psc_report *report, const psc_problem *problem) 
     psc_plot(&figure, (psc_curve){count > 1 && !report->pumped ? PSC_THIN_LINE : PSC_DOTS, label,
                                   point, count, x, y, NULL, NULL});
   }
-  return psc_figure_finish(&figure, "The readings", "At most 100 series are drawn.");
+  psc_figure_limit(&figure, curves.count, MOST_CURVES, "series");
+  return psc_figure_finish(&figure, "The readings", "As the problem holds them.");
 }
 
 psc_status psc_show_problem(psc_report *report, const psc_problem *problem) {

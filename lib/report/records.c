@@ -94,11 +94,11 @@ psc_status psc_show_records(psc_report *report) {
   psc_figure figure;
   PSC_TRY(psc_figure_start(report, "records", panels, panels == 4 ? 2 : 3,
                            panels == 3 || panels > 4 ? 0.75 : 0.5, &figure));
+  psc_figure_limit(&figure, panels, MOST_PANELS, "records");
   for (size_t row = first; panels-- > 0; row = end_of_series(&table, row))
     plot_series(&figure, &table, row, end_of_series(&table, row) - row);
   return psc_figure_finish(
       &figure, "Raw records",
       "Levels as recorded, before the barometer and the rest level are taken off. Pumping is "
-      "shaded: each "
-      "well should turn where the shading starts and ends. At most 24 records are drawn.");
+      "shaded: each well should turn where the shading starts and ends.");
 }

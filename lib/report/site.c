@@ -214,9 +214,8 @@ static psc_status show_section(psc_report *report, const site *s) {
     plot_screen(&figure, s, well, (double)k, top);
     psc_panel_name(&figure, (double)k, top, name);
   }
-  return psc_figure_finish(&figure, "Section",
-                           "Depths are to scale, and distances are not. At most the 24 nearest "
-                           "wells are drawn.");
+  psc_figure_limit(&figure, count, MOST_SCREENS, "wells, the nearest,");
+  return psc_figure_finish(&figure, "Section", "Depths are to scale, and distances are not.");
 }
 
 psc_status psc_show_site(psc_report *report, const psc_problem *problem) {

@@ -95,14 +95,25 @@ static psc_status periods_of_well(psc_scope *scope, const psc_problem *problem, 
   return psc_periods_of(scope, &alone, all->test[first], periods);
 }
 
+static void put_slug(const psc_report *report, double volume, double casing_radius) {
+  const psc_shown_unit unit = psc_unit_for(&report->units, "volume", "m3"),
+                       level = report->units.level;
+  fprintf(report->page, "a slug of %.4g %s, %s", fabs(volume) / unit.size, unit.name,
+          volume > 0 ? "taken out" : "put in");
+  if (!(casing_radius > 0)) return;
+  fprintf(report->page, ": a %s of %.3g ", volume > 0 ? "fall" : "rise",
+          fabs(volume) / (M_PI * casing_radius * casing_radius) / level.size);
+  psc_put_html(report->page, level.name);
+}
+
 static psc_status put_rates(psc_report *report, const psc_problem *problem) {
   const psc_pumping *pumping = &problem->pumping;
-  const psc_shown_unit volume = psc_unit_for(&report->units, "volume", "m3");
+  const bool any_rate = !psc_has_only_slugs(problem);
   FILE *page = report->page;
   size_t rows = 0;
-  start_table(page, "rates", "Rates", problem->test_count > 1);
+  start_table(page, "rates", any_rate ? "Rates" : "Slugs", problem->test_count > 1);
   psc_put_heading(page, "From", report->units.time);
-  psc_put_heading(page, "Rate", report->units.rate);
+  if (any_rate) psc_put_heading(page, "Rate", report->units.rate);
   fputs("<th></th></tr></thead>\n", page);
   for (size_t first = 0, end; first < pumping->count; first = end) {
     psc_periods periods;
@@ -111,11 +122,10 @@ static psc_status put_rates(psc_report *report, const psc_problem *problem) {
       if (++rows > MOST_ROWS) continue;
       start_row(page, problem, pumping->test[first], problem->well_names[pumping->well[first]]);
       psc_put_given(page, p->start, report->units.time);
-      psc_put_given(page, p->rate, report->units.rate);
+      if (any_rate) psc_put_given(page, p->rate, report->units.rate);
       fputs("<td>", page);
       if (p->volume != 0)
-        fprintf(page, "a slug of %.4g %s, %s", fabs(p->volume) / volume.size, volume.name,
-                p->volume > 0 ? "taken out" : "put in");
+        put_slug(report, p->volume, psc_casing_radius(problem, pumping->well[first]));
       else if (p->rate <= 0)
         fputs(p->rate < 0 ? "injection" : "recovery", page);
       fputs("</td></tr>\n", page);

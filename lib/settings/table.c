@@ -5,7 +5,7 @@ const char *const psc_setting_group_names[] = {
     "readings",     "site",        "selection", "aquifer", "check",    "plan",
     "mesh",         "truth",       "flow",      "problem", "fit",      "prior",
     "conditioning", "sampler",     "length",    "errors",  "forecast", "ranking",
-    "report",       "checkpoints", "slurm",     NULL};
+    "report",       "checkpoints", "slurm",     "summary", NULL};
 
 const psc_setting_row psc_setting_table[] = {
     /* The user's tables */
@@ -134,7 +134,8 @@ const psc_setting_row psc_setting_table[] = {
     {"NEXT_WELL_FOR", PSC_SETTING_TEXT, "--for", .groups = PSC_GROUP_RANKING},
     {"NEXT_WELL_FLAGS", PSC_SETTING_FLAGS, .groups = PSC_GROUP_RANKING},
     {"TITLE", PSC_SETTING_TEXT, "--title", .groups = PSC_GROUP_REPORT},
-    {"REPORT_UNITS", PSC_SETTING_TEXT, "--units", .groups = PSC_GROUP_REPORT | PSC_GROUP_FORECAST},
+    {"REPORT_UNITS", PSC_SETTING_TEXT, "--units",
+     .groups = PSC_GROUP_SUMMARY | PSC_GROUP_REPORT | PSC_GROUP_FORECAST},
     {"COMPARE", PSC_SETTING_FILE, "--compare", .groups = PSC_GROUP_REPORT},
     {"REPORT_FLAGS", PSC_SETTING_FLAGS, .groups = PSC_GROUP_REPORT},
 

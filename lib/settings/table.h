@@ -38,6 +38,7 @@ typedef enum {
   PSC_GROUP_REPORT = 1 << 18,
   PSC_GROUP_CHECKPOINTS = 1 << 19,
   PSC_GROUP_SLURM = 1 << 20,
+  PSC_GROUP_SUMMARY = 1 << 21,
   PSC_GROUPS_BEFORE_PLAN = PSC_GROUP_MESH - 1
 } psc_setting_group;
 

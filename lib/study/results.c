@@ -94,7 +94,7 @@ static void add_layer(const table *t, size_t layer) {
   const psc_stack *stack = &t->sampled->stack;
   for (property p = 0; p < PROPERTIES; p++) {
     for (size_t d = 0; d < t->total; d++) t->values[d] = property_at(t, d, layer, p);
-    add_row(t, OF_GROUND[p], stack->count > 0 && !stack->implied ? stack->names[layer] : "");
+    add_row(t, OF_GROUND[p], psc_stack_is_listed(stack) ? stack->names[layer] : "");
   }
 }
 
@@ -143,8 +143,7 @@ static const char *place_of(const table *t, psc_unknown unknown, size_t entry) {
     return mostly_has(t, PSC_LOG_BARRIER_DISTANCE) ? "barrier"
            : mostly_has(t, PSC_LOG_RIVER_DISTANCE) ? "river"
                                                    : NULL;
-  return unknown == PSC_LOG_SPECIFIC_YIELD && stack->count > 0 && !stack->implied ? stack->names[0]
-                                                                                  : "";
+  return unknown == PSC_LOG_SPECIFIC_YIELD && psc_stack_is_listed(stack) ? stack->names[0] : "";
 }
 
 static void add_unknown(const table *t, psc_unknown unknown, size_t entry) {

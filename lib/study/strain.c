@@ -29,32 +29,37 @@ static const double *passed_end(const psc_summary *summary, const psc_quantity_s
 }
 
 static psc_status name_quantity(const psc_summary *summary, const psc_quantity_shown *quantity,
-                                double end, psc_text *text) {
-  const bool logarithm = psc_unknown_table[quantity->series].logarithm;
+                                double end, const psc_report_units *units, psc_text *text) {
+  const psc_unknown_info *info = &psc_unknown_table[quantity->series];
+  const psc_shown_unit unit = psc_unit_for(units, info->name, quantity->unit);
   const double median = psc_summary_of(summary, quantity->series, PSC_MEDIAN)[quantity->column];
-  return psc_append(text, " %s is %.3g%s%s, and values %s %.3g are rare.", quantity->label,
-                    logarithm ? exp(median) : median, *quantity->unit ? " " : "", quantity->unit,
-                    median > end ? "over" : "under", logarithm ? exp(end) : end);
+  PSC_TRY(psc_append(text, " %s", quantity->label));
+  PSC_TRY(psc_append_amount(text, " is ", info->logarithm ? exp(median) : median, unit));
+  PSC_TRY(psc_append_amount(text, median > end ? ", and values over " : ", and values under ",
+                            info->logarithm ? exp(end) : end, unit));
+  return psc_append(text, " are rare.");
 }
 
-psc_status psc_summary_judge_priors(psc_scope *scope, psc_summary *summary) {
+psc_status psc_summary_judge_priors(psc_scope *scope, const psc_report_units *units,
+                                    psc_summary *summary) {
   psc_quantity_shown *shown;
   size_t count, strained = 0;
   psc_text text = {.scope = scope};
   PSC_TRY(psc_summary_quantities(scope, summary, &shown, &count));
-  PSC_TRY(psc_append(&text, "Warning: the data strain the prior."));
+  PSC_TRY(psc_append(&text, "Warning: the fit needs unusual values."));
 
   for (const psc_quantity_shown *quantity = shown; quantity < shown + count; quantity++) {
     const double *end = passed_end(summary, quantity);
-    if (end && strained++ < MOST_NAMED) PSC_TRY(name_quantity(summary, quantity, *end, &text));
+    if (end && strained++ < MOST_NAMED)
+      PSC_TRY(name_quantity(summary, quantity, *end, units, &text));
   }
   if (strained > MOST_NAMED)
-    PSC_TRY(psc_append(&text, " So it is with %zu more.", strained - MOST_NAMED));
+    PSC_TRY(psc_append(&text, " %zu more are unusual too.", strained - MOST_NAMED));
   PSC_TRY(psc_append(
       &text,
-      " The intervals may then be too narrow. Check the units, "
-      "rates and positions. If they are right, look for ground that the prior cannot show, such "
-      "as a tight lens; or give a prior that suits the site."));
+      " The intervals may then be too narrow. Check the units, rates and positions. If they are "
+      "right, the ground may hold something that the model lacks, such as a tight lens. If such "
+      "values are normal at this site, give a prior that allows them."));
 
   summary->strain = strained > 0 ? text.text : NULL;
   return PSC_OK;

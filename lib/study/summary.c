@@ -303,7 +303,9 @@ psc_status psc_summarise(psc_scope *scope, const psc_chain_set *set, psc_summary
   PSC_TRY(count_candidates(scope, set, summary, job.now.values));
   PSC_TRY(psc_results_of(scope, set, &summary->results));
   PSC_TRY(psc_summary_judge_fit(scope, summary));
-  PSC_TRY(psc_summary_judge_priors(scope, summary));
+  psc_report_units si;
+  PSC_TRY(psc_report_units_choose(scope, NULL, NULL, &si));
+  PSC_TRY(psc_summary_judge_priors(scope, &si, summary));
   PSC_TRY(psc_summary_judge(scope, set, summary));
   return psc_summary_conclude(scope, "", summary);
 }

@@ -98,6 +98,43 @@ static void check_narrow_casings(const psc_survey_reader *reader) {
   }
 }
 
+typedef struct {
+  double least, most;
+} distances;
+
+static distances distances_to_readings(const psc_problem *problem, size_t well) {
+  distances found = {INFINITY, 0};
+  for (size_t r = 0; r < problem->readings.count; r++) {
+    const size_t read = problem->readings.point[r];
+    const double distance =
+        hypot(problem->x[read] - problem->x[well], problem->y[read] - problem->y[well]);
+    found.least = fmin(found.least, distance);
+    found.most = fmax(found.most, distance);
+  }
+  return found;
+}
+
+/* The order of the wells settles which is the first pumped one, and that may be a neighbour's. */
+static void check_first_pumped(const psc_survey_reader *reader) {
+  const psc_problem *problem = reader->problem;
+  const psc_pumping *pumping = &problem->pumping;
+  if (problem->unmapped == PSC_NO_BOUNDARY || pumping->count == 0) return;
+  const size_t first = pumping->well[0];
+  const double nearest = distances_to_readings(problem, first).least;
+  for (size_t p = 1; p < pumping->count && pumping->test[p] == pumping->test[0]; p++) {
+    const size_t well = pumping->well[p];
+    if (well == pumping->well[p - 1] || distances_to_readings(problem, well).most >= nearest)
+      continue;
+    psc_note(reader->job->scope,
+             "%s:%zu: an unmapped boundary is sought around well '%s', the first pumped well in "
+             "this table, though '%s' is nearer to all readings; if that is the tested well, list "
+             "it first",
+             reader->survey->wells, reader->well_lines[first], problem->well_names[first],
+             problem->well_names[well]);
+    return;
+  }
+}
+
 psc_status psc_check_layout(const psc_survey_reader *reader) {
   if (!reader->any_unit)
     psc_note(reader->job->scope,
@@ -107,6 +144,7 @@ psc_status psc_check_layout(const psc_survey_reader *reader) {
              reader->source);
   check_degrees(reader);
   check_narrow_casings(reader);
+  check_first_pumped(reader);
 
   bool *used;
   PSC_TRY(psc_points_used(reader->job->scope, reader->problem, &used));

@@ -200,23 +200,52 @@ psc_shown_unit psc_unit_for(const psc_report_units *units, const char *quantity,
   return unchanged;
 }
 
-psc_number_text psc_significant(double value, int digits) {
+/* The powers of ten that are written out; at the ends of an interval, one more each way. */
+enum { LEAST_PLAIN = -3, MOST_PLAIN = 5, MORE_AT_ENDS = 1 };
+
+typedef struct {
+  char text[24]; /* as "%e" writes it */
+  int length;    /* of its mantissa */
+  int power;
+} rounded;
+
+static rounded round_to(double value, int digits) {
+  rounded r;
+  snprintf(r.text, sizeof r.text, "%.*e", digits - 1, value);
+  r.length = (int)strcspn(r.text, "e");
+  r.power = r.text[r.length] ? (int)strtol(r.text + r.length + 1, NULL, 10) : 0;
+  return r;
+}
+
+static bool is_plain(double value, int digits, int more) {
+  const int power = round_to(value, digits).power;
+  return power >= LEAST_PLAIN - more && power <= MOST_PLAIN + more;
+}
+
+static psc_number_text write_number(double value, int digits, bool plain) {
   static const char *const RAISED[] = {"⁰", "¹", "²", "³", "⁴", "⁵", "⁶", "⁷", "⁸", "⁹"};
   psc_number_text number = {"0"};
   if (value == 0) return number;
-  char rounded[24];
-  snprintf(rounded, sizeof rounded, "%.*e", digits - 1, value);
-  char *mark = strchr(rounded, 'e');
-  const int power = mark ? (int)strtol(mark + 1, NULL, 10) : 0, size = abs(power);
-  if (power >= -3 && power < 6) {
-    snprintf(number.text, sizeof number.text, "%.*f", power < digits ? digits - 1 - power : 0,
-             strtod(rounded, NULL));
-    return number;
-  }
-  snprintf(number.text, sizeof number.text, "%.*s × 10%s%s%s%s", (int)(mark - rounded), rounded,
-           power < 0 ? "⁻" : "", size >= 100 ? RAISED[size / 100] : "",
-           size >= 10 ? RAISED[size / 10 % 10] : "", RAISED[size % 10]);
+  const rounded r = round_to(value, digits);
+  const int size = abs(r.power);
+  if (plain || !isfinite(value))
+    snprintf(number.text, sizeof number.text, "%.*f", r.power < digits ? digits - 1 - r.power : 0,
+             strtod(r.text, NULL));
+  else
+    snprintf(number.text, sizeof number.text, "%.*s × 10%s%s%s%s", r.length, r.text,
+             r.power < 0 ? "⁻" : "", size >= 100 ? RAISED[size / 100] : "",
+             size >= 10 ? RAISED[size / 10 % 10] : "", RAISED[size % 10]);
   return number;
+}
+
+psc_number_text psc_significant(double value, int digits) {
+  return write_number(value, digits, is_plain(value, digits, 0));
+}
+
+psc_status psc_append_amount(psc_text *text, const char *before, double value,
+                             psc_shown_unit unit) {
+  return psc_append(text, "%s%s%s%s", before, psc_significant(value / unit.size, 3).text,
+                    *unit.name ? " " : "", unit.name);
 }
 
 psc_estimate_text psc_estimate_in(double centre, double lower, double upper, psc_shown_unit unit) {
@@ -225,6 +254,9 @@ psc_estimate_text psc_estimate_in(double centre, double lower, double upper, psc
   upper /= unit.size;
   const double telling = 2 + floor(log10(fabs(centre))) - floor(log10(upper - lower));
   const int digits = (int)fmin(fmax(telling, 2), 4);
-  return (psc_estimate_text){psc_significant(centre, digits), psc_significant(lower, digits),
-                             psc_significant(upper, digits)};
+  const bool plain = is_plain(centre, digits, 0) && is_plain(lower, digits, MORE_AT_ENDS) &&
+                     is_plain(upper, digits, MORE_AT_ENDS);
+  return (psc_estimate_text){write_number(centre, digits, plain),
+                             write_number(lower, digits, plain),
+                             write_number(upper, digits, plain)};
 }

@@ -11,7 +11,5 @@ typedef struct {
 /* Of what people see of an entry, over fits that all have it, weighted by their probabilities. */
 psc_status psc_fits_interval(psc_scope *scope, const psc_analysis *analysis, psc_fit_set fits,
                              psc_unknown unknown, size_t entry, psc_fit_interval *found);
-/* What psc_analysis_tell sets as the warning. */
-psc_status psc_analysis_warn(const psc_analysis *analysis, psc_text *text);
 
 #endif

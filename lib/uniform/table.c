@@ -7,8 +7,12 @@
 #include <string.h>
 
 static const double DAY = 86400;
-/* A less probable candidate gets a row only if it is a kind of aquifer by itself. */
 static const double WORTH_A_ROW = 0.005;
+
+bool psc_fit_is_listed(const psc_analysis *analysis, size_t fit) {
+  const psc_uniform_fit *one = &analysis->fits[fit];
+  return one->setting == PSC_UNBOUNDED || one->probability >= WORTH_A_ROW || fit == analysis->best;
+}
 
 static psc_status append_cell(psc_text *text, const psc_analysis *analysis, size_t k,
                               psc_unknown unknown, double scale) {
@@ -26,10 +30,11 @@ static psc_status append_cell(psc_text *text, const psc_analysis *analysis, size
 static psc_status append_table(psc_text *text, const psc_analysis *analysis) {
   PSC_TRY(psc_append(text, "  %-18s  %11s  %-29s  %-29s  %-8s  %s\n", "aquifer", "probability",
                      "T, m2/d (95 %)", "S (95 %)", "RMS, m", "fits"));
+  bool listed[PSC_SETTINGS] = {0};
   for (size_t k = 0; k < analysis->count; k++) {
     const psc_uniform_fit *fit = &analysis->fits[k];
-    if (fit->setting != PSC_UNBOUNDED && fit->probability < WORTH_A_ROW && k != analysis->best)
-      continue;
+    if (!psc_fit_is_listed(analysis, k)) continue;
+    listed[fit->setting] = true;
     PSC_TRY(psc_append(text, "%c %-18s  %9.1f %%", k == analysis->best ? '*' : ' ',
                        psc_candidate_name(psc_fit_candidate(fit)).text, 100 * fit->probability));
     PSC_TRY(append_cell(text, analysis, k, PSC_MEAN_LOG_KAPPA, DAY));
@@ -39,6 +44,10 @@ static psc_status append_table(psc_text *text, const psc_analysis *analysis) {
                        : fit->adequate ? "yes"
                                        : "no"));
   }
+  if (listed[PSC_VARYING])
+    PSC_TRY(psc_append(text, "\"+varying\" means that the ground may differ near each well.\n"));
+  if (listed[PSC_IN_CORNER])
+    PSC_TRY(psc_append(text, "\"+corner\" means two barriers at a right angle.\n"));
   return PSC_OK;
 }
 
@@ -77,8 +86,11 @@ static psc_status append_unknown(psc_text *text, const psc_problem *problem,
   PSC_TRY(psc_append(text, "%s", info->label));
   if (info->extent == PSC_ON_WELLS)
     PSC_TRY(psc_append(text, " of well %s", problem->well_names[entry]));
-  if (info->extent == PSC_ON_LAYERS && !problem->stack.implied)
+  if (info->extent == PSC_ON_LAYERS && psc_stack_is_listed(&problem->stack))
     PSC_TRY(psc_append(text, " of layer %s", problem->stack.names[entry]));
+  if ((unknown == PSC_LOG_BARRIER_DISTANCE || unknown == PSC_LOG_RIVER_DISTANCE) &&
+      psc_pumps_several_wells(problem))
+    PSC_TRY(psc_append(text, ", from %s", problem->well_names[problem->pumping.well[0]]));
   PSC_TRY(psc_append(text, ": "));
   PSC_TRY(append_value(text, of, in_days ? 1 / DAY : 1, in_days ? "d" : info->unit));
   return psc_append(text, ".\n");
@@ -89,7 +101,7 @@ static psc_status append_pooled(psc_text *text, const psc_analysis *analysis) {
   psc_fit_interval of;
   if (allowed == 1U << analysis->best) return PSC_OK;
   PSC_TRY(psc_fits_interval(text->scope, analysis, allowed, PSC_MEAN_LOG_KAPPA, 0, &of));
-  PSC_TRY(psc_append(text, "Over all candidates, each as far as it is probable, T is "));
+  PSC_TRY(psc_append(text, "Over all candidates, weighted by their probabilities, T is "));
   PSC_TRY(append_value(text, of, DAY, "m2/d"));
   return psc_append(text, ".\n");
 }
@@ -110,11 +122,11 @@ static psc_status append_plain_layer(psc_text *text, const psc_problem *problem,
 
 psc_status psc_analysis_tell(psc_scope *scope, const psc_problem *problem, psc_analysis *analysis) {
   const psc_uniform_fit *best = &analysis->fits[analysis->best];
-  psc_text text = {.scope = scope}, warning = {.scope = scope};
+  psc_text text = {.scope = scope};
   PSC_TRY(append_table(&text, analysis));
   PSC_TRY(append_pooled(&text, analysis));
-  PSC_TRY(psc_append(&text, "As a uniform %s aquifer, with %s errors:\n",
-                     psc_candidate_name(psc_fit_candidate(best)).text,
+  PSC_TRY(psc_append(&text, "As a uniform %s aquifer%s, with %s errors:\n",
+                     psc_aquifer_names[best->kind], psc_setting_label(best->setting),
                      psc_error_names[problem->errors]));
   for (size_t u = 0; u < PSC_UNKNOWNS; u++)
     for (size_t k = 0; k < best->scalar_priors[u].count; k++)
@@ -127,7 +139,7 @@ psc_status psc_analysis_tell(psc_scope *scope, const psc_problem *problem, psc_a
   if (problem->stack.count > 0) PSC_TRY(append_plain_layer(&text, problem, best));
   analysis->text = text.text;
 
-  PSC_TRY(psc_analysis_warn(analysis, &warning));
-  analysis->warning = warning.text ? warning.text : "";
-  return PSC_OK;
+  psc_report_units units;
+  PSC_TRY(psc_report_units_choose(scope, NULL, problem, &units));
+  return psc_analysis_warn(scope, analysis, &units, &analysis->warning);
 }

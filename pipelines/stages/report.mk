@@ -5,7 +5,7 @@ summary.nc.inputs = $(chains) $(OUT)/problem.nc $(truth) $(prior_source) $(check
 summary.nc.outputs = $(OUT)/summary.txt $(OUT)/results.csv
 summary.nc.command = summarize $(chains) --problem $(OUT)/problem.nc $(addprefix --truth ,$(truth)) \
   $(addprefix --uniform ,$(prior_source)) $(addprefix --check ,$(checked)) \
-  $(if $(WELLS),--results $(OUT)/results.csv) -o $(OUT)/summary.nc
+  $(if $(WELLS),--results $(OUT)/results.csv) $(flags.summary) -o $(OUT)/summary.nc
 summary.nc.extra = > $(OUT)/summary.txt
 
 maps = $(if $(and $(summary),$(WELLS)$(CRS)),$(OUT)/maps/maps.nc)

@@ -99,7 +99,8 @@ static bool is_warned_of(psc_scope *scope, psc_summary summary, size_t unknown, 
   MUST(scope, psc_scalar_prior_new(scope, psc_series_width(&summary.sampled, unknown),
                                    (double)unknown / 10 + offset, 1, &scalar));
   MUST(scope, psc_scalar_prior_expect(scope, &scalar, &summary.sampled.expected[unknown]));
-  MUST(scope, psc_summary_judge_priors(scope, &summary));
+  const psc_report_units units = psc_report_units_none();
+  MUST(scope, psc_summary_judge_priors(scope, &units, &summary));
   return summary.strain && strstr(summary.strain, label_of(scope, &summary, unknown));
 }
 

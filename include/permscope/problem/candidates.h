@@ -31,12 +31,16 @@ static inline psc_candidate psc_candidate_of(size_t number) {
                          (psc_setting)(number / PSC_AQUIFER_KINDS)};
 }
 
-/* One word, such as "leaky" or "confined+barrier". */
 typedef struct {
   char text[PSC_CANDIDATE_NAME];
 } psc_candidate_word;
 
+/* One word for files, such as "leaky" or "confined+barrier". */
 psc_candidate_word psc_candidate_name(psc_candidate candidate);
+/* A few words for people, such as "confined with a barrier". */
+psc_candidate_word psc_candidate_label(psc_candidate candidate);
+/* What follows the kind in that: " with a barrier", or nothing. */
+const char *psc_setting_label(psc_setting setting);
 /* Its usual name and source, such as "a confined aquifer (Theis, 1935)". */
 psc_status psc_candidate_describe(psc_text *text, const psc_stack *stack, psc_candidate candidate);
 /* Up to a common factor. */

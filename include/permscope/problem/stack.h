@@ -32,6 +32,11 @@ typedef struct {
   bool unplaced; /* the wells have screens, but nothing says in what ground */
 } psc_stack;
 
+/* Whether the user gave a table of layers. */
+static inline bool psc_stack_is_listed(const psc_stack *stack) {
+  return stack->count > 0 && !stack->implied;
+}
+
 psc_status psc_stack_check(psc_scope *scope, const psc_stack *stack, size_t wells);
 /* Leaves the hash as it is if there are no layers. */
 uint64_t psc_stack_hash(uint64_t hash, const psc_stack *stack, size_t wells);

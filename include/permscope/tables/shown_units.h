@@ -33,12 +33,15 @@ typedef struct {
 
 /* Rounded to so many significant digits, with a power of ten if it is very large or small. */
 psc_number_text psc_significant(double value, int digits);
+/* The words `before`, and then a value from a file, in three digits and with its unit. */
+psc_status psc_append_amount(psc_text *text, const char *before, double value, psc_shown_unit unit);
 
 typedef struct {
   psc_number_text centre, lower, upper;
 } psc_estimate_text;
 
-/* With the digits, from 2 to 4, that show the width of the interval to about two. */
+/* With the digits, from 2 to 4, that show the width of the interval to about two. Either all
+ * three have a power of ten, or none has. */
 psc_estimate_text psc_estimate_in(double centre, double lower, double upper, psc_shown_unit unit);
 
 #endif
