@@ -1,15 +1,16 @@
 #!/usr/bin/env bats
-# The promises of releases 1.0 and 1.1: their scripts work, their studies mean the same, and their runs
+# The promises of releases 1.0 to 1.2: their scripts work, their studies mean the same, and their runs
 # go on. data/release-*/make says how the records that are compared here were made.
 # Suite: long
 load common
 load data/release-1.0/probes
 load data/release-1.1/probes
+load data/release-1.2/probes
 
-# A test of the later release has a name that starts with its number.
+# A test of a later release has a name that starts with its number.
 setup() {
   local release=1.0
-  [[ $BATS_TEST_DESCRIPTION != 1.1:* ]] || release=1.1
+  [[ $BATS_TEST_DESCRIPTION != 1.?:* ]] || release=${BATS_TEST_DESCRIPTION%%:*}
   cd "$BATS_TEST_TMPDIR" && tar -xzf "$ROOT/tests/data/release-$release/record.tar.gz"
 }
 
@@ -52,7 +53,7 @@ keeps_flags() {
 # goes_on RUN STEPS: each checkpoint resumes with the draws it had, and comes to the release's posterior.
 goes_on() {
   cd runs || return
-  read -ra command <<<"${RUNS_1_1[$1]:-${RUNS[$1]} --problem problem.nc}"
+  read -ra command <<<"${RUNS_1_2[$1]:-${RUNS_1_1[$1]:-${RUNS[$1]} --problem problem.nc}}"
   values "$1-finished.nc" /posterior/log_kappa >released
   for state in warming sampling finished; do
     chain=$1-$state.nc
@@ -217,4 +218,58 @@ goes_on() {
 
 @test "1.1: HMC on a leaky aquifer resumes in and after the warm-up, and extends" {
   goes_on leaky 800
+}
+
+@test "1.2: every flag has its choices and its default" {
+  cut -d' ' -f1 flags | uniq | while read -r tool; do flags_of "$tool"; done >now
+  contains now flags
+}
+
+@test "1.2: a study's variables reach the tools as they did, and every Make target is still there" {
+  contains <(study-settings --names) variables
+  keeps_flags <(commands_of_1_2 "$ROOT/pipelines/stages.mk") commands
+  printf '%s:\n' tour ordinary-sites simulated-sites test-modflow bench-nine-wells >targets
+  contains <(make -C "$ROOT" --question --print-data-base Makefile | cut -d' ' -f1) targets
+}
+
+@test "1.2: the library keeps its functions, their types and its codes" {
+  contains <(library_of "$BUILD" "$ROOT/lib/python") library
+  # C allows a function to be declared twice only with the same type.
+  sed '/^enum/,/^};/d; s/PERMSCOPE_H/RELEASED_H/' permscope.h >released.h
+  printf '#include "%s"\n' released.h "$ROOT/include/permscope.h" | cc -std=c11 -fsyntax-only -xc -
+  grep -o 'PERMSCOPE_.* = [0-9]*' permscope.h >codes
+  contains <(grep -o 'PERMSCOPE_.* = [0-9]*' "$ROOT/include/permscope.h") codes
+}
+
+@test "1.2: a pooled study's files still open, and give the same results and an export" {
+  cd finished/out
+  summarize chain-?.nc --problem problem.nc --uniform uniform.nc --results again.csv
+  holds "$(difference relative <(column again.csv 3) <(column results.csv 3)) < 1e-6"
+  modflow-export --problem problem.nc --field chain-0.nc --draws 2 -o modflow
+  [ -s modflow/1/mfsim.nam ]
+}
+
+@test "1.2: a pooled study made afresh has its files, variables, columns, rows and answers" {
+  mv finished/out released
+  permscope run finished -j1 out/forecast.nc out/maps/maps.nc
+  # A table may gain columns at its end.
+  (cd finished/out && outputs_of) | awk 'NR == FNR { now = now "\n" $0; next }
+    !index(now, "\n" $0) { print "missing:", $0; bad = 1 } END { exit bad || NR == FNR }' - outputs
+  # Each median lies in the release's interval. The river is too far to have a direction.
+  awk -F, 'NR == FNR { now[$1, $2] = $3; next }
+    FNR > 1 && $1 != "boundary_direction" && !(now[$1, $2] >= $4 && now[$1, $2] <= $5) { print; bad = 1 }
+    END { exit bad || FNR < 10 }' finished/out/results.csv released/results.csv
+  holds "$(difference relative <(column finished/out/forecast-limits.csv 8) <(column released/forecast-limits.csv 8)) < 0.05"
+}
+
+@test "1.2: HMC with unknown variance and lengths resumes in and after the warm-up, and extends" {
+  goes_on guided 1200
+}
+
+@test "1.2: the chain of a map under the template's settings extends" {
+  cd map
+  values chain.nc /posterior/log_kappa >released
+  run -0 hmc-sample --problem problem.nc --prior prior.nc --map map.nc --warmup 40 --steps 48 -o chain.nc
+  [[ $output == *'resuming at step 45 of 48'* ]]
+  same released <(values chain.nc /posterior/log_kappa | head -n "$(wc -l <released)")
 }
