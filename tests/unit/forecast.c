@@ -79,7 +79,8 @@ static void the_least_and_largest_rates_are_the_ends_that_keep_all_bounds(void *
     forecast.values[at] = linear[at] + (at % READINGS == 0);
   }
 
-  MUST(*state, psc_find_rates(*state, &plan, linear, &forecast));
+  const psc_report_units units = psc_report_units_none();
+  MUST(*state, psc_find_rates(*state, &plan, &units, linear, &forecast));
   const double factor = *forecast.largest.factor;
   assert_true(share_within(&plan.bounds, linear, forecast.values, factor * (1 - 1e-9)) >= 0.9);
   for (size_t k = 0; k < 100; k++)
@@ -94,7 +95,7 @@ static void the_least_and_largest_rates_are_the_ends_that_keep_all_bounds(void *
                  0.9);
 
   plan.bounds.value[PSC_TARGET][1] = 2;
-  assert_int_equal(psc_find_rates(*state, &plan, linear, &forecast), PSC_FAILED);
+  assert_int_equal(psc_find_rates(*state, &plan, &units, linear, &forecast), PSC_FAILED);
   assert_non_null(strstr(psc_message(*state), "both the limits and the targets"));
 }
 
