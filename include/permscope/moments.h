@@ -26,7 +26,7 @@ typedef struct {
 typedef struct {
   size_t shift_count;
   double shifts[PSC_MOST_SHIFTS]; /* a steady problem has the one shift 0, and one moment */
-  size_t terms;                   /* moments of each shift: an even number, or 1 */
+  size_t terms; /* moments of each shift; an even number, or up to 3, costs least */
   size_t pair_count;
   size_t *source,
       *point; /* by pair, among the forcing's points; no pair is there twice, either way round */

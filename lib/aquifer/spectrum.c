@@ -11,6 +11,8 @@ static const double SPACING = 0.2, SPACED_FOLDS = 9, BELOW = 0.01, ABOVE = 1e4;
 /* The shifts divide the rates from these multiples of the last and the first lag's inverse evenly.
  * The second is for each e-fold of accuracy, as that takes in faster modes. */
 static const double SLOWEST = 2, FASTEST = 1.8;
+/* A guide is solved so often that it tries them lower and higher too, which may save it a term. */
+static const double PLACINGS[] = {1, M_SQRT1_2, M_SQRT2};
 /* The error swings about 0, and a reading averages it over many modes. So its peaks may be this
  * many tolerances. */
 static const double PEAKS = 2;
@@ -27,6 +29,7 @@ typedef struct {
   size_t nodes, height, probes;
   const double *lambda;
   double first, last, tolerance;
+  bool odd_terms; /* a gradient costs a solve a term, where values alone cost one for every two */
   double *basis, *triangle; /* Q and R of the columns so far, term by term */
   double *residuals;        /* of the step responses at the probed lags */
   double *overlaps;
@@ -80,19 +83,27 @@ static double worst_error(const fitter *fit) {
   return worst;
 }
 
+typedef struct {
+  size_t count;
+  double placing;
+} shift_layout;
+
 /* Spreads the shifts, and adds terms until the fit is good. False if `most` are too few. */
-static bool fit_shifts(const fitter *fit, size_t count, size_t most, psc_moment_request *request) {
+static bool fit_shifts(const fitter *fit, shift_layout layout, size_t most,
+                       psc_moment_request *request) {
+  const size_t count = layout.count;
   const double slowest = SLOWEST / fit->last,
                ratio = FASTEST * fmax(-log(fit->tolerance), 2) / fit->first / slowest;
   request->shift_count = count;
   for (size_t s = 0; s < count; s++)
-    request->shifts[s] = slowest * pow(ratio, ((double)s + 0.5) / (double)count);
+    request->shifts[s] = layout.placing * slowest * pow(ratio, ((double)s + 0.5) / (double)count);
 
   start_residuals(fit);
   for (request->terms = 1; request->terms <= most; request->terms++) {
     for (size_t s = 0; s < count; s++)
       add_column(fit, (request->terms - 1) * count + s, request->shifts[s], request->terms - 1);
-    if (request->terms % 2 == 0 && worst_error(fit) <= PEAKS * fit->tolerance) return true;
+    const bool worthwhile = request->terms % 2 == 0 || (fit->odd_terms && request->terms == 3);
+    if (worthwhile && worst_error(fit) <= PEAKS * fit->tolerance) return true;
   }
   return false;
 }
@@ -119,21 +130,22 @@ static void project(const fitter *fit, psc_spectrum *spectrum) {
   }
 }
 
-/* The number of shifts that promises the least work, or 0 if none fits. */
-static size_t cheapest_count(const fitter *fit, size_t most_shifts, double wells,
-                             psc_model_spec spec) {
-  size_t best = 0;
+/* The shifts that promise the least work; their count is 0 if none fit. */
+static shift_layout cheapest_layout(const fitter *fit, size_t most_shifts, double wells,
+                                    psc_model_spec spec) {
+  shift_layout best = {0};
   double least = INFINITY;
-  for (size_t count = 1; count <= most_shifts; count++) {
-    const size_t slots = psc_moments_kernels(spec, count)->slots,
-                 groups = (count + slots - 1) / slots;
-    const double factors = FACTOR_COST * (double)groups, term_cost = wells * (double)groups;
-    const double affordable = fmin((least - factors) / term_cost, MOST_TERMS);
-    psc_moment_request trial;
-    if (affordable < 2 || !fit_shifts(fit, count, (size_t)affordable, &trial)) continue;
-    least = factors + term_cost * (double)trial.terms;
-    best = count;
-  }
+  for (size_t p = 0; p < (spec.rough ? PSC_COUNT(PLACINGS) : 1); p++)
+    for (shift_layout layout = {1, PLACINGS[p]}; layout.count <= most_shifts; layout.count++) {
+      const size_t slots = psc_moments_kernels(spec, layout.count)->slots,
+                   groups = (layout.count + slots - 1) / slots;
+      const double factors = FACTOR_COST * (double)groups, term_cost = wells * (double)groups;
+      const double affordable = fmin((least - factors) / term_cost - (p > 0), MOST_TERMS);
+      psc_moment_request trial;
+      if (affordable < 2 || !fit_shifts(fit, layout, (size_t)affordable, &trial)) continue;
+      least = factors + term_cost * (double)trial.terms;
+      best = layout;
+    }
   return best;
 }
 
@@ -158,7 +170,8 @@ static psc_status fit_spectrum(psc_scope *scope, const psc_problem *problem,
                 .probes = 2 + (size_t)(PROBES_A_FOLD * folds),
                 .first = contour->first,
                 .last = contour->last,
-                .tolerance = tolerance};
+                .tolerance = tolerance,
+                .odd_terms = spec.rough};
   fit.height = fit.nodes + most;
   spectrum->node_count = fit.nodes;
   PSC_NEW(scope, spectrum->nodes, fit.nodes);
@@ -172,12 +185,13 @@ static psc_status fit_spectrum(psc_scope *scope, const psc_problem *problem,
   PSC_NEW(passing, fit.triangle, psc_triangle(most));
   PSC_NEW(passing, fit.residuals, fit.probes * fit.height);
   PSC_NEW(passing, fit.overlaps, most);
-  const size_t count = cheapest_count(&fit, most_shifts, wells, spec);
+  const shift_layout layout = cheapest_layout(&fit, most_shifts, wells, spec);
+  const size_t count = layout.count;
   if (count == 0)
     return PSC_FAIL(scope, "times from %g to %g are too far apart for the tolerance %g; raise it",
                     fit.first, fit.last, fit.tolerance);
 
-  fit_shifts(&fit, count, MOST_TERMS, &spectrum->request);
+  fit_shifts(&fit, layout, MOST_TERMS, &spectrum->request);
   PSC_NEW(scope, spectrum->projection, count * spectrum->request.terms * fit.nodes);
   PSC_NEW(scope, spectrum->combination,
           count * spectrum->request.terms * count * spectrum->request.terms);

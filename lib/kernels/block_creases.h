@@ -78,10 +78,18 @@ static void solve_tiles(size_t side, const void *tiles, size_t width, void *bloc
   }
 }
 
+UNROLLED void add_repeated(size_t width, const pack *given, size_t lane, pack only, pack *sums) {
+  for (size_t v = 0; v < width; v++) sums[v] += only * repeat_lane(given[v], lane);
+}
+
 static void add_lane(size_t width, const void *from, size_t source, void *to, size_t target) {
-  const real *given = (const real *)from + source / PSC_LANES * width * PACK + source % PSC_LANES;
-  real *sums = (real *)to + target / PSC_LANES * width * PACK + target % PSC_LANES;
-  for (size_t at = 0; at < width * PACK; at += PSC_LANES) sums[at] += given[at];
+  const pack *given = (const pack *)from + source / PSC_LANES * width;
+  pack *sums = (pack *)to + target / PSC_LANES * width, only;
+  for (size_t at = 0; at < PACK; at++) only[at] = (real)(at % PSC_LANES == target % PSC_LANES);
+    /* A shuffle must be known when it is compiled. */
+#pragma GCC unroll 4
+  for (size_t lane = 0; lane < PSC_LANES; lane++)
+    if (lane == source % PSC_LANES) add_repeated(width, given, lane, only, sums);
 }
 
 static void set_slot(size_t count, const double *from, size_t slot, void *to) {

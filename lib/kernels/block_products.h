@@ -5,6 +5,12 @@
 
 /* So many rows of two blocks stay in the cache while all their vectors meet. */
 enum { BAND = 48 };
+/* The sums of so many rows fill the registers. */
+#ifdef __AVX512F__
+enum { MIXED_ROWS = 8 };
+#else
+enum { MIXED_ROWS = 4 };
+#endif
 
 /* A node's nine entries for one pair of its and its neighbours' unknowns stay in registers. */
 UNROLLED void apply_nodes(const psc_block_shape *shape, size_t block, const pack *matrix,
@@ -79,32 +85,48 @@ static void gram(const psc_block_shape *shape, const void *left, const void *rig
   }
 }
 
-UNROLLED void mix_tile(size_t width, size_t rows, size_t chunk, const pack *x, const pack *weights,
-                       pack *y) {
-  pack sum[4][CHUNK];
+typedef struct {
+  size_t width, count;
+  const void *const *x;
+  const pack *weights;
+  bool add;
+  pack *y;
+} mixture;
+
+UNROLLED void mix_tile(const mixture *m, size_t row, size_t rows, size_t column, size_t chunk) {
+  const size_t width = m->width;
+  const pack *weights = m->weights + column;
+  pack sum[MIXED_ROWS][CHUNK], *y = m->y + row * width + column;
+#pragma GCC unroll 8
   for (size_t r = 0; r < rows; r++)
-    for (size_t c = 0; c < chunk; c++) sum[r][c] = y[r * width + c];
-  for (size_t k = 0; k < width; k++)
-    for (size_t r = 0; r < rows; r++)
-      for (size_t c = 0; c < chunk; c++) sum[r][c] += x[r * width + k] * weights[k * width + c];
+    for (size_t c = 0; c < chunk; c++) sum[r][c] = m->add ? y[r * width + c] : ZERO;
+
+  for (size_t block = 0; block < m->count; block++) {
+    const pack *x = (const pack *)m->x[block] + row * width;
+    for (size_t k = 0; k < width; k++, weights += width) {
+#pragma GCC unroll 8
+      for (size_t r = 0; r < rows; r++)
+        for (size_t c = 0; c < chunk; c++) sum[r][c] += x[r * width + k] * weights[c];
+    }
+  }
+
+#pragma GCC unroll 8
   for (size_t r = 0; r < rows; r++)
     for (size_t c = 0; c < chunk; c++) y[r * width + c] = sum[r][c];
 }
 
-UNROLLED void mix_rows(size_t width, size_t rows, const pack *x, const pack *weights, pack *y) {
-  size_t first = 0;
-  for (; first + CHUNK <= width; first += CHUNK)
-    mix_tile(width, rows, CHUNK, x, weights + first, y + first);
-  for (; first < width; first++) mix_tile(width, rows, 1, x, weights + first, y + first);
+UNROLLED void mix_rows(const mixture *m, size_t row, size_t rows) {
+  size_t column = 0;
+  for (; column + CHUNK <= m->width; column += CHUNK) mix_tile(m, row, rows, column, CHUNK);
+  for (; column < m->width; column++) mix_tile(m, row, rows, column, 1);
 }
 
-static void mix(const psc_block_shape *shape, const void *x, const void *weights, void *y) {
-  const size_t width = shape->width;
+static void mix(const psc_block_shape *shape, size_t count, const void *const x[],
+                const void *weights, bool add, void *y) {
+  const mixture m = {shape->width, count, x, weights, add, y};
   size_t row = 0;
-  for (; row + 4 <= shape->rows; row += 4)
-    mix_rows(width, 4, (const pack *)x + row * width, weights, (pack *)y + row * width);
-  for (; row < shape->rows; row++)
-    mix_rows(width, 1, (const pack *)x + row * width, weights, (pack *)y + row * width);
+  for (; row + MIXED_ROWS <= shape->rows; row += MIXED_ROWS) mix_rows(&m, row, MIXED_ROWS);
+  for (; row < shape->rows; row++) mix_rows(&m, row, 1);
 }
 
 static void combine(size_t count, const psc_by_slot weights[3], const void *const x[3], void *y) {

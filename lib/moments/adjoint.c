@@ -48,49 +48,23 @@ static void inject_weights(const retreat *r, size_t term, void *load) {
     }
 }
 
-/* The weight of the product that gave a moment: later moments took the first two away again. */
-static double weight_of_product(const double *weights, size_t terms, size_t term) {
-  if (term > 2) return 2 * weights[term];
-  double weight = weights[term];
-  for (size_t later = term + 2; later < terms; later += 2) weight -= weights[later];
-  return weight;
+/* Makes matrix `index` hold the weights of the products that gave a moment. Later moments took the
+ * first two away again. */
+static void spread_weights(const retreat *r, size_t term, double scale, size_t index) {
+  double shares[PSC_MOST_MOMENTS] = {0};
+  shares[term] = term > 2 ? 2 : 1;
+  for (size_t later = term + 2; term <= 2 && later < r->m->request->terms; later += 2)
+    shares[later] = -1;
+  psc_spread_weights(r->m, r->group, r->weights, shares, psc_shifts_times(r->group, scale), index);
 }
 
-/* A symmetric matrix with half of each pair's weight on each side, times `scale`. */
-static void *spread_weights(const retreat *r, size_t term, double scale, void *matrix) {
-  const psc_moments *m = r->m;
-  const psc_block_kernels *kernels = m->solver.kernels;
-  const size_t width = m->solver.shape.width;
-  memset(matrix, 0, width * width * psc_pack_bytes(kernels));
-  for (size_t pair = 0; pair < m->request->pair_count; pair++) {
-    const size_t a = m->vector_of[m->request->source[pair]],
-                 b = m->vector_of[m->request->point[pair]];
-    for (size_t slot = 0; slot < r->group->count; slot++) {
-      const double *weights = r->weights + psc_moment_place(m, r->group, pair, slot);
-      const double value = scale * (a == b ? 1 : 0.5) * r->group->factor.shifts.of[slot] *
-                           weight_of_product(weights, m->request->terms, term);
-      for (size_t lane = 0; lane < PSC_LANES; lane++) {
-        psc_pack_set(kernels, matrix, psc_pack_place(kernels, a * PSC_LANES + lane, width, b, slot),
-                     value);
-        psc_pack_set(kernels, matrix, psc_pack_place(kernels, b * PSC_LANES + lane, width, a, slot),
-                     value);
-      }
-    }
-  }
-  return matrix;
-}
-
-/* Adds to r->solved half of what the products add to z[k]. */
-static void mix_products(const retreat *r, size_t k) {
+/* Gives r->solved half of what the products add to z[k], or with `add` adds that to it. */
+static void mix_products(const retreat *r, size_t k, bool add) {
   const psc_block_solver *solver = &r->m->solver;
-  void *const *x = r->group->x, *matrix = r->m->small;
-  solver->kernels->mix(&solver->shape, x[k], spread_weights(r, 2 * k + 1, 1, matrix), r->solved);
-  if (k > 0)
-    solver->kernels->mix(&solver->shape, x[k - 1], spread_weights(r, 2 * k, 0.5, matrix),
-                         r->solved);
-  if (k + 1 < r->m->length)
-    solver->kernels->mix(&solver->shape, x[k + 1], spread_weights(r, 2 * k + 2, 0.5, matrix),
-                         r->solved);
+  const size_t first = k > 0 ? k - 1 : 0, end = psc_min(k + 2, r->m->length);
+  for (size_t j = first; j < end; j++) spread_weights(r, k + j + 1, j == k ? 1 : 0.5, j - first);
+  solver->kernels->mix(&solver->shape, end - first, (const void *const *)r->group->x + first,
+                       r->m->small, add, r->solved);
 }
 
 static void combine(const retreat *r, const psc_by_slot weights[3], const void *const x[3],
@@ -121,9 +95,8 @@ static void undo_solve(const retreat *r, size_t k) {
 static void step_back(retreat *r, size_t k) {
   const psc_block_solver *solver = &r->m->solver;
   const bool last = k + 1 == r->m->length, has_after = k + 2 < r->m->length;
-  if (last) {
-    psc_block_clear(solver, r->solved);
-  } else {
+  if (last && !r->m->doubled) psc_block_clear(solver, r->solved);
+  if (!last) {
     undo_solve(r, k + 1);
     combine(r,
             (psc_by_slot[]){psc_every_slot(-1), unscaled(r, k + 1, psc_recurrence_at(k).own),
@@ -132,7 +105,7 @@ static void step_back(retreat *r, size_t k) {
   }
 
   /* Each product has two sides, so M takes half of it, and z[k] all. */
-  if (r->m->doubled) mix_products(r, k);
+  if (r->m->doubled) mix_products(r, k, !last);
   solver->kernels->add_products(&solver->shape, r->solved, r->group->x[k], r->m->by_mass);
   combine(r, (psc_by_slot[]){scaled(r, k, 2), scaled(r, k, !last), psc_every_slot(0)},
           (const void *[]){r->solved, last ? r->solved : r->after, r->solved}, r->after);
@@ -167,7 +140,8 @@ void psc_moments_adjoint(psc_moments *m, const double *weights, psc_medium *by) 
   const unsigned saved = psc_flush_denormals();
   psc_zero(m->system.space.fold.matrix_size, m->by_flow);
   psc_zero(m->system.space.fold.matrix_size, m->by_storage);
-  for (size_t g = 0; g < m->group_count; g++) group_adjoint(m, &m->groups[g], weights);
+  for (size_t g = 0; g < m->group_count; g++)
+    (m->in_powers ? psc_powers_adjoint : group_adjoint)(m, &m->groups[g], weights);
   psc_restore_denormals(saved);
   m->system.ops->adjoint(&m->system, m->by_flow, m->by_storage, by);
 }

@@ -32,6 +32,9 @@ static const double DOUBLING_PAYS = 1.6;
 /* A factorisation reaches about this share of the block kernels' speed. */
 static const double FACTOR_PACE = 0.5;
 
+/* Beyond the cache, shifts that are solved in turn are no slower, and share their memory. */
+enum { MOST_CACHED_CELLS = 200 * 200 };
+
 const psc_block_kernels *psc_moments_kernels(psc_model_spec spec, size_t shifts) {
   /* Coarse matrices are too badly conditioned for single precision. */
   const bool single = spec.rough && spec.kind == PSC_FINE;
@@ -46,7 +49,8 @@ static void enlist(psc_moments *m, const size_t *points, size_t *width) {
   }
 }
 
-static psc_status choose_wells(psc_scope *scope, size_t points, psc_moments *m, size_t *width) {
+static psc_status choose_wells(psc_scope *scope, size_t points, bool gradient, psc_moments *m,
+                               size_t *width) {
   PSC_NEW(scope, m->wells, points);
   PSC_NEW(scope, m->vector_of, points);
   for (size_t p = 0; p < points; p++) m->vector_of[p] = SIZE_MAX;
@@ -55,9 +59,12 @@ static psc_status choose_wells(psc_scope *scope, size_t points, psc_moments *m, 
   *width = sources;
   enlist(m, m->request->point, width);
 
-  m->doubled = m->request->terms > 1 && (double)*width <= DOUBLING_PAYS * (double)sources;
-  m->length = m->doubled ? m->request->terms / 2 : m->request->terms;
-  if (!m->doubled) *width = sources;
+  const size_t terms = m->request->terms;
+  const bool all_wells = (double)*width <= DOUBLING_PAYS * (double)sources;
+  m->in_powers = all_wells && gradient && terms <= PSC_MOST_POWERS;
+  m->doubled = all_wells && terms % 2 == 0 && !m->in_powers;
+  m->length = m->doubled ? terms / 2 : terms;
+  if (!m->doubled && !m->in_powers) *width = sources;
   return PSC_OK;
 }
 
@@ -90,9 +97,10 @@ static psc_status group_shifts(psc_scope *scope, bool gradient, psc_moments *m) 
 static psc_status add_work_space(psc_scope *scope, bool gradient, psc_moments *m) {
   const size_t entries = m->system.space.fold.matrix_size, width = m->solver.shape.width;
   PSC_TRY(psc_packs_new(scope, &m->solver, entries / PSC_LANES, &m->storage));
-  for (size_t k = 0; k < (gradient ? PSC_SPARE_BLOCKS : 1); k++)
+  for (size_t k = 0; k < (gradient && !m->in_powers ? PSC_SPARE_BLOCKS : 1); k++)
     PSC_TRY(psc_packs_new(scope, &m->solver, psc_block_size(&m->solver), &m->spare[k]));
-  if (m->doubled) PSC_TRY(psc_packs_new(scope, &m->solver, width * width, &m->small));
+  if (m->doubled || m->in_powers)
+    PSC_TRY(psc_packs_new(scope, &m->solver, PSC_MOST_POWERS * width * width, &m->small));
   if (!gradient) return PSC_OK;
 
   PSC_TRY(psc_packs_new(scope, &m->solver, entries / PSC_LANES, &m->by_shifted));
@@ -118,14 +126,16 @@ static psc_status check_memory(psc_scope *scope, const psc_mesh *mesh, psc_model
 psc_status psc_moments_new(psc_scope *scope, const psc_forcing *forcing,
                            const psc_moment_request *request, psc_model_spec spec,
                            psc_moments **moments) {
+  const bool in_turn = !spec.gradient && psc_mesh_cells(forcing->mesh) > MOST_CACHED_CELLS;
   const psc_block_kernels *kernels =
-      request->kernels ? request->kernels : psc_moments_kernels(spec, request->shift_count);
+      request->kernels ? request->kernels
+                       : psc_moments_kernels(spec, in_turn ? 1 : request->shift_count);
   psc_moments *m;
   size_t width;
   PSC_NEW(scope, m, 1);
   m->request = request;
   m->group_count = (request->shift_count + kernels->slots - 1) / kernels->slots;
-  PSC_TRY(choose_wells(scope, forcing->point_count, m, &width));
+  PSC_TRY(choose_wells(scope, forcing->point_count, spec.gradient, m, &width));
   PSC_TRY(check_memory(scope, forcing->mesh, spec, m, width));
 
   PSC_TRY(spec.kind == PSC_FINE ? psc_fine_system_new(scope, forcing, request, &m->system)
@@ -171,11 +181,7 @@ static void double_moments(const psc_moments *m, const psc_shift_group *group, c
 static void advance(const psc_moments *m, const psc_shift_group *group, double *values) {
   const psc_block_solver *solver = &m->solver;
   void *const *x = group->x, *image = m->spare[0];
-  psc_block_clear(solver, x[0]);
-  for (size_t vector = 0; vector < solver->shape.width; vector++)
-    for (size_t slot = 0; slot < solver->kernels->slots; slot++)
-      psc_block_inject(solver, x[0], vector, slot, m->wells[vector], 1);
-  psc_block_solve(solver, &group->factor, true, x[0]);
+  psc_solve_wells(m, group);
   read_moments(m, group, x[0], 0, values);
 
   for (size_t k = 0; k + (m->doubled ? 0 : 1) < m->length; k++) {
@@ -196,14 +202,15 @@ static void advance(const psc_moments *m, const psc_shift_group *group, double *
 
 bool psc_moments_solve(psc_moments *m, const psc_medium *medium, double *values) {
   if (!m->system.ops->assemble(&m->system, medium)) return false;
-  psc_block_repeat(&m->solver, m->system.space.fold.matrix_size / PSC_LANES, m->system.storage,
-                   m->storage);
+  if (!m->in_powers)
+    psc_block_repeat(&m->solver, m->system.space.fold.matrix_size / PSC_LANES, m->system.storage,
+                     m->storage);
 
   const unsigned saved = psc_flush_denormals();
   bool solved = true;
   for (psc_shift_group *group = m->groups; solved && group < m->groups + m->group_count; group++) {
     solved = psc_block_factorise(&m->solver, &group->factor);
-    if (solved) advance(m, group, values);
+    if (solved) (m->in_powers ? psc_powers_advance : advance)(m, group, values);
   }
   psc_restore_denormals(saved);
 
@@ -214,7 +221,8 @@ bool psc_moments_solve(psc_moments *m, const psc_medium *medium, double *values)
 
 static double flops_of_a_shift(const psc_moments *m) {
   const psc_fold *fold = &m->system.space.fold;
-  const double width = (double)m->solver.shape.width, products = m->doubled ? 2 * width : 0;
+  const double width = (double)m->solver.shape.width,
+               products = m->doubled || m->in_powers ? 2 * width : 0;
   return (double)m->length * width *
          (m->solver.dissection.solve_flops + 2 * (double)fold->matrix_size +
           (5 + products) * (double)fold->size);
@@ -225,7 +233,9 @@ double psc_moments_flops(const psc_moments *m) {
                                (m->solver.dissection.factor_flops + flops_of_a_shift(m));
 }
 
+/* A gradient counts as twice this, and in powers most of its work is done on the way out. */
 double psc_moments_cost(const psc_moments *m) {
-  const double of_a_group = m->solver.dissection.factor_flops / FACTOR_PACE + flops_of_a_shift(m);
+  const double of_a_group = m->solver.dissection.factor_flops / FACTOR_PACE +
+                            flops_of_a_shift(m) / (m->in_powers ? 2 : 1);
   return m->system.flops / FACTOR_PACE + (double)m->group_count * of_a_group;
 }

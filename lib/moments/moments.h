@@ -12,7 +12,7 @@ typedef struct {
   void *x[PSC_MOST_MOMENTS];
 } psc_shift_group;
 
-enum { PSC_SPARE_BLOCKS = 4 };
+enum { PSC_SPARE_BLOCKS = 4, PSC_MOST_POWERS = 3 };
 
 struct psc_moments {
   const psc_moment_request *request;
@@ -21,12 +21,13 @@ struct psc_moments {
   /* With a vector from both wells of every pair, their products give two moments for each solve.
    * Otherwise the sources' vectors are read at the points. */
   bool doubled;
-  size_t length;             /* vectors of the recurrence */
+  bool in_powers; /* those vectors give a few moments directly, and their gradient: see powers.c */
+  size_t length;  /* vectors of the recurrence */
   size_t *wells, *vector_of; /* the point of each vector, and the way back */
   size_t group_count;
   psc_shift_group *groups;
-  void *storage; /* M, in every slot */
-  void *spare[PSC_SPARE_BLOCKS], *small;
+  void *storage;                         /* M, in every slot */
+  void *spare[PSC_SPARE_BLOCKS], *small; /* the second holds three matrices among the wells */
   /* For the gradient: */
   void *by_shifted, *by_mass; /* stencils, in packs */
   double *by_flow, *by_storage;
@@ -56,6 +57,17 @@ static inline size_t psc_moment_place(const psc_moments *m, const psc_shift_grou
                                       size_t pair, size_t slot) {
   return (pair * m->request->shift_count + group->first + slot) * m->request->terms;
 }
+
+/* wells.c: sets x[0]. */
+void psc_solve_wells(const psc_moments *m, const psc_shift_group *group);
+/* Makes matrix `index` of m->small symmetric, with half of each pair's weight on each side. That
+ * weight sums those of its moments times their `shares`, and is scaled by slot. */
+void psc_spread_weights(const psc_moments *m, const psc_shift_group *group, const double *weights,
+                        const double *shares, psc_by_slot scales, size_t index);
+
+/* powers.c: one group's moments, and what they add to the gradient. */
+void psc_powers_advance(const psc_moments *m, const psc_shift_group *group, double *values);
+void psc_powers_adjoint(const psc_moments *m, const psc_shift_group *group, const double *weights);
 
 /* Far from a well the vectors underflow, which some processors do slowly. Between these two calls
  * such numbers count as 0. */

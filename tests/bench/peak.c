@@ -127,8 +127,8 @@ static double gram_block(bench *b) {
 }
 
 static double mix_block(bench *b) {
-  b->blocks->mix(&b->shape, b->in, b->load, b->out);
-  return 2 * WELLS * block_values(b);
+  b->blocks->mix(&b->shape, 2, (const void *[]){b->in, b->work}, b->load, false, b->out);
+  return 4 * WELLS * block_values(b);
 }
 
 static const struct {

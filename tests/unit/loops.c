@@ -62,10 +62,11 @@ static void check_block_stencils(trial *t, const psc_block_kernels *kernels,
 static void check_block_products(trial *t, const psc_block_kernels *kernels,
                                  const psc_block_shape *s) {
   const size_t pack = kernels->slots * PSC_LANES, line = s->width * pack, size = s->rows * line;
-  const void *x = noise(t, size), *u = noise(t, size), *weights = noise(t, s->width * line);
-  void *products = noise(t, s->width * line), *y = copy_of(t, size, u);
+  const void *x = noise(t, size), *u = noise(t, size), *weights = noise(t, 2 * s->width * line);
+  void *products = noise(t, s->width * line), *y = copy_of(t, size, u), *both = noise(t, size);
   kernels->gram(s, x, u, products);
-  kernels->mix(s, x, weights, y);
+  kernels->mix(s, 1, &x, weights, true, y);
+  kernels->mix(s, 2, (const void *[]){x, u}, weights, false, both);
 
   for (size_t lane = 0; lane < pack; lane++)
     for (size_t i = 0, own = lane; i < s->width; i++, own += pack) {
@@ -77,10 +78,13 @@ static void check_block_products(trial *t, const psc_block_kernels *kernels,
       }
 
       for (size_t row = 0; row < size; row += line) {
-        double sum = get(t, u, row + own);
-        for (size_t k = 0; k < s->width; k++)
-          sum += get(t, x, row + k * pack + lane) * get(t, weights, k * line + own);
-        compare(t, get(t, y, row + own), sum);
+        double of_x = 0, of_u = 0;
+        for (size_t k = 0; k < s->width; k++) {
+          of_x += get(t, x, row + k * pack + lane) * get(t, weights, k * line + own);
+          of_u += get(t, u, row + k * pack + lane) * get(t, weights, (s->width + k) * line + own);
+        }
+        compare(t, get(t, y, row + own), get(t, u, row + own) + of_x);
+        compare(t, get(t, both, row + own), of_x + of_u);
       }
     }
 }

@@ -45,8 +45,9 @@ typedef struct {
   void (*add_products)(const psc_block_shape *shape, const void *y, const void *x, void *sums);
   /* products[i][j] = the product of vectors i of a and j of b, at least for j <= i. */
   void (*gram)(const psc_block_shape *shape, const void *a, const void *b, void *products);
-  /* y += x weights, for [width][width] weights. */
-  void (*mix)(const psc_block_shape *shape, const void *x, const void *weights, void *y);
+  /* y = the sum of x[k] weights[k], for `count` matrices of [width][width]; with `add`, plus y. */
+  void (*mix)(const psc_block_shape *shape, size_t count, const void *const x[],
+              const void *weights, bool add, void *y);
   /* y = weights[0] x[0] + weights[1] x[1] + weights[2] x[2]; y may be any of them. */
   void (*combine)(size_t count, const psc_by_slot weights[3], const void *const x[3], void *y);
   /* Fills each slot with base + weight added, from plain lanes; and adds the slots, weighted, to
