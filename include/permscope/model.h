@@ -20,6 +20,8 @@ typedef struct {
 psc_status psc_experiment_new(psc_scope *scope, const psc_problem *problem,
                               psc_experiment *experiment);
 
+/* Whether this tolerance in time would make a problem cheaper to solve. */
+bool psc_can_loosen(const psc_problem *problem, double tolerance);
 /* The same at a `tolerance` in time; or `own` itself, if that is steady, gridless or as loose. */
 psc_status psc_experiment_loosen(psc_scope *scope, const psc_experiment *own, double tolerance,
                                  const psc_experiment **loose);

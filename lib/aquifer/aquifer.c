@@ -216,15 +216,15 @@ static double count_cost(const void *state) {
 static const psc_model_ops AQUIFER = {
     .predict = predict, .adjoint = adjoint, .flops = count_flops, .cost = count_cost};
 
-static psc_status choose_grid(psc_scope *scope, const psc_aquifer_setup *setup, size_t halvings,
+static psc_status choose_grid(psc_scope *scope, const psc_aquifer_setup *setup, psc_model_spec spec,
                               psc_grid_choice *grid) {
   *grid = (psc_grid_choice){.cells = psc_mesh_cells(&setup->problem->mesh),
                             .problem = setup->problem,
                             .forcing = setup->forcing};
   PSC_TRY(psc_active_shares(scope, setup->problem, &grid->active));
-  if (halvings == 0) return PSC_OK;
+  if (spec.halvings == 0 && spec.trimmed == 0) return PSC_OK;
 
-  PSC_TRY(psc_merged_new(scope, setup->problem, halvings, &grid->merged));
+  PSC_TRY(psc_merged_new(scope, setup->problem, spec, &grid->merged));
   grid->problem = &grid->merged->problem;
   grid->forcing = &grid->merged->forcing;
   return PSC_OK;
@@ -243,7 +243,7 @@ static psc_status add_suppliers(psc_scope *scope, psc_model_spec spec, aquifer *
   psc_grid_choice grid;
   psc_spectrum *spectrum;
   PSC_NEW(scope, spectrum, 1);
-  PSC_TRY(choose_grid(scope, m->setup, spec.halvings, &grid));
+  PSC_TRY(choose_grid(scope, m->setup, spec, &grid));
   PSC_TRY(psc_spectrum_new(scope, grid.problem, contour, network, spec, spectrum));
   PSC_TRY(psc_gridded_new(scope, &grid, contour, spectrum, spec, &m->gridded));
   if (!problem->near_field) return PSC_OK;

@@ -15,12 +15,12 @@ static const double WORTHWHILE = 0.8;
 typedef struct {
   const psc_axis *axis;
   const double *wells;
-  size_t well_count, halvings;
+  size_t well_count, halvings, trimmed;
 } merger;
 
-static merger merger_along(const psc_problem *problem, bool x, size_t halvings) {
+static merger merger_along(const psc_problem *problem, bool x, psc_model_spec spec) {
   return (merger){x ? &problem->mesh.x : &problem->mesh.y, x ? problem->x : problem->y,
-                  problem->point_count, halvings};
+                  problem->point_count, spec.halvings, spec.trimmed};
 }
 
 static bool is_far(const merger *m, size_t first, size_t end) {
@@ -30,10 +30,18 @@ static bool is_far(const merger *m, size_t first, size_t end) {
   return true;
 }
 
+static size_t kept_first(const merger *m) {
+  return psc_min(m->trimmed, m->axis->pad[0]);
+}
+
+static size_t kept_end(const merger *m) {
+  return m->axis->n - psc_min(m->trimmed, m->axis->pad[1]);
+}
+
 /* The end of the merged cell that starts at `first`. None straddles an edge of the core. */
 static size_t end_from(const merger *m, size_t first) {
   const size_t core_first = m->axis->pad[0], core_end = m->axis->n - m->axis->pad[1];
-  const size_t wall = first < core_first ? core_first : first < core_end ? core_end : m->axis->n;
+  const size_t wall = first < core_first ? core_first : first < core_end ? core_end : kept_end(m);
   const size_t last = psc_min(wall, first + ((size_t)1 << m->halvings));
 
   size_t end = first + 1;
@@ -43,13 +51,14 @@ static size_t end_from(const merger *m, size_t first) {
 
 static size_t count_along(merger m) {
   size_t count = 0;
-  for (size_t first = 0; first < m.axis->n; first = end_from(&m, first)) count++;
+  for (size_t first = kept_first(&m); first < kept_end(&m); first = end_from(&m, first)) count++;
   return count;
 }
 
 static double cells_after(const psc_problem *problem, size_t halvings) {
-  return (double)(count_along(merger_along(problem, true, halvings)) *
-                  count_along(merger_along(problem, false, halvings)));
+  const psc_model_spec spec = {.halvings = halvings};
+  return (double)(count_along(merger_along(problem, true, spec)) *
+                  count_along(merger_along(problem, false, spec)));
 }
 
 size_t psc_aquifer_most_halvings(const psc_problem *problem) {
@@ -66,8 +75,9 @@ static psc_status merge_axis(psc_scope *scope, merger m, psc_axis *coarse, psc_m
   PSC_NEW(scope, map->parent, fine->n);
   PSC_NEW(scope, map->share, fine->n);
 
-  coarse->edges[0] = fine->edges[0];
-  for (size_t first = 0, end; first < fine->n; first = end) {
+  /* A cell that is left off has no share in the first. */
+  coarse->edges[0] = fine->edges[kept_first(&m)];
+  for (size_t first = kept_first(&m), end; first < kept_end(&m); first = end) {
     end = end_from(&m, first);
     for (size_t i = first; i < end; i++) {
       map->parent[i] = coarse->n;
@@ -80,14 +90,14 @@ static psc_status merge_axis(psc_scope *scope, merger m, psc_axis *coarse, psc_m
   return PSC_OK;
 }
 
-psc_status psc_merged_new(psc_scope *scope, const psc_problem *problem, size_t halvings,
+psc_status psc_merged_new(psc_scope *scope, const psc_problem *problem, psc_model_spec spec,
                           psc_merged **merged) {
   psc_merged *m;
   PSC_NEW(scope, m, 1);
   *m = (psc_merged){.problem = *problem, .fine = &problem->mesh};
   psc_mesh *mesh = &m->problem.mesh;
-  PSC_TRY(merge_axis(scope, merger_along(problem, true, halvings), &mesh->x, &m->x));
-  PSC_TRY(merge_axis(scope, merger_along(problem, false, halvings), &mesh->y, &m->y));
+  PSC_TRY(merge_axis(scope, merger_along(problem, true, spec), &mesh->x, &m->x));
+  PSC_TRY(merge_axis(scope, merger_along(problem, false, spec), &mesh->y, &m->y));
   PSC_TRY(psc_mesh_finish(scope, mesh));
 
   const size_t in_x = mesh->y.n * m->fine->x.n, in_y = m->fine->y.n * mesh->x.n;

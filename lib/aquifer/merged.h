@@ -21,8 +21,8 @@ typedef struct {
   double *by_strips; /* work space */
 } psc_merged;
 
-/* Merges up to 2^halvings cells along each axis. */
-psc_status psc_merged_new(psc_scope *scope, const psc_problem *problem, size_t halvings,
+/* Merges up to 2^halvings cells along each axis, and trims its padding. */
+psc_status psc_merged_new(psc_scope *scope, const psc_problem *problem, psc_model_spec spec,
                           psc_merged **merged);
 /* Neither touches the beds. */
 void psc_merged_forward(const psc_merged *merged, const psc_medium *fine, psc_medium *coarse);

@@ -2,12 +2,14 @@
  * mode, and again on the chain's own states after each window of its warm-up. */
 #include "selection.h"
 
+#include <math.h>
+
 static const psc_guide_tuning DEFAULTS = {.steps = 10,
                                           .level_set_steps = 80,
                                           .metric_cost = 4,
                                           .cell_cost = 160,
                                           .roaming = 1.5,
-                                          .level_set_roaming = 3.5,
+                                          .level_set_roaming = 2.5,
                                           .first_level_set_roaming = 0.6,
                                           .wariness = 4,
                                           .informed_share = 0.6,
@@ -17,6 +19,7 @@ static const psc_guide_tuning DEFAULTS = {.steps = 10,
                                           .functions = {3, 5, 7},
                                           .table_cost = 10,
                                           .least_growth = 1.4,
+                                          .trimming_error = 0.1,
                                           .nudge = 0.003,
                                           .most_difference_work = 2e11};
 
@@ -25,35 +28,62 @@ static psc_model_spec nearest_spec(const psc_guide *guide) {
 }
 
 static const char *rough_name(psc_scope *scope, const psc_guide *guide, const psc_problem *problem,
-                              size_t halvings) {
-  const size_t ratio = (size_t)1 << halvings;
-  const char *grid = halvings == 0 ? ""
-                                   : psc_format(scope, " on multiscale cells of %s%zux%zu",
-                                                problem->test_count ? "up to " : "", ratio, ratio);
+                              psc_model_spec spec) {
+  const size_t ratio = (size_t)1 << spec.halvings;
+  const char *grid = spec.halvings == 0
+                         ? ""
+                         : psc_format(scope, " on multiscale cells of %s%zux%zu",
+                                      problem->test_count ? "up to " : "", ratio, ratio);
+  const char *padding = spec.trimmed == 0 ? "" : " with less padding";
   if (!grid) return NULL;
   if (problem->tolerance == guide->exact->experiment->problem->tolerance)
-    return psc_format(scope, "%s%s in single precision", guide->fallback_name, grid);
-  return psc_format(scope, "%s%s at a tolerance of %g", guide->fallback_name, grid,
+    return psc_format(scope, "%s%s%s in single precision", guide->fallback_name, grid, padding);
+  return psc_format(scope, "%s%s%s at a tolerance of %g", guide->fallback_name, grid, padding,
                     problem->tolerance);
+}
+
+/* At the problem's own tolerance, if that is looser. */
+static psc_status try_at(psc_selection *s, psc_model_spec spec, double tolerance, double *cost) {
+  psc_scope *holder = psc_scope_child(s->guide->scope);
+  PSC_NEED(holder);
+  const psc_experiment *experiment;
+  PSC_TRY(psc_experiment_loosen(holder, s->guide->exact->experiment, tolerance, &experiment));
+  return psc_selection_try(s, holder, experiment, spec,
+                           rough_name(s->scope, s->guide, experiment->problem, spec), cost);
 }
 
 /* The nearest model in single precision, at each tolerance that is looser than the problem's, or
  * else at its own. Sets `cheapest` to their least cost. */
 static psc_status try_rough(psc_selection *s, size_t halvings, double *cheapest) {
-  const psc_experiment *own = s->guide->exact->experiment;
+  const psc_guide_tuning *tuning = s->guide->tuning;
   psc_model_spec spec = nearest_spec(s->guide);
   spec.rough = true;
   spec.halvings = halvings;
 
-  const psc_experiment *experiment = NULL;
-  for (size_t t = 0; t < PSC_COUNT(s->guide->tuning->tolerances) && experiment != own; t++) {
-    psc_scope *holder = psc_scope_child(s->guide->scope);
-    PSC_NEED(holder);
-    PSC_TRY(psc_experiment_loosen(holder, own, s->guide->tuning->tolerances[t], &experiment));
-    PSC_TRY(psc_selection_try(s, holder, experiment, spec,
-                              rough_name(s->scope, s->guide, experiment->problem, halvings),
-                              t == 0 ? cheapest : NULL));
+  for (size_t t = 0; t < PSC_COUNT(tuning->tolerances); t++) {
+    PSC_TRY(try_at(s, spec, tuning->tolerances[t], t == 0 ? cheapest : NULL));
+    if (!psc_can_loosen(s->guide->exact->experiment->problem, tuning->tolerances[t])) break;
   }
+  return PSC_OK;
+}
+
+/* A padding reaches far enough for any aquifer that the prior allows, and so further than the
+ * drawdowns do. The winner gives up one more of its cells, for as long as that is hardly felt. */
+static psc_status try_paddings(psc_selection *s) {
+  const psc_guide *guide = s->guide;
+  if (!guide->chosen || !guide->chosen->posterior->spec.rough) return PSC_OK;
+  const psc_experiment *experiment = guide->chosen->posterior->experiment;
+  const psc_mesh *mesh = &guide->exact->prior->mesh;
+  const double tolerance = experiment->problem->tolerance;
+  const size_t widest =
+      psc_max(psc_max(mesh->x.pad[0], mesh->x.pad[1]), psc_max(mesh->y.pad[0], mesh->y.pad[1]));
+  psc_model_spec spec = guide->chosen->posterior->spec;
+  if (!experiment->aquifer || spec.kind != PSC_FINE) return PSC_OK;
+
+  s->largest_error = hypot(guide->disagreement, guide->tuning->trimming_error);
+  while (spec.trimmed == guide->chosen->posterior->spec.trimmed && ++spec.trimmed <= widest)
+    PSC_TRY(try_at(s, spec, tolerance, NULL));
+  s->largest_error = INFINITY;
   return PSC_OK;
 }
 
@@ -106,7 +136,10 @@ static psc_status try_candidates(psc_selection *s, bool frozen_too) {
   const psc_guide_choice choice = s->guide->choice;
   const psc_problem *problem = s->guide->exact->experiment->problem;
   const size_t halvings = psc_model_most_halvings(problem, nearest_spec(s->guide).kind);
-  if (choice == PSC_GUIDE_AUTO) PSC_TRY(try_grids(s, halvings, 0));
+  if (choice == PSC_GUIDE_AUTO) {
+    PSC_TRY(try_grids(s, halvings, 0));
+    PSC_TRY(try_paddings(s));
+  }
 
   if (choice == PSC_GUIDE_HALVED && halvings == 0)
     s->obstacle = "it needs the fine model, on a grid with enough cells to merge";

@@ -154,7 +154,7 @@ psc_status psc_selection_try(psc_selection *s, psc_scope *holder, const psc_expe
       psc_selection_within_reach(s, own_cost) ? disagreement_of(s, candidate) : INFINITY;
   const double efficiency = efficiency_of(s, own_cost, disagreement);
   if (cost) *cost = own_cost;
-  if (isinf(disagreement) || efficiency <= s->efficiency) {
+  if (!(disagreement < s->largest_error) || efficiency <= s->efficiency) {
     s->obstacle = "it cannot be solved near the mode";
     psc_scope_free(holder);
     return PSC_OK;
@@ -196,7 +196,8 @@ psc_status psc_selection_open(psc_guide *guide, const double *states, size_t cou
   *s = (psc_selection){.guide = guide,
                        .scope = psc_scope_child(guide->scope),
                        .typical = count > 0,
-                       .caution = caution};
+                       .caution = caution,
+                       .largest_error = INFINITY};
   PSC_NEED(s->scope);
   PSC_NEW(s->scope, s->test_points, (PSC_TEST_POINTS + 1) * dimension_of(s));
   PSC_NEW(s->scope, s->predicted, (PSC_TEST_POINTS + 1) * readings_of(s));

@@ -22,7 +22,8 @@ struct psc_guide_tuning {
   double tolerances[3]; /* in time, the loosest first */
   size_t functions[3];  /* of frozen bases */
   double table_cost; /* the least of such a basis, by cell and product of an element's functions */
-  double least_growth; /* of the cost, from one grid to the next finer one */
+  double least_growth;   /* of the cost, from one grid to the next finer one */
+  double trimming_error; /* in nats: the most that less padding may add */
   /* Differences, for a model without a gradient: */
   double nudge; /* large beside the rounding of single-precision local functions */
   double most_difference_work;
@@ -36,6 +37,7 @@ typedef struct {
   double *test_points, *predicted;
   bool typical;                  /* they are a chain's own, and no draws of the mode's Gaussian */
   double caution;                /* errors count this many times */
+  double largest_error;          /* that a candidate may have, in nats */
   double *errors, *trial, *work; /* work space */
   double efficiency;             /* effective draws for the work, of the best so far */
   const char *obstacle;          /* why the last candidate to drop out did */

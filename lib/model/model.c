@@ -30,11 +30,14 @@ psc_status psc_experiment_new(psc_scope *scope, const psc_problem *problem,
   return psc_superposition_new(scope, problem, experiment->superposition);
 }
 
+bool psc_can_loosen(const psc_problem *problem, double tolerance) {
+  return !problem->steady && !problem->gridless && problem->tolerance < tolerance;
+}
+
 psc_status psc_experiment_loosen(psc_scope *scope, const psc_experiment *own, double tolerance,
                                  const psc_experiment **loose) {
   *loose = own;
-  if (own->problem->steady || own->problem->gridless || own->problem->tolerance >= tolerance)
-    return PSC_OK;
+  if (!psc_can_loosen(own->problem, tolerance)) return PSC_OK;
 
   psc_problem *problem;
   psc_experiment *experiment;

@@ -21,7 +21,7 @@ static psc_problem *site(psc_scope *scope) {
 static void cells_stay_whole_at_the_wells_and_grow_away_from_them(void **state) {
   const psc_problem *problem = site(*state);
   psc_merged *merged;
-  MUST(*state, psc_merged_new(*state, problem, 2, &merged));
+  MUST(*state, psc_merged_new(*state, problem, MERGED, &merged));
   const psc_axis *fine = &problem->mesh.x, *coarse = &merged->problem.mesh.x;
   assert_true(psc_model_most_halvings(problem, PSC_FINE) >= 1);
   assert_below((double)psc_mesh_cells(&merged->problem.mesh), 0.6 * psc_mesh_cells(&problem->mesh));
@@ -36,7 +36,7 @@ static void cells_stay_whole_at_the_wells_and_grow_away_from_them(void **state) 
 static void layers_keep_their_conductance(void **state) {
   const psc_problem *problem = site(*state);
   psc_merged *merged;
-  MUST(*state, psc_merged_new(*state, problem, 2, &merged));
+  MUST(*state, psc_merged_new(*state, problem, MERGED, &merged));
   const psc_mesh *meshes[] = {&problem->mesh, &merged->problem.mesh};
   psc_medium media[2];
   for (size_t k = 0; k < 2; k++)
@@ -69,11 +69,30 @@ static void predictions_follow_the_field(void **state) {
                0.02 * largest_difference(readings, uniform, exact));
 }
 
+static void a_trimmed_padding_is_a_narrower_one(void **state) {
+  psc_problem *problems[2];
+  for (size_t k = 0; k < 2; k++)
+    problems[k] = make_pumping(*state, make_mesh(*state, 9, 8, 0, 0, 2 + 2 * k), 4, 0.01, 50);
+  const psc_mesh *narrow = &problems[0]->mesh, *wide = &problems[1]->mesh;
+  const double *field = random_doubles(*state, psc_mesh_cells(wide), 1, 1);
+  double *inner = doubles(*state, psc_mesh_cells(narrow));
+  for (size_t j = 0; j < narrow->y.n; j++)
+    psc_copy(narrow->x.n, field + (j + 2) * wide->x.n + 2, inner + j * narrow->x.n);
+
+  const size_t readings = problems[0]->readings.count;
+  const double *expected = predict(*state, problems[0], FINE, inner),
+               *trimmed = predict(*state, problems[1], (psc_model_spec){.trimmed = 2}, field);
+  assert_below(largest_difference(readings, trimmed, expected), 1e-10);
+  assert_below(1e-3,
+               largest_difference(readings, predict(*state, problems[1], FINE, field), expected));
+}
+
 static void the_gradient_matches_differences(void **state) {
   const psc_problem *problem = site(*state);
   const size_t cells = psc_mesh_cells(&problem->mesh), readings = problem->readings.count;
   const double step = 1e-4, *weights = random_doubles(*state, readings, 1, 1);
-  psc_model *model = make_model(*state, problem, MERGED);
+  psc_model *model =
+      make_model(*state, problem, (psc_model_spec){.gradient = true, .halvings = 2, .trimmed = 1});
   double *predicted = doubles(*state, readings);
   psc_parameters at = {.log_kappa = random_doubles(*state, cells, 1, 2),
                        .storage_field = random_doubles(*state, cells, 1, 3)},
@@ -98,4 +117,4 @@ static void the_gradient_matches_differences(void **state) {
 
 UNIT_MAIN(UNIT(cells_stay_whole_at_the_wells_and_grow_away_from_them),
           UNIT(layers_keep_their_conductance), UNIT(predictions_follow_the_field),
-          UNIT(the_gradient_matches_differences))
+          UNIT(a_trimmed_padding_is_a_narrower_one), UNIT(the_gradient_matches_differences))

@@ -11,6 +11,7 @@ typedef struct {
   bool gradient;          /* keep what psc_model_adjoint needs */
   bool rough;             /* for a guide: may trade accuracy for speed, as by single precision */
   size_t halvings;        /* for a guide: of the grid (multiscale/hierarchy.h, aquifer/merged.h) */
+  size_t trimmed;         /* for a guide: cells that are left off each end of a padding */
   const struct psc_correction *correction; /* added to the predictions, unless it is NULL */
 } psc_model_spec;
 
