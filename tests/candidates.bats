@@ -114,3 +114,17 @@ forecast_holds() {
   for steps in 20 40; do "${pool[@]}" --prior prior.nc --warmup 5 --steps $steps -o parts.nc; done
   same <(values whole.nc posterior/mean_log_kappa) <(values parts.nc posterior/mean_log_kappa)
 }
+
+@test "a map's delayed storage is slower than the wells' response, and a named kind's need not be" {
+  printf 'well,x,y\nW,0,0\nA,30,0\nB,0,60\n' >wells.csv
+  printf 'well,start,rate\nW,100,0.01\n' >pumping.csv
+  # Three quarters of the drawdowns are up to 0.5 m, and A first has a fifth of that 2,000 s into the test.
+  printf '%s\n' well,time,drawdown A,300,0.002 A,700,0.04 A,2100,0.24 A,6100,0.58 A,20100,1.02 \
+    B,700,0.001 B,2100,0.03 B,6100,0.19 B,20100,0.5 >drawdowns.csv
+  printf '%s\n' WELLS=wells.csv PUMPING=pumping.csv OBSERVATIONS=drawdowns.csv SIGMA=0.02 VARIANCE=1 LENGTH=30 >study.mk
+  for expected in auto:2000 unconfined:10; do
+    permscope run . AQUIFER="${expected%:*}" out/prior.nc
+    floor=$(ncdump -h out/prior.nc | sed -n '/group: prior_of_log_delay {/,/}/s/.*:floor = \(.*\) ;/\1/p')
+    holds "(exp($floor) / ${expected#*:} - 1) ^ 2 < 1e-12"
+  done
+}

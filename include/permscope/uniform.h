@@ -33,10 +33,11 @@ typedef struct {
   size_t count, draws, readings;
   size_t best; /* the most probable that is allowed */
   psc_uniform_fit fits[PSC_CANDIDATES];
-  bool open_kind;      /* one layer of any kind: a study with fields samples the kind too */
-  uint64_t problem;    /* its fingerprint */
-  const char *text;    /* the table and the findings, as printed */
-  const char *warning; /* from psc_analysis_warn, in the units of the tables */
+  bool open_kind;       /* one layer of any kind: a study with fields samples the kind too */
+  double response_time; /* see psc_response_time; 0 in a file of an earlier release */
+  uint64_t problem;     /* its fingerprint */
+  const char *text;     /* the table and the findings, as printed */
+  const char *warning;  /* from psc_analysis_warn, in the units of the tables */
 } psc_analysis;
 
 typedef struct {

@@ -223,7 +223,17 @@ bool psc_is_of_kind(psc_unknown unknown) {
   return false;
 }
 
-psc_status psc_state_open_kind(psc_scope *scope, psc_scalar_prior priors[PSC_UNKNOWNS]) {
+/* Water that is released before the wells respond is ordinary storage, as far as they can tell. A
+ * shorter delay would let the delayed storage take the place of S, and leave S itself unknown. */
+psc_status psc_state_open_kind(psc_scope *scope, double response_time,
+                               psc_scalar_prior priors[PSC_UNKNOWNS]) {
+  psc_scalar_prior *delay = &priors[PSC_LOG_DELAY];
+  const bool stated = delay->count > 0;
   PSC_TRY(state_row(scope, &KINDS[PSC_LEAKY], PSC_ANY_AQUIFER, priors));
-  return state_row(scope, &KINDS[PSC_UNCONFINED], PSC_ANY_AQUIFER, priors);
+  PSC_TRY(state_row(scope, &KINDS[PSC_UNCONFINED], PSC_ANY_AQUIFER, priors));
+  if (stated || !(response_time > 0)) return PSC_OK;
+
+  delay->floor = fmax(delay->floor, log(response_time));
+  *delay->mean = fmax(*delay->mean, delay->floor + *delay->sd);
+  return PSC_OK;
 }

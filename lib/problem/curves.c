@@ -14,6 +14,8 @@ static const double LASTING = 0.25;
 enum { LASTING_ROWS = 32 };
 /* A restart leaves the flow this share of its age. Far from the well, a change arrives late. */
 static const double AGE_LEFT = 0.02;
+/* A response is clear of the errors once it has this share of a large drawdown. */
+static const double CLEAR = 0.2;
 
 typedef struct {
   size_t test, point, index;
@@ -184,6 +186,26 @@ psc_status psc_reading_clock(psc_scope *scope, const psc_problem *problem, doubl
     time_test(sorted + first, end - first, restarts + restart, own, *clock);
   }
   psc_scope_free(scratch);
+  return PSC_OK;
+}
+
+psc_status psc_response_time(psc_scope *scope, const psc_problem *problem, double signal,
+                             double *time) {
+  const psc_readings *readings = &problem->readings;
+  psc_restart *restarts;
+  size_t count;
+  double *began, earliest = INFINITY;
+  PSC_TRY(psc_restarts_new(scope, &problem->pumping, &restarts, &count));
+  PSC_NEW(scope, began, problem->test_count);
+  while (count-- > 0) began[restarts[count].test] = restarts[count].time;
+
+  for (size_t r = 0; readings->observed && r < readings->count; r++) {
+    const double lag = readings->time[r] - began[readings->test[r]];
+    if (readings->use[r] && lag > 0 && fabs(readings->observed[r]) >= CLEAR * signal &&
+        !psc_is_pumped(problem, readings->test[r], readings->point[r]))
+      earliest = fmin(earliest, lag);
+  }
+  *time = isfinite(earliest) ? earliest : 0;
   return PSC_OK;
 }
 

@@ -220,5 +220,8 @@ psc_status psc_analyse(psc_scope *scope, const psc_problem *problem, psc_analysi
   if (psc_allowed_fits(analysis) == 0)
     return PSC_FAIL(scope, "no uniform aquifer can be solved for these readings; check the units");
   compare(analysis);
-  return PSC_OK;
+
+  double signal;
+  PSC_TRY(psc_signal_size(scope, problem, &signal));
+  return psc_response_time(scope, problem, signal, &analysis->response_time);
 }

@@ -158,6 +158,8 @@ static void transfer(psc_file *file, psc_analysis *analysis) {
     psc_io_text(file, "candidate", &best);
     psc_io_flag(file, "open_kind", &analysis->open_kind);
   }
+  if (file->writing || psc_io_has_attribute(file, "response_time"))
+    psc_io_number(file, "response_time", &analysis->response_time);
   psc_io_text(file, "table", &analysis->text);
   psc_io_text(file, "warning", &analysis->warning);
   psc_io_hash(file, "problem_fingerprint", &analysis->problem);

@@ -53,7 +53,7 @@ psc_status psc_analysis_inform(psc_scope *scope, const psc_analysis *analysis, b
   prior->aquifer = open ? PSC_ANY_AQUIFER : best->kind;
   for (size_t u = 0; u < PSC_UNKNOWNS; u++)
     if (prior->scalar_priors[u].count == 0) prior->scalar_priors[u] = stated->scalar_priors[u];
-  if (open) PSC_TRY(psc_state_open_kind(scope, prior->scalar_priors));
+  if (open) PSC_TRY(psc_state_open_kind(scope, analysis->response_time, prior->scalar_priors));
   take_starts(best, prior);
   return PSC_OK;
 }

@@ -58,6 +58,7 @@ psc_status psc_candidate_state(psc_scope *scope, const psc_problem *problem,
 bool psc_is_of_kind(psc_unknown unknown);
 /* Adds leakage and delayed storage under priors that shrink toward none, so that one continuous
  * model holds every kind. */
-psc_status psc_state_open_kind(psc_scope *scope, psc_scalar_prior priors[PSC_UNKNOWNS]);
+psc_status psc_state_open_kind(psc_scope *scope, double response_time,
+                               psc_scalar_prior priors[PSC_UNKNOWNS]);
 
 #endif

@@ -32,6 +32,11 @@ psc_status psc_restarts_new(psc_scope *scope, const psc_pumping *pumping, psc_re
  * time of a test's first reading, and no more than 0 until the test begins. */
 psc_status psc_reading_clock(psc_scope *scope, const psc_problem *problem, double **clock);
 
+/* How long after its test began an observation well first shows a clear share of `signal`, a large
+ * drawdown. It is 0 if none does. */
+psc_status psc_response_time(psc_scope *scope, const psc_problem *problem, double signal,
+                             double *time);
+
 /* Where, when and how a problem's readings were taken: enough to judge and to word a fit without
  * the problem. */
 typedef struct {
