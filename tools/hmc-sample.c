@@ -76,6 +76,7 @@ static psc_status run(psc_tool *tool) {
   psc_guide guide;
   PSC_TRY(psc_inversion_load(tool, &inversion));
   PSC_TRY(psc_map_read(tool->job, map, &inversion.problem, &inversion.prior, &mode));
+  psc_prior_straighten(&inversion.prior, &inversion.problem.readings, mode.metric.centre);
   PSC_TRY(psc_posterior_new(tool->scope, &inversion.experiment, &inversion.prior, inversion.spec,
                             &posterior));
   PSC_TRY(psc_guide_new(tool->scope, posterior, &mode, (psc_guide_choice)choice, &guide));
@@ -85,11 +86,14 @@ static psc_status run(psc_tool *tool) {
 
   psc_sampler sampler;
   psc_hmc_spec spec = psc_guide_spec(&guide, posterior);
+  spec.may_spoil_metric = true;
   spec.replicas = replicas;
   spec.most_steps = most_steps;
   spec.acceptance = acceptance;
   spec.duration = duration;
   PSC_TRY(psc_hmc_new(tool->scope, spec, schedule, &sampler));
+  /* A chain that began without this slot goes on in the prior's own coordinates. */
+  psc_sampler_keep_elastic(&sampler, "storage_ridge", &inversion.prior.ridge.time, 1);
   PSC_TRY(psc_sample(tool, &chain, "hmc", fingerprint(choice, &spec), &sampler, posterior));
   print_tuning(&sampler, &guide, replicas);
   return PSC_OK;

@@ -14,15 +14,16 @@ psc_status psc_gauss_newton_at(psc_scope *scope, psc_posterior *posterior, const
                                psc_gauss_newton *curvature);
 
 /* Sets a metric's directions from the data's curvature plus the TV term's, which is smoothed by at
- * least `smoothing` and averaged over `states`. */
+ * least `smoothing` and averaged over `states`. The rows may lie where the directions will, if the
+ * metric has none. */
 psc_status psc_metric_fit(psc_scope *scope, psc_posterior *posterior, double smoothing,
                           const psc_gauss_newton *data, const double *states, size_t count,
                           psc_metric *metric);
 
-/* As psc_metric_fit, with the data's curvature averaged over the states too. */
-psc_status psc_metric_refit(psc_scope *scope, psc_surrogate *surrogate,
-                            const psc_metric *mode_metric, const psc_gauss_newton *mode_data,
-                            const double *states, size_t count, psc_random *random,
-                            psc_metric *metric);
+/* Fits the metric anew, to the spread of a posterior whose typical `states` a chain has found.
+ * `walls` is as in psc_hmc_spec. */
+psc_status psc_metric_linearise(psc_scope *scope, psc_surrogate *surrogate, double walls,
+                                const double *states, size_t count, psc_random *random,
+                                psc_metric *metric);
 
 #endif

@@ -5,9 +5,10 @@
 #define PERMSCOPE_PRIOR_H
 
 #include <permscope/prior/field.h>
+#include <permscope/prior/storage_ridge.h>
 #include <permscope/problem.h>
 
-enum { PSC_MAX_FACIES = 8 };
+enum { PSC_MAX_FACIES = 8, PSC_MOST_HYPERPARAMETERS = 8 };
 
 /* What boreholes show: in each of `count` cells, a value of log_kappa or a facies. */
 typedef struct {
@@ -31,15 +32,21 @@ typedef struct {
   double *facies_mean, *facies_sd, *thresholds;
   double width; /* of the logistic steps, in units of the level */
   psc_known known;
+  psc_storage_ridge ridge; /* a sampler may set it; no file of a prior holds it */
 } psc_prior;
 
 size_t psc_prior_dimension(const psc_prior *prior);
 /* Where an unknown's entries start in the latent vector. */
 size_t psc_prior_offset(const psc_prior *prior, psc_unknown unknown);
+/* Lists where the latent vector holds what scales the fields' modes: their variances and lengths.
+ */
+size_t psc_prior_hyperparameters(const psc_prior *prior, size_t places[PSC_MOST_HYPERPARAMETERS]);
 /* Takes over those of the problem's scalar priors that the prior does not state itself. */
 psc_status psc_prior_adopt(psc_scope *scope, const psc_problem *problem, psc_prior *prior);
 /* The latent vector at which a search should begin. */
 void psc_prior_start(const psc_prior *prior, double *latent);
+/* Takes coordinates for the latent vector in which the ridge between the storages is straight. */
+void psc_prior_straighten(psc_prior *prior, const psc_readings *readings, const double *mode);
 psc_status psc_prior_check(psc_scope *scope, const psc_prior *prior);
 uint64_t psc_prior_fingerprint(const psc_prior *prior);
 size_t psc_facies_of(const psc_prior *prior, double level);
@@ -65,7 +72,9 @@ struct psc_prior_map {
   const psc_kernels *kernels;
   double width; /* starts as the prior's; a search may widen it */
   psc_parameters at;
-  double *latent, *level;
+  double *latent; /* in the prior's own coordinates */
+  psc_ridge_change ridge;
+  double *level;
   double values[PSC_MAX_FACIES];
   psc_gaussian_field field;
   double *texture, *steps;

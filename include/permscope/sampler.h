@@ -23,7 +23,9 @@ typedef struct {
 
 /* Starts as the standard normal. Its rank is bounded, so memory grows only with the dimension. */
 psc_status psc_metric_new(psc_scope *scope, size_t dimension, psc_metric *metric);
-psc_status psc_metric_clone(psc_scope *scope, const psc_metric *from, psc_metric *to);
+/* With `share_directions`, a change of the clone's directions spoils the original. */
+psc_status psc_metric_clone(psc_scope *scope, const psc_metric *from, bool share_directions,
+                            psc_metric *to);
 size_t psc_metric_rank(const psc_metric *metric);
 /* x = H^power x */
 void psc_metric_apply(const psc_metric *metric, double beta, double power, double *x);

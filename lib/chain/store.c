@@ -124,7 +124,9 @@ static void transfer_slot(psc_file *file, psc_slot *slot) {
   psc_io_dimension(file, dimension, &length, slot->count);
   psc_file_require(file, slot->elastic || length == slot->count, slot->name);
   if (length > 0) psc_io_doubles(file, slot->name, dimension, &slot->values, "for resuming");
-  if (!file->writing) psc_zero(slot->count - length, slot->values + length);
+  /* Room that is never written to takes no memory. */
+  for (size_t k = length; k < slot->count; k++)
+    if (slot->values[k] != 0) slot->values[k] = 0;
 }
 
 static void transfer_slots(psc_file *file, const psc_store *store) {

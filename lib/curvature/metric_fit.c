@@ -1,6 +1,5 @@
 /* Fits a metric: the leading eigenvectors of the data's curvature plus the TV term's. */
-#include "metric_fit.h"
-
+#include <permscope/curvature.h>
 #include <permscope/linalg/columns.h>
 
 #include <math.h>
@@ -14,20 +13,10 @@ static const struct {
 
 typedef struct {
   psc_posterior *posterior;
-  size_t dimension, rows; /* of all the data's terms */
-  psc_curvature_sum data;
+  size_t dimension;
+  psc_gauss_newton data;
   double *tensors; /* the TV term's; NULL without one */
 } hessian;
-
-/* Some columns of the data's scaled rows. */
-static void gather(const hessian *h, psc_columns columns, double *band) {
-  for (size_t t = 0; t < PSC_CURVATURE_TERMS; t++) {
-    const psc_gauss_newton *term = &h->data.terms[t];
-    psc_columns_get(columns, term->count, term->rows, band);
-    psc_scale(term->count * columns.width, h->data.scales[t], band);
-    band += term->count * columns.width;
-  }
-}
 
 static psc_status average_tv(psc_scope *scope, hessian *h, double smoothing, const double *states,
                              size_t count) {
@@ -59,13 +48,9 @@ static psc_status apply(psc_scope *scope, const hessian *h, size_t count, const 
     apply_tv(h, vectors + v * h->dimension, images + v * h->dimension);
 
   double *overlaps;
-  PSC_NEW(scope, overlaps, count * h->rows);
-  for (size_t t = 0; t < PSC_CURVATURE_TERMS; t++) {
-    const psc_gauss_newton *term = &h->data.terms[t];
-    psc_gemm(PSC_NT, count, term->count, h->dimension, 1, vectors, term->rows, 0, overlaps);
-    psc_gemm(PSC_NN, count, h->dimension, term->count, pow(h->data.scales[t], 2), overlaps,
-             term->rows, 1, images);
-  }
+  PSC_NEW(scope, overlaps, count * h->data.count);
+  psc_gemm(PSC_NT, count, h->data.count, h->dimension, 1, vectors, h->data.rows, 0, overlaps);
+  psc_gemm(PSC_NN, count, h->dimension, h->data.count, 1, overlaps, h->data.rows, 1, images);
   return PSC_OK;
 }
 
@@ -90,11 +75,7 @@ static psc_status fit_whole(psc_scope *scope, const hessian *h, psc_metric *metr
     apply_tv(h, unit, matrix + i * size);
     unit[i] = 0;
   }
-  for (size_t t = 0; t < PSC_CURVATURE_TERMS; t++) {
-    const psc_gauss_newton *term = &h->data.terms[t];
-    psc_gemm(PSC_TN, size, size, term->count, pow(h->data.scales[t], 2), term->rows, term->rows, 1,
-             matrix);
-  }
+  psc_gemm(PSC_TN, size, size, h->data.count, 1, h->data.rows, h->data.rows, 1, matrix);
 
   PSC_TRY(psc_eigen(scope, size, matrix, values));
   psc_copy(adopt(size, values, metric) * size, matrix, metric->directions);
@@ -103,7 +84,7 @@ static psc_status fit_whole(psc_scope *scope, const hessian *h, psc_metric *metr
 
 /* Without a TV term the directions lie in the span of the rows, whose products tell them. */
 static psc_status fit_rows(psc_scope *scope, const hessian *h, psc_metric *metric) {
-  const size_t size = h->rows;
+  const size_t size = h->data.count;
   const psc_columns first = psc_columns_from(h->dimension, 0);
   double *products, *values, *band, *mixed;
   PSC_NEW(scope, products, size * size);
@@ -111,14 +92,14 @@ static psc_status fit_rows(psc_scope *scope, const hessian *h, psc_metric *metri
   PSC_NEW(scope, band, size * first.width);
   PSC_NEW(scope, mixed, size * first.width);
   for (psc_columns c = first; c.width > 0; c = psc_columns_next(c)) {
-    gather(h, c, band);
+    psc_columns_get(c, size, h->data.rows, band);
     psc_gemm(PSC_NT, size, size, c.width, 1, band, band, 1, products);
   }
   PSC_TRY(psc_eigen(scope, size, products, values));
 
   const size_t rank = adopt(size, values, metric);
   for (psc_columns c = first; c.width > 0; c = psc_columns_next(c)) {
-    gather(h, c, band);
+    psc_columns_get(c, size, h->data.rows, band);
     psc_gemm(PSC_NN, rank, c.width, size, 1, products, band, 0, mixed);
     psc_columns_set(c, rank, mixed, metric->directions);
   }
@@ -129,7 +110,7 @@ static psc_status fit_rows(psc_scope *scope, const hessian *h, psc_metric *metri
  * at random. */
 static psc_status fit_subspace(psc_scope *scope, const hessian *h, psc_metric *metric) {
   const size_t size = metric->capacity, dimension = h->dimension;
-  const size_t known = h->rows <= size ? h->rows : 0;
+  const size_t known = h->data.count <= size ? h->data.count : 0;
   double *basis, *images, *projected, *values;
   PSC_NEW(scope, basis, size * dimension);
   PSC_NEW(scope, images, size * dimension);
@@ -137,7 +118,7 @@ static psc_status fit_subspace(psc_scope *scope, const hessian *h, psc_metric *m
   PSC_NEW(scope, values, size);
 
   psc_random random = psc_random_at(0, 0, PSC_STREAM_SKETCH, 1);
-  if (known > 0) gather(h, (psc_columns){dimension, 0, dimension}, images);
+  psc_copy(known * dimension, h->data.rows, images);
   psc_normals(&random, (size - known) * dimension, images + known * dimension);
   PSC_TRY(psc_orthonormalise(scope, size, dimension, images));
   PSC_TRY(apply(scope, h, size, images, basis));
@@ -153,26 +134,18 @@ static psc_status fit_subspace(psc_scope *scope, const hessian *h, psc_metric *m
 
 static psc_status diagonalise(psc_scope *scope, const hessian *h, psc_metric *metric) {
   if (h->tensors && h->dimension > TUNING.dense_up_to) return fit_subspace(scope, h, metric);
-  if (h->tensors || h->rows >= h->dimension) return fit_whole(scope, h, metric);
+  if (h->tensors || h->data.count >= h->dimension) return fit_whole(scope, h, metric);
   return fit_rows(scope, h, metric);
 }
 
-psc_status psc_metric_fit_sum(psc_scope *parent, psc_posterior *posterior, double smoothing,
-                              const psc_curvature_sum *data, const double *states, size_t count,
-                              psc_metric *metric) {
+psc_status psc_metric_fit(psc_scope *parent, psc_posterior *posterior, double smoothing,
+                          const psc_gauss_newton *data, const double *states, size_t count,
+                          psc_metric *metric) {
   psc_scope *scope = psc_scope_child(parent);
   PSC_NEED(scope);
   hessian h = {.posterior = posterior, .dimension = metric->dimension, .data = *data};
-  for (size_t t = 0; t < PSC_CURVATURE_TERMS; t++) h.rows += data->terms[t].count;
   if (posterior->tv.weight > 0) PSC_TRY(average_tv(scope, &h, smoothing, states, count));
   PSC_TRY(diagonalise(scope, &h, metric));
   psc_scope_free(scope);
   return PSC_OK;
-}
-
-psc_status psc_metric_fit(psc_scope *scope, psc_posterior *posterior, double smoothing,
-                          const psc_gauss_newton *data, const double *states, size_t count,
-                          psc_metric *metric) {
-  const psc_curvature_sum sum = {.terms = {*data}, .scales = {1}};
-  return psc_metric_fit_sum(scope, posterior, smoothing, &sum, states, count, metric);
 }

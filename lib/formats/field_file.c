@@ -80,6 +80,7 @@ static void transfer_mode(psc_file *file, psc_mode *mode) {
                  "eigenvectors of the curvature of data and TV");
   psc_io_doubles(file, "curvatures", "direction", &metric->curvatures,
                  "its eigenvalues; the prior adds 1");
+  if (!file->writing) return; /* no sampler needs the rows, which take much memory */
   psc_io_dimension(file, "informed", &mode->data.count, metric->dimension);
   psc_io_doubles(file, "gauss_newton", "informed latent", &mode->data.rows,
                  "B, where B'B is the data's curvature");

@@ -7,7 +7,7 @@
 
 #include <math.h>
 
-enum { MOST_HYPERS = 8 };
+enum { MOST_HYPERS = PSC_MOST_HYPERPARAMETERS };
 
 static const struct {
   size_t iterations;   /* on one linear model */
@@ -32,16 +32,13 @@ typedef struct {
 } climb;
 
 psc_status psc_mode_held(psc_scope *scope, const psc_prior *prior, bool **held) {
+  size_t places[MOST_HYPERS];
   PSC_NEW(scope, *held, psc_prior_dimension(prior));
-  for (size_t u = 0; u < PSC_UNKNOWNS; u++) {
-    if (psc_unknown_table[u].subject != PSC_OF_FIELDS) continue;
-    for (size_t k = 0; k < psc_scalar_prior_dimension(&prior->scalar_priors[u]); k++)
-      (*held)[psc_prior_offset(prior, u) + k] = true;
-  }
+  for (size_t h = psc_prior_hyperparameters(prior, places); h-- > 0;) (*held)[places[h]] = true;
   return PSC_OK;
 }
 
-static psc_status climb_new(psc_scope *scope, const bool *held, climb *c) {
+static psc_status climb_new(psc_scope *scope, climb *c) {
   const size_t n = c->dimension, k = c->rows;
   double **by_latent[] = {&c->first_scales, &c->latent,   &c->scales, &c->factors,
                           &c->mode,         &c->informed, &c->slopes};
@@ -53,8 +50,7 @@ static psc_status climb_new(psc_scope *scope, const bool *held, climb *c) {
   PSC_NEW(scope, c->axes, k * k);
   PSC_NEW(scope, c->responses, MOST_HYPERS * k);
 
-  for (size_t i = 0; i < n && c->count < MOST_HYPERS; i++)
-    if (held[i]) c->places[c->count++] = i;
+  c->count = psc_prior_hyperparameters(c->posterior->prior, c->places);
   return PSC_OK;
 }
 
@@ -175,9 +171,7 @@ psc_status psc_evidence_step(psc_scope *parent, psc_posterior *posterior,
              .dimension = psc_prior_dimension(posterior->prior),
              .rows = data->count,
              .jacobian = data->rows};
-  bool *held;
-  PSC_TRY(psc_mode_held(scope, posterior->prior, &held));
-  PSC_TRY(climb_new(scope, held, &c));
+  PSC_TRY(climb_new(scope, &c));
 
   psc_copy(c.dimension, latent, c.latent);
   find_scales(&c, c.first_scales);

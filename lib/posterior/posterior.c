@@ -41,6 +41,13 @@ bool psc_posterior_predict(psc_posterior *p, const double *latent) {
   return psc_model_predict(p->model, psc_posterior_parameters(p, latent), p->predicted);
 }
 
+/* The terms that act on the latent vector itself. Adds their gradient, unless given NULL. */
+static double latent_terms(psc_posterior *p, double *gradient) {
+  psc_prior_map *map = &p->parameters;
+  return psc_known_misfit(map, gradient) +
+         psc_ridge_energy(&p->prior->ridge, &map->ridge, map->latent, gradient);
+}
+
 bool psc_posterior_weigh(psc_posterior *p, const double *predicted, psc_departure departure,
                          psc_weight *weight, double *gradient) {
   const psc_parameters *at = &p->parameters.at;
@@ -48,7 +55,7 @@ bool psc_posterior_weigh(psc_posterior *p, const double *predicted, psc_departur
     weight->misfit = psc_misfit(&p->likelihood, at, predicted, NULL, NULL);
     weight->potential = weight->misfit +
                         psc_tv_value(&p->tv, at->log_kappa, departure.smoothing, NULL) +
-                        psc_known_misfit(&p->parameters, NULL);
+                        latent_terms(p, NULL);
     return isfinite(weight->potential);
   }
 
@@ -60,7 +67,7 @@ bool psc_posterior_weigh(psc_posterior *p, const double *predicted, psc_departur
   if (departure.field_tilt)
     psc_axpy(psc_mesh_cells(&p->prior->mesh), 1, departure.field_tilt, p->by.log_kappa);
   psc_prior_adjoint(&p->parameters, &p->by, gradient);
-  weight->potential += psc_known_misfit(&p->parameters, gradient);
+  weight->potential += latent_terms(p, gradient);
   return isfinite(weight->potential) && psc_all_finite(psc_prior_dimension(p->prior), gradient);
 }
 

@@ -58,6 +58,8 @@ static void extra_forward(psc_prior_map *map, extra_field extra, double *values)
 void psc_prior_forward(psc_prior_map *map, const double *latent) {
   const psc_prior *prior = map->prior;
   psc_copy(psc_prior_dimension(prior), latent, map->latent);
+  map->ridge = psc_ridge_forward(&prior->ridge, map->latent);
+  latent = map->latent;
   for (size_t u = 0; u < PSC_UNKNOWNS; u++)
     if (prior->scalar_priors[u].count > 0)
       psc_scalar_prior_forward(&prior->scalar_priors[u], latent + psc_prior_offset(prior, u),
@@ -108,6 +110,7 @@ void psc_prior_adjoint_with(psc_prior_map *map, psc_parameters *by, const double
   psc_gaussian_field_adjoint(&map->field, map->latent, 1, by->log_kappa, by_latent,
                              by->values[PSC_LOG_LENGTH]);
   for (size_t u = 0; u < PSC_UNKNOWNS; u++) unknown_adjoint(map, u, by->values[u], by_latent);
+  psc_ridge_adjoint(&prior->ridge, &map->ridge, by_latent);
 }
 
 void psc_prior_adjoint(psc_prior_map *map, psc_parameters *by, double *by_latent) {

@@ -16,6 +16,17 @@ size_t psc_prior_dimension(const psc_prior *prior) {
   return psc_prior_offset(prior, PSC_UNKNOWNS) + extra_fields * psc_modes_count(&prior->modes);
 }
 
+size_t psc_prior_hyperparameters(const psc_prior *prior, size_t places[PSC_MOST_HYPERPARAMETERS]) {
+  size_t count = 0;
+  for (size_t u = 0; u < PSC_UNKNOWNS; u++) {
+    if (psc_unknown_table[u].subject != PSC_OF_FIELDS) continue;
+    const size_t entries = psc_scalar_prior_dimension(&prior->scalar_priors[u]);
+    for (size_t k = 0; k < entries && count < PSC_MOST_HYPERPARAMETERS; k++)
+      places[count++] = psc_prior_offset(prior, u) + k;
+  }
+  return count;
+}
+
 psc_status psc_prior_adopt(psc_scope *scope, const psc_problem *problem, psc_prior *prior) {
   if (problem->aquifer != PSC_ANY_AQUIFER) prior->aquifer = problem->aquifer;
   for (size_t u = 0; u < PSC_UNKNOWNS; u++) {
@@ -39,6 +50,13 @@ void psc_prior_start(const psc_prior *prior, double *latent) {
     if (prior->scalar_priors[u].start)
       psc_scalar_prior_invert(&prior->scalar_priors[u], prior->scalar_priors[u].start,
                               latent + psc_prior_offset(prior, u));
+}
+
+void psc_prior_straighten(psc_prior *prior, const psc_readings *readings, const double *mode) {
+  const size_t places[] = {psc_prior_offset(prior, PSC_LOG_STORAGE),
+                           psc_prior_offset(prior, PSC_LOG_DELAYED_STORAGE),
+                           psc_prior_offset(prior, PSC_LOG_DELAY)};
+  prior->ridge = psc_storage_ridge_at(readings, prior->scalar_priors, places, mode);
 }
 
 static psc_status check_field(psc_scope *scope, const psc_prior *prior) {

@@ -4,20 +4,23 @@
 
 #include <math.h>
 
-const psc_hmc_tuning psc_hmc_defaults = {.longest_step = 1.2,
-                                         .shortest_step = 0.15,
+const psc_hmc_tuning psc_hmc_defaults = {.step_jitter = 0.15,
                                          .length_jitter = 0.4,
+                                         .window_spacing = 12,
+                                         .widest_window = 4,
                                          .most_trajectories = 4,
+                                         .unstable = 20,
+                                         .check_every = 4,
                                          .divergent = 1000,
-                                         .refinement = 3,
-                                         .most_refinements = 3,
+                                         .refinement = 2,
+                                         .most_refinements = 5,
                                          .first_step = 0.1,
                                          .wall_step = 0.3,
                                          .start_spread = 1.5,
                                          .near_spread = 0.1,
                                          .final_buffer = 0.25,
                                          .window_start = 0.4,
-                                         .longest_initial_buffer = 40,
+                                         .longest_initial_buffer = 20,
                                          .fewest_states = 12,
                                          .most_states = 320,
                                          .most_entries = 2000000,
@@ -46,20 +49,27 @@ static void copy_point(const psc_hmc *hmc, psc_point from, psc_point to) {
   psc_copy(psc_point_size(hmc->dimension), from.latent, to.latent);
 }
 
+static double jittered(double value, double share, psc_random *random) {
+  return value * (1 + share * (2 * psc_uniform(random) - 1));
+}
+
 static psc_trajectory draw_settings(const psc_hmc *hmc, size_t replica, step_settings *now,
                                     bool *cut_short) {
+  const psc_hmc_tuning *tuning = hmc->tuning;
   const double tuned = hmc->tuners[replica].step_size, most = (double)hmc->spec.most_steps;
-  const double shortening =
-      (hmc->tuning->longest_step - hmc->tuning->shortest_step) * pow(psc_uniform(&now->random), 3);
-  const double stretch = 1 + hmc->tuning->length_jitter * (2 * psc_uniform(&now->random) - 1);
-  const double steps = fmax(1, round(stretch * hmc->duration / tuned));
+  const double step_size = jittered(tuned, tuning->step_jitter, &now->random);
+  const double wanted =
+      fmax(1, round(jittered(hmc->duration, tuning->length_jitter, &now->random) / tuned));
+  const size_t steps = (size_t)fmin(wanted, most);
 
-  *cut_short = steps > most;
+  *cut_short = wanted > most;
   return (psc_trajectory){.beta = hmc->beta[replica],
                           .spread = now->spread,
-                          .step_size = tuned * (hmc->tuning->longest_step - shortening),
-                          .steps = (size_t)fmin(steps, most),
-                          .most_steps = now->warming ? 0 : hmc->spec.most_steps};
+                          .step_size = step_size,
+                          .steps = steps,
+                          .window =
+                              psc_min(1 + steps / tuning->window_spacing, tuning->widest_window),
+                          .most_steps = now->descending ? 0 : hmc->spec.most_steps};
 }
 
 /* What the target adds to the guide's energy. */
@@ -88,9 +98,11 @@ static psc_transition move(psc_hmc *hmc, size_t replica, step_settings *now, psc
       result.rise + correction(end, trajectory.beta) - correction(point, trajectory.beta);
   *chance = (psc_both){.exact = exp(fmin(-rise, 0)), .guided = exp(fmin(-result.rise, 0))};
   transition.accepted = psc_uniform(&now->random) < chance->exact;
+  /* To the tuner, a proposal that took shorter steps is worth so much less. */
+  *chance = (psc_both){chance->exact * result.step_share, chance->guided * result.step_share};
   if (transition.accepted) {
     copy_point(hmc, end, point);
-    transition.energy += rise;
+    transition.energy = hmc->dynamics.trial.energy + correction(end, trajectory.beta);
   }
   return transition;
 }
@@ -124,7 +136,7 @@ static psc_transition move_in_series(psc_hmc *hmc, size_t replica, size_t trajec
     const bool accepted = log(psc_uniform(&now->random)) < -result.rise;
     if (accepted) copy_point(hmc, hmc->dynamics.trial.point, reached);
     if (k == 0) first_energy = result.energy;
-    last_energy = result.energy + (accepted ? result.rise : 0);
+    last_energy = accepted ? hmc->dynamics.trial.energy : result.energy;
     moved |= accepted;
 
     whole.step_size = trajectory.step_size;
@@ -242,7 +254,7 @@ psc_status psc_hmc_new(psc_scope *scope, psc_hmc_spec spec, psc_schedule schedul
   PSC_NEW(scope, hmc->waypoint, psc_point_size(dimension));
   PSC_NEW(scope, hmc->test_points, PSC_TEST_POINTS * dimension);
   PSC_NEW(scope, hmc->states, hmc->state_capacity * dimension);
-  PSC_TRY(psc_dynamics_new(scope, spec.guide, spec.metric, hmc->tuning, &hmc->dynamics));
+  PSC_TRY(psc_dynamics_new(scope, &spec, hmc->tuning, &hmc->dynamics));
   set_ladder(hmc);
 
   *sampler = (psc_sampler){.ops = &HMC,

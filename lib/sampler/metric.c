@@ -21,12 +21,16 @@ psc_status psc_metric_new(psc_scope *scope, size_t dimension, psc_metric *metric
   return PSC_OK;
 }
 
-psc_status psc_metric_clone(psc_scope *scope, const psc_metric *from, psc_metric *to) {
+psc_status psc_metric_clone(psc_scope *scope, const psc_metric *from, bool share_directions,
+                            psc_metric *to) {
   PSC_TRY(psc_metric_new(scope, from->dimension, to));
   const size_t rank = psc_min(psc_metric_rank(from), to->capacity);
   psc_copy(from->dimension, from->centre, to->centre);
-  psc_copy(rank * from->dimension, from->directions, to->directions);
   psc_copy(rank, from->curvatures, to->curvatures);
+  if (share_directions)
+    to->directions = from->directions;
+  else
+    psc_copy(rank * from->dimension, from->directions, to->directions);
   return PSC_OK;
 }
 

@@ -37,8 +37,8 @@ typedef struct {
   psc_metric metric;
   psc_inverse inverse;
   psc_particle trial; /* where a trajectory has ended */
-  psc_particle start, ghost;
-  double *force;
+  psc_particle start, moving;
+  double *acceleration;
 } psc_dynamics;
 
 typedef struct {
@@ -46,15 +46,18 @@ typedef struct {
   double step_size;
   double spread; /* of the velocity. Above 1 the whole density is flattened, the prior's too. */
   size_t steps;
-  size_t most_steps; /* of a try that may be repeated in smaller steps; 0 for none */
+  size_t window;      /* the states at each end, from 1 to `steps` */
+  size_t most_steps;  /* of a try that may be repeated in smaller steps; 0 for none */
+  size_t refinements; /* how often it has been */
 } psc_trajectory;
 
 typedef struct {
-  double energy; /* at the start, by the guide */
-  double rise;   /* in that; infinite if the end is no valid proposal */
+  double energy;     /* at the start, by the guide */
+  double rise;       /* from window to window; infinite if the end is no valid proposal */
+  double step_share; /* of the step size that was asked for, in the try that arrived */
 } psc_trajectory_result;
 
-psc_status psc_dynamics_new(psc_scope *scope, psc_target guide, const psc_metric *metric,
+psc_status psc_dynamics_new(psc_scope *scope, const psc_hmc_spec *spec,
                             const psc_hmc_tuning *tuning, psc_dynamics *dynamics);
 /* Sets the point's gradient and guided potential. */
 bool psc_dynamics_evaluate(const psc_dynamics *dynamics, psc_point point);

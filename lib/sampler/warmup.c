@@ -20,8 +20,9 @@ double psc_hmc_spread(const psc_hmc *hmc, uint64_t index) {
   return has_walls(hmc) && 2 * index < hmc->warmup.initial_buffer ? hmc->tuning->start_spread : 1;
 }
 
-/* Steps must be short enough for the walls anyway, so the metric need only bring stiffer directions
- * down to theirs. Doing more would freeze each direction in which the chain has touched a wall. */
+/* Steps must be short enough for the walls anyway, so the mode's metric need only bring stiffer
+ * directions down to theirs. Doing more would freeze each direction in which the chain has touched
+ * a wall. */
 static void soften(psc_hmc *hmc) {
   psc_metric *metric = &hmc->dynamics.metric;
   if (has_walls(hmc)) psc_scale(metric->capacity, 1 / hmc->spec.walls, metric->curvatures);
@@ -118,10 +119,8 @@ static psc_status refit(psc_scope *scope, psc_sampler *sampler, uint64_t index) 
 
   psc_random random =
       psc_random_at(sampler->schedule.seed, sampler->schedule.chain, PSC_STREAM_SKETCH, index);
-  if (adaptation->fit) {
+  if (adaptation->fit)
     PSC_TRY(adaptation->fit(scope, adaptation->state, hmc->states, count, &random, metric));
-    soften(hmc);
-  }
   const double step_size = psc_tuner_settled(&hmc->tuners[0]);
   const double weakest =
       fmin(hmc->tuning->harmless / (step_size * step_size), hmc->tuning->most_harmless);
@@ -150,10 +149,7 @@ static psc_status close_window(psc_scope *scope, psc_sampler *sampler, uint64_t 
   if (guide_fails(hmc)) hmc->guide_failures++;
   if (hmc->state_count >= (double)hmc->tuning->fewest_states) PSC_TRY(refit(scope, sampler, index));
 
-  /* The step that walls allow hardly depends on the metric, but takes long to learn. */
-  for (size_t r = 0; !has_walls(hmc) && r < hmc->spec.replicas; r++)
-    hmc->tuners[r] = psc_tuner_from(psc_tuner_settled(&hmc->tuners[r]));
-  psc_zero(hmc->state_capacity * hmc->dimension, hmc->states);
+  psc_zero((size_t)hmc->state_count * hmc->dimension, hmc->states);
   hmc->state_count = 0;
   hmc->chances = (psc_both){0};
   return refresh(scope, hmc);
@@ -163,8 +159,6 @@ static psc_status close_window(psc_scope *scope, psc_sampler *sampler, uint64_t 
 static psc_status review_guide(psc_scope *scope, psc_hmc *hmc) {
   if (!guide_fails(hmc)) return PSC_OK;
   hmc->guide_failures++;
-  for (size_t r = 0; r < hmc->spec.replicas; r++)
-    hmc->tuners[r] = psc_tuner_from(psc_tuner_settled(&hmc->tuners[r]));
   return refresh(scope, hmc);
 }
 

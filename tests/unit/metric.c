@@ -1,29 +1,30 @@
 /* The metric's fit, its widening and its inverse. */
 #include "unit.h"
 
-#include "../../lib/curvature/metric_fit.h"
 #include "../../lib/sampler/inverse.h"
 
+#include <permscope/curvature.h>
 #include <permscope/linalg/columns.h>
 
 /* Two bands of columns and a part of a third. */
 enum { LONG = 2 * PSC_BAND_COLUMNS + 37 };
 
-static void a_fit_is_the_sum_of_its_scaled_terms(void **state) {
-  const psc_curvature_sum sum = {.terms = {{7, random_doubles(*state, (size_t)7 * LONG, 1, 1)},
-                                           {4, random_doubles(*state, (size_t)4 * LONG, 1, 2)}},
-                                 .scales = {0.5, 3}};
-  psc_metric metric;
-  MUST(*state, psc_metric_new(*state, LONG, &metric));
-  MUST(*state, psc_metric_fit_sum(*state, &(psc_posterior){0}, 0, &sum, NULL, 0, &metric));
-  assert_int_equal(psc_metric_rank(&metric), 11);
-
+static void a_fit_has_the_curvature_of_its_rows_wherever_they_lie(void **state) {
+  enum { ROWS = 11 };
+  double *rows = random_doubles(*state, (size_t)ROWS * LONG, 1, 1);
   const double *x = random_doubles(*state, LONG, 1, 3);
   double twice = psc_dot(LONG, x, x);
-  for (size_t t = 0; t < PSC_CURVATURE_TERMS; t++)
-    for (size_t r = 0; r < sum.terms[t].count; r++)
-      twice += pow(sum.scales[t] * psc_dot(LONG, sum.terms[t].rows + r * LONG, x), 2);
-  assert_near(2 * psc_metric_energy(&metric, 1, x) / twice, 1, 1e-10);
+  for (size_t r = 0; r < ROWS; r++) twice += pow(psc_dot(LONG, rows + r * LONG, x), 2);
+
+  for (size_t in_place = 0; in_place < 2; in_place++) {
+    psc_metric metric;
+    MUST(*state, psc_metric_new(*state, LONG, &metric));
+    const psc_gauss_newton data = {ROWS, in_place ? metric.directions : rows};
+    if (in_place) psc_copy((size_t)ROWS * LONG, rows, data.rows);
+    MUST(*state, psc_metric_fit(*state, &(psc_posterior){0}, 0, &data, NULL, 0, &metric));
+    assert_int_equal(psc_metric_rank(&metric), ROWS);
+    assert_near(2 * psc_metric_energy(&metric, 1, x) / twice, 1, 1e-10);
+  }
 }
 
 static void widening_keeps_long_directions_orthonormal(void **state) {
@@ -94,7 +95,7 @@ static void a_large_grid_keeps_room_for_the_informed_directions(void **state) {
   assert_true(metric.capacity >= 100);
 }
 
-UNIT_MAIN(UNIT(a_fit_is_the_sum_of_its_scaled_terms),
+UNIT_MAIN(UNIT(a_fit_has_the_curvature_of_its_rows_wherever_they_lie),
           UNIT(widening_keeps_long_directions_orthonormal),
           UNIT(widening_tells_a_wide_direction_from_chance),
           UNIT(the_rough_inverse_agrees_with_the_plain_one),

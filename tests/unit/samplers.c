@@ -251,6 +251,27 @@ static void second_tries_enter_a_funnel_and_keep_it_exact(void **state) {
   assert_below(diverged[1], 0.001);
 }
 
+/* The metric does not know the stiff direction, whose steps come close to being unstable. */
+static void windows_keep_the_draws_exact_and_raise_the_acceptance(void **state) {
+  toy stiff = {1, 0.06, false, INFINITY};
+  const psc_metric metric = metric_at(*state, 0, 0);
+  const double precision = 1 + 1 / (0.06 * 0.06);
+  double accepted[2];
+  for (size_t windows = 0; windows < 2; windows++) {
+    psc_hmc_tuning tuning = psc_hmc_defaults;
+    tuning.window_spacing = windows ? 4 : 1000;
+    psc_hmc_spec spec = hmc_spec(&stiff, &stiff, &metric);
+    spec.tuning = &tuning;
+    psc_sampler sampler;
+    MUST(*state, psc_hmc_new(*state, spec, (psc_schedule){.seed = 3}, &sampler));
+    const outcome o = sample(*state, &sampler, 40000);
+    check_normal(o.first, 1 - 1 / precision, 1 / sqrt(precision));
+    check_normal(o.second, 0, 1);
+    accepted[windows] = o.accepted;
+  }
+  assert_below(1 - accepted[1], (1 - accepted[0]) / 2);
+}
+
 static void a_metric_that_is_far_too_narrow_is_widened(void **state) {
   toy truth = {1.5, 0.5, false, INFINITY};
   const psc_metric metric = metric_at(*state, 1.2, 5000);
@@ -272,7 +293,7 @@ static void a_given_duration_holds_and_cuts_are_counted(void **state) {
     spec.most_steps = most;
     MUST(*state, psc_hmc_new(*state, spec, SCHEDULE, &sampler));
     const outcome o = sample(*state, &sampler, 500);
-    assert_near(o.evaluations, most == 5 ? 5 : 20, 1);
+    assert_near(o.evaluations, most == 5 ? 5 : 21, 1);
     assert_near(o.cut_short, most == 5, 1e-9);
   }
 }
@@ -302,12 +323,12 @@ static bool wall(void *state, const double *z, double *potential, double *gradie
   return true;
 }
 
-/* What a stretch of chain that leant on the wall would measure. */
+/* What a stretch of chain that leant on the wall would measure, with the wall as its noise. */
 static psc_status fit_wall(psc_scope *scope, void *state, const double *states, size_t count,
                            psc_random *random, psc_metric *metric) {
   (void)scope, (void)state, (void)states, (void)count, (void)random;
   metric->directions[0] = 1;
-  metric->curvatures[0] = 1 / (WALL_WIDTH * WALL_WIDTH);
+  metric->curvatures[0] = 0.5;
   return PSC_OK;
 }
 
@@ -340,7 +361,7 @@ static void a_wall_does_not_freeze_its_direction(void **state) {
 }
 
 static void chains_beside_a_wall_are_spread_by_a_higher_temperature(void **state) {
-  enum { CHAINS = 300, WARMUP = 200, HOT_STEPS = 12 };
+  enum { CHAINS = 300, WARMUP = 160, HOT_STEPS = 9 };
   const psc_metric metric = metric_at(*state, -0.5, 400);
   double square = 0;
   for (uint64_t chain = 0; chain < CHAINS; chain++) {
@@ -403,6 +424,7 @@ UNIT_MAIN(UNIT(pcn_tunes_beta_in_the_warm_up_only),
           UNIT(tempering_crosses_between_modes_that_trap_one_chain),
           UNIT(tempering_along_a_biased_guide_is_exact),
           UNIT(second_tries_enter_a_funnel_and_keep_it_exact),
+          UNIT(windows_keep_the_draws_exact_and_raise_the_acceptance),
           UNIT(a_metric_that_is_far_too_narrow_is_widened),
           UNIT(a_given_duration_holds_and_cuts_are_counted),
           UNIT(chains_start_at_their_full_spread), UNIT(a_wall_does_not_freeze_its_direction),

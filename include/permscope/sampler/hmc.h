@@ -21,14 +21,17 @@ typedef struct {
 } psc_adaptation;
 
 typedef struct {
-  /* Varying the step and the length breaks resonances, and short steps get out of stiff corners. */
-  double longest_step, shortest_step; /* over the tuned step size */
-  double length_jitter;               /* the share by which a trajectory's length varies */
-  size_t most_trajectories;           /* in one step; after so many, little is left of its start */
-  /* A trajectory that diverges: */
-  double divergent;        /* its energy rises by so many nats */
-  size_t refinement;       /* it is tried again in steps this many times shorter */
-  size_t most_refinements; /* up to so many times */
+  /* Varying the step and the length, by up to these shares, breaks resonances. */
+  double step_jitter, length_jitter;
+  size_t window_spacing;    /* a trajectory's windows grow by a state for so many leapfrog steps, */
+  size_t widest_window;     /* up to about a period of the stiffest direction */
+  size_t most_trajectories; /* in one step; after so many, little is left of its start */
+  /* A trajectory whose steps are too long for the place that it has come to: */
+  double unstable;         /* its energy ranges over so many nats, */
+  size_t check_every;      /* as seen at every so many steps; */
+  size_t refinement;       /* it is tried again in steps this many times shorter, */
+  size_t most_refinements; /* up to so many times; */
+  double divergent;        /* the last try has diverged if its energy ranges over so many */
   /* The start: */
   double first_step;   /* the step size */
   double wall_step;    /* the most that it may be, in widths of a wall */
@@ -59,12 +62,14 @@ typedef struct {
   psc_target target; /* decides acceptance, and needs no gradient */
   psc_target guide;  /* steers the trajectories */
   const psc_metric *metric;
+  bool may_spoil_metric; /* once the chain has its own, which saves the memory of a copy */
   psc_adaptation adaptation;
   size_t replicas;   /* more than one for parallel tempering */
   size_t most_steps; /* in a trajectory */
   double acceptance; /* what the step size is tuned for */
   double duration;   /* of an average trajectory, where 2 pi is a period; 0: tuned */
-  /* The target has walls of about this curvature, which no metric can follow; 0 for none. */
+  /* The target has walls of about this curvature, which no metric can follow; 0 for none. The
+   * first metric is softened for them, and `adaptation.fit` must allow for them itself. */
   double walls;
   const psc_hmc_tuning *tuning; /* NULL for the defaults */
 } psc_hmc_spec;
