@@ -120,6 +120,23 @@ with netCDF4.Dataset('$1', 'a') as f:
   [[ $output == *"TIME_BUDGET is 'soon'"* ]]
 }
 
+# Each chain has one of two mirrored answers: the body is the first facies, or the second.
+@test "chains of a level set that disagree start again tempered, unless the study says how" {
+  mkdir modes && cp study/*.csv modes
+  sed 's/^VARIANCE.*/FACIES = 0,2 0,2/; s/^CHAINS.*/CHAINS = 6/; s/^NOISE.*/NOISE = 0.003/; s/^WARMUP.*/WARMUP = 20/
+    s/^STEPS.*/STEPS = 24/' study/study.mk >modes/study.mk
+  printf '%s\n' 'THRESHOLDS = 0' 'SAMPLER_FLAGS = --max-leaps 2' 'TIME_BUDGET = 1h' >>modes/study.mk
+  run -0 permscope run modes summary
+  [[ $output == *'starting again with 4 temperatures'*'--temper 4'* ]]
+  ncdump -h modes/out/chain-5.nc | grep -q exchange_rate
+  [ -n "$(ls modes/out/chain-5.nc.stale)" ]
+  run -0 permscope run modes summary
+  [[ $output != *' -o '* ]]
+
+  run -0 permscope run modes TEMPER=1 summary
+  [[ $output == *'have not converged'* && $output != *temperatures* ]]
+}
+
 @test "an interrupted study with a budget saves its chains, and resumes them" {
   long=(TIME_BUDGET=1h STEPS=100000000 THIN=1000 CHAINS=1 CHECKPOINT_EVERY=0.05 summary)
   for attempt in 1 2; do

@@ -44,6 +44,15 @@ resolved() {
   [ "$(resolved flags.length STEPS=1e2)" = '--steps 100 --warmup 50 --thin 1' ]
 }
 
+@test "HMC_WARMUP is the usual warm-up of hmc alone, and shortens the first round" {
+  map=("${SITE[@]}" VARIANCE=auto TIME_BUDGET=1h)
+  [ "$(resolved flags.length "${map[@]}")" = '--steps 450 --warmup 200 --thin 1' ]
+  [ "$(resolved flags.length "${map[@]}" HMC_WARMUP=70)" = '--steps 220 --warmup 70 --thin 1' ]
+  [ "$(resolved flags.length "${map[@]}" HMC_WARMUP=70 WARMUP=300)" = '--steps 450 --warmup 300 --thin 1' ]
+  [ "$(resolved flags.length "${map[@]}" HMC_WARMUP=70 STEPS=60)" = '--steps 60 --warmup 30 --thin 1' ]
+  [ "$(resolved flags.length "${map[@]}" HMC_WARMUP=70 VARIANCE=0)" = '--steps 520 --warmup 20 --thin 1' ]
+}
+
 @test "a wrong setting is named, with what it may be" {
   for wrong in TIME_BUDGET=-1 TIME_BUDGET=nan TIME_BUDGET=5weeks CHAINS=0 'SEED=1;ls' STEPS=1.5 CORRECTION=cubic LAUNCH=pbs; do
     refuses 2 "${wrong%=*} is '${wrong#*=}'; use " study-settings "$wrong"

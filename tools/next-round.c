@@ -10,9 +10,9 @@ static const psc_about ABOUT = {
     "not help. A study with a TIME_BUDGET asks this after each round.",
     "next-round --summary summary.nc --steps 450 --warmup 200"};
 
-/* Short chains misjudge their ESS, so they grow by a fixed factor: the larger one while the least
- * ESS is under this share of what is needed. */
-static const double FAR_SHARE = 2.0 / 3, FAR_GROWTH = 2.5, NEAR_GROWTH = 1.6;
+/* Chains grow by the factor that their least ESS lacks. Short ones misjudge it, so that is bounded
+ * above; and below, since each round gives them a chance to pass by luck. */
+static const double LEAST_GROWTH = 1.4, MOST_GROWTH = 2.5;
 
 static double least_ess(const psc_summary *summary) {
   return fmin(summary->least_ess_bulk, summary->least_ess_tail);
@@ -30,20 +30,26 @@ static bool more_steps_help(const psc_summary *summary) {
 static psc_status run(psc_tool *tool) {
   const char *path = NULL;
   size_t steps = 0, warmup = 0;
+  bool may_temper = false;
   const psc_option options[] = {
       {"--summary", PSC_INPUT, &path, "FILE", "from summarize", .required = true},
       {"--steps", PSC_WHOLE, &steps, "N", "of each chain so far", .required = true, .least = 1,
        .most = (size_t)1 << 40},
       {"--warmup", PSC_WHOLE, &warmup, "N", "of those steps", .required = true,
-       .most = (size_t)1 << 40}};
+       .most = (size_t)1 << 40},
+      {"--may-temper", PSC_FLAG, &may_temper, NULL,
+       "print 'temper' instead, if the chains of a level set disagree", .required = false}};
   PSC_TRY(psc_start(tool, options, PSC_COUNT(options)));
   if (warmup >= steps) return PSC_MISUSE(tool->scope, "--warmup must be below --steps");
 
   psc_summary summary;
   PSC_TRY(psc_summary_read(tool->job, path, &summary));
   const double growth =
-      least_ess(&summary) < FAR_SHARE * PSC_CONVERGED_ESS ? FAR_GROWTH : NEAR_GROWTH;
-  if (more_steps_help(&summary))
+      fmax(LEAST_GROWTH, fmin(PSC_CONVERGED_ESS / least_ess(&summary), MOST_GROWTH));
+  if (!more_steps_help(&summary)) return PSC_OK;
+  if (may_temper && psc_summary_suggests_modes(&summary))
+    printf("temper\n");
+  else
     printf("%.0f\n", (double)warmup + 1 + (double)(steps - warmup) * growth);
   return PSC_OK;
 }

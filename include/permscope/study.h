@@ -53,6 +53,8 @@ static inline double *psc_summary_of(const psc_summary *summary, size_t series,
 
 psc_status psc_summarise(psc_scope *scope, const psc_chain_set *set, psc_summary *summary);
 psc_status psc_summary_judge(psc_scope *scope, const psc_chain_set *set, psc_summary *summary);
+/* Whether the chains of a level set disagree, as they do in different modes. */
+bool psc_summary_suggests_modes(const psc_summary *summary);
 /* Sets the second verdict, from the posterior mean of the predictions. */
 psc_status psc_summary_judge_fit(psc_scope *scope, psc_summary *summary);
 /* Sets `strain`. psc_summarise words it in SI. */

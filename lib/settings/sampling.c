@@ -6,7 +6,7 @@
 #include <string.h>
 #include <strings.h>
 
-enum { MOST_CHAINS = 100000 };
+enum { MOST_CHAINS = 100000, FEWEST_DRAWS = 150 };
 
 typedef struct {
   const char *names;
@@ -84,17 +84,26 @@ static psc_status resolve_length(psc_settings *s, const sampler *chosen) {
   if (psc_setting_is(s, "SAMPLER", "laplace") &&
       psc_setting_origin(s, "STEPS") != PSC_FROM_COMMAND_LINE)
     psc_settings_drop(s, "STEPS");
+  size_t usual = chosen->warmup;
+  double stated;
+  if (psc_setting_is(s, "SAMPLER", "hmc") && psc_setting_number(s, "HMC_WARMUP", &stated))
+    usual = (size_t)stated;
+
   /* A real aquifer's steps are dear, so its first round is short. */
   if (psc_setting_is(s, "SAMPLER", "hmc") && psc_settings_any(s, "TIME_BUDGET") &&
-      psc_settings_any(s, "real_aquifer"))
-    psc_setting_default(s, "STEPS", "450");
+      psc_settings_any(s, "real_aquifer")) {
+    const size_t tuning = psc_settings_any(s, "WARMUP") ? chosen->warmup : usual;
+    const char *first_round =
+        psc_format(s->scope, "%zu", tuning + psc_max(FEWEST_DRAWS, tuning + tuning / 4));
+    PSC_NEED(first_round);
+    psc_setting_default(s, "STEPS", first_round);
+  }
   psc_setting_default(s, "STEPS", chosen->steps);
   psc_setting_default(s, "THIN", chosen->thin);
 
   /* The warm-up shrinks only if it must, since a chain is extended only under the same one. */
   double steps;
   psc_setting_number(s, "STEPS", &steps);
-  const size_t usual = chosen->warmup;
   const char *warmup =
       psc_format(s->scope, "%zu", steps > (double)usual ? usual : (size_t)steps / 2);
   PSC_NEED(warmup);

@@ -103,6 +103,7 @@ const psc_setting_row psc_setting_table[] = {
     {"SEED", PSC_SETTING_WHOLE, .usual = "1"},
     {"STEPS", PSC_SETTING_WHOLE, "--steps", .groups = PSC_GROUP_LENGTH},
     {"WARMUP", PSC_SETTING_WHOLE, "--warmup", .groups = PSC_GROUP_LENGTH},
+    {"HMC_WARMUP", .kind = PSC_SETTING_WHOLE},
     {"THIN", PSC_SETTING_WHOLE, "--thin", .groups = PSC_GROUP_LENGTH},
     {"TIME_BUDGET", .kind = PSC_SETTING_TEXT},
     {"BETA", PSC_SETTING_TEXT, "--beta", .groups = PSC_GROUP_SAMPLER},

@@ -84,6 +84,11 @@ static psc_chain_health pool(size_t count, const psc_chain_health *chains) {
   return all;
 }
 
+bool psc_summary_suggests_modes(const psc_summary *summary) {
+  return summary->sampled.facies > 0 && summary->chains > 1 &&
+         summary->worst_rhat > DISAGREEING_RHAT;
+}
+
 static psc_status advise_on_mixing(const psc_summary *summary, const psc_chain_health *all,
                                    psc_text *text) {
   const double least = fmin(summary->least_ess_bulk, summary->least_ess_tail);
@@ -94,8 +99,7 @@ static psc_status advise_on_mixing(const psc_summary *summary, const psc_chain_h
                       pcn ? "use --beta auto (BETA=auto) and more steps"
                           : "lengthen the warm-up (WARMUP) and the run (STEPS)");
 
-  if (summary->sampled.facies > 0 && summary->chains > 1 &&
-      summary->worst_rhat > DISAGREEING_RHAT && isnan(all->exchange_rate))
+  if (psc_summary_suggests_modes(summary) && isnan(all->exchange_rate))
     PSC_TRY(psc_append(text,
                        " The chains disagree, and may sit in different modes: temper them with "
                        "hmc-sample --temper 6 (TEMPER=6)."));

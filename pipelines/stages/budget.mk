@@ -3,6 +3,7 @@
 ifneq ($(and $(budget_seconds),$(if $(PERMSCOPE_SECONDS),,outer)),)
 made_in_rounds := $(filter chain-%.nc summary.nc,$(stages))
 chain_inputs := $(sort $(foreach k,$(chain_numbers),$(chain-$k.nc.inputs)))
+may_temper := $(and $(filter hmc,$(SAMPLER)),$(if $(TEMPER)$(findstring --temper,$(SAMPLER_FLAGS)),,yes))
 started := $(shell date +%s)
 
 .PHONY: rounds
@@ -10,7 +11,7 @@ $(chains) $(summary) $(summary.nc.outputs): rounds
 	@:
 rounds: $(chain_inputs) $(filter-out $(chains),$(summary.nc.inputs))
 	+@BUDGET=$(budget_seconds) STARTED=$(started) OUT=$(OUT) CHAINS=$(CHAINS) STEPS=$(STEPS) WARMUP=$(WARMUP) \
-	  RUN="$$({ printf '%s\n' $(call quote,$(call without_length,$(call stamp_of,chain-0.nc,checksum))); \
+	  MAY_TEMPER=$(may_temper) RUN="$$({ printf '%s\n' $(call quote,$(call without_length,$(call stamp_of,chain-0.nc,checksum))); \
 	    cat $(chain_inputs) 2>/dev/null; } | cksum | tr ' ' -)" \
 	  exec sh $(call quote,$(parts)/rounds.sh) $(MAKE) --no-print-directory -f $(call quote,$(parts).mk)
 .PRECIOUS: $(summary) $(summary.nc.outputs)

@@ -3,15 +3,20 @@
 #
 # Extends a study's chains until they have converged or BUDGET seconds are spent. budget.mk sets
 # the environment. A ledger keeps the steps and the time so far for the chains that RUN stands for,
-# so an interrupted study goes on with what is left, and a finished one does nothing.
+# so an interrupted study goes on with what is left, and a finished one does nothing. Chains that seem
+# to sit in different modes start again, tempered.
 # shellcheck disable=SC2153
 set -eu
 
 # A cheap study that never converges must not fill the disk.
 most_growth=64
+# Shorter chains disagree often enough in one mode.
+least_growth_to_temper=2.5
+temperatures=4
 ledger=$OUT/.stamps/rounds
 steps=$STEPS
 spent=0
+temper=
 
 # Whether an awk expression is true.
 holds() {
@@ -19,9 +24,10 @@ holds() {
 }
 
 if [ -f "$ledger" ]; then
-  while read -r run then_steps then_spent; do
+  while read -r run then_steps then_spent then_temper; do
     [ "$run" = "$RUN" ] || continue
     spent=$then_spent
+    temper=$then_temper
     if holds "$then_steps > first + 0"; then steps=$then_steps; fi
   done <"$ledger"
 fi
@@ -33,7 +39,7 @@ used() {
 # The lines of other runs stay, since their chains are kept too. A read-only folder needs no record.
 record() {
   touch "$ledger.tmp" 2>/dev/null || return 0
-  echo "$RUN $steps $(used)" >"$ledger.tmp"
+  echo "$RUN $steps $(used)${temper:+ $temper}" >"$ledger.tmp"
   grep -sv "^$RUN " "$ledger" >>"$ledger.tmp" || true
   mv "$ledger.tmp" "$ledger"
 }
@@ -46,7 +52,7 @@ waves=$(((CHAINS + jobs - 1) / jobs))
 # It runs in the background so that a signal can be passed on to it.
 round() {
   PERMSCOPE_SECONDS=$(awk "BEGIN { left = $BUDGET - $(used); print (left > 0 ? left / $waves : 0.001) }") \
-    "$@" --eval="round: $OUT/summary.nc; @:" STEPS="$steps" WARMUP="$WARMUP" round &
+    PERMSCOPE_TEMPER=$temper "$@" --eval="round: $OUT/summary.nc; @:" STEPS="$steps" WARMUP="$WARMUP" round &
   child=$!
   trap 'kill "$child" 2>/dev/null; wait "$child" || true; record; exit 1' HUP INT TERM
   wait "$child"
@@ -60,11 +66,30 @@ case ${letters%% *} in -*) ;; *[nqt]*)
   ;;
 esac
 
+# A tempered round takes about as long as all before it.
+may_temper() {
+  [ -n "$MAY_TEMPER" ] && [ -z "$temper" ] &&
+    holds "steps - warmup >= $least_growth_to_temper * (first - warmup) && $(used) < $BUDGET / 2"
+}
+
+start_tempered() {
+  echo "The chains disagree, and may sit in different modes; starting again with $temperatures temperatures." >&2
+  sh "$(dirname "$0")/clear.sh" "$OUT"/chain-*.nc 2>/dev/null
+  temper=$temperatures
+  steps=$STEPS
+  record
+}
+
 while :; do
   round "$@"
   record
-  next=$(next-round --summary "$OUT/summary.nc" --steps "$steps" --warmup "$WARMUP")
+  offer=$(! may_temper || echo --may-temper)
+  next=$(next-round --summary "$OUT/summary.nc" --steps "$steps" --warmup "$WARMUP" ${offer:+"$offer"})
   [ -n "$next" ] || exit 0
+  if [ "$next" = temper ]; then
+    start_tempered
+    continue
+  fi
   if holds "$(used) >= 0.95 * $BUDGET"; then
     echo "The TIME_BUDGET of $BUDGET s is spent; raise it, and the chains go on." >&2
     exit 0

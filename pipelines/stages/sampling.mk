@@ -17,6 +17,8 @@ sample.pcn-exact = pcn-sample $(flags.sampler) --exact $(posterior) $(model)
 sample.pcn-map = $(sample.pcn-exact)
 pooled = $(filter pool,$(SAMPLER))
 time_limit = $(if $(budget_seconds)$(PERMSCOPE_SECONDS),--time-budget $$PERMSCOPE_SECONDS)
+# rounds.sh may choose to temper. Its ledger keeps that, and the stamps stay those of the study.
+chosen_temper = $(addprefix --temper ,$(PERMSCOPE_TEMPER))
 
 define chain_stages
 map-$1.nc.doing = $(map.nc.doing) for each chain
@@ -31,7 +33,7 @@ chain-$1.nc.tables = BASIS
 chain-$1.nc.launch = $$(launch)
 chain-$1.nc.command = $$(sample.$(SAMPLER)) $(addprefix --map ,$(call map_of,$1)) $$(flags.length) --seed $(SEED) \
   --chain $1 $$(SAMPLER_FLAGS) $$(time_limit) -o $(OUT)/chain-$1.nc
-chain-$1.nc.extra = $$(flags.checkpoints)
+chain-$1.nc.extra = $$(flags.checkpoints) $$(chosen_temper)
 stages += map-$1.nc chain-$1.nc
 endef
 chain_numbers := $(if $(CHAINS),$(shell seq 0 $(CHAINS) | sed '$$d'))

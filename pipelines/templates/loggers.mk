@@ -21,6 +21,7 @@ BAROMETER = barometer.csv
 AQUIFER = auto
 # Wells that have a radius in their table store water and have a skin, and their own readings count.
 FINITE_WELLS = yes
+# The thickness is in metres, whatever units the tables have.
 # THICKNESS = 12
 # If the wells' table has screens, a table of the layers places them.
 # LAYERS = layers.csv
@@ -47,6 +48,8 @@ STORAGE_VARIANCE = auto
 
 # The chains run until they have converged, or for this long. SAMPLER = laplace is a quick look.
 TIME_BUDGET = 10min
+# The chains of a map first tune themselves for this many steps.
+HMC_WARMUP = 70
 
 # The report uses the units of your tables, unless you name others.
 # REPORT_UNITS = ft min gpm

@@ -31,6 +31,6 @@ WIDTH = 0.5
 # Four chains of Hamiltonian Monte Carlo on the fine model. They go on until they have converged or
 # the time is spent.
 SAMPLER = hmc
-WARMUP = 150
-STEPS = 450
+WARMUP = 100
+STEPS = 300
 TIME_BUDGET = 10min
