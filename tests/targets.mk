@@ -83,24 +83,36 @@ RELEASE_COMMIT := 333345c
 RELEASE_TREE ?= $(BUILD)/release-$(RELEASE_COMMIT)
 BENCH = BUILD=$(BUILD) RELEASE_TREE=$(RELEASE_TREE) REFERENCE=$(call shell_word,$(REFERENCE)) PEERS=$(PEERS)
 $(BUILD)/obj/tests/bench/peak.o: KERNEL_FLAGS += -ffp-contract=fast
-.PHONY: bench-release bench-nine-wells
+.PHONY: bench-release bench-nine-wells bench-facies
 bench-release:
 	@if git cat-file -e $(RELEASE_COMMIT) 2>/dev/null; then \
 	  mkdir -p $(RELEASE_TREE) && git archive $(RELEASE_COMMIT) | tar -x -C $(RELEASE_TREE); \
 	else echo "Commit $(RELEASE_COMMIT) is not in this copy's history, so nothing is compared with it."; fi
 	@[ ! -d $(RELEASE_TREE) ] || $(MAKE) -s -C $(RELEASE_TREE) BUILD=build all >/dev/null
-# This one runs beside release 1.1, for about half an hour a seed.
+# These run beside release 1.1: nine wells for about 25 minutes a seed, and facies for 3.
 BENCH_SEEDS ?= 1
-bench-nine-wells: RELEASE_COMMIT := bc17f3e
+CONVERGENCE = $(BENCH) tests/bench/convergence.sh '$(BENCH_SEEDS)'
+nine_wells_table = $(call shell_word,$(abspath $(REFERENCE))/nine-wells/$1.csv)
+NINE_WELLS_STUDY = pipelines/templates/pumping-test.mk WELLS=$(call nine_wells_table,wells) \
+  PUMPING=$(call nine_wells_table,pumping) OBSERVATIONS=$(call nine_wells_table,observations) \
+  EXTENT=0,80,0,80 AQUIFER=confined
+bench-nine-wells bench-facies: RELEASE_COMMIT := bc17f3e
 bench-nine-wells: all
 	@$(MAKE) bench-release RELEASE_COMMIT=$(RELEASE_COMMIT)
-	@for seed in $(BENCH_SEEDS); do $(BENCH) tests/bench/nine-wells.sh CELL_SIZE=2 SEED=$$seed || exit; done
+	@if [ -e $(call nine_wells_table,wells) ]; then \
+	  $(CONVERGENCE) "Nine wells, on the template's cells" $(NINE_WELLS_STUDY) $(BENCH_SETTINGS) && \
+	  $(CONVERGENCE) 'Nine wells, on cells of 2 m' $(NINE_WELLS_STUDY) CELL_SIZE=2 $(BENCH_SETTINGS); \
+	else echo "Nine wells: skipped, for lack of their tables in REFERENCE"; fi
+bench-facies: all
+	@$(MAKE) bench-release RELEASE_COMMIT=$(RELEASE_COMMIT)
+	@$(CONVERGENCE) 'Case 1 as facies' pipelines/facies.mk $(BENCH_SETTINGS)
 bench: all bench-release
 	@$(MAKE) $(call parallel,$(CORES)) $(patsubst %.c,$(BUILD)/%,$(wildcard tests/bench/*.c))
 	@$(if $(PEERS),pipelines/scripts/install-packages python3-dolfin python3-scipy g++)
 	@$(BENCH) tests/bench/solvers.sh
 	@$(BENCH) tests/bench/wells.sh
 	@$(MAKE) bench-nine-wells
+	@$(MAKE) bench-facies
 	@$(BENCH) tests/bench/samplers.sh 80x80 8x8 4
 	@$(BENCH) tests/bench/samplers.sh 256x256 32x32 1
 	@$(BENCH) tests/bench/tools.sh

@@ -39,3 +39,13 @@ measured() {
 field() {
   tail -n 1 "$1" | cut -d' ' -f"$2"
 }
+
+# compare_posteriors SUMMARY SUMMARY: each cell's difference in its mean, over the standard error of
+# that, and the ratio of its sds. It fails if the means differ by more than twice their errors.
+compare_posteriors() {
+  paste <(values "$1" mean) <(values "$1" sd) <(values "$1" ess_bulk) \
+    <(values "$2" mean) <(values "$2" sd) <(values "$2" ess_bulk) | awk '
+    { squares += ($1 - $4) ^ 2 / ($2 ^ 2 / $3 + $5 ^ 2 / $6); ratios += $5 / $2 }
+    END { printf "The means differ by %.2f Monte Carlo errors (RMS); the ratio of the sds is %.3f.\n", sqrt(squares / NR), ratios / NR
+          exit squares > 4 * NR }'
+}

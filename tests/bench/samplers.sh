@@ -24,13 +24,4 @@ for version in "${VERSIONS[@]}"; do
 done | tee "$work/table"
 awk 'NR == 2 { printf "That is %.1f times as many.\n", $6 / before } { before = $6 }' "$work/table"
 
-# Each cell's difference in its mean, over the standard error of that; and the ratio of its sds.
-[ ${#VERSIONS[@]} -eq 2 ] || exit 0
-cd "$work"
-for version in "${VERSIONS[@]}"; do
-  for name in mean sd ess_bulk; do values "$version/summary.nc" $name >"$version.$name"; done
-done
-paste {release,now}.{mean,sd,ess_bulk} | awk '
-  { squares += ($1 - $4) ^ 2 / ($2 ^ 2 / $3 + $5 ^ 2 / $6); ratios += $5 / $2 }
-  END { printf "The means differ by %.2f Monte Carlo errors (RMS); the ratio of the sds is %.3f.\n", sqrt(squares / NR), ratios / NR
-        exit squares > 4 * NR }'
+[ ${#VERSIONS[@]} -lt 2 ] || compare_posteriors "$work"/{release,now}/summary.nc
