@@ -72,6 +72,14 @@ psc_status psc_hmc_resume(psc_scope *scope, psc_sampler *sampler) {
                hmc->state_count <= (double)hmc->state_capacity;
   for (size_t r = 0; r < hmc->spec.replicas; r++) sound &= hmc->tuners[r].step_size > 0;
   if (!sound) return PSC_FAIL(scope, "the saved tuning is damaged");
+
+  /* A checkpoint of a longer initial buffer than ours holds only the guide's potential. */
+  const psc_target *target = &hmc->spec.target;
+  for (size_t r = 0; r < hmc->spec.replicas; r++) {
+    const psc_point point = psc_hmc_point(hmc, r);
+    double exact;
+    if (target->evaluate(target->state, point.latent, &exact, NULL)) point.potential->exact = exact;
+  }
   return refresh(scope, hmc);
 }
 
