@@ -98,8 +98,8 @@ static psc_transition move(psc_hmc *hmc, size_t replica, step_settings *now, psc
       result.rise + correction(end, trajectory.beta) - correction(point, trajectory.beta);
   *chance = (psc_both){.exact = exp(fmin(-rise, 0)), .guided = exp(fmin(-result.rise, 0))};
   transition.accepted = psc_uniform(&now->random) < chance->exact;
-  /* To the tuner, a proposal that took shorter steps is worth so much less. */
-  *chance = (psc_both){chance->exact * result.step_share, chance->guided * result.step_share};
+  /* A retry costs several trajectories, so the tuner counts it as a rejection. */
+  if (result.retried) *chance = (psc_both){0};
   if (transition.accepted) {
     copy_point(hmc, end, point);
     transition.energy = hmc->dynamics.trial.energy + correction(end, trajectory.beta);

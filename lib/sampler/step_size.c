@@ -20,6 +20,14 @@ psc_tuner psc_tuner_from(double step_size) {
   return (psc_tuner){.step_size = step_size, .anchor = log(TUNING.optimism * step_size)};
 }
 
+void psc_tuner_carry_over(psc_tuner *tuner) {
+  const double settled = log(psc_tuner_settled(tuner));
+  *tuner = (psc_tuner){.step_size = exp(settled),
+                       .anchor = settled,
+                       .average = settled,
+                       .updates = fmin(tuner->updates, TUNING.delay)};
+}
+
 void psc_tuner_update(psc_tuner *tuner, double shortfall) {
   const double n = ++tuner->updates;
   tuner->shortfall += (shortfall - tuner->shortfall) / (n + TUNING.delay);

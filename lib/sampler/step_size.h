@@ -14,6 +14,8 @@ typedef struct {
 } psc_tuner;
 
 psc_tuner psc_tuner_from(double step_size);
+/* For a new metric: what has been learnt then counts as much as a few steps. */
+void psc_tuner_carry_over(psc_tuner *tuner);
 void psc_tuner_update(psc_tuner *tuner, double shortfall);
 /* The step size that the updates so far speak for. */
 double psc_tuner_settled(const psc_tuner *tuner);

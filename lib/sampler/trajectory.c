@@ -207,9 +207,8 @@ psc_trajectory_result psc_dynamics_propose(psc_dynamics *d, psc_point from,
   transition->failed = end == FAILED;
   transition->diverged = end != ARRIVED;
 
-  psc_trajectory_result result = {.energy = d->start.energy,
-                                  .rise = INFINITY,
-                                  .step_share = fine.step_size / trajectory.step_size};
+  psc_trajectory_result result = {
+      .energy = d->start.energy, .rise = INFINITY, .retried = fine.refinements > 0};
   if (end != ARRIVED) return result;
   attempt home = {
       .from = &d->trial, .behind = out.beyond, .sense = -1, .evaluations = out.evaluations};

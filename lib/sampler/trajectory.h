@@ -52,9 +52,9 @@ typedef struct {
 } psc_trajectory;
 
 typedef struct {
-  double energy;     /* at the start, by the guide */
-  double rise;       /* from window to window; infinite if the end is no valid proposal */
-  double step_share; /* of the step size that was asked for, in the try that arrived */
+  double energy; /* at the start, by the guide */
+  double rise;   /* from window to window; infinite if the end is no valid proposal */
+  bool retried;  /* in shorter steps */
 } psc_trajectory_result;
 
 psc_status psc_dynamics_new(psc_scope *scope, const psc_hmc_spec *spec,

@@ -157,6 +157,7 @@ static psc_status close_window(psc_scope *scope, psc_sampler *sampler, uint64_t 
   if (guide_fails(hmc)) hmc->guide_failures++;
   if (hmc->state_count >= (double)hmc->tuning->fewest_states) PSC_TRY(refit(scope, sampler, index));
 
+  for (size_t r = 0; r < hmc->spec.replicas; r++) psc_tuner_carry_over(&hmc->tuners[r]);
   psc_zero((size_t)hmc->state_count * hmc->dimension, hmc->states);
   hmc->state_count = 0;
   hmc->chances = (psc_both){0};
