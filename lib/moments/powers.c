@@ -9,8 +9,12 @@
 
 #include <string.h>
 
-/* The moments of moments.h, by row, in powers. */
-static const double IN_POWERS[PSC_MOST_POWERS][PSC_MOST_POWERS] = {{1}, {0, 1}, {0, -1, 2}};
+/* The share of a power in a moment of moments.h. The third is 2 T^2 - T, and the others are powers.
+ */
+static double share_in(size_t term, size_t power) {
+  if (term == 2) return power == 2 ? 2 : power == 1 ? -1 : 0;
+  return term == power;
+}
 
 static void add_moments(const psc_moments *m, const psc_shift_group *group, size_t power,
                         double *values) {
@@ -22,7 +26,7 @@ static void add_moments(const psc_moments *m, const psc_shift_group *group, size
           psc_block_read(&m->solver, group->x[power], m->vector_of[request->source[pair]], slot,
                          request->point[pair]);
       for (size_t term = 0; term < request->terms; term++)
-        moments[term] = (power == 0 ? 0 : moments[term]) + IN_POWERS[term][power] * value;
+        moments[term] = (power == 0 ? 0 : moments[term]) + share_in(term, power) * value;
     }
 }
 
@@ -53,7 +57,7 @@ static void sum_products(const psc_moments *m, const psc_shift_group *group, con
     for (size_t k = 0; k < count; k++) {
       double shares[PSC_MOST_MOMENTS] = {0};
       for (size_t term = 0; term < m->length; term++)
-        shares[term] = IN_POWERS[term][2 * i + k + lag];
+        shares[term] = share_in(term, 2 * i + k + lag);
       psc_spread_weights(m, group, weights, shares, psc_every_slot(k == 0 ? 1 : 2), k);
     }
     solver->kernels->mix(&solver->shape, count, (const void *const *)group->x + i, m->small, false,
