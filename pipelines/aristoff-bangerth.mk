@@ -11,9 +11,9 @@ RECHARGE = 10
 OBSERVATIONS = $(RESULTS)/aristoff-bangerth-heads.csv
 SIGMA = 0.05
 ifeq ($(or $(SAMPLER),hmc),hmc)
-  STEPS = 242000
+  STEPS = 602000
   WARMUP = 2000
-  THIN = 10
+  THIN = 25
 endif
 
 $(OBSERVATIONS): $(REFERENCE)/aristoff-bangerth/measurements.csv
