@@ -35,6 +35,7 @@ typedef struct {
   psc_random random;
   bool warming;
   bool descending; /* far out a guide's error is large and of no account, so it is the target */
+  bool misguided;  /* the guide is poor and none is better, so only short ways are accepted */
   double spread;
 } step_settings;
 
@@ -58,8 +59,9 @@ static psc_trajectory draw_settings(const psc_hmc *hmc, size_t replica, step_set
   const psc_hmc_tuning *tuning = hmc->tuning;
   const double tuned = hmc->tuners[replica].step_size, most = (double)hmc->spec.most_steps;
   const double step_size = jittered(tuned, tuning->step_jitter, &now->random);
+  const double reach = now->misguided ? pow(psc_uniform(&now->random), 2) : 1;
   const double wanted =
-      fmax(1, round(jittered(hmc->duration, tuning->length_jitter, &now->random) / tuned));
+      fmax(1, round(jittered(reach * hmc->duration, tuning->length_jitter, &now->random) / tuned));
   const size_t steps = (size_t)fmin(wanted, most);
 
   *cut_short = wanted > most;
@@ -184,6 +186,7 @@ static psc_transition step(psc_sampler *sampler, uint64_t index) {
                            psc_random_at(schedule->seed, schedule->chain, PSC_STREAM_STEP, index),
                        .warming = index < schedule->warmup,
                        .descending = index < hmc->warmup.initial_buffer,
+                       .misguided = index >= schedule->warmup && psc_hmc_guide_fails(hmc),
                        .spread = psc_hmc_spread(hmc, index)};
 
   /* The target's own replica goes last, so its transition is the one that stands. */
@@ -191,7 +194,7 @@ static psc_transition step(psc_sampler *sampler, uint64_t index) {
   psc_both chance = {0};
   size_t evaluations = 0;
   for (size_t r = hmc->spec.replicas; r-- > 0;) {
-    const size_t trajectories = now.warming ? 1 : trajectories_of(hmc, r);
+    const size_t trajectories = now.warming || now.misguided ? 1 : trajectories_of(hmc, r);
     transition =
         trajectories > 1 ? move_in_series(hmc, r, trajectories, &now) : move(hmc, r, &now, &chance);
     evaluations += transition.evaluations;
@@ -199,8 +202,10 @@ static psc_transition step(psc_sampler *sampler, uint64_t index) {
     if (now.warming) psc_tuner_update(&hmc->tuners[r], hmc->spec.acceptance - chance.guided);
   }
   transition.evaluations = evaluations;
-  hmc->chances.exact += chance.exact;
-  hmc->chances.guided += chance.guided;
+  if (now.warming) {
+    hmc->chances.exact += chance.exact;
+    hmc->chances.guided += chance.guided;
+  }
 
   exchange(hmc, index, &now, &transition);
   return transition;

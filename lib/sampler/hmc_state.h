@@ -37,6 +37,11 @@ static inline psc_point psc_hmc_point(const psc_hmc *hmc, size_t replica) {
   return psc_point_in(hmc->points + replica * psc_point_size(hmc->dimension), hmc->dimension);
 }
 
+/* After the warm-up, this tells of its last steps. */
+static inline bool psc_hmc_guide_fails(const psc_hmc *hmc) {
+  return hmc->chances.exact < hmc->tuning->worst_guidance * hmc->chances.guided;
+}
+
 /* warmup.c */
 psc_status psc_hmc_start(psc_scope *scope, psc_sampler *sampler);
 psc_status psc_hmc_adapt(psc_scope *scope, psc_sampler *sampler, uint64_t index);

@@ -148,13 +148,9 @@ static psc_status refit(psc_scope *scope, psc_sampler *sampler, uint64_t index) 
   return PSC_OK;
 }
 
-static bool guide_fails(const psc_hmc *hmc) {
-  return hmc->chances.exact < hmc->tuning->worst_guidance * hmc->chances.guided;
-}
-
 static psc_status close_window(psc_scope *scope, psc_sampler *sampler, uint64_t index) {
   psc_hmc *hmc = sampler->state;
-  if (guide_fails(hmc)) hmc->guide_failures++;
+  if (psc_hmc_guide_fails(hmc)) hmc->guide_failures++;
   if (hmc->state_count >= (double)hmc->tuning->fewest_states) PSC_TRY(refit(scope, sampler, index));
 
   for (size_t r = 0; r < hmc->spec.replicas; r++) psc_tuner_carry_over(&hmc->tuners[r]);
@@ -166,8 +162,9 @@ static psc_status close_window(psc_scope *scope, psc_sampler *sampler, uint64_t 
 
 /* The guide that the last window chose has not been tried before. */
 static psc_status review_guide(psc_scope *scope, psc_hmc *hmc) {
-  if (!guide_fails(hmc)) return PSC_OK;
+  if (!psc_hmc_guide_fails(hmc)) return PSC_OK;
   hmc->guide_failures++;
+  hmc->chances = (psc_both){0};
   return refresh(scope, hmc);
 }
 
